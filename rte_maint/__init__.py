@@ -1,0 +1,1 @@
+"""A solver for RTE's grid maintenance planning problem (ROADEF/EURO 2020)."""

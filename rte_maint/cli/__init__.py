@@ -1,0 +1,1 @@
+"""Options, progress display and exit statuses of the commands."""

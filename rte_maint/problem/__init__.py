@@ -1,0 +1,1 @@
+"""The instance as arrays, and the exact evaluation of a schedule."""

@@ -1,0 +1,217 @@
+"""An instance as arrays. Everything counts from zero here; files and messages count from one."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rte_maint.errors import InputError
+
+Ints = NDArray[np.signedinteger[Any]]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+
+RESOURCE_TOLERANCE = 1e-5
+UNSCHEDULED = -1
+"""The start of an intervention that a partial schedule leaves out."""
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """Interventions `first` and `second` never both run in a period of the season."""
+
+    name: str
+    first: int
+    second: int
+    season: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """A maintenance planning problem.
+
+    An *option* is an intervention with one of its starts. A *cell* is an option with one period
+    in which it runs. A *risk list* belongs to one intervention and period, and all cells with
+    those values share it. Each is numbered in order of intervention, then start or period.
+    A schedule is an integer array with one start per intervention.
+    """
+
+    interventions: tuple[str, ...]
+    resources: tuple[str, ...]
+    seasons: Mapping[str, Bools]
+    """Each (periods,): whether the period is in the season."""
+    exclusions: tuple[Exclusion, ...]
+    quantile: float
+    alpha: float
+    time_limit: float | None
+    """The seconds that the file allows."""
+    num_scenarios: Ints
+    """(periods,)"""
+    resource_min: Floats
+    """(periods, resources)"""
+    resource_max: Floats
+    """(periods, resources)"""
+    first_option: Ints
+    """(interventions + 1,): start s of intervention i is option `first_option[i] + s`."""
+    first_cell: Ints
+    """(options + 1,): an option's cells are consecutive, one per period from its start."""
+    cell_load: Ints
+    """(cells,): a row of `loads`."""
+    loads: Floats
+    """(distinct workloads, resources)"""
+    cell_risk: Ints
+    """(cells,): a risk list. A cell that the file leaves out has a list of zeros."""
+    risk_intervention: Ints
+    """(risk lists,)"""
+    risk_period: Ints
+    """(risk lists,)"""
+    risk_values: Floats
+    """All risk lists, end to end. See `risk_list`."""
+
+    def __post_init__(self) -> None:
+        if not 0 < self.quantile <= 1:
+            raise InputError(f"the quantile must be above 0 and at most 1, not {self.quantile}")
+        if not 0 <= self.alpha <= 1:
+            raise InputError(f"alpha must be between 0 and 1, not {self.alpha}")
+
+    def __repr__(self) -> str:
+        return (
+            f"Instance({self.num_interventions} interventions, {self.num_periods} periods, "
+            f"{self.num_resources} resources, up to {self.num_scenarios.max()} scenarios)"
+        )
+
+    def with_objective(
+        self, *, alpha: float | None = None, quantile: float | None = None
+    ) -> "Instance":
+        """The same instance with other weights. None keeps a value."""
+        return dataclasses.replace(
+            self,
+            alpha=self.alpha if alpha is None else alpha,
+            quantile=self.quantile if quantile is None else quantile,
+        )
+
+    @property
+    def num_interventions(self) -> int:
+        return len(self.interventions)
+
+    @property
+    def num_resources(self) -> int:
+        return len(self.resources)
+
+    @property
+    def num_periods(self) -> int:
+        return len(self.num_scenarios)
+
+    @property
+    def num_options(self) -> int:
+        return len(self.first_cell) - 1
+
+    @property
+    def num_risk_lists(self) -> int:
+        return len(self.risk_period)
+
+    @cached_property
+    def num_starts(self) -> Ints:
+        """(interventions,): the file's `tmax`."""
+        return np.diff(self.first_option)
+
+    @cached_property
+    def quantile_rank(self) -> Ints:
+        """(periods,): the k for which the quantile is the k-th largest scenario."""
+        counts = self.num_scenarios.tolist()
+        return np.array([count - math.ceil(count * self.quantile) + 1 for count in counts])
+
+    @cached_property
+    def option_intervention(self) -> Ints:
+        """(options,)"""
+        return np.repeat(np.arange(self.num_interventions), self.num_starts)
+
+    @cached_property
+    def option_start(self) -> Ints:
+        """(options,)"""
+        return np.arange(self.num_options) - self.first_option[self.option_intervention]
+
+    @cached_property
+    def option_duration(self) -> Ints:
+        """(options,): may be zero."""
+        return np.diff(self.first_cell)
+
+    @cached_property
+    def option_mean(self) -> Floats:
+        """(options,): the mean risk, summed over the option's periods."""
+        return np.bincount(
+            self.cell_option, self.risk_mean[self.cell_risk], minlength=self.num_options
+        ).astype(np.float64)
+
+    @cached_property
+    def cell_option(self) -> Ints:
+        """(cells,)"""
+        return np.repeat(np.arange(self.num_options), self.option_duration)
+
+    @cached_property
+    def cell_period(self) -> Ints:
+        """(cells,)"""
+        return self.risk_period[self.cell_risk]
+
+    @cached_property
+    def first_risk_value(self) -> Ints:
+        """(risk lists + 1,): where each list begins in `risk_values`."""
+        return offsets(self.num_scenarios[self.risk_period])
+
+    @cached_property
+    def risk_mean(self) -> Floats:
+        """(risk lists,)"""
+        sums = np.add.reduceat(self.risk_values, self.first_risk_value[:-1])
+        return sums / self.num_scenarios[self.risk_period]
+
+    @cached_property
+    def period_risk_lists(self) -> list[Ints]:
+        """For each period, its risk lists in ascending order."""
+        order = np.argsort(self.risk_period, kind="stable")
+        counts = np.bincount(self.risk_period, minlength=self.num_periods)
+        return np.split(order, offsets(counts)[1:-1])
+
+    @cached_property
+    def excluded_pairs(self) -> dict[tuple[int, int], Bools]:
+        """For interventions a <= b, the periods in which they may not both run.
+
+        With a == b, the intervention may not run in those periods at all.
+        """
+        pairs: dict[tuple[int, int], Bools] = {}
+        for rule in self.exclusions:
+            pair = min(rule.first, rule.second), max(rule.first, rule.second)
+            pairs[pair] = self.seasons[rule.season] | pairs.get(pair, False)
+        return {pair: periods for pair, periods in pairs.items() if periods.any()}
+
+    def risk_list(self, index: int) -> Floats:
+        """(scenarios,)"""
+        return self.risk_values[self.first_risk_value[index] : self.first_risk_value[index + 1]]
+
+    def risk_matrix(self, period: int, lists: Ints) -> Floats:
+        """(len(lists), scenarios): a copy of some risk lists of one period."""
+        scenarios = np.arange(self.num_scenarios[period])
+        return self.risk_values[self.first_risk_value[lists][:, None] + scenarios]
+
+    def options_of(self, starts: Ints) -> Ints:
+        """The option of each intervention in a complete schedule."""
+        return self.first_option[:-1] + starts
+
+    def cells_of(self, options: Ints) -> Ints:
+        """The cells of these options, end to end."""
+        return ranges(self.first_cell[options], self.option_duration[options])
+
+
+def offsets(counts: Ints) -> Ints:
+    """Where blocks of these sizes begin when laid end to end, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+
+
+def ranges(firsts: Ints, counts: Ints) -> Ints:
+    """Each `arange(first, first + count)`, end to end."""
+    ends = offsets(counts)
+    return np.repeat(firsts - ends[:-1], counts) + np.arange(ends[-1])

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def real_data():
+    """Gives the path of one of RTE's files, or skips the test."""
+    folder = Path(os.environ.get("RTE_INSTANCES", ROOT.parent / "shared" / "instances"))
+
+    def find(name):
+        if not (folder / name).exists():
+            pytest.skip(f"RTE's {name} is absent: set RTE_INSTANCES to the folder that holds it")
+        return folder / name
+
+    return find
