@@ -70,8 +70,12 @@ class Instance:
     """(risk lists,)"""
     risk_period: Ints
     """(risk lists,)"""
+    risk_mean: Floats
+    """(risk lists,)"""
+    first_risk_value: Ints
+    """(risk lists,): where each list begins in `risk_values`."""
     risk_values: Floats
-    """All risk lists, end to end. See `risk_list`."""
+    """The values of all risk lists. See `risk_matrix`."""
 
     def __post_init__(self) -> None:
         if not 0 < self.quantile <= 1:
@@ -159,17 +163,6 @@ class Instance:
         return self.risk_period[self.cell_risk]
 
     @cached_property
-    def first_risk_value(self) -> Ints:
-        """(risk lists + 1,): where each list begins in `risk_values`."""
-        return offsets(self.num_scenarios[self.risk_period])
-
-    @cached_property
-    def risk_mean(self) -> Floats:
-        """(risk lists,)"""
-        sums = np.add.reduceat(self.risk_values, self.first_risk_value[:-1])
-        return sums / self.num_scenarios[self.risk_period]
-
-    @cached_property
     def period_risk_lists(self) -> list[Ints]:
         """For each period, its risk lists in ascending order."""
         order = np.argsort(self.risk_period, kind="stable")
@@ -187,10 +180,6 @@ class Instance:
             pair = min(rule.first, rule.second), max(rule.first, rule.second)
             pairs[pair] = self.seasons[rule.season] | pairs.get(pair, False)
         return {pair: periods for pair, periods in pairs.items() if periods.any()}
-
-    def risk_list(self, index: int) -> Floats:
-        """(scenarios,)"""
-        return self.risk_values[self.first_risk_value[index] : self.first_risk_value[index + 1]]
 
     def risk_matrix(self, period: int, lists: Ints) -> Floats:
         """(len(lists), scenarios): a copy of some risk lists of one period."""

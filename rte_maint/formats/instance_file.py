@@ -1,0 +1,152 @@
+"""Reads an instance file."""
+
+from typing import Any
+
+import numpy as np
+
+from rte_maint.errors import InputError
+from rte_maint.formats import limits, values
+from rte_maint.formats.entries import parse_entries
+from rte_maint.formats.interventions import Interventions
+from rte_maint.formats.json_stream import JsonStream
+from rte_maint.formats.source import FilePath, ReadProgress, Source, open_source
+from rte_maint.problem.instance import Bools, Exclusion, Floats, Instance, Ints
+
+SCANNER_BYTES = 24 << 20
+"""Below this size, loading the compiled scanner takes longer than it saves."""
+_TABLES = ("Resources", "Seasons", "Exclusions")
+
+
+def read_instance(
+    path: FilePath, *, member: str | None = None, progress: ReadProgress | None = None
+) -> Instance:
+    """Read a file, or standard input for `-`. `member` picks one file of an archive."""
+    with open_source(path, member, progress) as source:
+        return parse_instance(source)
+
+
+def parse_instance(source: Source) -> Instance:
+    stream = JsonStream(source.blocks)
+    if not stream.peek():
+        raise InputError("the file is empty")
+    if stream.peek() not in b"{[":
+        raise stream.error(
+            "this is not a JSON instance; if it is a solution, the arguments may be swapped"
+        )
+    document: dict[str, Any] = {}
+    for key in stream.members("the instance"):
+        if key == "Interventions":
+            document[key] = _read_interventions(stream, source.known_bytes)
+        elif key in _TABLES:
+            document[key] = {name: stream.value(key) for name in stream.members(key)}
+        else:
+            document[key] = stream.value(key)
+            if key == "T":
+                _horizon(document)
+    stream.finish()
+    return _assemble(document)
+
+
+def _read_interventions(stream: JsonStream, known_bytes: int) -> Interventions:
+    interventions, scanner = Interventions(), None
+    for name in stream.members("Interventions"):
+        if scanner is None and max(known_bytes, stream.bytes_consumed) > SCANNER_BYTES:
+            from rte_maint.formats.scanner import Scanner
+
+            scanner = Scanner()
+        where = f"intervention {name!r}"
+        entries = scanner.scan(stream) if scanner else None
+        interventions.add(name, entries or parse_entries(stream.value(where), where))
+    return interventions
+
+
+def _required(document: dict[str, Any], key: str) -> Any:
+    return values.entry(document, key, "the instance")
+
+
+def _assemble(document: dict[str, Any]) -> Instance:
+    horizon = _horizon(document)
+    num_scenarios = _scenarios(document, horizon)
+    resources = _required(document, "Resources")
+    limits.require(len(resources), limits.RESOURCES, "resources")
+    interventions = _required(document, "Interventions")
+    seasons = _seasons(_required(document, "Seasons"), horizon)
+    minutes = document.get("ComputationTime")
+    if minutes is not None and (minutes := values.as_number(minutes, "ComputationTime")) <= 0:
+        raise values.wrong(minutes, "a positive number of minutes", "ComputationTime")
+    return Instance(
+        resources=tuple(resources),
+        seasons=seasons,
+        exclusions=_exclusions(_required(document, "Exclusions"), interventions.names, seasons),
+        quantile=values.as_number(_required(document, "Quantile"), "Quantile"),
+        alpha=values.as_number(_required(document, "Alpha"), "Alpha"),
+        time_limit=None if minutes is None else 60 * minutes,
+        num_scenarios=num_scenarios,
+        resource_min=_resource_limits(resources, "min", horizon),
+        resource_max=_resource_limits(resources, "max", horizon),
+        **interventions.finish(tuple(resources), num_scenarios),
+    )
+
+
+def _horizon(document: dict[str, Any]) -> int:
+    horizon = values.as_integer(_required(document, "T"), "T")
+    if horizon < 1:
+        raise values.wrong(horizon, "at least one period", "T")
+    limits.require(horizon, limits.PERIODS, "periods (T)")
+    return horizon
+
+
+def _check_length(items: Floats | Ints, horizon: int, where: str) -> None:
+    if len(items) != horizon:
+        raise InputError(f"{where}: the list has length {len(items)}, but T is {horizon}")
+
+
+def _scenarios(document: dict[str, Any], horizon: int) -> Ints:
+    where = "Scenarios_number"
+    counts = values.as_integers(_required(document, where), where)
+    _check_length(counts, horizon, where)
+    if counts.min() < 1:
+        raise values.wrong(int(counts.min()), "at least one scenario", where)
+    limits.require(int(counts.max()), limits.SCENARIOS, f"scenarios ({where})")
+    return counts
+
+
+def _resource_limits(resources: dict[str, Any], side: str, horizon: int) -> Floats:
+    table = np.zeros((horizon, len(resources)))
+    for column, (name, resource) in enumerate(resources.items()):
+        where = f"resource {name!r}"
+        listed = values.entry(values.as_object(resource, where), side, where)
+        amounts = values.as_numbers(listed, f"{where}, {side}")
+        _check_length(amounts, horizon, f"{where}, {side}")
+        table[:, column] = amounts
+    return table
+
+
+def _seasons(seasons: dict[str, Any], horizon: int) -> dict[str, Bools]:
+    limits.require(len(seasons), limits.SEASONS, "seasons")
+    masks = {}
+    for name, listed in seasons.items():
+        periods = values.as_integers(listed, f"season {name!r}")
+        if len(periods) and periods.min() < 1:
+            raise values.wrong(int(periods.min()), "periods from 1", f"season {name!r}")
+        # Nothing runs past the horizon, so RTE's checker ignores such periods too.
+        masks[name] = np.isin(np.arange(1, horizon + 1), periods)
+    return masks
+
+
+def _exclusions(
+    rules: dict[str, Any], names: list[str], seasons: dict[str, Bools]
+) -> tuple[Exclusion, ...]:
+    indices = {name: index for index, name in enumerate(names)}
+    exclusions = []
+    for name, rule in rules.items():
+        where = f"exclusion {name!r}"
+        if [type(item) for item in values.as_list(rule, where)] != [str] * 3:
+            raise values.wrong(rule, "two interventions and a season, by name", where)
+        first, second, season = rule
+        for unknown in [item for item in (first, second) if item not in indices]:
+            raise InputError(f"{where}: unknown intervention {unknown!r}")
+        if season not in seasons:
+            raise InputError(f"{where}: unknown season {season!r}")
+        exclusions.append(Exclusion(name, indices[first], indices[second], season))
+    return tuple(exclusions)

@@ -1,0 +1,177 @@
+"""Gathers interventions into the instance's arrays as they are read.
+
+Files give the horizon, the scenarios and sometimes the resources after the interventions, so
+checks against those wait for `finish`.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from rte_maint.errors import InputError
+from rte_maint.formats import limits
+from rte_maint.formats.entries import Entries
+from rte_maint.problem.instance import Floats, Ints, offsets, ranges
+from rte_maint.problem.shared_array import SharedArrayWriter
+
+ABSENT = -1
+
+
+class Interventions:
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self._parts: dict[str, list[Any]] = defaultdict(list)
+        self._loads: dict[tuple[tuple[str, float], ...], int] = {}
+        self._resource_users: dict[str, str] = {}
+        self._risk_values = SharedArrayWriter()
+        self._num_cells = self._num_lists = self._num_values = 0
+
+    def add(self, name: str, entries: Entries) -> None:
+        if not name or not name.isprintable() or " " in name:
+            raise InputError(
+                f"intervention {name!r}: a solution file cannot hold a name that is empty or "
+                "has white space or control characters"
+            )
+        self.names.append(name)
+        limits.require(len(self.names), limits.INTERVENTIONS, "interventions")
+        durations = _checked_durations(name, entries.durations)
+        first_cell = offsets(durations)
+        self._num_cells += int(first_cell[-1])
+        limits.require(self._num_cells, limits.CELLS, "pairs of a start and a period")
+        size = int(first_cell[-1]) * max(1, len(entries.resources))
+        limits.require(size, limits.INTERVENTION_WORKLOADS, f"workload entries of {name!r}")
+
+        self._parts["durations"].append(durations)
+        self._add_workloads(name, entries, first_cell)
+        self._add_risks(entries, first_cell)
+
+    def finish(self, resources: tuple[str, ...], num_scenarios: Ints) -> dict[str, Any]:
+        """The fields of `Instance` that describe interventions."""
+        if not self.names:
+            raise InputError("'Interventions' is empty: there is nothing to schedule")
+        for name, durations in zip(self.names, self._parts["durations"], strict=True):
+            _check_horizon(name, durations, len(num_scenarios))
+        joined = {key: np.concatenate(parts) for key, parts in self._parts.items()}
+        owners = np.repeat(np.arange(len(self.names)), list(map(len, self._parts["periods"])))
+        first_option = offsets(np.array(list(map(len, self._parts["durations"]))))
+
+        expected, lengths = num_scenarios[joined["periods"]], joined["lengths"]
+        limits.require(int(expected.sum()), limits.RISK_VALUES, "risk values")
+        for index in np.flatnonzero((lengths != expected) & (lengths != ABSENT))[:1]:
+            raise InputError(
+                f"intervention {self.names[owners[index]]!r}, risk in period "
+                f"{joined['periods'][index] + 1} for start {joined['starts'][index] + 1}: the list "
+                f"has length {lengths[index]}, but the period has {expected[index]} scenarios"
+            )
+        self._risk_values.append(np.zeros(num_scenarios.max()))
+        first_value = offsets(np.maximum(lengths, 0))
+        return {
+            "interventions": tuple(self.names),
+            "first_option": first_option,
+            "first_cell": offsets(joined["durations"]),
+            "cell_load": joined["cell_load"],
+            "loads": self._load_matrix(resources),
+            "cell_risk": joined["cell_risk"],
+            "risk_intervention": owners.astype(np.int32),
+            "risk_period": joined["periods"],
+            "risk_mean": joined["sums"] / expected,
+            "first_risk_value": np.where(lengths == ABSENT, first_value[-1], first_value[:-1]),
+            "risk_values": self._risk_values.finish(),
+        }
+
+    def _add_workloads(self, name: str, entries: Entries, first_cell: Ints) -> None:
+        for resource in entries.resources:
+            self._resource_users.setdefault(resource, name)
+        cells = _cells(entries.workloads, first_cell)
+        amounts = np.zeros((len(entries.resources), first_cell[-1] + 1))
+        amounts[entries.workloads[:, 2], cells] = entries.numbers[entries.workloads[:, 3]]
+        samples, groups = _group_columns(amounts[:, :-1])
+        loads = [
+            self._loads.setdefault(
+                tuple(sorted(use for use in zip(entries.resources, row, strict=True) if use[1])),
+                len(self._loads),
+            )
+            for row in amounts[:, samples].T.tolist()
+        ]
+        self._parts["cell_load"].append(np.array(loads, dtype=np.int32)[groups])
+
+    def _add_risks(self, entries: Entries, first_cell: Ints) -> None:
+        durations = np.diff(first_cell)
+        spans = np.full((2, first_cell[-1] + 1), ABSENT)
+        spans[:, _cells(entries.risks, first_cell)] = entries.risks[:, 2:].T
+        periods = ranges(np.arange(len(durations)), durations)
+        samples, groups = _group_columns(np.vstack([spans[::-1, :-1], periods]))
+        starts = np.searchsorted(first_cell, samples, side="right") - 1
+        # The order of lists must not depend on the order of the file's keys.
+        order = np.lexsort((starts, periods[samples]))
+        samples, starts, groups = samples[order], starts[order], np.argsort(order)[groups]
+
+        positions, lengths = spans[:, samples]
+        sizes = np.maximum(lengths, 0)
+        risks = entries.numbers[ranges(positions, sizes)]
+        sums = np.zeros(len(sizes))
+        sums[sizes > 0] = np.add.reduceat(risks, offsets(sizes)[:-1][sizes > 0])
+        self._num_values += len(risks)
+        limits.require(self._num_values, limits.RISK_VALUES, "risk values")
+        self._risk_values.append(risks)
+        self._parts["sums"].append(sums)
+        for key, part in (
+            ("cell_risk", groups + self._num_lists),
+            ("periods", periods[samples]),
+            ("starts", starts),
+            ("lengths", lengths),
+        ):
+            self._parts[key].append(part.astype(np.int32))
+        self._num_lists += len(samples)
+
+    def _load_matrix(self, resources: tuple[str, ...]) -> Floats:
+        columns = {name: column for column, name in enumerate(resources)}
+        for resource, user in self._resource_users.items():
+            if resource not in columns:
+                raise InputError(f"intervention {user!r}, workload: unknown resource {resource!r}")
+        loads = np.zeros((len(self._loads), len(resources)))
+        for row, uses in enumerate(self._loads):
+            for resource, amount in uses:
+                loads[row, columns[resource]] = amount
+        return loads
+
+
+def _checked_durations(name: str, durations: Floats) -> Ints:
+    for start in np.flatnonzero((durations < 0) | (durations % 1 != 0))[:1]:
+        raise InputError(
+            f"intervention {name!r}, Delta for start {start + 1}: expected a whole number of "
+            f"periods, found {durations[start]:g}"
+        )
+    whole = durations.astype(np.int64)
+    _check_horizon(name, whole, limits.PERIODS, "any horizon within the limit")
+    return whole
+
+
+def _check_horizon(name: str, durations: Ints, horizon: int, what: str = "the horizon") -> None:
+    ends = np.arange(len(durations)) + np.maximum(durations, 1)
+    for start in np.flatnonzero(ends > horizon)[:1]:
+        raise InputError(
+            f"intervention {name!r}: start {start + 1} with duration {durations[start]} runs "
+            f"past {what} of {horizon} periods"
+        )
+
+
+def _cells(rows: Ints, first_cell: Ints) -> Ints:
+    """The cell of each row's period and start. Rows that never run get one past the last."""
+    period, start = rows[:, 0], rows[:, 1]
+    option = np.clip(start - 1, 0, len(first_cell) - 2)
+    cells = first_cell[option] + (period - start)
+    is_running = (option == start - 1) & (period >= start) & (cells < first_cell[option + 1])
+    return np.where(is_running, cells, first_cell[-1])
+
+
+def _group_columns(table: Any) -> tuple[Ints, Ints]:
+    """The first column of each group of equal ones, and the group of each column."""
+    order = np.lexsort(table) if len(table) else np.arange(table.shape[1])
+    ordered = table.take(order, axis=1)
+    is_first = np.ones(len(order), dtype=bool)
+    is_first[1:] = (ordered[:, 1:] != ordered[:, :-1]).any(axis=0)
+    groups = np.empty_like(order)
+    groups[order] = np.cumsum(is_first) - 1
+    return order[is_first], groups

@@ -1,0 +1,62 @@
+"""Checks on parsed JSON values. `where` names the place for the error."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from rte_maint.errors import InputError
+from rte_maint.formats import limits
+from rte_maint.problem.instance import Floats, Ints
+
+NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
+_SHOWN_CHARACTERS = 40
+
+
+def as_object(value: Any, where: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise wrong(value, "an object", where)
+    return value
+
+
+def as_list(value: Any, where: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise wrong(value, "a list", where)
+    return value
+
+
+def entry(table: dict[str, Any], key: str, where: str) -> Any:
+    if key not in table:
+        raise InputError(f"{where} has no {key!r}")
+    return table[key]
+
+
+def as_number(value: Any, where: str) -> float:
+    if not (type(value) in (int, float) or (isinstance(value, str) and NUMBER.fullmatch(value))):
+        raise wrong(value, "a number", where)
+    if not abs(number := float(value)) <= limits.MAGNITUDE:
+        raise wrong(value, f"a number within the limit of {limits.MAGNITUDE:g}", where)
+    return number
+
+
+def as_integer(value: Any, where: str) -> int:
+    if not (number := as_number(value, where)).is_integer():
+        raise wrong(value, "a whole number", where)
+    return int(number)
+
+
+def as_numbers(value: Any, where: str) -> Floats:
+    if set(map(type, as_list(value, where))) <= {int, float}:
+        numbers = np.array(value, dtype=np.float64)
+        if np.abs(numbers).max(initial=0) <= limits.MAGNITUDE:
+            return numbers
+    return np.array([as_number(item, where) for item in value], dtype=np.float64)
+
+
+def as_integers(value: Any, where: str) -> Ints:
+    return np.array([as_integer(item, where) for item in as_list(value, where)], dtype=np.int64)
+
+
+def wrong(value: Any, expected: str, where: str) -> InputError:
+    found = "null" if value is None else repr(value)[:_SHOWN_CHARACTERS]
+    return InputError(f"{where}: expected {expected}, found {found}")
