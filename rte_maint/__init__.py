@@ -1,1 +1,37 @@
 """A solver for RTE's grid maintenance planning problem (ROADEF/EURO 2020)."""
+
+from typing import TYPE_CHECKING, Any
+
+from rte_maint.errors import InputError
+from rte_maint.formats.instance_file import read_instance
+from rte_maint.formats.solution_file import read_solution, write_solution
+from rte_maint.problem.evaluation import Evaluation, evaluate
+from rte_maint.problem.instance import Instance
+from rte_maint.result import Observer, Result
+from rte_maint.solve import solve
+
+if TYPE_CHECKING:
+    from rte_maint.milp.docplex_quantile import add_quantile_constraint
+
+__all__ = [
+    "Evaluation",
+    "InputError",
+    "Instance",
+    "Observer",
+    "Result",
+    "add_quantile_constraint",
+    "evaluate",
+    "read_instance",
+    "read_solution",
+    "solve",
+    "write_solution",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """CPLEX is slow to import, so it waits until it is wanted."""
+    if name == "add_quantile_constraint":
+        from rte_maint.milp.docplex_quantile import add_quantile_constraint
+
+        return add_quantile_constraint
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

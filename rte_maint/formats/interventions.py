@@ -76,6 +76,7 @@ class Interventions:
             "risk_intervention": owners.astype(np.int32),
             "risk_period": joined["periods"],
             "risk_mean": joined["sums"] / expected,
+            "risk_range": joined["ranges"],
             "first_risk_value": np.where(lengths == ABSENT, first_value[-1], first_value[:-1]),
             "risk_values": self._risk_values.finish(),
         }
@@ -110,12 +111,15 @@ class Interventions:
         positions, lengths = spans[:, samples]
         sizes = np.maximum(lengths, 0)
         risks = entries.numbers[ranges(positions, sizes)]
-        sums = np.zeros(len(sizes))
-        sums[sizes > 0] = np.add.reduceat(risks, offsets(sizes)[:-1][sizes > 0])
+        sums, spreads = np.zeros((2, len(sizes)))
+        firsts = offsets(sizes)[:-1][sizes > 0]
+        sums[sizes > 0] = np.add.reduceat(risks, firsts)
+        spreads[sizes > 0] = np.maximum.reduceat(risks, firsts) - np.minimum.reduceat(risks, firsts)
         self._num_values += len(risks)
         limits.require(self._num_values, limits.RISK_VALUES, "risk values")
         self._risk_values.append(risks)
         self._parts["sums"].append(sums)
+        self._parts["ranges"].append(spreads)
         for key, part in (
             ("cell_risk", groups + self._num_lists),
             ("periods", periods[samples]),

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from dataclasses import dataclass
+from typing import Any
 
 from rte_maint.problem.evaluation import Evaluation, as_schedule, evaluate
 from rte_maint.problem.instance import Bools, Instance, Ints
@@ -49,14 +50,16 @@ class Board:
         self.instance = instance
         self.allowed = instance.option_start >= 0 if allowed is None else allowed
         """(options,): false where the user pinned the intervention to another start."""
-        self.target_gap = gap
+        self.target_gap = max(gap, ROUNDING)
         self.best: Scored | None = None
         self.closest: Scored | None = None
         """The invalid schedule with the fewest violations."""
         self.bound = -math.inf
         """Infinity once the instance is proven infeasible."""
-        self.statistics: dict[str, float | str] = {}
+        self.statistics: dict[str, Any] = {}
         self.messages: list[str] = []
+        self.num_search_threads = math.inf
+        """Search threads beyond this many should rest."""
         self._deadline = time.monotonic() + seconds
         self._lock = threading.Lock()
 
@@ -104,6 +107,6 @@ class Board:
         """Tell the user something. Details show only with `-v`."""
         self.messages.append(message)
 
-    def record(self, name: str, value: float | str) -> None:
+    def record(self, name: str, value: Any) -> None:
         """Set a figure for the result's `statistics`."""
         self.statistics[name] = value

@@ -72,6 +72,8 @@ class Instance:
     """(risk lists,)"""
     risk_mean: Floats
     """(risk lists,)"""
+    risk_range: Floats
+    """(risk lists,): the largest value less the least. At zero, a list adds no excess."""
     first_risk_value: Ints
     """(risk lists,): where each list begins in `risk_values`."""
     risk_values: Floats
@@ -168,6 +170,14 @@ class Instance:
         order = np.argsort(self.risk_period, kind="stable")
         counts = np.bincount(self.risk_period, minlength=self.num_periods)
         return np.split(order, offsets(counts)[1:-1])
+
+    @cached_property
+    def least_loads(self) -> Floats:
+        """(risk lists, resources): the least workload among the cells of each list."""
+        count = max(1, len(self.loads))
+        pairs = np.unique(self.cell_risk.astype(np.int64) * count + self.cell_load)
+        firsts = np.searchsorted(pairs // count, np.arange(self.num_risk_lists))
+        return np.minimum.reduceat(self.loads[pairs % count], firsts)
 
     @cached_property
     def excluded_pairs(self) -> dict[tuple[int, int], Bools]:

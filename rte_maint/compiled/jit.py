@@ -15,20 +15,23 @@ from numba.core import caching
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first call, without the GIL, and cache on disk where that is possible."""
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    return _cached(dispatcher)
+    return _cached(_jit(function, _nrt=True, forceinline=False, no_cpython_wrapper=False))
 
 
 def hot_kernel(function: Callable[..., Any]) -> Any:
     """A `kernel` that allocates no array, and so is spared atomic reference counting."""
-    options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
-    return _cached(numba.njit(nogil=True, error_model="numpy", **options)(function))
+    return _cached(_jit(function, _nrt=False, forceinline=False, no_cpython_wrapper=False))
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """A part of a `hot_kernel` that melts into its callers. Python cannot call it."""
-    options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-    return numba.njit(forceinline=True, error_model="numpy", **options)(function)
+    """A part of a kernel that allocates no array and melts into its callers. Not for Python."""
+    return _jit(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
+def _jit(function: Callable[..., Any], **options: Any) -> Any:
+    # A function inherits from its first caller each option that it leaves unset.
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    return numba.njit(**options)(function)
 
 
 def _cached(dispatcher: Any) -> Any:
@@ -39,12 +42,12 @@ def _cached(dispatcher: Any) -> Any:
 
 @functools.cache
 def _digest(folder: Path) -> str:
-    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    sources = sorted([*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")])
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 class _FolderStamp:
-    """Numba watches only a kernel's own file, but kernels call others in their folder."""
+    """Numba watches only a kernel's own file, but kernels use their folder and this one."""
 
     _py_file: str
 

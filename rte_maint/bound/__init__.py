@@ -1,0 +1,1 @@
+"""Lower bounds for `auto`, from relaxations that need no LP solver."""

@@ -1,0 +1,87 @@
+"""What a solver offers, and what it calls while it runs."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from rte_maint.errors import InputError
+from rte_maint.milp.linear import LinearModel, Row
+from rte_maint.problem.instance import Floats
+
+
+class UnavailableError(InputError):
+    """The solver cannot be loaded, or its licence refuses the model."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    gap: float = 0.0
+    threads: int = 1
+    seed: int = 0
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    """In the solver's own names. They win over ours."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    is_solved: bool
+    """Whether the solver closed the gap or proved infeasibility, and was not cut short."""
+    bound: float
+    """Infinity if the model is infeasible."""
+    values: Floats | None
+
+
+class Callbacks:
+    """The default is a plain model. Solvers call from one thread at a time."""
+
+    has_lazy_rows = False
+    has_cuts = False
+
+    def lazy_rows(self, values: Floats) -> list[Row]:
+        """Rows that an integer point violates. None means that it is accepted."""
+        return []
+
+    def cuts(self, values: Floats, is_root: bool) -> list[Row]:
+        """Valid rows that a point of the relaxation violates."""
+        return []
+
+    def take_solution(self) -> Floats | None:
+        """A feasible point from elsewhere, each at most once."""
+        return None
+
+    def report_solution(self, values: Floats) -> None:
+        """Hear of an integer point, whether or not lazy rows then reject it."""
+
+    def report_bound(self, bound: float) -> None:
+        """Hear of the solver's global bound."""
+
+    def should_stop(self) -> bool:
+        return False
+
+
+class Backend(ABC):
+    """An exception in a callback ends `solve`, and leaves it as that exception."""
+
+    name: ClassVar[str]
+    has_indicators: ClassVar[bool] = True
+
+    @abstractmethod
+    def __init__(self, model: LinearModel, settings: Settings) -> None:
+        """Load the model. Raises `InputError` for a bad parameter."""
+
+    @classmethod  # noqa: B027
+    def check_licence(cls, num_rows: int, num_columns: int) -> None:
+        """Raise `UnavailableError` if a model of this size would be refused."""
+
+    @abstractmethod
+    def solve(self, callbacks: Callbacks, seconds: float = math.inf) -> Outcome: ...
+
+    @abstractmethod
+    def write(self, path: str) -> None:
+        """Export the model. The path ends in `.lp` or `.mps`."""
+
+
+def bad_parameter(solver: str, name: str, value: str) -> InputError:
+    return InputError(f"{solver} has no parameter {name!r} that takes the value {value!r}")

@@ -1,0 +1,166 @@
+"""What every method's model shares: the schedule, its rules, the mean risk and an excess.
+
+    minimise  (alpha * sum of mean risks + (1 - alpha) * sum of e_t) / T,   e_t >= 0
+
+Each method adds its own way to hold e_t >= Q_k(risk lists less their means).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from rte_maint.milp.linear import Matrix, ModelBuilder, Row, matrix_of, widened
+from rte_maint.milp.rules import all_rules, assignment_matrix, list_matrix
+from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.quantile.inequalities import Inequality, quantile_of
+
+LONG_DURATION = 12
+"""From this mean duration on, cumulative variables make the model thinner."""
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """The constraint e_t >= Q_k(Ay), with a y for each risk list that varies by scenario."""
+
+    instance: Instance
+    index: int
+    excess: int
+    """The column of e_t."""
+    lists: Ints
+    running: Matrix
+    """(lists, columns): gives y."""
+
+    @property
+    def rank(self) -> int:
+        return int(self.instance.quantile_rank[self.index])
+
+    @property
+    def means(self) -> Floats:
+        return self.instance.risk_mean[self.lists]
+
+    @property
+    def risks(self) -> Floats:
+        """(lists, scenarios)"""
+        return self.instance.risk_matrix(self.index, self.lists)
+
+    @cached_property
+    def centred(self) -> Floats:
+        return self.risks - self.means[:, None]
+
+    def point(self, values: Floats) -> Floats:
+        return np.clip(self.running @ values[: self.running.shape[1]], 0, 1)
+
+    def true_excess(self, point: Floats) -> float:
+        return max(0.0, quantile_of(point @ self.centred, self.rank))
+
+    def row(self, inequality: Inequality) -> Row:
+        """e_t >= the inequality's right-hand side."""
+        values = np.bincount(
+            self._entry_column,
+            np.repeat(inequality.coefficients, np.diff(self.running.indptr)) * self.running.data,
+        )
+        is_used = values != 0
+        return Row(
+            np.append(self._columns[is_used], self.excess),
+            np.append(-values[is_used], 1.0),
+            inequality.constant,
+        )
+
+    @cached_property
+    def _columns(self) -> Ints:
+        return np.unique(self.running.indices)
+
+    @cached_property
+    def _entry_column(self) -> Ints:
+        return np.searchsorted(self._columns, self.running.indices)
+
+
+class Master:
+    """There is a binary for each allowed option: "starts at s", or "has started by s"."""
+
+    def __init__(self, instance: Instance, allowed: Bools) -> None:
+        self.instance, self.allowed = instance, allowed
+        self.builder = ModelBuilder()
+        self._options = np.flatnonzero(allowed)
+        self._add_starts()
+        self._add_rules()
+        self.periods = self._add_excesses() if instance.alpha < 1 else []
+
+    def schedule(self, values: Floats) -> Ints:
+        """The starts at an integer point."""
+        chosen = np.flatnonzero(self._encoding @ values[: len(self._options)] > 0.5)
+        return self.instance.option_start[chosen]
+
+    def values(self, starts: Ints) -> Floats | None:
+        """The point of a schedule, or None if it has an option that is not allowed."""
+        instance = self.instance
+        if not self.allowed[instance.options_of(starts)].all():
+            return None
+        lateness = instance.option_start[self._options] - starts[self._owners]
+        values = np.zeros(self.builder.num_columns)
+        values[: len(lateness)] = np.where(self._is_cumulative, lateness >= 0, lateness == 0)
+        if self.periods:
+            values[self._list_columns] = self._list_definitions @ values[: len(lateness)]
+        for period in self.periods:
+            values[period.excess] = period.true_excess(period.point(values))
+        return values
+
+    def forbid(self, starts: Ints) -> Row:
+        """Not all of these starts together."""
+        total = self._encoding[self.instance.options_of(starts)].sum(axis=0)
+        return Row(np.flatnonzero(total), -total[total != 0], 1.0 - len(starts))
+
+    def _add_starts(self) -> None:
+        """Each intervention starts once. With cumulative variables z, x_s = z_s - z_(s-1) >= 0."""
+        instance, options = self.instance, self._options
+        owners = self._owners = instance.option_intervention[options]
+        spans = np.bincount(owners, instance.option_duration[options] - LONG_DURATION)
+        self._is_cumulative = spans[owners] >= 0
+        later = np.flatnonzero(self._is_cumulative[1:] & (owners[1:] == owners[:-1])) + 1
+        shape = instance.num_options, len(options)
+        self._encoding = matrix_of(options, np.arange(len(options)), 1.0, shape) - matrix_of(
+            options[later], later - 1, 1.0, shape
+        )
+        labels = zip(self._is_cumulative, owners, instance.option_start[options], strict=True)
+        self.builder.add_columns(
+            [f"{'z' if is_z else 'x'}_{owner + 1}_{start + 1}" for is_z, owner, start in labels],
+            cost=instance.alpha / instance.num_periods * instance.option_mean @ self._encoding,
+            is_binary=True,
+        )
+        self.builder.add_rows(assignment_matrix(instance) @ self._encoding, 1.0, 1.0)
+        self.builder.add_rows(self._encoding[options[later]], lower=0.0)
+
+    def _add_rules(self) -> None:
+        """Resources and exclusions, less the rows that no schedule can break."""
+        rules = all_rules(self.instance)
+        most = rules.matrix.maximum(0) @ self.allowed
+        kept = np.flatnonzero((most > rules.upper) | (rules.lower > -np.inf))
+        matrix = rules.matrix[kept] @ self._encoding
+        self.builder.add_rows(matrix, rules.lower[kept], rules.upper[kept])
+
+    def _add_excesses(self) -> list[Period]:
+        """A list that several starts share gets a variable y = their sum, so cuts stay short."""
+        instance = self.instance
+        running = list_matrix(instance) @ self._encoding
+        sizes = np.diff(running.indptr)
+        is_needed = (instance.risk_range > 0) & (sizes > 0)
+        shared = np.flatnonzero(is_needed & (sizes > 1))
+        self._list_definitions = running[shared]
+        self._list_columns = self.builder.add_columns([f"y_{index + 1}" for index in shared])
+        self.builder.add_rows(
+            sparse.hstack([self._list_definitions, -sparse.eye_array(len(shared))]), 0.0, 0.0
+        )
+        shape = instance.num_risk_lists, self.builder.num_columns
+        running = sparse.diags_array(1.0 * (sizes == 1)) @ widened(running, shape[1]) + matrix_of(
+            shared, self._list_columns, 1.0, shape
+        )
+
+        periods = []
+        cost = (1 - instance.alpha) / instance.num_periods
+        for index, lists in enumerate(instance.period_risk_lists):
+            if len(lists := lists[is_needed[lists]]):
+                [excess] = self.builder.add_columns([f"excess_{index + 1}"], cost=cost, upper=np.inf)
+                periods.append(Period(instance, index, int(excess), lists, Matrix(running[lists])))
+        return periods

@@ -1,0 +1,166 @@
+"""The resource limits and exclusions, as rows over the options."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from rte_maint.milp.linear import Matrix, matrix_of
+from rte_maint.problem.instance import RESOURCE_TOLERANCE, Bools, Floats, Instance, Ints
+
+GRID = 1000
+"""Where all workloads are multiples of 1 / GRID, so are their sums, and limits round to those."""
+ROUNDING_MARGIN = 1e-9
+SLIGHT_FRACTION = 0.02
+"""A limit this near a whole number of units is not worth rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """lower <= matrix @ x <= upper, where x has an entry per option."""
+
+    matrix: Matrix
+    lower: Floats
+    upper: Floats
+
+
+def assignment_matrix(instance: Instance) -> Matrix:
+    """(interventions, options): each row sums to one."""
+    shape = instance.num_interventions, instance.num_options
+    return matrix_of(instance.option_intervention, np.arange(instance.num_options), 1.0, shape)
+
+
+def list_matrix(instance: Instance) -> Matrix:
+    """(risk lists, options): whether the option runs with the list."""
+    shape = instance.num_risk_lists, instance.num_options
+    return matrix_of(instance.cell_risk, instance.cell_option, 1.0, shape)
+
+
+def resource_limits(instance: Instance) -> tuple[Floats, Floats]:
+    """Each (periods, resources): the least and the most that the checker accepts."""
+    least = instance.resource_min - RESOURCE_TOLERANCE
+    most = instance.resource_max + RESOURCE_TOLERANCE
+    steps = instance.loads * GRID
+    is_on_grid = (np.abs(steps - steps.round()) < 1e-9).all(axis=0)
+    return (
+        np.where(is_on_grid, np.ceil(least * GRID - 1e-6) / GRID, least),
+        np.where(is_on_grid, np.floor(most * GRID + 1e-6) / GRID, most),
+    )
+
+
+def resource_rules(instance: Instance) -> Rules:
+    """Row `period * resources + resource`: min <= sum of workloads <= max.
+
+    A minimum that no schedule can fall below is minus infinity.
+    """
+    uses = Matrix(instance.loads)[instance.cell_load].tocoo()
+    rows = instance.cell_period[uses.row].astype(np.int64) * instance.num_resources + uses.col
+    shape = instance.resource_max.size, instance.num_options
+    least, most = resource_limits(instance)
+    least[(least <= 0) & (instance.loads >= 0).all(axis=0)] = -np.inf
+    matrix = matrix_of(rows, instance.cell_option[uses.row], uses.data, shape)
+    return Rules(matrix, least.ravel(), most.ravel())
+
+
+def rounded_rules(instance: Instance, resources: Rules) -> Rules:
+    """The resource rows, and their mixed-integer roundings by each resource's usual workload.
+
+    For a x <= b in that unit, with f the fraction of b:
+    sum of (floor(a_j) + max(0, fraction(a_j) - f) / (1 - f)) x_j <= floor(b).
+    A capacity of 1.6 crews thus admits one crew. Where every a_j is whole, this replaces the row.
+    """
+    counts = np.bincount(instance.cell_load, minlength=len(instance.loads))
+    units = np.tile([_commonest(loads, counts) for loads in instance.loads.T], instance.num_periods)
+    sizes = np.diff(resources.matrix.indptr)
+    entry_row = np.repeat(np.arange(len(sizes)), sizes)
+    entries = resources.matrix.data / units[entry_row]
+    is_whole = np.bincount(entry_row, entries % 1 != 0, minlength=len(sizes)) == 0
+
+    limits, parts = [], []
+    for sign, side in ((-1, resources.lower), (1, resources.upper)):
+        scaled = sign * side / units + ROUNDING_MARGIN
+        floors = np.floor(scaled)
+        limits.append(np.where(is_whole, sign * floors * units, side))
+        fractions = np.where(np.isfinite(scaled), scaled, 0) % 1
+        rows = np.flatnonzero(~is_whole & (abs(fractions - 0.5) < 0.5 - SLIGHT_FRACTION))
+        matrix = resources.matrix[rows]
+        owners = np.repeat(rows, sizes[rows])
+        whole, rest = np.divmod(sign * matrix.data / units[owners], 1)
+        matrix.data = whole + np.maximum(rest - fractions[owners], 0) / (1 - fractions[owners])
+        matrix.eliminate_zeros()
+        parts.append(Rules(matrix, np.full(len(rows), -np.inf), floors[rows]))
+    return _joined(Rules(resources.matrix, *limits), *parts)
+
+
+def exclusion_rules(instance: Instance, groups: list[tuple[tuple[int, ...], Bools]]) -> Rules:
+    """For each group and each of its periods: at most one member runs.
+
+    A group that names one intervention twice keeps it out of those periods.
+    """
+    horizon = instance.num_periods
+    rows: list[Ints] = [np.zeros(0, dtype=int)]
+    places, count = rows.copy(), 0
+    for members, mask in groups:
+        periods = np.flatnonzero(mask)
+        rows.append(np.tile(count + np.arange(len(periods)), len(members)))
+        places.append((np.array(members)[:, None] * horizon + periods).ravel())
+        count += len(periods)
+    num_places = instance.num_interventions * horizon
+    chosen = matrix_of(np.concatenate(rows), np.concatenate(places), 1.0, (count, num_places))
+    cell_place = instance.option_intervention[instance.cell_option] * horizon + instance.cell_period
+    running = matrix_of(cell_place, instance.cell_option, 1.0, (num_places, instance.num_options))
+    return Rules(chosen @ running, np.full(count, -np.inf), np.ones(count))
+
+
+def exclusion_cliques(instance: Instance) -> list[tuple[tuple[int, ...], Bools]]:
+    """Greedy cliques that cover the excluded pairs, for each set of periods with equal pairs."""
+    pairs = list(instance.excluded_pairs)
+    if not pairs:
+        return []
+    masks = np.array(list(instance.excluded_pairs.values()))
+    patterns, period_pattern = np.unique(masks, axis=1, return_inverse=True)
+    return [
+        (clique, period_pattern.ravel() == index)
+        for index, pattern in enumerate(patterns.T)
+        for clique in _cover([pairs[pair] for pair in np.flatnonzero(pattern)])
+    ]
+
+
+def all_rules(instance: Instance) -> Rules:
+    return _joined(
+        rounded_rules(instance, resource_rules(instance)),
+        exclusion_rules(instance, exclusion_cliques(instance)),
+    )
+
+
+def _joined(*parts: Rules) -> Rules:
+    return Rules(
+        sparse.vstack([part.matrix for part in parts], format="csr"),
+        np.concatenate([part.lower for part in parts]),
+        np.concatenate([part.upper for part in parts]),
+    )
+
+
+def _commonest(loads: Floats, counts: Ints) -> float:
+    amounts, inverse = np.unique(loads[loads > 0], return_inverse=True)
+    return amounts[np.bincount(inverse, counts[loads > 0]).argmax()] if len(amounts) else 1.0
+
+
+def _cover(pairs: list[tuple[int, int]]) -> list[tuple[int, ...]]:
+    rivals: dict[int, set[int]] = {}
+    for first, second in pairs:
+        if first != second:
+            rivals.setdefault(first, set()).add(second)
+            rivals.setdefault(second, set()).add(first)
+    cliques: list[tuple[int, ...]] = [pair for pair in pairs if pair[0] == pair[1]]
+    covered: set[tuple[int, int]] = set()
+    for first, second in pairs:
+        if first == second or (first, second) in covered:
+            continue
+        clique, candidates = [first, second], rivals[first] & rivals[second]
+        while candidates:
+            clique.append(max(sorted(candidates), key=lambda one: len(rivals[one] & candidates)))
+            candidates &= rivals[clique[-1]]
+        covered.update((one, other) for one in clique for other in clique)
+        cliques.append(tuple(clique))
+    return cliques

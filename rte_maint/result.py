@@ -1,0 +1,75 @@
+"""What a run gives back, and what it tells while it lasts."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from rte_maint.problem.evaluation import Evaluation
+from rte_maint.problem.instance import Ints
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run at one time. What is not known is None."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    gap: float | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """What is not known is None."""
+
+    status: str
+    """`optimal`, `feasible`, `infeasible` or `unknown`."""
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    seconds: float
+    method: str
+    solver: str | None = None
+    seed: int
+    threads: int
+    schedule: Ints | None = field(default=None, repr=False)
+    """A start per intervention, from zero. It is valid."""
+    evaluation: Evaluation | None = field(default=None, repr=False)
+    """Of the schedule or, without one, of the closest invalid one."""
+    moved: int | None = None
+    """How many interventions start elsewhere than in the warm start."""
+    conflict: tuple[str, ...] = ()
+    """For an infeasible instance: constraints that cannot hold together."""
+    errors: tuple[str, ...] = ()
+    """Faults that the run survived."""
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+    statistics: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The content of `--json`."""
+        plain = "status objective bound gap seconds method solver seed threads moved statistics"
+        valid = self.evaluation if self.schedule is not None else None
+        return {
+            **{name: getattr(self, name) for name in plain.split()},
+            "mean_risk": valid and valid.mean_risk,
+            "expected_excess": valid and valid.expected_excess,
+            "violations": list(map(str, self.evaluation.violations)) if self.evaluation else [],
+            "conflict": list(self.conflict),
+            "errors": list(self.errors),
+            "history": [vars(point) for point in self.history],
+        }
+
+
+class Observer:
+    """Subclass this to follow a run. It is called in the thread that called `solve`."""
+
+    def on_progress(self, progress: Progress) -> None:
+        """Called many times a second."""
+
+    def on_schedule(self, schedule: Ints) -> None:
+        """A better valid schedule."""
+
+    def on_message(self, message: str, is_detail: bool) -> None:
+        """A line for the log."""
+
+    def should_stop(self) -> bool:
+        return False

@@ -1,0 +1,1 @@
+"""The processes of a run. A solver cannot always be interrupted, but a process can be ended."""

@@ -1,0 +1,56 @@
+"""Splits the cores between the search and the prover, by which of them closes the gap."""
+
+import math
+from dataclasses import dataclass
+
+OPENING_SHARE = 0.3
+"""The prover has a core for this share of the run, whatever it achieves."""
+OPENING_SECONDS = 5.0
+WINDOW_SHARE = 0.05
+SHORTEST_WINDOW = 1.0
+STALL_SHARE = 0.5
+"""A search that has found nothing in this last share of the run so far has stalled."""
+TURN_SECONDS = 0.2
+"""On a single core, the two take turns of this length."""
+
+
+@dataclass(frozen=True)
+class Share:
+    search_threads: int
+    is_prover_running: bool
+
+
+class CoreSplit:
+    """After the opening, the prover keeps its core for another window only if its last one
+    raised the bound by more than a search thread has lately lowered the objective in that time."""
+
+    def __init__(self, num_threads: int, seconds: float) -> None:
+        self._num_threads = num_threads
+        self._window = max(SHORTEST_WINDOW, WINDOW_SHARE * seconds)
+        self._opening = max(OPENING_SECONDS, OPENING_SHARE * seconds)
+        self._next_review = self._window
+        self._is_proving, self._bound, self._bound_gain = True, -math.inf, math.inf
+        self._objectives: list[tuple[float, float]] = []
+
+    def share(self, elapsed: float, objective: float, bound: float) -> Share:
+        """Unknown values are infinite."""
+        if objective < (self._objectives[-1][1] if self._objectives else math.inf):
+            self._objectives.append((elapsed, objective))
+        if elapsed >= self._next_review:
+            self._next_review = elapsed + self._window
+            if self._is_proving and bound > -math.inf:
+                self._bound_gain, self._bound = bound - self._bound, bound
+            self._is_proving = elapsed < self._opening or self._bound_gain >= self._search_gain(elapsed)
+        is_proving = self._is_proving
+        if self._num_threads == 1:
+            is_proving &= int(elapsed / TURN_SECONDS) % 2 == 1
+        return Share(self._num_threads - is_proving, is_proving)
+
+    def _search_gain(self, elapsed: float) -> float:
+        """Per thread and window. Zero while nothing is valid, as the MILP may then settle it."""
+        since = elapsed * (1 - STALL_SHARE)
+        earlier = [objective for seconds, objective in self._objectives if seconds <= since]
+        if not earlier:
+            return math.inf if self._objectives else 0.0
+        gain = earlier[-1] - self._objectives[-1][1]
+        return gain * self._window / (elapsed - since) / self._num_threads

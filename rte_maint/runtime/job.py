@@ -1,0 +1,21 @@
+"""What the supervisor asks of a worker."""
+
+from dataclasses import dataclass
+
+from rte_maint.options import Options
+from rte_maint.problem.instance import Bools, Instance, Ints
+
+SEARCH = "search"
+PROVER = "prover"
+"""Runs the bounds and the MILP."""
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    instance: Instance
+    options: Options
+    allowed: Bools
+    warm_start: Ints | None
+    """May be partial or invalid."""
+    deadline: float
+    """On the monotonic clock, which all processes share."""

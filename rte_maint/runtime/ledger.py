@@ -1,0 +1,109 @@
+"""The supervisor's record of a run, from which its result is drawn."""
+
+import math
+import time
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rte_maint.options import OPTIMAL_GAP, Options
+from rte_maint.problem.board import Board
+from rte_maint.problem.instance import UNSCHEDULED, Bools, Instance, Ints
+from rte_maint.result import Observer, Progress, Result
+
+HISTORY_SECONDS = 0.25
+"""A point that changes only the bound replaces one that is closer than this to its forerunner."""
+CONTRADICTION = 1e-5
+"""A bound above a valid objective by more than this share of it is no rounding error."""
+
+
+class Ledger:
+    def __init__(
+        self, instance: Instance, options: Options, allowed: Bools, observer: Observer, started: float
+    ) -> None:
+        self.board = Board(instance, gap=options.gap, allowed=allowed)
+        self._options, self._observer, self._started = options, observer, started
+        self._history: list[Progress] = []
+        self._errors: list[str] = []
+        self._improved = math.inf
+        self._trusts_bounds = True
+
+    @property
+    def is_satisfied(self) -> bool:
+        """Whether one of the user's reasons to stop holds."""
+        board, options = self.board, self._options
+        return board.best is not None and (
+            options.first_valid
+            or board.gap <= board.target_gap
+            or time.monotonic() - self._improved > (options.stagnation or math.inf)
+        )
+
+    def offer(self, starts: Ints) -> bool:
+        """Returns whether it is the new best valid schedule."""
+        board = self.board
+        if not board.offer(starts) or board.best is None:
+            return False
+        self._improved = time.monotonic()
+        self._note_change()
+        board.statistics.setdefault("first_valid_seconds", self._history[-1].seconds)
+        self._observer.on_schedule(board.best.starts)
+        return True
+
+    def prove(self, bound: float) -> None:
+        if self._trusts_bounds:
+            self.board.prove(bound)
+            self._note_change()
+
+    def fail(self, message: str, details: str = "") -> None:
+        self._errors.append(message)
+        self._observer.on_message(f"error: {message}", False)
+        if details:
+            self._observer.on_message(details, True)
+
+    def progress(self) -> Progress:
+        board = self.board
+        objective = board.best.objective if board.best else math.inf
+        figures = objective, min(board.bound, objective), board.gap
+        known = (figure if math.isfinite(figure) else None for figure in figures)
+        return Progress(round(time.monotonic() - self._started, 3), *known)
+
+    def result(self, warm_start: ArrayLike | None) -> Result:
+        board, options, now = self.board, self._options, self.progress()
+        status, moved = "infeasible" if board.is_infeasible else "unknown", None
+        if board.best:
+            status = "optimal" if board.gap <= OPTIMAL_GAP else "feasible"
+        if board.best and warm_start is not None:
+            before = np.asarray(warm_start)
+            moved = int(((before != UNSCHEDULED) & (before != board.best.starts)).sum())
+        shown = board.best or (None if board.is_infeasible else board.closest)
+        statistics = dict(board.statistics)
+        return Result(
+            status=status,
+            objective=now.objective,
+            bound=now.bound,
+            gap=now.gap,
+            seconds=now.seconds,
+            method=options.method,
+            solver=statistics.pop("solver", None),
+            seed=options.seed,
+            threads=options.num_threads,
+            schedule=board.best.starts if board.best else None,
+            evaluation=shown.evaluation if shown else None,
+            moved=moved,
+            conflict=tuple(statistics.pop("conflict", ())),
+            errors=tuple(self._errors),
+            history=(*self._history, now),
+            statistics=statistics,
+        )
+
+    def _note_change(self) -> None:
+        board, history = self.board, self._history
+        if board.best and board.bound - board.best.objective > CONTRADICTION * (1 + abs(board.best.objective)):
+            self.fail(f"a solver's bound of {board.bound} is above a valid schedule: bounds are dropped")
+            board.bound, self._trusts_bounds = -math.inf, False
+            history[:] = [Progress(point.seconds, point.objective, None, None) for point in history]
+        now = self.progress()
+        is_crowded = len(history) > 1 and history[-1].seconds - history[-2].seconds < HISTORY_SECONDS
+        if is_crowded and history[-2].objective == history[-1].objective:
+            history.pop()
+        history.append(now)

@@ -1,0 +1,90 @@
+"""The supervisor's handle on a worker process."""
+
+import os
+import queue
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from typing import Any
+
+from rte_maint.runtime.channel import Channel
+
+Inbox = queue.SimpleQueue[tuple[Any, ...]]
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ENTRY = "import sys; sys.path[:] = sys.argv[4:]; from rte_maint.runtime.worker import main; main()"
+
+
+class WorkerProcess:
+    """Its messages arrive in the inbox after its role, and the last is `exited`.
+
+    No method waits for the worker, whatever state that is in.
+    """
+
+    def __init__(self, role: str, inbox: Inbox) -> None:
+        self.role, self.is_paused = role, False
+        ours, theirs = socket.socketpair()
+        with theirs:
+            descriptor = theirs.fileno()
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _ENTRY, role, str(descriptor), str(os.getpid()), *sys.path],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                pass_fds=[descriptor],
+                env={**os.environ, **_ONE_THREAD},
+                process_group=0,  # Ctrl-C is for the supervisor.
+            )
+        self._channel, self._outbox = Channel(ours), Inbox()
+        self._last_words = b""
+        self._threads = [
+            threading.Thread(target=target, daemon=True)
+            for target in (self._keep_last_words, self._send_all, lambda: self._receive_all(inbox))
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def send(self, *message: Any) -> None:
+        self._outbox.put(message)
+
+    def set_paused(self, is_paused: bool) -> None:
+        if is_paused != self.is_paused:
+            self.is_paused = is_paused
+            self._process.send_signal(signal.SIGSTOP if is_paused else signal.SIGCONT)
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._outbox.put(())
+
+    def join(self, seconds: float) -> None:
+        self._threads[-1].join(seconds)
+
+    def _send_all(self) -> None:
+        with suppress(OSError):
+            while message := self._outbox.get():
+                self._channel.send(*message)
+
+    def _receive_all(self, inbox: Inbox) -> None:
+        with suppress(EOFError, OSError):
+            while True:
+                inbox.put((self.role, *self._channel.receive()))
+        status = self._process.wait()
+        self._outbox.put(())
+        for thread in self._threads[:2]:
+            thread.join()
+        self._channel.close()
+        cause = f"signal {signal.Signals(-status).name}" if status < 0 else f"status {status}"
+        if status == -signal.SIGKILL:
+            cause += ", perhaps for lack of memory"
+        if self._last_words:
+            cause += f": {self._last_words.decode(errors='replace')}"
+        inbox.put((self.role, "exited", cause))
+
+    def _keep_last_words(self) -> None:
+        assert self._process.stderr is not None
+        with self._process.stderr as lines:
+            for line in lines:
+                self._last_words = line.strip() or self._last_words

@@ -1,0 +1,99 @@
+"""The exact change in excess that the move on trial would make."""
+
+import numpy as np
+
+from rte_maint.compiled.jit import hot_kernel, inlined
+from rte_maint.compiled.lanes import LANES, load, prefetch, store
+from rte_maint.compiled.selection import kth_largest
+from rte_maint.search.state import State
+from rte_maint.search.tables import FLAT
+
+HINT_RATE = 0.3
+PREFETCHED_SCENARIOS = 128
+
+
+@hot_kernel
+def try_excess(state: State) -> tuple[float, float]:
+    """Fill the trial totals. Returns the change in cost, and what the hints said it would be."""
+    tables = state.tables
+    for index in range(state.num_touched):
+        state.last_change[state.touched[index]] = -1
+    state.num_touched = state.num_changes = 0
+    for index in range(state.num_moved):
+        intervention = state.moved[index]
+        if state.old_start[index] != state.start[intervention]:
+            _list_changes(state, intervention, state.old_start[index], -1)
+            _list_changes(state, intervention, state.start[intervention], 1)
+
+    exact = hinted = 0.0
+    units_per_cost = 1 / tables.unit_cost
+    for index in range(state.num_touched):
+        period = state.touched[index]
+        hint = _sum_changes(state, period)
+        before = np.int64(state.quantile[period])
+        after = kth_largest(
+            state.trial_totals,
+            tables.first_scenario[period],
+            tables.first_scenario[period + 1],
+            tables.rank[period],
+            before + np.int64(hint * units_per_cost),
+            np.int64(state.spacing[period]),
+        )
+        state.trial_quantile[period] = after
+        change = (max(after, 0) - max(before, 0)) * tables.unit_cost
+        row = 3 * state.last_change[period]
+        if state.changes[row + 2] < 0:  # One slot alone caused it.
+            state.hint[state.changes[row]] += state.tune[0] * state.changes[row + 1] * (change - hint)
+        exact += change
+        hinted += hint
+    return exact, hinted
+
+
+@inlined
+def keep_excess(state: State) -> None:
+    """Make the trial totals the current ones."""
+    for index in range(state.num_touched):
+        period = state.touched[index]
+        first, end = state.tables.first_scenario[period], state.tables.first_scenario[period + 1]
+        for scenario in range(first, end, LANES):
+            store(state.totals, scenario, load(state.trial_totals, scenario))
+        state.quantile[period] = state.trial_quantile[period]
+
+
+@inlined
+def _list_changes(state: State, intervention: int, start: int, sign: int) -> None:
+    if start < 0:
+        return
+    tables = state.tables
+    option = tables.first_option[intervention] + start
+    for cell in range(tables.first_cell[option], tables.first_cell[option + 1]):
+        slot, period = tables.cell_slot[cell], start + cell - tables.first_cell[option]
+        if tables.slot_row[slot] == FLAT:
+            continue
+        width = tables.first_scenario[period + 1] - tables.first_scenario[period]
+        for scenario in range(0, min(width, PREFETCHED_SCENARIOS), LANES):
+            prefetch(tables.rows, tables.slot_row[slot] * LANES + scenario)
+        state.touched[state.num_touched] = period
+        state.num_touched += state.last_change[period] < 0
+        row = 3 * state.num_changes
+        state.changes[row], state.changes[row + 1] = slot, sign
+        state.changes[row + 2] = state.last_change[period]
+        state.last_change[period] = state.num_changes
+        state.num_changes += 1
+
+
+@inlined
+def _sum_changes(state: State, period: int) -> float:
+    """Returns the sum of their hints."""
+    tables = state.tables
+    first, end = tables.first_scenario[period], tables.first_scenario[period + 1]
+    source, change, hint = state.totals, state.last_change[period], 0.0
+    while change >= 0:
+        slot, sign = state.changes[3 * change], state.changes[3 * change + 1]
+        shift = tables.slot_row[slot] * LANES - first
+        for scenario in range(first, end, LANES):
+            added = load(tables.rows, shift + scenario) * sign
+            store(state.trial_totals, scenario, load(source, scenario) + added)
+        hint += sign * state.hint[slot]
+        source, change = state.trial_totals, state.changes[3 * change + 2]
+    return hint

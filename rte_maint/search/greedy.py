@@ -1,0 +1,100 @@
+"""Builds or repairs a schedule in plain NumPy, for when no kernel is at hand."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rte_maint.problem.board import Board
+from rte_maint.problem.instance import RESOURCE_TOLERANCE, UNSCHEDULED, Floats, Instance, Ints
+from rte_maint.problem.pinning import without_self_exclusions
+
+STEPS_PER_OFFER = 200
+MOST_STEPS_PER_OPTION = 20
+TIE_BREAK = 1e-3
+
+
+def repair(board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]) -> None:
+    """Place what is missing, then move interventions off violated constraints until none is left.
+
+    Each violated constraint gains weight at every step, so that the same moves do not recur.
+    """
+    instance, rng = board.instance, np.random.default_rng(seed % 2**64)
+    plan = _Plan(instance, without_self_exclusions(instance, board.allowed))
+    starts = np.full(instance.num_interventions, UNSCHEDULED) if starts is None else starts
+    for intervention in np.flatnonzero(starts != UNSCHEDULED):
+        plan.place(intervention, starts[intervention])
+    for intervention in np.argsort(-instance.option_duration[instance.first_option[:-1]]):
+        if starts[intervention] == UNSCHEDULED:
+            plan.place(intervention, plan.best_start(intervention, rng))
+
+    for step in range(MOST_STEPS_PER_OPTION * instance.num_options):
+        culprits = plan.blame()
+        if step % STEPS_PER_OFFER == 0 or not len(culprits):
+            board.offer(plan.starts)
+        if not len(culprits) or board.best is not None or should_stop():
+            return
+        intervention = rng.choice(culprits)
+        plan.lift(intervention)
+        plan.place(intervention, plan.best_start(intervention, rng))
+
+
+class _Plan:
+    def __init__(self, instance: Instance, allowed: np.ndarray) -> None:
+        self._instance, self._allowed = instance, allowed
+        self.starts = np.full(instance.num_interventions, UNSCHEDULED)
+        self._usage = np.zeros_like(instance.resource_max)
+        self._running = np.zeros((instance.num_interventions, instance.num_periods), dtype=bool)
+        self._units = np.maximum(np.abs(instance.loads).max(axis=0, initial=0), RESOURCE_TOLERANCE)
+        self._weights = np.ones_like(self._usage)
+        self._pairs = np.array(list(instance.excluded_pairs), dtype=int).reshape(-1, 2)
+        masks = list(instance.excluded_pairs.values())
+        self._pair_periods = np.array(masks, dtype=bool).reshape(-1, instance.num_periods)
+        self._pair_weights = np.ones(len(masks))
+
+    def place(self, intervention: int, start: int) -> None:
+        self.starts[intervention] = start
+        self._add(intervention, 1)
+
+    def lift(self, intervention: int) -> None:
+        self._add(intervention, -1)
+
+    def best_start(self, intervention: int, rng: np.random.Generator) -> int:
+        """The least weighted violation, and then about the least mean risk."""
+        instance = self._instance
+        options = np.arange(*instance.first_option[intervention : intervention + 2])
+        cells = instance.cells_of(options)
+        periods = instance.cell_period[cells]
+        after = self._usage[periods] + instance.loads[instance.cell_load[cells]]
+        growth = self._violations(after, periods) - self._violations(self._usage, slice(None))[periods]
+        pairs, sides = np.nonzero(self._pairs == intervention)
+        clashes = self._running[self._pairs[pairs, 1 - sides]] & self._pair_periods[pairs]
+        prices = (growth * self._weights[periods]).sum(axis=1)
+        prices += (self._pair_weights[pairs] @ clashes)[periods]
+        ranks = instance.option_mean[options].argsort().argsort() / len(options)
+        totals = TIE_BREAK * (ranks + rng.random(len(options)) / 10)
+        totals += np.bincount(instance.cell_option[cells] - options[0], prices, len(options))
+        return int(np.where(self._allowed[options], totals, np.inf).argmin())
+
+    def blame(self) -> Ints:
+        """Raise the weights of violated constraints. Returns who could mend one."""
+        is_violated = self._violations(self._usage, slice(None)) > 0
+        first, second = self._running[self._pairs.T]
+        is_clashing = (first & second & self._pair_periods).any(axis=1)
+        self._weights += is_violated
+        self._pair_weights += is_clashing
+        if (self._usage < self._instance.resource_min - RESOURCE_TOLERANCE).any():
+            return np.arange(len(self.starts))
+        present = np.flatnonzero(self._running[:, is_violated.any(axis=1)].any(axis=1))
+        return np.union1d(present, self._pairs[is_clashing])
+
+    def _add(self, intervention: int, sign: int) -> None:
+        instance, start = self._instance, self.starts[intervention]
+        option = instance.first_option[intervention] + start
+        loads = instance.loads[instance.cell_load[slice(*instance.first_cell[option : option + 2])]]
+        self._usage[start : start + len(loads)] += sign * loads
+        self._running[intervention, start : start + len(loads)] = sign > 0
+
+    def _violations(self, usage: Floats, periods: Ints | slice) -> Floats:
+        instance = self._instance
+        outside = np.maximum(usage - instance.resource_max[periods], instance.resource_min[periods] - usage)
+        return np.where(outside > RESOURCE_TOLERANCE, outside / self._units + 0.1, 0.0)

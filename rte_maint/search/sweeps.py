@@ -1,0 +1,36 @@
+"""The inner loop: moves at one temperature, with the weights adapted after each sweep."""
+
+import numpy as np
+
+from rte_maint.compiled.jit import hot_kernel
+from rte_maint.search.constraints import adapt_weights
+from rte_maint.search.draws import below, uniform
+from rte_maint.search.moves import eject, exchange, recreate, shift, swap
+from rte_maint.search.state import State
+
+
+@hot_kernel
+def run_sweeps(
+    state: State, num_sweeps: int, num_moves: int, growth: float, decay: float, lightest: float
+) -> None:
+    for _ in range(num_sweeps):
+        for _ in range(num_moves):
+            intervention = np.int64(state.picks[below(state, state.num_picks)])
+            draw = uniform(state)
+            state.num_moved = 0
+            if draw < state.tune[6]:
+                swap(state, intervention)
+            elif draw < state.tune[7]:
+                eject(state, intervention)
+            elif draw < state.tune[8]:
+                recreate(state, intervention)
+            elif draw < state.tune[9]:
+                exchange(state, intervention)
+            else:
+                shift(state, intervention)
+        state.num_moves += num_moves
+        adapt_weights(state, growth, decay, lightest)
+        if state.num_violations == 0 and state.cost < state.best_cost:
+            state.best_cost = state.cost
+            for intervention in range(state.tables.num_interventions):
+                state.best_start[intervention] = state.start[intervention]

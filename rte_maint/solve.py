@@ -1,0 +1,132 @@
+"""Runs a method in worker processes, and keeps the deadline, the best schedule and the bound."""
+
+import math
+import queue
+import time
+from contextlib import suppress
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from rte_maint.errors import InputError
+from rte_maint.options import DEFAULT_SECONDS, PAPER_METHODS, Options
+from rte_maint.problem.instance import Instance
+from rte_maint.problem.pinning import allowed_options, starting_schedule
+from rte_maint.result import Observer, Result
+from rte_maint.runtime.cores import CoreSplit, Share
+from rte_maint.runtime.job import PROVER, SEARCH, Job
+from rte_maint.runtime.ledger import Ledger
+from rte_maint.runtime.process import Inbox, WorkerProcess
+
+TICK_SECONDS = 0.05
+CLOSING_SECONDS = 0.2
+"""Kept back from the time limit, for ending the workers and writing the output."""
+REPORTING_SECONDS = 0.1
+"""Workers aim to finish this much earlier still."""
+EXIT_SECONDS = 0.5
+
+
+def solve(
+    instance: Instance,
+    *,
+    warm_start: ArrayLike | None = None,
+    fixed: ArrayLike | None = None,
+    observer: Observer | None = None,
+    **options: Any,
+) -> Result:
+    """Find a cheap valid schedule. `options` are the fields of `Options`.
+
+    `warm_start` and `fixed` have a start per intervention, from zero, or -1 where there is none.
+    """
+    with Run(Options(**options), observer or Observer(), time.monotonic()) as run:
+        return run.solve(instance, warm_start, fixed)
+
+
+class Run:
+    """The workers start on entry, so that they load their kernels while the instance is read."""
+
+    def __init__(self, options: Options, observer: Observer, started: float) -> None:
+        self._options, self._observer, self._started = options, observer, started
+        self._inbox = Inbox()
+        self._workers: dict[str, WorkerProcess] = {}
+        self._share: Share | None = None
+        self._is_over = False
+
+    def __enter__(self) -> Self:
+        if self._options.method not in PAPER_METHODS:
+            self._workers[SEARCH] = WorkerProcess(SEARCH, self._inbox)
+        if self._options.method != "search":
+            self._workers[PROVER] = WorkerProcess(PROVER, self._inbox)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers.values():
+            worker.kill()
+        until = time.monotonic() + EXIT_SECONDS
+        for worker in self._workers.values():
+            worker.join(max(0.0, until - time.monotonic()))
+
+    def deadline(self, instance: Instance | None = None) -> float:
+        seconds = self._options.time_limit or (instance and instance.time_limit) or DEFAULT_SECONDS
+        return self._started + seconds - min(CLOSING_SECONDS, seconds / 10)
+
+    def solve(self, instance: Instance, warm_start: ArrayLike | None, fixed: ArrayLike | None) -> Result:
+        options, deadline = self._options, self.deadline(instance)
+        allowed = allowed_options(instance, fixed)
+        start = starting_schedule(instance, warm_start, fixed)
+        ledger = Ledger(instance, options, allowed, self._observer, self._started)
+        if start is not None:
+            ledger.offer(start)
+        job = Job(instance, options, allowed, start, deadline - REPORTING_SECONDS)
+        for worker in self._workers.values():
+            worker.send("job", job)
+
+        split, began = CoreSplit(options.num_threads, deadline - time.monotonic()), time.monotonic()
+        while (left := deadline - time.monotonic()) > 0 and not self._should_stop(ledger):
+            self._share_cores(split, time.monotonic() - began, ledger)
+            with suppress(queue.Empty):
+                self._handle(ledger, *self._inbox.get(timeout=min(TICK_SECONDS, left)))
+            self._observer.on_progress(ledger.progress())
+        for _ in range(self._inbox.qsize()):
+            self._handle(ledger, *self._inbox.get())
+        return ledger.result(warm_start)
+
+    def _should_stop(self, ledger: Ledger) -> bool:
+        return self._is_over or not self._workers or ledger.is_satisfied or self._observer.should_stop()
+
+    def _share_cores(self, split: CoreSplit, elapsed: float, ledger: Ledger) -> None:
+        share = Share(self._options.num_threads, True)
+        if len(self._workers) == 2 and ledger.board.is_infeasible:
+            share = Share(0, True)
+        elif len(self._workers) == 2:
+            best = ledger.board.best
+            share = split.share(elapsed, best.objective if best else math.inf, ledger.board.bound)
+        if share != self._share:
+            self._share = share
+            if SEARCH in self._workers:
+                self._workers[SEARCH].send("threads", share.search_threads)
+            if PROVER in self._workers:
+                self._workers[PROVER].set_paused(not share.is_prover_running)
+
+    def _handle(self, ledger: Ledger, role: str, kind: str, *details: Any) -> None:
+        if role not in self._workers:
+            return
+        if kind == "schedule":
+            if ledger.offer(*details):
+                for other in self._workers.values():
+                    if other.role != role:
+                        other.send(kind, *details)
+        elif kind == "bound":
+            ledger.prove(*details)
+        elif kind == "record":
+            ledger.board.record(*details)
+        elif kind == "log":
+            self._observer.on_message(*details)
+        elif kind == "refused":
+            raise InputError(*details)
+        else:
+            self._workers.pop(role).kill()
+            if kind == "done":
+                self._is_over |= details[0] or role == SEARCH and self._options.iterations is not None
+            else:
+                ledger.fail(f"the {role} process failed: {details[0]}", *details[1:])
