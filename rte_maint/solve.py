@@ -91,6 +91,13 @@ class Run:
             self._handle(ledger, *self._inbox.get())
         return ledger.result(warm_start)
 
+    def empty_result(self) -> Result:
+        """Of a run that ended before it had an instance."""
+        options, seconds = self._options, round(time.monotonic() - self._started, 3)
+        return Result(
+            status="unknown", seconds=seconds, method=options.method, seed=options.seed, threads=options.num_threads
+        )
+
     def _should_stop(self, ledger: Ledger) -> bool:
         return self._is_over or not self._workers or ledger.is_satisfied or self._observer.should_stop()
 

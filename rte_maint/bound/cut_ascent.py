@@ -3,6 +3,7 @@
 An average of valid cuts is a valid cut, so each period keeps just one: the prices of its lists.
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,14 +12,15 @@ from rte_maint.bound.dual import Dual
 from rte_maint.problem.instance import Floats
 from rte_maint.quantile.trimmed import TrimmedSeparator
 
-import os
-E_=lambda k,d: float(os.environ.get(k,d))
-SOFTNESS = E_('SOFT',1.0)
-STEP = E_('STEP',1)
-HEAD_START = E_('HEAD',8)
-INNER = int(E_('INNER',2))
-MIX = E_('MIX',.5)
-GAM = E_('GAM',2)
+HEAD_START = 8
+"""Paces fall as 1 / (round + HEAD_START)."""
+CUT_PACE = 2.0
+SOFTNESS = 1.0
+SOFTNESS_DECAY = 0.6
+STEP = 0.5
+STEP_DECAY = 0.9
+STEPS_PER_ROUND = 2
+POINT_PACE = 0.5
 
 
 class CutAscent:
@@ -40,16 +42,20 @@ class CutAscent:
                 )
                 self._separators.append((lists, separator))
 
+    @property
+    def has_cuts(self) -> bool:
+        return bool(self._separators)
+
     def rounds(self) -> Iterator[None]:
         """Endless. The bound is in the dual after each."""
         dual = self._dual
-        for count in range(1 << 62):
+        for count in itertools.count():
             pace = 1 / (count + HEAD_START)
-            self.prices += (GAM * pace if count else 1) * (self._cuts() - self.prices)
-            for _ in range(INNER):
-                running = dual.solve(self.prices, 0.0, SOFTNESS * pace**E_('SP',.6))
-                dual.step(STEP * pace**E_('TP',.9))
-            self.running += MIX * (running - self.running)
+            self.prices += (CUT_PACE * pace if count else 1) * (self._cuts() - self.prices)
+            for _ in range(STEPS_PER_ROUND):
+                running = dual.solve(self.prices, 0.0, SOFTNESS * pace**SOFTNESS_DECAY)
+                dual.step(STEP * pace**STEP_DECAY)
+            self.running += POINT_PACE * (running - self.running)
             yield
 
     def _cuts(self) -> Floats:

@@ -9,6 +9,7 @@ prices c on the heavy lists,
 where Y ranges over the heavy lists that can run together. The minimum is found by enumeration.
 """
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -17,18 +18,16 @@ import numpy as np
 from rte_maint.bound.dual import Adam, Dual, soften
 from rte_maint.bound.period_sets import MOST_MEMBERS, PeriodSets
 from rte_maint.milp.linear import Matrix, matrix_of
-from rte_maint.milp.rules import resource_limits
+from rte_maint.problem.capacity import resource_limits
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets
 
-import os
-E_=lambda k,d: float(os.environ.get(k,d))
-STEPS_PER_ROUND = int(E_('PR',20))
+STEPS_PER_ROUND = 20
 HEAD_START = 5
-SOFTNESS = E_('PS',.3)
-SET_SOFTNESS = E_('PSS',.3)
-PRICE_STEP = E_('PP',.02)
-MULTIPLIER_STEP = E_('PM',.1)
-POOL_SIZE = int(E_('PO',600))
+SOFTNESS = 0.3
+SET_SOFTNESS = 0.3
+PRICE_STEP = 0.02
+MULTIPLIER_STEP = 0.1
+POOL_SIZE = 600
 SCENARIO_CHOICES = 12
 HEAVY_DISCOUNT = 0.5
 """Lists that run together have a lower quantile than each alone suggests."""
@@ -68,19 +67,19 @@ class PeriodAscent:
     @property
     def is_promising(self) -> bool:
         """Whether the heavy lists stand to gain more than the light ones lose."""
-        return self._promise > 0
+        return self._promise > 0 and any(period.sets.num_members for period in self._periods)
 
     def rounds(self) -> Iterator[None]:
         """Endless. After each, the prices and constants are valid cuts."""
         instance, dual = self._instance, self._dual
         for period in self._periods:
-            columns = _centred(instance, period.index, period.heavy)[:, period.scenarios]
+            columns = instance.centred_matrix(period.index, period.heavy)[:, period.scenarios]
             floor = 0.0 if len(period.heavy) == len(period.lists) else -np.inf
             period.sets.evaluate(columns, int(instance.quantile_rank[period.index]), floor)
         heavy = np.concatenate([period.heavy for period in self._periods])
         adam, scale = Adam(len(heavy)), instance.risk_range[heavy]
-        for count in range(1 << 62):
-            pace = (HEAD_START / (count + HEAD_START))**E_('PE',1)
+        for count in itertools.count():
+            pace = HEAD_START / (count + HEAD_START)
             for period in self._periods:
                 self.constants[period.index], found = period.sets.cheapest(self.prices[period.heavy])
                 period.pool.update(found)
@@ -100,7 +99,7 @@ class PeriodAscent:
 
     def _add_period(self, index: int, lists: Ints, most_sets: int) -> None:
         instance = self._instance
-        columns = _centred(instance, index, lists)
+        columns = instance.centred_matrix(index, lists)
         order = np.argsort(-columns.std(axis=1))
         lists, columns = lists[order], columns[order]
         candidates = lists[:MOST_MEMBERS]
@@ -138,10 +137,6 @@ class PeriodAscent:
         for period, costs in zip(self._periods, reduced, strict=True):
             sets = list(period.pool.items())
             period.pool = dict(sets[index] for index in np.argsort(costs)[:POOL_SIZE].tolist())
-
-
-def _centred(instance: Instance, period: int, lists: Ints) -> Floats:
-    return instance.risk_matrix(period, lists) - instance.risk_mean[lists, None]
 
 
 def _conflicts(instance: Instance, period: int, lists: Ints) -> Bools:

@@ -113,8 +113,7 @@ def _quantiles(tree: Any, rows: Ints, num_scenarios: int, rank: int, lowest: int
             total = load(totals, first - width + scenario) + load(rows, member * width + scenario)
             store(totals, first + scenario, total)
         guess = path[depth - 1] + last_gain[depth, member]
-        spacing = abs(guess) // (2 * rank) + 1
-        path[depth] = kth_largest(totals, first, first + width, rank, guess, spacing)
+        path[depth] = kth_largest(totals, first, first + width, rank, guess)
         last_gain[depth, member] = path[depth] - path[depth - 1]
         quantiles[index] = max(path[depth], lowest)
     return quantiles

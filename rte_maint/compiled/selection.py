@@ -30,14 +30,15 @@ def count_above(values: Int32s, first: int, end: int, level: int) -> int:
 
 
 @inlined
-def kth_largest(values: Int32s, first: int, end: int, rank: int, guess: int, spacing: int) -> int:
-    """`spacing` estimates the distance between neighbouring values near the answer.
+def kth_largest(values: Int32s, first: int, end: int, rank: int, guess: int) -> int:
+    """The values should be centred on zero, which gives a first idea of their spacing.
 
     Each pass counts the values above a level and finds its two neighbours. The answer stays
     within [low, high], which shrinks in every pass. A good guess needs two or three.
     """
     low, high = np.int64(PADDING), np.int64(LARGEST)
     low_count = high_count = 0
+    spacing = np.int64(np.float32(abs(guess)) / np.float32(2 * rank))
     level = min(max(guess, low), high - 1)
     while True:
         count = 0

@@ -1,7 +1,7 @@
 """Solution files: one line per intervention, with its name and its start."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from rte_maint.errors import InputError
 from rte_maint.formats import limits, values
 from rte_maint.formats.atomic import write_atomically
 from rte_maint.formats.source import FilePath, Source, open_source
-from rte_maint.problem.evaluation import Violation, as_schedule
+from rte_maint.problem.evaluation import Evaluation, Violation, as_schedule, evaluate
 from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
 
 
@@ -23,6 +23,11 @@ class SolutionFile:
     warnings: tuple[str, ...]
     """Spellings that RTE's checker would refuse."""
 
+    def evaluate(self, instance: Instance) -> Evaluation:
+        """With the faults among the violations."""
+        evaluation = evaluate(instance, self.starts)
+        return replace(evaluation, violations=(*self.faults, *evaluation.violations))
+
 
 def read_solution(instance: Instance, path: FilePath) -> Ints:
     """The starts, from zero. Interventions that the file leaves out get -1."""
@@ -34,10 +39,12 @@ def read_solution(instance: Instance, path: FilePath) -> Ints:
 
 def write_solution(instance: Instance, schedule: ArrayLike, path: FilePath) -> None:
     """Write atomically, in the one spelling that RTE's checker reads."""
-    starts = as_schedule(instance, schedule).tolist()
-    rows = zip(instance.interventions, starts, strict=True)
-    text = "".join(f"{name} {start + 1}\n" for name, start in rows if start != UNSCHEDULED)
-    write_atomically(path, text.encode())
+    write_atomically(path, solution_text(instance, schedule).encode())
+
+
+def solution_text(instance: Instance, schedule: ArrayLike) -> str:
+    rows = zip(instance.interventions, as_schedule(instance, schedule).tolist(), strict=True)
+    return "".join(f"{name} {start + 1}\n" for name, start in rows if start != UNSCHEDULED)
 
 
 def parse_solution(instance: Instance, path: FilePath) -> SolutionFile:

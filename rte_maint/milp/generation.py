@@ -27,7 +27,10 @@ class Separation:
 
     separate: Callable[[Floats], list[Row]]
     root_rounds: float
-    is_root_only: bool = True
+
+
+def is_violated(row: Row, values: Floats) -> bool:
+    return row.shortfall(values) > _lazy_tolerance(row.lower)
 
 
 def is_worth_adding(row: Row, values: Floats) -> bool:
@@ -60,7 +63,7 @@ class QuantileCallbacks(Callbacks):
             point = period.point(values).round()
             if self._is_understated(period, point, values):
                 row = period.row(self._no_good(period.centred, period.rank, point))
-                if row.shortfall(values) > _lazy_tolerance(row.lower):
+                if is_violated(row, values):
                     rows.append(row)
         self.num_lazy_rows += len(rows)
         return rows
@@ -68,7 +71,7 @@ class QuantileCallbacks(Callbacks):
     def cuts(self, values: Floats, is_root: bool) -> list[Row]:
         assert self._separation is not None
         self._root_rounds += is_root
-        if self._root_rounds > self._separation.root_rounds if is_root else self._separation.is_root_only:
+        if not is_root or self._root_rounds > self._separation.root_rounds:
             return []
         rows = [row for row in self._separation.separate(values) if is_worth_adding(row, values)]
         self.num_cuts += len(rows)

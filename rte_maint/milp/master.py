@@ -47,7 +47,7 @@ class Period:
 
     @cached_property
     def centred(self) -> Floats:
-        return self.risks - self.means[:, None]
+        return self.instance.centred_matrix(self.index, self.lists)
 
     def point(self, values: Floats) -> Floats:
         return np.clip(self.running @ values[: self.running.shape[1]], 0, 1)

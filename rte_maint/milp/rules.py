@@ -6,10 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from rte_maint.milp.linear import Matrix, matrix_of
-from rte_maint.problem.instance import RESOURCE_TOLERANCE, Bools, Floats, Instance, Ints
+from rte_maint.problem.capacity import resource_limits
+from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 
-GRID = 1000
-"""Where all workloads are multiples of 1 / GRID, so are their sums, and limits round to those."""
 ROUNDING_MARGIN = 1e-9
 SLIGHT_FRACTION = 0.02
 """A limit this near a whole number of units is not worth rounding."""
@@ -36,18 +35,6 @@ def list_matrix(instance: Instance) -> Matrix:
     return matrix_of(instance.cell_risk, instance.cell_option, 1.0, shape)
 
 
-def resource_limits(instance: Instance) -> tuple[Floats, Floats]:
-    """Each (periods, resources): the least and the most that the checker accepts."""
-    least = instance.resource_min - RESOURCE_TOLERANCE
-    most = instance.resource_max + RESOURCE_TOLERANCE
-    steps = instance.loads * GRID
-    is_on_grid = (np.abs(steps - steps.round()) < 1e-9).all(axis=0)
-    return (
-        np.where(is_on_grid, np.ceil(least * GRID - 1e-6) / GRID, least),
-        np.where(is_on_grid, np.floor(most * GRID + 1e-6) / GRID, most),
-    )
-
-
 def resource_rules(instance: Instance) -> Rules:
     """Row `period * resources + resource`: min <= sum of workloads <= max.
 
@@ -67,7 +54,7 @@ def rounded_rules(instance: Instance, resources: Rules) -> Rules:
 
     For a x <= b in that unit, with f the fraction of b:
     sum of (floor(a_j) + max(0, fraction(a_j) - f) / (1 - f)) x_j <= floor(b).
-    A capacity of 1.6 crews thus admits one crew. Where every a_j is whole, this replaces the row.
+    A capacity of 1.6 crews thus admits one crew. Rows of whole a_j are rounded already.
     """
     counts = np.bincount(instance.cell_load, minlength=len(instance.loads))
     units = np.tile([_commonest(loads, counts) for loads in instance.loads.T], instance.num_periods)
@@ -76,11 +63,10 @@ def rounded_rules(instance: Instance, resources: Rules) -> Rules:
     entries = resources.matrix.data / units[entry_row]
     is_whole = np.bincount(entry_row, entries % 1 != 0, minlength=len(sizes)) == 0
 
-    limits, parts = [], []
+    parts = [resources]
     for sign, side in ((-1, resources.lower), (1, resources.upper)):
         scaled = sign * side / units + ROUNDING_MARGIN
         floors = np.floor(scaled)
-        limits.append(np.where(is_whole, sign * floors * units, side))
         fractions = np.where(np.isfinite(scaled), scaled, 0) % 1
         rows = np.flatnonzero(~is_whole & (abs(fractions - 0.5) < 0.5 - SLIGHT_FRACTION))
         matrix = resources.matrix[rows]
@@ -89,7 +75,7 @@ def rounded_rules(instance: Instance, resources: Rules) -> Rules:
         matrix.data = whole + np.maximum(rest - fractions[owners], 0) / (1 - fractions[owners])
         matrix.eliminate_zeros()
         parts.append(Rules(matrix, np.full(len(rows), -np.inf), floors[rows]))
-    return _joined(Rules(resources.matrix, *limits), *parts)
+    return _joined(*parts)
 
 
 def exclusion_rules(instance: Instance, groups: list[tuple[tuple[int, ...], Bools]]) -> Rules:

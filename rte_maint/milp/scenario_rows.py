@@ -5,7 +5,7 @@ from scipy import sparse
 
 from rte_maint.milp.linear import Matrix, ModelBuilder, Row, widened
 from rte_maint.milp.master import Period
-from rte_maint.milp.rules import resource_limits
+from rte_maint.problem.capacity import resource_limits
 from rte_maint.problem.instance import Floats, Instance
 from rte_maint.quantile.inequalities import Inequality
 

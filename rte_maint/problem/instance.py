@@ -196,6 +196,10 @@ class Instance:
         scenarios = np.arange(self.num_scenarios[period])
         return self.risk_values[self.first_risk_value[lists][:, None] + scenarios]
 
+    def centred_matrix(self, period: int, lists: Ints) -> Floats:
+        """`risk_matrix`, less each list's mean. The excess is the quantile of their sum."""
+        return self.risk_matrix(period, lists) - self.risk_mean[lists, None]
+
     def options_of(self, starts: Ints) -> Ints:
         """The option of each intervention in a complete schedule."""
         return self.first_option[:-1] + starts

@@ -8,8 +8,12 @@ OPENING_SHARE = 0.3
 OPENING_SECONDS = 5.0
 WINDOW_SHARE = 0.05
 SHORTEST_WINDOW = 1.0
-STALL_SHARE = 0.5
-"""A search that has found nothing in this last share of the run so far has stalled."""
+RECENT_SHARE = 0.5
+"""The search's pace is measured over this last share of the run so far."""
+LEAST_CLOSURE = 0.01
+"""Of the gap. A window that closes less is no progress."""
+NEAR_PROOF = 0.005
+"""At this relative gap, the search has little left to gain."""
 TURN_SECONDS = 0.2
 """On a single core, the two take turns of this length."""
 
@@ -22,7 +26,10 @@ class Share:
 
 class CoreSplit:
     """After the opening, the prover keeps its core for another window only if its last one
-    raised the bound by more than a search thread has lately lowered the objective in that time."""
+    raised the bound by more than a search thread has lately lowered the objective in that time.
+
+    It always has one while there is no schedule or no bound, and when a proof is near.
+    """
 
     def __init__(self, num_threads: int, seconds: float) -> None:
         self._num_threads = num_threads
@@ -40,17 +47,22 @@ class CoreSplit:
             self._next_review = elapsed + self._window
             if self._is_proving and bound > -math.inf:
                 self._bound_gain, self._bound = bound - self._bound, bound
-            self._is_proving = elapsed < self._opening or self._bound_gain >= self._search_gain(elapsed)
+            gap = objective - bound
+            self._is_proving = (
+                elapsed < self._opening
+                or not NEAR_PROOF * abs(objective) < gap < math.inf
+                or self._bound_gain >= max(self._search_gain(elapsed), LEAST_CLOSURE * gap)
+            )
         is_proving = self._is_proving
         if self._num_threads == 1:
             is_proving &= int(elapsed / TURN_SECONDS) % 2 == 1
         return Share(self._num_threads - is_proving, is_proving)
 
     def _search_gain(self, elapsed: float) -> float:
-        """Per thread and window. Zero while nothing is valid, as the MILP may then settle it."""
-        since = elapsed * (1 - STALL_SHARE)
+        """Per thread and window."""
+        since = elapsed * (1 - RECENT_SHARE)
         earlier = [objective for seconds, objective in self._objectives if seconds <= since]
         if not earlier:
-            return math.inf if self._objectives else 0.0
+            return 0.0
         gain = earlier[-1] - self._objectives[-1][1]
         return gain * self._window / (elapsed - since) / self._num_threads

@@ -1,10 +1,10 @@
 """The work of the process that runs the bounds and the MILP."""
 
-import math
 import time
 from collections.abc import Callable
 
-from rte_maint.bound.stages import raise_bound
+import numpy as np
+
 from rte_maint.milp.conflict import shrink_conflict
 from rte_maint.milp.memory import ModelTooLargeError
 from rte_maint.milp.methods import RECIPES, Recipe, solve_milp
@@ -14,6 +14,11 @@ from rte_maint.search.greedy import repair
 
 TINY_RISK_VALUES = 20_000
 """The MILP settles such an instance before the bound's kernels could be compiled."""
+RISK_VALUES_PER_OPTION = 20
+BRANCHING_GAP = 0.05
+"""Branch and bound hardly moves a wider gap than this."""
+FEW_SCENARIOS = 16
+"""Up to this many, a binary per scenario beats lazy constraints."""
 REPAIR_SHARE = 0.2
 CONFLICT_SECONDS = 60.0
 
@@ -37,6 +42,22 @@ def run(next_job: Callable[[], tuple[Job, Board]]) -> bool:
 
 
 def _prove(job: Job, board: Board) -> bool:
-    if len(board.instance.risk_values) <= TINY_RISK_VALUES and board.instance.num_options <= TINY_OPTIONS:
-        return solve_milp(board, job.options, RECIPES["cgen+subs"], board.allowed)
-    return False
+    instance, options = board.instance, job.options
+    costs = np.where(board.allowed, instance.alpha * instance.option_mean, np.inf)
+    board.prove(np.minimum.reduceat(costs, instance.first_option[:-1]).sum() / instance.num_periods)
+    if max(len(instance.risk_values), RISK_VALUES_PER_OPTION * instance.num_options) <= TINY_RISK_VALUES:
+        return solve_milp(board, options, RECIPES["cgen+subs"], board.allowed)
+
+    from rte_maint.bound.stages import raise_bound
+
+    relaxation = raise_bound(board)
+    if board.is_finished or (board.best is not None and board.gap > BRANCHING_GAP):
+        return False
+    board.log(f"{relaxation.allowed.sum()} of {instance.num_options} starts are left", is_detail=True)
+    is_full = bool(instance.num_scenarios.max() <= FEW_SCENARIOS)
+    recipe = Recipe(is_full, is_full, None if is_full else "trimmed", relaxation.cuts)
+    try:
+        return solve_milp(board, options, recipe, relaxation.allowed)
+    except ModelTooLargeError:
+        board.log("branch and bound is skipped, as its model would not fit in memory")
+        return False

@@ -1,6 +1,5 @@
 """The life of a worker process: wait for a job, run it, and report."""
 
-import ctypes
 import os
 import queue
 import signal
@@ -18,8 +17,7 @@ from rte_maint.problem.board import Board
 from rte_maint.problem.instance import Ints
 from rte_maint.runtime.channel import Channel
 from rte_maint.runtime.job import SEARCH, Job
-
-_PR_SET_PDEATHSIG = 1
+from rte_maint.runtime.lifetime import die_with_parent
 
 
 class RelayBoard(Board):
@@ -73,12 +71,9 @@ def _yield_to_supervisor(parent: int) -> None:
     """Die when it dies, and before it when memory runs out. Leave signals to it."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        with suppress(OSError):
-            Path("/proc/self/oom_score_adj").write_text("1000")
-    if os.getppid() != parent:
-        os._exit(1)
+    die_with_parent(parent)
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def _listen(channel: Channel, jobs: queue.SimpleQueue[tuple[Job, Board]]) -> None:

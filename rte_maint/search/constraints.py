@@ -28,9 +28,9 @@ HEAVIEST = 1e22
 @inlined
 def violation(tables: Tables, overload: Any, place: int) -> Any:
     """How far lanes of overload lie outside their limits."""
-    amount = narrow(overload)
     if tables.has_minimums:
-        amount = max(amount, (amount + load(tables.leeway, place)) * -1.0)
+        overload = max(overload, (overload + load(tables.leeway, place)) * -1.0)
+    amount = narrow(overload)
     return choose_above(amount, 0.0, amount + STEP, 0.0)
 
 
@@ -89,18 +89,22 @@ def estimate(state: State, intervention: int) -> float:
 
 
 @hot_kernel
-def adapt_weights(state: State, growth: float, decay: float, lightest: float) -> None:
-    """Count the violations. Their weights grow, and all others decay."""
-    tables, count = state.tables, 0
+def adapt_weights(state: State, growth: float, decay: float, lightest: float) -> float:
+    """Count the violations. Their weights grow, and all others decay. Returns the penalty."""
+    tables, count, penalties = state.tables, 0, splat(np.float32(0))
     for place in range(0, tables.num_resources * tables.width, LANES):
         amounts = violation(tables, load(state.overload, place), place)
         count += count_bits(bits_above(amounts, 0.0))
         weights = load(state.resource_weight, place) * choose_above(amounts, 0.0, growth, decay)
         store(state.resource_weight, place, min(max(weights, lightest), HEAVIEST))
+        penalties += amounts * weights
+    penalty = np.float64(lane_sum(penalties))
     for pair in range(tables.num_pairs):
         first, second = tables.pair_members[2 * pair], tables.pair_members[2 * pair + 1]
-        is_violated = clashes(state, pair, first, second) > 0
-        count += is_violated
-        weight = state.pair_weight[pair] * (growth if is_violated else decay)
+        periods = clashes(state, pair, first, second)
+        count += periods > 0
+        weight = state.pair_weight[pair] * (growth if periods else decay)
         state.pair_weight[pair] = min(max(weight, lightest), HEAVIEST)
+        penalty += periods * weight
     state.num_violations = count
+    return penalty

@@ -37,7 +37,6 @@ def try_excess(state: State) -> tuple[float, float]:
             tables.first_scenario[period + 1],
             tables.rank[period],
             before + np.int64(hint * units_per_cost),
-            np.int64(state.spacing[period]),
         )
         state.trial_quantile[period] = after
         change = (max(after, 0) - max(before, 0)) * tables.unit_cost

@@ -30,8 +30,6 @@ class State(Struct):
     totals: Int32s
     """Centred risk, by period and scenario."""
     quantile: Int32s
-    spacing: Int32s
-    """(periods,): the usual distance between totals near the quantile."""
     hint: Float32s
     """(slots,): what adding the slot to its period has lately cost in excess."""
     doubt: Float32s
@@ -64,8 +62,9 @@ class State(Struct):
     picks: Int32s
     """Moves begin with one of these interventions."""
     num_moves: int
-    num_priced: int
-    """Starts that were priced."""
+    num_sweeps: int
+    energy_sum: float
+    """The cost with penalties, summed over those sweeps."""
     tune: Float64s
 
 
@@ -88,7 +87,6 @@ def empty_state(instance: Instance, tables: Tables, rng: np.random.Generator) ->
         pair_weight=np.zeros(tables.num_pairs),
         totals=totals,
         quantile=np.zeros(periods),
-        spacing=np.zeros(periods),
         hint=tables.lone_excess.astype(np.float64) / 2,
         doubt=np.zeros(count),
         moved=np.zeros(count),

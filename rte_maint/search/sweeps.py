@@ -29,7 +29,8 @@ def run_sweeps(
             else:
                 shift(state, intervention)
         state.num_moves += num_moves
-        adapt_weights(state, growth, decay, lightest)
+        state.num_sweeps += 1
+        state.energy_sum += state.cost + adapt_weights(state, growth, decay, lightest)
         if state.num_violations == 0 and state.cost < state.best_cost:
             state.best_cost = state.cost
             for intervention in range(state.tables.num_interventions):

@@ -16,14 +16,14 @@ import numpy as np
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.selection import LARGEST
 from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct, aligned_zeros
+from rte_maint.problem.capacity import implied_minimums, resource_limits
 from rte_maint.problem.instance import RESOURCE_TOLERANCE, Bools, Floats, Instance, Ints, offsets
 
 FORBIDDEN = 1e30
 """The cost of an option that is not allowed."""
 FLAT = 0
 """The row of a list that is the same in every scenario."""
-TOLERANCE = 0.999 * RESOURCE_TOLERANCE
-"""Leaves room for the drift of running sums."""
+DRIFT = 0.05 * RESOURCE_TOLERANCE
 RESOURCE_BITS = 30
 ANYONE = 1 << RESOURCE_BITS
 
@@ -79,7 +79,7 @@ class Tables(Struct):
     has_minimums: int
     capacity: Float64s
     """(resources, width)"""
-    leeway: Float32s
+    leeway: Float64s
     """(resources, width): the maximum less the minimum."""
 
     first_rival: Int32s
@@ -175,11 +175,10 @@ def _by_slot(tables: Tables, by_cell: Ints | Floats) -> Ints | Floats:
 
 def _add_risk(tables: Tables, instance: Instance) -> None:
     widths, weight = padded(instance.num_scenarios), 1 - instance.alpha
-    swing, lone_excess = np.zeros((2, instance.num_risk_lists))
+    swing, lone_excess = weight * instance.risk_range, np.zeros(instance.num_risk_lists)
     for period, lists in enumerate(instance.period_risk_lists):
         matrix = instance.risk_matrix(period, lists)
         matrix.sort(axis=1)
-        swing[lists] = weight * (matrix[:, -1] - matrix[:, 0])
         lone_excess[lists] = matrix[:, -instance.quantile_rank[period]] - instance.risk_mean[lists]
     largest = np.zeros((instance.num_interventions, instance.num_periods))
     np.maximum.at(largest, (instance.risk_intervention, instance.risk_period), swing)
@@ -190,7 +189,7 @@ def _add_risk(tables: Tables, instance: Instance) -> None:
     rows = aligned_zeros(int(first_row[-1]), np.int32)
     for period, lists in enumerate(instance.period_risk_lists):
         lists = lists[swing[lists] > 0]
-        centred = instance.risk_matrix(period, lists) - instance.risk_mean[lists, None]
+        centred = instance.centred_matrix(period, lists)
         places = first_row[lists, None] + np.arange(centred.shape[1])
         rows[places] = np.rint(centred * (weight / unit_cost))
 
@@ -213,10 +212,15 @@ def _add_resources(tables: Tables, instance: Instance) -> None:
         rows[:, : instance.num_periods] = (amounts / typical).T
         return rows
 
-    tables.capacity = by_resource(instance.resource_max + TOLERANCE, 1.0)
-    tables.leeway = by_resource(instance.resource_max - instance.resource_min + 2 * TOLERANCE, 2.0)
+    least, most = resource_limits(instance)
+    least = np.maximum(least, implied_minimums(instance, most))
+    # Running sums drift: stay clear of a reachable limit, and within the checker's tolerance.
+    most = np.minimum(most + DRIFT, instance.resource_max + RESOURCE_TOLERANCE - DRIFT)
+    least = np.maximum(least - DRIFT, instance.resource_min - RESOURCE_TOLERANCE + DRIFT)
+    tables.capacity = by_resource(most, 1.0)
+    tables.leeway = by_resource(most - least, 2.0)
 
-    tables.has_minimums = (instance.resource_min > 0).any() or (instance.loads < 0).any()
+    tables.has_minimums = (least > 0).any() or (instance.loads < 0).any()
 
     with_idle = np.vstack([np.zeros(instance.num_resources), instance.loads / typical])
     resources, use_loads = [], []

@@ -1,0 +1,76 @@
+"""Runs the relaxations from the cheapest to the strongest, each for as long as it pays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.bound.cut_ascent import CutAscent
+from rte_maint.bound.dual import Dual
+from rte_maint.bound.period_ascent import PeriodAscent
+from rte_maint.milp.memory import available_bytes
+from rte_maint.problem.board import Board
+from rte_maint.problem.instance import Bools, Floats
+
+FIRST_ROUNDS = 30
+MOST_ROUNDS = 3000
+LEAST_GAIN = 0.001
+"""A stage ends when the last third of its rounds closed less than this share of the gap."""
+LEAST_RELATIVE_GAIN = 3e-5
+SETS_PER_SECOND = 600_000
+"""Of the run's time. The sets then take about a fifth of it."""
+MOST_SETS = 300_000_000
+BYTES_PER_SET = 6
+MEMORY_SHARE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """What the MILP can start from."""
+
+    allowed: Bools
+    """Holds every schedule that is as good as the best one known."""
+    cuts: tuple[tuple[Floats, Floats], ...]
+    """Each has a price per risk list and a constant per period."""
+
+
+def raise_bound(board: Board) -> Relaxation:
+    instance = board.instance
+    seconds = board.seconds_left
+    dual = Dual(instance, board.allowed)
+    linear = CutAscent(dual)
+    board.prove(dual.bound)
+    rounds, bounds = linear.rounds(), list[float]()
+    _climb(board, dual, rounds, bounds, FIRST_ROUNDS)
+
+    cuts, linear_bound = [], dual.bound
+    if linear.has_cuts and not board.is_finished:
+        memory = MEMORY_SHARE * available_bytes() / BYTES_PER_SET
+        most_sets = int(min(SETS_PER_SECOND * seconds, MOST_SETS, memory))
+        by_period = PeriodAscent(dual, linear.prices, board.allowed, most_sets)
+        if by_period.is_promising:
+            _climb(board, dual, by_period.rounds(), [], MOST_ROUNDS)
+            cuts.append((by_period.prices, by_period.constants))
+            board.log(f"bound by period: {dual.bound:.6f}", is_detail=True)
+    if dual.bound == linear_bound:
+        _climb(board, dual, rounds, bounds, MOST_ROUNDS)
+        board.log(f"bound from trimmed cuts: {dual.bound:.6f}", is_detail=True)
+    cuts.append((linear.prices, np.zeros(instance.num_periods)))
+    allowed = dual.useful_options(board.best.objective) if board.best else board.allowed
+    return Relaxation(allowed, tuple(cuts))
+
+
+def _climb(board: Board, dual: Dual, rounds: Iterator[None], bounds: list[float], most: int) -> None:
+    """`bounds` is this stage's own best after each round so far."""
+    while len(bounds) < most and not board.is_finished and not _has_stalled(board, bounds):
+        next(rounds)
+        board.prove(dual.bound)
+        bounds.append(max([dual.value / board.instance.num_periods, *bounds[-1:]]))
+
+
+def _has_stalled(board: Board, bounds: list[float]) -> bool:
+    if len(bounds) <= 2 * FIRST_ROUNDS:
+        return False
+    gain = bounds[-1] - bounds[2 * len(bounds) // 3]
+    gap = board.best.objective - bounds[-1] if board.best else 0.0
+    return gain <= max(LEAST_GAIN * gap, LEAST_RELATIVE_GAIN * abs(bounds[-1]))

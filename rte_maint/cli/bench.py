@@ -1,0 +1,103 @@
+"""`rte-bench`"""
+
+import signal
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rte_maint.bench.executors import run_locally, run_on_cluster
+from rte_maint.bench.references import References
+from rte_maint.bench.runner import FAILED
+from rte_maint.bench.store import Store
+from rte_maint.bench.tables import records_of, results_csv, results_markdown
+from rte_maint.bench.tasks import Task, find_instances
+from rte_maint.cli.common import Command, Exit, say, write_file
+from rte_maint.cli.progress import format_figure
+from rte_maint.errors import InputError
+from rte_maint.options import SOLVERS, Options, allowed_cores
+
+
+class _Interrupted(BaseException):
+    pass
+
+
+def _items(_: Any, __: Any, given: tuple[str, ...]) -> list[str]:
+    """An option may be repeated, or hold a list with commas."""
+    return list(dict.fromkeys(item.strip() for value in given for item in value.split(",")))
+
+
+@click.command("rte-bench", cls=Command)
+@click.argument("paths", metavar="INSTANCE_OR_FOLDER...", nargs=-1, required=True)
+@click.option("-o", "--output", "folder", required=True, metavar="FOLDER", type=Path, help="For the results.")
+@click.option("-t", "--time-limit", type=float, metavar="SECONDS", help="For each run, as in rte-solve.")
+@click.option("-m", "--method", "--methods", "methods", multiple=True, default=["auto"], callback=_items, metavar="LIST", help="Default: auto.")
+@click.option("-s", "--seed", "--seeds", "seeds", multiple=True, default=["0"], callback=_items, metavar="LIST", help="Default: 0.")
+@click.option("--solver", type=click.Choice(SOLVERS), default="auto")
+@click.option("--threads", type=click.IntRange(1), metavar="N", help="For each run. Default: the cores, shared among the jobs.")
+@click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Local runs at a time. Default: as many as the cores hold.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Threads default to 1.")
+@click.option("--best-known", type=Path, metavar="CSV", help="More values to compare with: instance,best_known.")
+@click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed.")
+@click.version_option(package_name="rte-solve")
+def main(**given: Any) -> int:
+    """Solve and check instances x methods x seeds. The same command resumes a batch."""
+    folder, references = given["folder"].absolute(), References(given["best_known"])
+    jobs, threads = _jobs_and_threads(given)
+    instances = find_instances(given["paths"])
+    seeds = dict.fromkeys(click.INT.convert(seed, None, None) for seed in given["seeds"])
+    for method in given["methods"]:
+        Options(method=method, time_limit=given["time_limit"])
+    tasks = [
+        Task(name, path, method, seed, given["time_limit"], threads, given["solver"], folder)
+        for seed in seeds
+        for name, path in instances.items()
+        for method in given["methods"]
+    ]
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt)
+    try:
+        settings = {"time limit": given["time_limit"], "thread count": threads, "solver": given["solver"]}
+        store = Store(folder, settings, instances)
+        left = [
+            task
+            for task in tasks
+            if (row := store.row(task)) is None or (given["retry_failed"] and row.status == FAILED)
+        ]
+        say(f"{len(tasks)} runs, of which {len(tasks) - len(left)} are done")
+        finished = run_on_cluster(left, given["scheduler"]) if given["scheduler"] else run_locally(left, jobs)
+        for count, (task, row) in enumerate(finished, len(tasks) - len(left) + 1):
+            store.add(task, row)
+            _write_tables(folder, store, references)
+            say(f"{count}/{len(tasks)} {task.key}: {row.status} {row.error or format_figure(row.objective)}")
+        for line in _write_tables(folder, store, references).splitlines():
+            say(line, err=False)
+    except OSError as error:
+        raise InputError(f"{error.filename or folder}: {error.strerror or error}") from None
+    except _Interrupted as interruption:
+        say("interrupted: the same command resumes the batch")
+        return Exit.SIGNAL + interruption.args[0]
+    return Exit.OK
+
+
+def _jobs_and_threads(given: dict[str, Any]) -> tuple[int, int]:
+    if given["scheduler"]:
+        return 1, given["threads"] or 1
+    cores = allowed_cores()
+    threads = given["threads"] or max(1, cores // (given["jobs"] or 1))
+    jobs = given["jobs"] or max(1, cores // threads)
+    if jobs * threads > cores:
+        raise InputError(f"{jobs} jobs of {threads} threads would oversubscribe the {cores} cores")
+    return jobs, threads
+
+
+def _write_tables(folder: Path, store: Store, references: References) -> str:
+    records = records_of(store.rows(), references)
+    markdown = results_markdown(records)
+    write_file(str(folder / "results.csv"), results_csv(records).encode())
+    write_file(str(folder / "results.md"), markdown.encode())
+    return markdown
+
+
+def _interrupt(number: int, _: Any) -> None:
+    raise _Interrupted(number)

@@ -1,0 +1,82 @@
+"""What the commands share: errors as one line, exit statuses and options."""
+
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from enum import IntEnum
+from typing import Any, NoReturn
+
+import click
+import orjson
+
+from rte_maint.errors import InputError
+from rte_maint.formats.atomic import describe_write_error, write_atomically
+
+
+class Exit(IntEnum):
+    OK = 0
+    VIOLATIONS = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    NOTHING_VALID = 4
+    SIGNAL = 128
+    """Plus the signal's number."""
+
+
+class Command(click.Command):
+    """A command whose function returns its exit status."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        options["context_settings"] = {"help_option_names": ["-h", "--help"]}
+        super().__init__(*arguments, **options)
+
+    def __call__(self, *arguments: Any, **options: Any) -> NoReturn:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            status = self.main(*arguments, standalone_mode=False, **options)
+        except (InputError, click.ClickException) as error:
+            is_ours = isinstance(error, InputError)
+            say(f"error: {error if is_ours else error.format_message()}")
+            status = Exit.BAD_INPUT
+        except click.Abort:
+            status = Exit.SIGNAL + 2
+        with suppress(OSError):
+            sys.stdout.flush()
+        # A thread that is still reading or compiling must not hold up the end.
+        os._exit(status)
+
+
+def say(message: str, *, err: bool = True) -> None:
+    """Names come from files, so control characters are shown, not obeyed.
+
+    A closed pipe or a full disk under the log must not end a run.
+    """
+    shown = "".join(one if one.isprintable() else ascii(one)[1:-1] for one in message)
+    with suppress(OSError):
+        click.echo(shown, err=err)
+
+
+def write_file(path: str, content: bytes) -> None:
+    try:
+        write_atomically(path, content)
+    except OSError as error:
+        raise InputError(describe_write_error(path, error)) from None
+
+
+def write_json(path: str | None, content: dict[str, Any]) -> None:
+    if path is not None:
+        style = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
+        write_file(path, orjson.dumps(content, option=style))
+
+
+def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in (
+        click.option("--quantile", type=click.FloatRange(0, 1, min_open=True), help="Use this tau, not the file's."),
+        click.option("--alpha", type=click.FloatRange(0, 1), help="Use this alpha, not the file's."),
+        click.option("--member", metavar="NAME", help="The instance to read from a .zip or .7z."),
+    ):
+        command = option(command)
+    return command

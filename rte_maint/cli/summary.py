@@ -1,0 +1,52 @@
+"""The closing summary of `rte-solve`."""
+
+from collections.abc import Iterator, Sequence
+
+from rte_maint.cli.progress import format_figure, format_gap
+from rte_maint.problem.evaluation import Evaluation
+from rte_maint.result import Result
+
+LINES_SHOWN = 20
+
+
+def labelled(label: str, value: object) -> str:
+    return f"{label + ':':<17} {value}"
+
+
+def objective_lines(evaluation: Evaluation) -> Iterator[str]:
+    yield labelled("objective", format_figure(evaluation.objective))
+    yield labelled("mean risk", format_figure(evaluation.mean_risk))
+    yield labelled("expected excess", format_figure(evaluation.expected_excess))
+
+
+def summary_lines(result: Result, has_pins: bool) -> Iterator[str]:
+    yield labelled("status", result.status)
+    if result.schedule is not None and result.evaluation is not None:
+        yield from objective_lines(result.evaluation)
+    if result.bound is not None:
+        yield labelled("bound", format_figure(result.bound))
+    if result.gap is not None:
+        yield labelled("gap", format_gap(result.gap))
+    yield labelled("seconds", f"{result.seconds:.1f}")
+    yield labelled("method", result.method + (f" on {result.solver}" if result.solver else ""))
+    for name in ("lazy_constraints", "user_cuts", "separation_seconds"):
+        if name in result.statistics:
+            yield labelled(name.replace("_", " "), result.statistics[name])
+    if result.moved is not None and result.schedule is not None:
+        yield labelled("moved", f"{result.moved} of {len(result.schedule)} interventions")
+
+    if result.status == "infeasible":
+        pins = " with the pinned starts" if has_pins else ""
+        yield f"No schedule{pins} is valid." + " These cannot hold together:" * bool(result.conflict)
+        yield from _listed(result.conflict)
+    elif result.schedule is None and result.evaluation is not None:
+        yield "No valid schedule was found in time. The closest one still violates:"
+        yield from _listed(result.evaluation.violations)
+    elif result.schedule is None:
+        yield "No schedule was found in time."
+
+
+def _listed(items: Sequence[object]) -> Iterator[str]:
+    yield from (f"  {item}" for item in items[:LINES_SHOWN])
+    if len(items) > LINES_SHOWN:
+        yield f"  and {len(items) - LINES_SHOWN} more, which --json lists"

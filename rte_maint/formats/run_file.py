@@ -1,0 +1,32 @@
+"""Reads back the JSON that `rte-solve --json` writes."""
+
+from typing import Any
+
+import orjson
+
+from rte_maint.errors import InputError
+from rte_maint.formats import limits, values
+from rte_maint.formats.source import FilePath, open_source
+
+
+def read_run(path: FilePath) -> dict[str, Any]:
+    """Its numbers are checked, and are None where the run did not know them."""
+    with open_source(path) as source:
+        text = b""
+        for block in source.blocks:
+            text += block
+            limits.require(len(text), limits.SOLUTION_BYTES, "bytes of a run's JSON")
+        try:
+            run = values.as_object(orjson.loads(text), "the run")
+        except orjson.JSONDecodeError as error:
+            raise InputError(f"this is not JSON ({error})") from None
+        values.entry(run, "bound", "a run's JSON")
+        history = values.as_list(run.get("history", []), "history")
+        points = [_numbers(values.as_object(point, "history"), "seconds objective bound") for point in history]
+        return {**run, **_numbers(run, "objective bound alpha quantile"), "history": points}
+
+
+def _numbers(table: dict[str, Any], keys: str) -> dict[str, float | None]:
+    return {
+        key: None if table.get(key) is None else values.as_number(table[key], key) for key in keys.split()
+    }

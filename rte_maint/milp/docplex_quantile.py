@@ -1,0 +1,105 @@
+"""The paper's method for any docplex model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rte_maint.errors import InputError
+from rte_maint.milp.backends.cplex_callback import GenericCallback
+from rte_maint.milp.backends.interface import Callbacks
+from rte_maint.milp.generation import is_violated, is_worth_adding
+from rte_maint.milp.linear import Row
+from rte_maint.milp.separators import TRIMMED_ROOT_ROUNDS
+from rte_maint.problem.instance import Floats
+from rte_maint.quantile.inequalities import Inequality, strong_no_good, subset_constraints
+from rte_maint.quantile.trimmed import TrimmedSeparator
+
+_ATTRIBUTE = "_rte_maint_quantiles"
+
+
+def add_quantile_constraint(
+    model: Any, y: Any, matrix: ArrayLike, x: Sequence[Any], k: int
+) -> "QuantileConstraints":
+    """Add `y >= Q_k(matrix @ x)`, the k-th largest entry, to a docplex model.
+
+    `matrix` has a row per scenario and a column per binary variable in `x`, and any real entries.
+    Subset constraints join the model at once. Lazy constraints and trimmed cuts follow while it
+    is solved, from the model's generic callback, so do not set another. Call it once for each
+    constraint. All calls on a model return the same counters.
+    """
+    variables = list(x)
+    try:
+        columns = np.array(matrix, dtype=np.float64).T.copy()
+    except (TypeError, ValueError):
+        raise InputError("the matrix must be a rectangular table of numbers") from None
+    if columns.ndim != 2 or len(columns) != len(variables) or not columns.size:
+        raise InputError("the matrix needs a row per scenario and a column per variable of x")
+    if not np.isfinite(columns).all():
+        raise InputError("the matrix must be finite")
+    if k not in range(1, columns.shape[1] + 1):
+        raise InputError(f"k must be a whole number from 1 to {columns.shape[1]}, not {k}")
+    if not all(hasattr(one, "vartype") and one.model is model for one in (y, *variables)):
+        raise InputError("x and y must be variables of this model")
+    if not all(variable.is_binary() for variable in variables):
+        raise InputError("every variable of x must be binary")
+    indices = np.array([variable.index for variable in (*variables, y)])
+    if len(set(indices.tolist())) < len(indices):
+        raise InputError("the variables of x and y must all differ")
+
+    model.add_constraints(
+        y >= cut.constant + model.scal_prod(variables, cut.coefficients.tolist())
+        for cut in subset_constraints(columns, int(k))
+    )
+    if not hasattr(model, _ATTRIBUTE):
+        setattr(model, _ATTRIBUTE, QuantileConstraints())
+        callback = GenericCallback(getattr(model, _ATTRIBUTE))
+        model.get_cplex().set_callback(callback, callback.contexts)
+        # Presolve must not reason from the visible rows alone.
+        model.parameters.preprocessing.reduce = 1
+        model.parameters.preprocessing.reformulations = 2
+    constraints: QuantileConstraints = getattr(model, _ATTRIBUTE)
+    constraints.members.append(_Constraint(columns, int(k), indices))
+    return constraints
+
+
+class _Constraint:
+    def __init__(self, columns: Floats, rank: int, indices: np.ndarray) -> None:
+        self._columns, self._rank, self._indices = columns, rank, indices
+        self._separator = TrimmedSeparator.of(columns, rank)
+
+    def no_good(self, values: Floats) -> Row:
+        point = values[self._indices[:-1]].round()
+        return self._row(strong_no_good(self._columns, self._rank, point))
+
+    def cut(self, values: Floats) -> Row:
+        return self._row(Inequality(self._separator.separate(values[self._indices[:-1]])))
+
+    def _row(self, inequality: Inequality) -> Row:
+        return Row(self._indices, np.append(-inequality.coefficients, 1.0), inequality.constant)
+
+
+class QuantileConstraints(Callbacks):
+    """The quantile constraints of one model, with `num_lazy_rows` and `num_cuts` so far."""
+
+    has_lazy_rows = has_cuts = True
+
+    def __init__(self) -> None:
+        self.members: list[_Constraint] = []
+        self.num_lazy_rows = self.num_cuts = self._rounds = 0
+
+    def lazy_rows(self, values: Floats) -> list[Row]:
+        no_goods = (member.no_good(values) for member in self.members)
+        rows = [row for row in no_goods if is_violated(row, values)]
+        self.num_lazy_rows += len(rows)
+        return rows
+
+    def cuts(self, values: Floats, is_root: bool) -> list[Row]:
+        self._rounds = self._rounds + 1 if is_root else 0
+        if not is_root or self._rounds > TRIMMED_ROOT_ROUNDS:
+            return []
+        cuts = (member.cut(values) for member in self.members)
+        rows = [row for row in cuts if is_worth_adding(row, values)]
+        self.num_cuts += len(rows)
+        return rows

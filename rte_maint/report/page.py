@@ -1,0 +1,53 @@
+"""One self-contained HTML page."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from rte_maint.problem.board import relative_gap
+from rte_maint.problem.evaluation import Evaluation
+from rte_maint.problem.instance import Instance, Ints
+from rte_maint.report import charts
+from rte_maint.report.plan import plan_rows
+
+COSTLIEST_SHOWN = 15
+OVERVIEW_FROM = 40
+"""With more interventions than this, the labelled Gantt chart does not fit on a screen."""
+
+
+def render_report(
+    instance: Instance, starts: Ints, evaluation: Evaluation, title: str, run: dict[str, Any] | None = None
+) -> str:
+    """`run` is the content of a run's JSON."""
+    rows = plan_rows(instance, starts)
+    figures = {
+        "gantt": charts.gantt_chart(instance, rows, is_overview=False),
+        "risk": charts.risk_chart(instance, evaluation),
+        **{
+            f"resource-{index}": charts.resource_chart(instance, evaluation, index)
+            for index in range(instance.num_resources)
+        },
+    }
+    if len(rows) > OVERVIEW_FROM:
+        figures["overview"] = charts.gantt_chart(instance, rows, is_overview=True)
+    if run and run.get("history"):
+        figures["history"] = charts.history_chart(run["history"])
+    bound = run.get("bound") if run else None
+    has_gap = bound is not None and evaluation.is_valid
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    return environment.get_template("page.html").render(
+        title=Path(title).name,
+        instance=instance,
+        evaluation=evaluation,
+        bound=bound,
+        gap=relative_gap(evaluation.objective, bound) if has_gap else None,
+        costliest=sorted(rows, key=lambda row: -row.saving)[:COSTLIEST_SHOWN],
+        figures={name: json.loads(figure.to_json()) for name, figure in figures.items()},
+        plotly=get_plotlyjs(),
+    )

@@ -1,0 +1,68 @@
+"""A schedule as one row per intervention."""
+
+import csv
+import io
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.problem.instance import Instance, Ints
+
+FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")  # noqa: RUF001
+
+
+@dataclass(frozen=True)
+class PlanRow:
+    """Periods count from one."""
+
+    name: str
+    start: int
+    end: int
+    """The last period in which it runs."""
+    duration: int
+    mean_risk: float
+    """Its part of the schedule's mean risk."""
+    saving: float
+    """How much lower the objective would be without it."""
+
+
+def plan_rows(instance: Instance, starts: Ints) -> list[PlanRow]:
+    """In order of start. Interventions without an allowed start are left out."""
+    placed = np.flatnonzero((starts >= 0) & (starts < instance.num_starts))
+    options = instance.options_of(starts)[placed]
+    means = instance.option_mean[options] / instance.num_periods
+    excess = _marginal_excess(instance, instance.cell_risk[instance.cells_of(options)])[placed]
+    savings = instance.alpha * means + (1 - instance.alpha) * excess
+    columns = placed, starts[placed], instance.option_duration[options], means, savings
+    rows = [
+        PlanRow(instance.interventions[index], start + 1, start + duration, duration, mean, saving)
+        for index, start, duration, mean, saving in zip(*(c.tolist() for c in columns), strict=True)
+    ]
+    return sorted(rows, key=lambda row: (row.start, row.end))
+
+
+def plan_csv(rows: list[PlanRow]) -> bytes:
+    """With a byte-order mark, by which spreadsheets know UTF-8."""
+    text = io.StringIO()
+    # Names are quoted, or a spreadsheet that splits at semicolons could find a formula in one.
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    text.write("name,start,end,duration,mean_risk\r\n")
+    for row in rows:
+        writer.writerow([as_text_cell(row.name), row.start, row.end, row.duration, round(row.mean_risk, 6)])
+    return text.getvalue().encode("utf-8-sig")
+
+
+def as_text_cell(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from reading a formula."""
+    return f"'{text}" if text.lstrip(" ").startswith(FORMULA_MARKS) else text
+
+
+def _marginal_excess(instance: Instance, lists: Ints) -> np.ndarray:
+    gains = np.zeros(instance.num_interventions)
+    for period in np.unique(instance.risk_period[lists]):
+        present = lists[instance.risk_period[lists] == period]
+        centred = instance.centred_matrix(period, present)
+        totals = centred.sum(axis=0) - np.vstack([np.zeros(centred.shape[1]), centred])
+        excess = np.sort(totals, axis=1)[:, -instance.quantile_rank[period]].clip(0)
+        gains[instance.risk_intervention[present]] += excess[0] - excess[1:]
+    return gains / instance.num_periods

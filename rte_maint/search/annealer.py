@@ -1,0 +1,79 @@
+"""One thread's worker: it carries a replica through one stage of a round."""
+
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+
+from rte_maint.problem.instance import Floats, Instance, Ints
+from rte_maint.search.budget import Budget
+from rte_maint.search.cooling import Forecast
+from rte_maint.search.state import State, empty_state
+from rte_maint.search.sweeps import run_sweeps
+from rte_maint.search.tables import Tables
+from rte_maint.search.trial import move_to
+
+MOVES_PER_CALL = 1000
+PICK_LEVELS = 10
+FLUID_RATIO = 5.0
+"""An intervention whose spread is below this many temperatures needs fewer moves."""
+
+
+def load_kernels() -> None:
+    """Compile, or load from the cache."""
+    state = State._numba_type_
+    move_to.compile((state, numba.int32[::1]))
+    run_sweeps.compile((state, numba.int64, numba.int64, numba.float64, numba.float64, numba.float64))
+
+
+@dataclass(frozen=True, eq=False)
+class Replica:
+    """A schedule in the middle of a round, with the weights that hold it in shape."""
+
+    starts: Ints
+    resource_weight: Floats | float = 0.0
+    pair_weight: Floats | float = 0.0
+    energy: float = 0.0
+    """Its mean cost, with penalties, over its last stage."""
+    num_violations: int = 0
+
+
+class Annealer:
+    def __init__(
+        self, instance: Instance, tables: Tables, spreads: Floats, movable: Ints, rng: np.random.Generator
+    ) -> None:
+        self.state = empty_state(instance, tables, rng)
+        self.state.doubt[:] = spreads
+        self._spreads, self._movable = spreads[movable], movable
+        self._count = instance.num_interventions
+        self.state.tune = TUNE
+
+    def advance(self, replica: Replica, forecast: Forecast, length: float, budget: Budget) -> Replica:
+        state = self.state
+        began, done = budget.spent_by(state), 0.0
+        move_to(state, replica.starts.astype(np.int32))
+        state.resource_weight[:], state.pair_weight[:] = replica.resource_weight, replica.pair_weight
+        state.energy_sum = state.num_sweeps = 0
+        self._choose_picks(forecast(0.0).temperature)
+        sweep = len(self._movable)
+        num_sweeps = max(1, MOVES_PER_CALL // sweep)
+        while done < 1:
+            climate = forecast(done)
+            state.temperature = climate.temperature
+            run_sweeps(state, num_sweeps, sweep, climate.growth, climate.decay, climate.lightest)
+            done = (budget.spent_by(state) - began) / length if budget.wait_for_core() else 1.0
+        return Replica(
+            state.start[: self._count].copy(),
+            state.resource_weight.copy(),
+            state.pair_weight.copy(),
+            state.energy_sum / state.num_sweeps,
+            state.num_violations,
+        )
+
+    def _choose_picks(self, temperature: float) -> None:
+        shares = np.minimum(self._spreads / (FLUID_RATIO * temperature), 1)
+        self.state.picks = np.repeat(self._movable, (PICK_LEVELS * shares).astype(int) + 1)
+        self.state.num_picks = len(self.state.picks)
+
+
+TUNE = np.array([.02, .5, 3, 2, .5, 4, .2, .3, .33, .33])

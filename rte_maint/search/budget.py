@@ -1,0 +1,50 @@
+"""What the search may spend: seconds, or moves per thread when a run must repeat exactly."""
+
+import time
+
+from rte_maint.problem.board import Board
+from rte_maint.search.state import State
+
+FIRST_GUESS_SECONDS = 1e-6
+"""For one move, until some are timed."""
+REST_SECONDS = 0.01
+
+
+class Budget:
+    def __init__(self, board: Board, iterations: int | None, leader: State, sweep_moves: int) -> None:
+        """`leader` is the state of the thread that never leaves."""
+        self._board, self._iterations = board, iterations
+        self._leader, self._sweep_moves = leader, sweep_moves
+        self._began = time.monotonic()
+        self.counts_moves = iterations is not None
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def spent(self) -> float:
+        return self.spent_by(self._leader)
+
+    @property
+    def left(self) -> float:
+        return self._iterations - self.spent if self._iterations else self._board.seconds_left
+
+    @property
+    def is_open(self) -> bool:
+        return self.left > 0 and not self._board.is_finished
+
+    @property
+    def sweep(self) -> float:
+        """What one move for each intervention costs."""
+        moves = self._leader.num_moves
+        return self._sweep_moves * (1 if self.counts_moves else self.seconds / moves if moves else FIRST_GUESS_SECONDS)
+
+    def spent_by(self, state: State) -> float:
+        return state.num_moves if self.counts_moves else self.seconds
+
+    def wait_for_core(self) -> bool:
+        """Returns whether the run goes on."""
+        while self._board.num_search_threads == 0 and not self._board.is_finished:
+            time.sleep(REST_SECONDS)
+        return not self._board.is_finished

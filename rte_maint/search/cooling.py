@@ -1,0 +1,96 @@
+"""How temperature and strictness change over a phase of the search.
+
+Every temperature is a multiple of the instance's own *spreads*: how much the cost of each
+intervention varies over its starts. Spreads are heavy-tailed, and each intervention settles at
+a temperature near its own.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.problem.instance import Floats
+
+
+@dataclass(frozen=True)
+class CoolingParameters:
+    top: float = 0.5
+    """Times the largest spread: where annealing begins."""
+    hot: float = 0.8
+    """Times the mean spread: where its slow part begins."""
+    cold: float = 0.1
+    """Times the median spread: where that ends."""
+    quench: float = 0.05
+    """The last temperature, as a share of the cold one."""
+    opening: float = 0.1
+    closing: float = 0.1
+    """The shares of the time before and after the slow part."""
+    growth: float = 0.05
+    """How much a violated constraint's weight grows in a sweep."""
+    first_laxity: float = 0.5
+    last_laxity: float = 0.03
+    """A weight decays by laxity * growth in a sweep where its constraint holds. So a contested
+    constraint is violated about laxity / (1 + laxity) of the time."""
+    lightest: float = 1.5
+    """The least weight while annealing, in temperatures."""
+    strictest: float = 30.0
+    """The least weight while repairing and polishing, in temperatures."""
+    repair_laxity: float = 0.1
+
+
+@dataclass(frozen=True)
+class Climate:
+    temperature: float
+    growth: float
+    decay: float
+    lightest: float
+
+
+Forecast = Callable[[float], Climate]
+"""The climate at each share of a phase."""
+
+
+class Cooling:
+    def __init__(self, spreads: Floats, parameters: CoolingParameters) -> None:
+        self._given = parameters
+        spreads = spreads[spreads > 1e-9 * spreads.max()] if spreads.any() else np.ones(1)
+        self.hot = parameters.hot * float(spreads.mean())
+        self.cold = parameters.cold * float(min(np.median(spreads), spreads.mean()))
+        self._top = max(parameters.top * float(spreads.max()), self.hot)
+        self._last = parameters.quench * self.cold
+
+    def annealing(self, done: float) -> Climate:
+        """Constraints are soft at first, and all must hold at the end."""
+        given = self._given
+        marks = [0, given.opening, 1 - given.closing, 1]
+        temperatures = np.log([self._top, self.hot, self.cold, self._last])
+        temperature = float(np.exp(np.interp(done, marks, temperatures)))
+        closed = _clipped((done - marks[2]) / given.closing)
+        laxity = _between(given.first_laxity, given.last_laxity, done**2) * (1 - closed) ** 2
+        growth = given.growth * (1 + closed)
+        return Climate(temperature, 1 + growth, 1 - growth * laxity, given.lightest * temperature)
+
+    def repairing(self, done: float) -> Climate:
+        """Weights and temperature rise together, so that cost matters less and less."""
+        temperature = _between(self._last, self._top, done**0.5)
+        return self._strict(temperature, temperature)
+
+    def polishing(self, first_temperature: float) -> Forecast:
+        """Cools a valid schedule under weights that no gain in cost can outweigh."""
+        first = min(first_temperature, self.hot)
+        return lambda done: self._strict(_between(first, min(first, self._last), done), self._top)
+
+    def _strict(self, temperature: float, weight_temperature: float) -> Climate:
+        given = self._given
+        decay = 1 - given.growth * given.repair_laxity
+        return Climate(temperature, 1 + given.growth, decay, given.strictest * weight_temperature)
+
+
+def _clipped(share: float) -> float:
+    return min(max(share, 0.0), 1.0)
+
+
+def _between(first: float, last: float, share: float) -> float:
+    """On a logarithmic scale."""
+    return first * (last / first) ** _clipped(share)

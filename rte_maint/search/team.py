@@ -1,0 +1,139 @@
+"""Plans the search: rounds of annealing that grow longer, each repaired if need be."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rte_maint.options import Options
+from rte_maint.problem.board import Board
+from rte_maint.problem.instance import UNSCHEDULED, Bools, Floats, Instance, Ints
+from rte_maint.problem.pinning import without_self_exclusions
+from rte_maint.search.annealer import Annealer
+from rte_maint.search.budget import Budget
+from rte_maint.search.cooling import Cooling, CoolingParameters
+from rte_maint.search.population import Population
+from rte_maint.search.tables import Tables, build_tables
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    cooling: CoolingParameters = field(default_factory=CoolingParameters)
+    first_round_sweeps: int = 100
+    round_growth: float = 8.0
+    """Each round is this much longer than the last, so that good schedules come early."""
+    replica_sweeps: int = 100_000
+    """Past this many sweeps in a round, more replicas pay better than slower cooling."""
+    most_depth: int = 64
+    """Replicas per thread."""
+    least_reserve: float = 0.03
+    most_reserve: float = 0.5
+    """The share that the last round leaves for repair: as much as the one before needed."""
+    repair_effort: float = 3.0
+    """Times the round's length, while no valid schedule is known."""
+    rounds_per_stagnation: float = 3.0
+    """A round improves only at its end, so several must fit in the user's patience."""
+
+
+def search(
+    board: Board, options: Options, warm_start: Ints | None = None, parameters: SearchParameters | None = None
+) -> None:
+    """Improve the board's schedule until the time or the iterations are spent."""
+    with ThreadPoolExecutor(options.num_threads) as pool:
+        _Team(board, options, parameters or SearchParameters(), pool).run(warm_start)
+
+
+class _Team:
+    def __init__(self, board: Board, options: Options, parameters: SearchParameters, pool: ThreadPoolExecutor) -> None:
+        self._board, self._given, self._num_threads = board, parameters, options.num_threads
+        instance = board.instance
+        self._allowed = without_self_exclusions(instance, board.allowed)
+        self._movable = np.flatnonzero(np.add.reduceat(self._allowed, instance.first_option[:-1]) > 1)
+        self._rng = np.random.default_rng(options.seed % 2**64)
+        tables = build_tables(instance, self._allowed)
+        spreads = _spreads(instance, tables, self._allowed)
+        annealers = [
+            Annealer(instance, tables, spreads, self._movable, rng) for rng in self._rng.spawn(self._num_threads)
+        ]
+        self._cooling = Cooling(spreads, parameters.cooling)
+        self._budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
+        self._population = Population(board, self._budget, annealers, pool, self._rng)
+        self._longest = math.inf
+        if options.stagnation and not options.iterations:
+            self._longest = options.stagnation / parameters.rounds_per_stagnation
+
+    def run(self, warm_start: Ints | None) -> None:
+        board, budget, given = self._board, self._budget, self._given
+        if not len(self._movable):
+            board.offer(self._completed(None))
+            return
+        length = given.first_round_sweeps * budget.sweep
+        if warm_start is not None:
+            self._population.restart([self._completed(warm_start)])
+            self._repair(min(given.round_growth * length, budget.left / 2))
+
+        reserve, is_last = given.least_reserve, False
+        while budget.is_open and not (is_last and board.best):
+            room = budget.left * (1 - reserve)
+            is_last = room < min((1 + given.round_growth / 2) * length, self._longest)
+            length = min(room if is_last else length, self._longest)
+            reserve = float(np.clip(self._round(length), given.least_reserve, given.most_reserve))
+            length = self._next_length(length)
+        while budget.is_open and board.best:
+            self._polish(board.best.starts, self._cooling.cold, min(budget.left, self._longest))
+
+    def _round(self, length: float) -> float:
+        """Returns the share of it that went on repair."""
+        given, population, budget = self._given, self._population, self._budget
+        depth = int(np.clip(length / budget.sweep / given.replica_sweeps, 1, given.most_depth))
+        population.restart([self._completed(None) for _ in range(depth * self._num_threads)])
+        population.run(self._cooling.annealing, length, depth)
+        annealed = budget.spent
+        if not population.has_valid:
+            effort = length * given.repair_effort
+            self._repair(min(length, budget.left / 2) if self._board.best else min(effort, budget.left))
+        overtime, unit = budget.spent - annealed, "moves" if budget.counts_moves else "s"
+        self._board.log(
+            f"search: {population.best[0]:.6f} after annealing for {length:.3g} {unit} "
+            f"and repair for {overtime:.3g}",
+            is_detail=True,
+        )
+        return overtime / (overtime + length)
+
+    def _repair(self, length: float) -> None:
+        """Then win back the cost that repair gave up. If it failed, work on the best schedule."""
+        population, began = self._population, self._budget.spent
+        population.run(self._cooling.repairing, length, until_valid=True)
+        if self._board.best:
+            starts = population.best[1] if population.has_valid else self._board.best.starts
+            self._polish(starts, population.temperature, min(self._budget.spent - began, self._budget.left))
+
+    def _polish(self, starts: Ints, temperature: float, length: float) -> None:
+        self._population.restart([starts])
+        self._population.run(self._cooling.polishing(temperature), length)
+
+    def _next_length(self, length: float) -> float:
+        """About `round_growth` times longer, and such that the series ends with the run."""
+        growth = self._given.round_growth
+        last = max(self._budget.left * (1 - 1 / growth), length)
+        if last == math.inf:
+            return growth * length
+        return last / growth ** max(0, round(math.log(last / length, growth)) - 1)
+
+    def _completed(self, starts: Ints | None) -> Ints:
+        """With a random allowed start wherever there is none."""
+        instance = self._board.instance
+        scores = self._allowed * (1 + self._rng.random(instance.num_options))
+        if starts is not None:
+            scores[instance.options_of(starts)[starts != UNSCHEDULED]] *= 2
+        return np.array([part.argmax() for part in np.split(scores, instance.first_option[1:-1])])
+
+
+def _spreads(instance: Instance, tables: Tables, allowed: Bools) -> Floats:
+    """The standard deviation, over its starts, of what each intervention would cost alone."""
+    excess = tables.lone_excess[tables.cell_slot]
+    costs = tables.option_cost + np.bincount(instance.cell_option, excess, instance.num_options)
+    edges = instance.first_option[1:-1]
+    pairs = zip(np.split(costs, edges), np.split(allowed, edges), strict=True)
+    return np.array([part[is_allowed].std() for part, is_allowed in pairs])
