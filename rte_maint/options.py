@@ -65,5 +65,10 @@ class Options:
                 raise InputError(f"{self.write_model}: a model's name ends in .lp or .mps")
 
     @property
+    def aimed_gap(self) -> float:
+        """Asked for the optimum, solvers aim at exactly that: the last digits are usually cheap."""
+        return self.gap if self.gap > OPTIMAL_GAP else 0.0
+
+    @property
     def num_threads(self) -> int:
         return self.threads or allowed_cores()

@@ -70,7 +70,9 @@ class Run:
         seconds = self._options.time_limit or (instance and instance.time_limit) or DEFAULT_SECONDS
         return self._started + seconds - min(CLOSING_SECONDS, seconds / 10)
 
-    def solve(self, instance: Instance, warm_start: ArrayLike | None, fixed: ArrayLike | None) -> Result:
+    def solve(
+        self, instance: Instance, warm_start: ArrayLike | None, fixed: ArrayLike | None
+    ) -> Result:
         options, deadline = self._options, self.deadline(instance)
         allowed = allowed_options(instance, fixed)
         start = starting_schedule(instance, warm_start, fixed)
@@ -95,11 +97,20 @@ class Run:
         """Of a run that ended before it had an instance."""
         options, seconds = self._options, round(time.monotonic() - self._started, 3)
         return Result(
-            status="unknown", seconds=seconds, method=options.method, seed=options.seed, threads=options.num_threads
+            status="unknown",
+            seconds=seconds,
+            method=options.method,
+            seed=options.seed,
+            threads=options.num_threads,
         )
 
     def _should_stop(self, ledger: Ledger) -> bool:
-        return self._is_over or not self._workers or ledger.is_satisfied or self._observer.should_stop()
+        return (
+            self._is_over
+            or not self._workers
+            or ledger.is_satisfied
+            or self._observer.should_stop()
+        )
 
     def _share_cores(self, split: CoreSplit, elapsed: float, ledger: Ledger) -> None:
         share = Share(self._options.num_threads, True)
@@ -134,6 +145,8 @@ class Run:
         else:
             self._workers.pop(role).kill()
             if kind == "done":
-                self._is_over |= details[0] or role == SEARCH and self._options.iterations is not None
+                self._is_over |= (
+                    details[0] or role == SEARCH and self._options.iterations is not None
+                )
             else:
                 ledger.fail(f"the {role} process failed: {details[0]}", *details[1:])

@@ -26,7 +26,9 @@ def run_on_cluster(tasks: list[Task], address: str) -> Iterator[tuple[Task, Row]
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs the `cluster` extra: pip install '.[cluster]'") from None
+        raise InputError(
+            "--scheduler needs the `cluster` extra: pip install '.[cluster]'"
+        ) from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:

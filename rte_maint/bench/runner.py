@@ -69,7 +69,16 @@ def _solve(task: Task) -> dict[str, Any]:
     words = [str(word) for pair in options.items() if pair[1] is not None for word in pair]
     with task.path("logs").open("wb") as log:
         status = subprocess.run(
-            [sys.executable, "-P", "-c", _SOLVE, str(os.getpid()), str(task.instance), "-v", *words],
+            [
+                sys.executable,
+                "-P",
+                "-c",
+                _SOLVE,
+                str(os.getpid()),
+                str(task.instance),
+                "-v",
+                *words,
+            ],
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
@@ -99,6 +108,9 @@ def _checked(task: Task, run: dict[str, Any]) -> Row:
         interventions=instance.num_interventions,
         periods=instance.num_periods,
         error="; ".join(run["errors"]),
-        **{key: run[key] for key in ("method", "seed", "status", "bound", "gap", "seconds", "solver")},
+        **{
+            key: run[key]
+            for key in ("method", "seed", "status", "bound", "gap", "seconds", "solver")
+        },
         **{key: run["statistics"].get(key) for key in measures},
     )

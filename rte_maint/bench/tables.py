@@ -62,7 +62,9 @@ def results_markdown(records: list[Record]) -> str:
     """Medians over seeds, in which a run without a figure counts as the worst."""
     groups = {
         key: list(group)
-        for key, group in itertools.groupby(records, lambda record: (record["instance"], record["method"]))
+        for key, group in itertools.groupby(
+            records, lambda record: (record["instance"], record["method"])
+        )
     }
     header = ["Instance", "Method", "Valid", *(title for title, _ in SUMMARY.values())]
     lines = [
@@ -79,7 +81,10 @@ def results_markdown(records: list[Record]) -> str:
     instances = dict.fromkeys(instance for instance, _ in groups)
     for name, title in COMPARISONS.items() if len(methods) > 1 else ():
         lines = [
-            [instance, *(_median(groups.get((instance, method), []), name, ".2%") for method in methods)]
+            [
+                instance,
+                *(_median(groups.get((instance, method), []), name, ".2%") for method in methods),
+            ]
             for instance in instances
         ]
         sections.append(f"## {title}\n\n{_table(['Instance', *methods], lines)}")
@@ -108,5 +113,7 @@ def _median(group: list[Record], name: str, style: str) -> str:
 
 
 def _table(header: list[str], lines: Iterable[list[str]]) -> str:
-    cells = [[re.sub(r"([|<\\])", r"\\\1", " ".join(cell.split())) for cell in line] for line in lines]
+    cells = [
+        [re.sub(r"([|<\\])", r"\\\1", " ".join(cell.split())) for cell in line] for line in lines
+    ]
     return "".join(f"| {' | '.join(line)} |\n" for line in (header, ["---"] * len(header), *cells))

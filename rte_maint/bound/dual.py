@@ -88,7 +88,10 @@ class Dual:
         rules = all_rules(self.instance)
         counts = np.diff(rules.matrix.indptr)
         sizes = abs(rules.matrix).sum(axis=1) / np.maximum(counts, 1)
-        uppers, lowers = np.flatnonzero(sizes), np.flatnonzero((sizes > 0) & (rules.lower > -np.inf))
+        uppers, lowers = (
+            np.flatnonzero(sizes),
+            np.flatnonzero((sizes > 0) & (rules.lower > -np.inf)),
+        )
         rows = np.concatenate([uppers, lowers])
         factors = np.concatenate([1 / sizes[uppers], -1 / sizes[lowers]])
         self._rules = rules.matrix[rows]

@@ -81,7 +81,9 @@ class PeriodAscent:
         for count in itertools.count():
             pace = HEAD_START / (count + HEAD_START)
             for period in self._periods:
-                self.constants[period.index], found = period.sets.cheapest(self.prices[period.heavy])
+                self.constants[period.index], found = period.sets.cheapest(
+                    self.prices[period.heavy]
+                )
                 period.pool.update(found)
             dual.solve(self.prices, float(self.constants.sum()), SOFTNESS)
             yield

@@ -36,7 +36,9 @@ class PeriodSets:
 
     def evaluate(self, columns: Floats, rank: int, floor: float) -> None:
         """Give each set max(floor, Q_k of the sum of its columns), rounded down."""
-        self._unit = np.abs(columns).max(axis=1, initial=0).sum() / (LARGEST - 2 * MOST_MEMBERS) or 1.0
+        self._unit = (
+            np.abs(columns).max(axis=1, initial=0).sum() / (LARGEST - 2 * MOST_MEMBERS) or 1.0
+        )
         rows = np.zeros((len(columns), padded(columns.shape[1])), np.int32)
         rows[:, : columns.shape[1]] = np.floor(columns / self._unit)
         lowest = int(max(np.floor(floor / self._unit), PADDING))
@@ -50,7 +52,9 @@ class PeriodSets:
         reduced, paths, quantiles = _cheapest(self._tree, self._quantiles, prices / self._unit)
         found = {
             path[1 : path[0] + 1]: quantile
-            for path, quantile in zip(map(bytes, paths), (quantiles * self._unit).tolist(), strict=True)
+            for path, quantile in zip(
+                map(bytes, paths), (quantiles * self._unit).tolist(), strict=True
+            )
         }
         return float(reduced.min(initial=0) * self._unit), found
 

@@ -60,7 +60,9 @@ def raise_bound(board: Board) -> Relaxation:
     return Relaxation(allowed, tuple(cuts))
 
 
-def _climb(board: Board, dual: Dual, rounds: Iterator[None], bounds: list[float], most: int) -> None:
+def _climb(
+    board: Board, dual: Dual, rounds: Iterator[None], bounds: list[float], most: int
+) -> None:
     """`bounds` is this stage's own best after each round so far."""
     while len(bounds) < most and not board.is_finished and not _has_stalled(board, bounds):
         next(rounds)

@@ -29,15 +29,57 @@ def _items(_: Any, __: Any, given: tuple[str, ...]) -> list[str]:
 
 @click.command("rte-bench", cls=Command)
 @click.argument("paths", metavar="INSTANCE_OR_FOLDER...", nargs=-1, required=True)
-@click.option("-o", "--output", "folder", required=True, metavar="FOLDER", type=Path, help="For the results.")
-@click.option("-t", "--time-limit", type=float, metavar="SECONDS", help="For each run, as in rte-solve.")
-@click.option("-m", "--method", "--methods", "methods", multiple=True, default=["auto"], callback=_items, metavar="LIST", help="Default: auto.")
-@click.option("-s", "--seed", "--seeds", "seeds", multiple=True, default=["0"], callback=_items, metavar="LIST", help="Default: 0.")
+@click.option(
+    "-o", "--output", "folder", required=True, metavar="FOLDER", type=Path, help="For the results."
+)
+@click.option(
+    "-t", "--time-limit", type=float, metavar="SECONDS", help="For each run, as in rte-solve."
+)
+@click.option(
+    "-m",
+    "--method",
+    "--methods",
+    "methods",
+    multiple=True,
+    default=["auto"],
+    callback=_items,
+    metavar="LIST",
+    help="Default: auto.",
+)
+@click.option(
+    "-s",
+    "--seed",
+    "--seeds",
+    "seeds",
+    multiple=True,
+    default=["0"],
+    callback=_items,
+    metavar="LIST",
+    help="Default: 0.",
+)
 @click.option("--solver", type=click.Choice(SOLVERS), default="auto")
-@click.option("--threads", type=click.IntRange(1), metavar="N", help="For each run. Default: the cores, shared among the jobs.")
-@click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Local runs at a time. Default: as many as the cores hold.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Threads default to 1.")
-@click.option("--best-known", type=Path, metavar="CSV", help="More values to compare with: instance,best_known.")
+@click.option(
+    "--threads",
+    type=click.IntRange(1),
+    metavar="N",
+    help="For each run. Default: the cores, shared among the jobs.",
+)
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Local runs at a time. Default: as many as the cores hold.",
+)
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Threads default to 1."
+)
+@click.option(
+    "--best-known",
+    type=Path,
+    metavar="CSV",
+    help="More values to compare with: instance,best_known.",
+)
 @click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed.")
 @click.version_option(package_name="rte-solve")
 def main(**given: Any) -> int:
@@ -57,7 +99,11 @@ def main(**given: Any) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupt)
     try:
-        settings = {"time limit": given["time_limit"], "thread count": threads, "solver": given["solver"]}
+        settings = {
+            "time limit": given["time_limit"],
+            "thread count": threads,
+            "solver": given["solver"],
+        }
         store = Store(folder, settings, instances)
         left = [
             task
@@ -65,11 +111,17 @@ def main(**given: Any) -> int:
             if (row := store.row(task)) is None or (given["retry_failed"] and row.status == FAILED)
         ]
         say(f"{len(tasks)} runs, of which {len(tasks) - len(left)} are done")
-        finished = run_on_cluster(left, given["scheduler"]) if given["scheduler"] else run_locally(left, jobs)
+        finished = (
+            run_on_cluster(left, given["scheduler"])
+            if given["scheduler"]
+            else run_locally(left, jobs)
+        )
         for count, (task, row) in enumerate(finished, len(tasks) - len(left) + 1):
             store.add(task, row)
             _write_tables(folder, store, references)
-            say(f"{count}/{len(tasks)} {task.key}: {row.status} {row.error or format_figure(row.objective)}")
+            say(
+                f"{count}/{len(tasks)} {task.key}: {row.status} {row.error or format_figure(row.objective)}"
+            )
         for line in _write_tables(folder, store, references).splitlines():
             say(line, err=False)
     except OSError as error:

@@ -47,7 +47,11 @@ def main(instance_path: str, solution_path: str, json_path: str | None, **readin
 
 
 def read_plan(
-    instance_path: str, solution_path: str, member: str | None, alpha: float | None, quantile: float | None
+    instance_path: str,
+    solution_path: str,
+    member: str | None,
+    alpha: float | None,
+    quantile: float | None,
 ) -> tuple[Instance, SolutionFile]:
     with reading_bar() as bar:
         instance = read_instance(instance_path, member=member, progress=bar)

@@ -74,8 +74,14 @@ def write_json(path: str | None, content: dict[str, Any]) -> None:
 
 def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for option in (
-        click.option("--quantile", type=click.FloatRange(0, 1, min_open=True), help="Use this tau, not the file's."),
-        click.option("--alpha", type=click.FloatRange(0, 1), help="Use this alpha, not the file's."),
+        click.option(
+            "--quantile",
+            type=click.FloatRange(0, 1, min_open=True),
+            help="Use this tau, not the file's.",
+        ),
+        click.option(
+            "--alpha", type=click.FloatRange(0, 1), help="Use this alpha, not the file's."
+        ),
         click.option("--member", metavar="NAME", help="The instance to read from a .zip or .7z."),
     ):
         command = option(command)

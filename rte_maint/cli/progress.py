@@ -56,9 +56,14 @@ class ProgressDisplay:
     def show(self, progress: Progress) -> None:
         last = self._shown
         wait = REFRESH_SECONDS if self._is_live else ROW_SECONDS
-        if not self._is_live and (progress.objective, progress.bound) == (last.objective, last.bound):
+        if not self._is_live and (progress.objective, progress.bound) == (
+            last.objective,
+            last.bound,
+        ):
             wait = IDLE_ROW_SECONDS
-        if progress.seconds - last.seconds < wait and (last.objective is None) == (progress.objective is None):
+        if progress.seconds - last.seconds < wait and (last.objective is None) == (
+            progress.objective is None
+        ):
             return
         self._shown = progress
         line = (
@@ -74,7 +79,11 @@ class ProgressDisplay:
 
             console = Console(stderr=True, highlight=False)
             self._live = Live(
-                console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False
+                console=console,
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
             )
             self._live.start()
         self._live.update(line, refresh=True)

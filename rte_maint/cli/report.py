@@ -19,11 +19,22 @@ from rte_maint.report.plan import plan_csv, plan_rows
 @click.argument("solution_path", metavar="SOLUTION")
 @click.option("-o", "--output", metavar="FILE", help="The HTML page.")
 @click.option("--csv", "csv_path", metavar="FILE", help="The schedule, for a spreadsheet.")
-@click.option("--json", "--run", "run_path", metavar="FILE", help="The run's JSON, read for its bound and history.")
+@click.option(
+    "--json",
+    "--run",
+    "run_path",
+    metavar="FILE",
+    help="The run's JSON, read for its bound and history.",
+)
 @instance_options
 @click.version_option(package_name="rte-solve")
 def main(
-    instance_path: str, solution_path: str, output: str | None, csv_path: str | None, run_path: str | None, **reading: Any
+    instance_path: str,
+    solution_path: str,
+    output: str | None,
+    csv_path: str | None,
+    run_path: str | None,
+    **reading: Any,
 ) -> int:
     """Draw SOLUTION on one page that works offline."""
     if output is None and csv_path is None:
@@ -35,14 +46,23 @@ def main(
     if not evaluation.is_valid:
         say(f"warning: the schedule is invalid: {evaluation.violations[0]}")
     if run is not None:
-        figures = {"objective": evaluation.objective, "alpha": instance.alpha, "quantile": instance.quantile}
+        figures = {
+            "objective": evaluation.objective,
+            "alpha": instance.alpha,
+            "quantile": instance.quantile,
+        }
         for name, value in figures.items():
             if run[name] is not None and not math.isclose(run[name], value, abs_tol=1e-9):
-                say(f"warning: {run_path} has {name} {run[name]}, not {value}: its bound and history are left out")
+                say(
+                    f"warning: {run_path} has {name} {run[name]}, not {value}: its bound and history are left out"
+                )
                 run = None
                 break
     if csv_path is not None:
         write_file(csv_path, plan_csv(plan_rows(instance, solution.starts)))
     if output is not None:
-        write_file(output, render_report(instance, solution.starts, evaluation, instance_path, run).encode())
+        write_file(
+            output,
+            render_report(instance, solution.starts, evaluation, instance_path, run).encode(),
+        )
     return Exit.OK

@@ -76,7 +76,9 @@ class Session(Observer):
         if self._output is None or self._unsaved is None or self.instance is None:
             return None
         try:
-            with tempfile.NamedTemporaryFile(prefix="rte-solve-", suffix=".txt", delete=False) as file:
+            with tempfile.NamedTemporaryFile(
+                prefix="rte-solve-", suffix=".txt", delete=False
+            ) as file:
                 rescue = Path(file.name)
             write_solution(self.instance, self._unsaved, rescue)
         except OSError:
@@ -92,7 +94,10 @@ class Session(Observer):
             write_solution(self.instance, self._unsaved, self._output)
             self._unsaved = self._write_error = None
         except OSError as error:
-            is_news, self._write_error = not self._write_error, describe_write_error(self._output, error)
+            is_news, self._write_error = (
+                not self._write_error,
+                describe_write_error(self._output, error),
+            )
             self._next_write = time.monotonic() + RETRY_SECONDS
             if is_news:
                 self.on_message(f"error: {self._write_error}; trying again", False)

@@ -25,15 +25,34 @@ STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
 
 @click.command(NAME, cls=Command)
 @click.argument("path", metavar="INSTANCE", required=False)
-@click.option("-p", "challenge_path", metavar="INSTANCE", help="The instance, as the challenge passes it.")
+@click.option(
+    "-p", "challenge_path", metavar="INSTANCE", help="The instance, as the challenge passes it."
+)
 @click.option("-o", "--output", metavar="FILE", help="Where the best schedule is kept.")
-@click.option("-t", "--time-limit", type=float, metavar="SECONDS", help="Wall time, reading included. Default: the file's ComputationTime, else 900.")
-@click.option("-s", "--seed", type=click.IntRange(-(2**63), 2**63 - 1), default=0, metavar="N", help="Default: 0.")
+@click.option(
+    "-t",
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Wall time, reading included. Default: the file's ComputationTime, else 900.",
+)
+@click.option(
+    "-s",
+    "--seed",
+    type=click.IntRange(-(2**63), 2**63 - 1),
+    default=0,
+    metavar="N",
+    help="Default: 0.",
+)
 @click.option("--threads", type=int, metavar="N", help="Default: every core allowed.")
 @click.option("--method", type=click.Choice(METHODS), default="auto")
 @click.option("--solver", type=click.Choice(SOLVERS), default="auto")
-@click.option("--gap", type=float, default=OPTIMAL_GAP, help="Stop at this relative gap. Default: 1e-6.")
-@click.option("--stagnation", type=float, metavar="SECONDS", help="Stop after so long without a gain.")
+@click.option(
+    "--gap", type=float, default=OPTIMAL_GAP, help="Stop at this relative gap. Default: 1e-6."
+)
+@click.option(
+    "--stagnation", type=float, metavar="SECONDS", help="Stop after so long without a gain."
+)
 @click.option("--first-valid", is_flag=True, help="Stop at the first valid schedule.")
 @click.option("--iterations", type=int, metavar="N", help="Stop after N moves per search thread.")
 @click.option("--warm-start", metavar="FILE", help="A schedule to start from, whole or not.")
@@ -43,7 +62,9 @@ STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
 @click.option("--report", metavar="FILE", help="Write an HTML report.")
 @click.option("--write-model", metavar="FILE", help="Export the MILP as .lp or .mps.")
 @click.option("--param", "parameters", metavar="NAME=VALUE", multiple=True, help="For --solver.")
-@click.option("--no-good", type=click.Choice(NO_GOODS), default="strong", help="The lazy constraint.")
+@click.option(
+    "--no-good", type=click.Choice(NO_GOODS), default="strong", help="The lazy constraint."
+)
 @click.option("--big-m", is_flag=True, help="Big-M rows in place of indicator constraints.")
 @click.option("-q", "--quiet", is_flag=True, help="No progress.")
 @click.option("-v", "--verbose", is_flag=True, help="More detail.")
@@ -93,7 +114,9 @@ def _checked_options(given: dict[str, Any]) -> Options:
     return options
 
 
-def _read(given: dict[str, Any], session: Session, bar: Any) -> tuple[Instance, Ints | None, Ints | None]:
+def _read(
+    given: dict[str, Any], session: Session, bar: Any
+) -> tuple[Instance, Ints | None, Ints | None]:
     instance = read_instance(given["path"], member=given["member"], progress=bar)
     instance = instance.with_objective(alpha=given["alpha"], quantile=given["quantile"])
     session.on_message(f"read {instance}", True)
@@ -101,7 +124,9 @@ def _read(given: dict[str, Any], session: Session, bar: Any) -> tuple[Instance, 
     if given["warm_start"] is not None:
         solution = parse_solution(instance, given["warm_start"])
         if solution.faults and (solution.starts < 0).all():
-            raise InputError(f"{given['warm_start']}: no line fits this instance ({solution.faults[0]})")
+            raise InputError(
+                f"{given['warm_start']}: no line fits this instance ({solution.faults[0]})"
+            )
         for fault in solution.faults:
             session.on_message(f"warning: {given['warm_start']}: {fault}, so it is skipped", False)
         warm_start = solution.starts
@@ -109,7 +134,9 @@ def _read(given: dict[str, Any], session: Session, bar: Any) -> tuple[Instance, 
     return instance, warm_start, fixed
 
 
-def _conclude(given: dict[str, Any], session: Session, result: Result, write_error: str | None) -> int:
+def _conclude(
+    given: dict[str, Any], session: Session, result: Result, write_error: str | None
+) -> int:
     if write_error:
         say(f"error: {write_error}")
         result = dataclasses.replace(result, errors=(*result.errors, write_error))
@@ -122,7 +149,9 @@ def _conclude(given: dict[str, Any], session: Session, result: Result, write_err
     if given["report"] and session.instance and result.schedule is not None and result.evaluation:
         from rte_maint.report.page import render_report
 
-        page = render_report(session.instance, result.schedule, result.evaluation, given["path"], content)
+        page = render_report(
+            session.instance, result.schedule, result.evaluation, given["path"], content
+        )
         write_file(given["report"], page.encode())
     elif given["report"]:
         say("there is no schedule, so no report is written")

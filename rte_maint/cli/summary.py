@@ -37,7 +37,9 @@ def summary_lines(result: Result, has_pins: bool) -> Iterator[str]:
 
     if result.status == "infeasible":
         pins = " with the pinned starts" if has_pins else ""
-        yield f"No schedule{pins} is valid." + " These cannot hold together:" * bool(result.conflict)
+        yield f"No schedule{pins} is valid." + " These cannot hold together:" * bool(
+            result.conflict
+        )
         yield from _listed(result.conflict)
     elif result.schedule is None and result.evaluation is not None:
         yield "No valid schedule was found in time. The closest one still violates:"

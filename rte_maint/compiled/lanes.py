@@ -52,7 +52,9 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, lanes: _Lanes) -
         return value
     empty = context.get_value_type(lanes)(ir.Undefined)
     index = ir.IntType(32)
-    first = builder.insert_element(empty, context.cast(builder, value, given, lanes.dtype), index(0))
+    first = builder.insert_element(
+        empty, context.cast(builder, value, given, lanes.dtype), index(0)
+    )
     return builder.shuffle_vector(first, empty, ir.VectorType(index, LANES)([0] * LANES))
 
 
@@ -67,7 +69,9 @@ def _is_above(builder: Any, lanes: _Lanes, left: Any, right: Any) -> Any:
 
 def _call(builder: Any, name: str, result: Any, *values: Any, **options: Any) -> Any:
     kind = ir.FunctionType(result, [value.type for value in values])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values, **options)
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, name), values, **options
+    )
 
 
 @intrinsic
@@ -76,7 +80,9 @@ def load(_: Any, pointer: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        return builder.load(_address(context, builder, signature, values, vector.as_pointer()), align=4)
+        return builder.load(
+            _address(context, builder, signature, values, vector.as_pointer()), align=4
+        )
 
     return _Lanes(pointer.dtype)(pointer, types.int64), generate
 
@@ -97,7 +103,15 @@ def prefetch(_: Any, pointer: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values, cgutils.voidptr_t)
         for_reading, to_every_level, as_data = map(ir.IntType(32), (0, 3, 1))
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, for_reading, to_every_level, as_data)
+        _call(
+            builder,
+            "llvm.prefetch.p0",
+            ir.VoidType(),
+            address,
+            for_reading,
+            to_every_level,
+            as_data,
+        )
 
     return types.void(pointer, types.int64), generate
 
@@ -214,5 +228,9 @@ for _name in ("add", "sub", "mul"):
     _elementwise(getattr(operator, _name), _arithmetic(_name))
     _elementwise(getattr(operator, f"i{_name}"), _arithmetic(_name))
 _elementwise(operator.and_, _arithmetic("and_"))
-_elementwise(max, lambda builder, lanes, a, b: builder.select(_is_above(builder, lanes, a, b), a, b))
-_elementwise(min, lambda builder, lanes, a, b: builder.select(_is_above(builder, lanes, b, a), a, b))
+_elementwise(
+    max, lambda builder, lanes, a, b: builder.select(_is_above(builder, lanes, a, b), a, b)
+)
+_elementwise(
+    min, lambda builder, lanes, a, b: builder.select(_is_above(builder, lanes, b, a), a, b)
+)

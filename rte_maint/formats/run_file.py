@@ -22,11 +22,15 @@ def read_run(path: FilePath) -> dict[str, Any]:
             raise InputError(f"this is not JSON ({error})") from None
         values.entry(run, "bound", "a run's JSON")
         history = values.as_list(run.get("history", []), "history")
-        points = [_numbers(values.as_object(point, "history"), "seconds objective bound") for point in history]
+        points = [
+            _numbers(values.as_object(point, "history"), "seconds objective bound")
+            for point in history
+        ]
         return {**run, **_numbers(run, "objective bound alpha quantile"), "history": points}
 
 
 def _numbers(table: dict[str, Any], keys: str) -> dict[str, float | None]:
     return {
-        key: None if table.get(key) is None else values.as_number(table[key], key) for key in keys.split()
+        key: None if table.get(key) is None else values.as_number(table[key], key)
+        for key in keys.split()
     }

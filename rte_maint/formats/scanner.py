@@ -12,10 +12,10 @@ import orjson
 from numba import types
 from numpy.typing import NDArray
 
+from rte_maint.compiled.jit import hot_kernel, inlined
 from rte_maint.formats import limits
 from rte_maint.formats.entries import Entries
 from rte_maint.formats.json_stream import JsonStream
-from rte_maint.compiled.jit import hot_kernel, inlined
 from rte_maint.problem.instance import Floats, Ints
 
 Text = NDArray[np.uint8]

@@ -36,7 +36,11 @@ def most_violated_subset(columns: Floats, rank: int, point: Floats, seconds: flo
 
     chosen = builder.add_columns([f"z{s}" for s in range(num_scenarios)], is_binary=True)
     betas = builder.add_columns([f"beta{index}" for index in range(count)])
-    anchor, rising, falling = add("t", 1, -1.0), add("w", count, -weights), add("v", count, 1 - weights)
+    anchor, rising, falling = (
+        add("t", 1, -1.0),
+        add("w", count, -weights),
+        add("v", count, 1 - weights),
+    )
     builder.add_dense_rows(chosen, np.ones((1, num_scenarios)), rank, rank)
 
     ones, ordered = np.ones(num_scenarios), np.sort(table, axis=1)

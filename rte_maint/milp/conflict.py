@@ -41,7 +41,9 @@ def shrink_conflict(instance: Instance, allowed: Bools, seconds: float) -> Itera
         yield [labels[row] for row in rows]
 
 
-def _delete_spare(rows: Ints, is_infeasible: Callable[[Ints], bool], deadline: float) -> Iterator[Ints]:
+def _delete_spare(
+    rows: Ints, is_infeasible: Callable[[Ints], bool], deadline: float
+) -> Iterator[Ints]:
     """Drop halves, then quarters and so on, wherever the rest still conflict."""
     yield rows
     size = len(rows)

@@ -95,10 +95,11 @@ class QuantileConstraints(Callbacks):
         self.num_lazy_rows += len(rows)
         return rows
 
-    def cuts(self, values: Floats, is_root: bool) -> list[Row]:
-        self._rounds = self._rounds + 1 if is_root else 0
-        if not is_root or self._rounds > TRIMMED_ROOT_ROUNDS:
-            return []
+    def wants_cuts(self, depth: int) -> bool:
+        self._rounds = 0 if depth else self._rounds + 1
+        return 0 < self._rounds <= TRIMMED_ROOT_ROUNDS
+
+    def cuts(self, values: Floats) -> list[Row]:
         cuts = (member.cut(values) for member in self.members)
         rows = [row for row in cuts if is_worth_adding(row, values)]
         self.num_cuts += len(rows)

@@ -23,7 +23,7 @@ CUT_TOLERANCE = 1e-4
 
 @dataclass(frozen=True)
 class Separation:
-    """User cuts: how to find them, and for how many rounds."""
+    """User cuts at the root. Below it, they slow the nodes by more than they save."""
 
     separate: Callable[[Floats], list[Row]]
     root_rounds: float
@@ -68,11 +68,14 @@ class QuantileCallbacks(Callbacks):
         self.num_lazy_rows += len(rows)
         return rows
 
-    def cuts(self, values: Floats, is_root: bool) -> list[Row]:
+    def wants_cuts(self, depth: int) -> bool:
+        if self._separation is None or not self.has_cuts:
+            return False
+        self._root_rounds += depth == 0
+        return depth == 0 and self._root_rounds <= self._separation.root_rounds
+
+    def cuts(self, values: Floats) -> list[Row]:
         assert self._separation is not None
-        self._root_rounds += is_root
-        if not is_root or self._root_rounds > self._separation.root_rounds:
-            return []
         rows = [row for row in self._separation.separate(values) if is_worth_adding(row, values)]
         self.num_cuts += len(rows)
         return rows

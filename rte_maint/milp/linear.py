@@ -97,7 +97,14 @@ class ModelBuilder:
         matrix.eliminate_zeros()
         row_lower, row_upper = np.hstack(self._sides)
         return LinearModel(
-            self.names, cost, lower, upper, is_binary > 0, matrix, row_lower, row_upper,
+            self.names,
+            cost,
+            lower,
+            upper,
+            is_binary > 0,
+            matrix,
+            row_lower,
+            row_upper,
             self.indicators,
         )
 

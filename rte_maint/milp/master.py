@@ -161,6 +161,8 @@ class Master:
         cost = (1 - instance.alpha) / instance.num_periods
         for index, lists in enumerate(instance.period_risk_lists):
             if len(lists := lists[is_needed[lists]]):
-                [excess] = self.builder.add_columns([f"excess_{index + 1}"], cost=cost, upper=np.inf)
+                [excess] = self.builder.add_columns(
+                    [f"excess_{index + 1}"], cost=cost, upper=np.inf
+                )
                 periods.append(Period(instance, index, int(excess), lists, Matrix(running[lists])))
         return periods

@@ -64,8 +64,11 @@ def solve_milp(board: Board, options: Options, recipe: Recipe, allowed: Bools) -
         except UnavailableError as error:
             if options.solver == "cplex":
                 raise InputError(f"{error}: {LICENCE_ADVICE}") from None
-            is_plain = board.instance.alpha == 1 or not board.instance.risk_range.any()
-            return _solve_on("highs" if is_plain else "scip", str(error), board, options, recipe, allowed)
+            is_linear = board.instance.alpha == 1 or not board.instance.risk_range.any()
+            is_plain = is_linear or (recipe.is_full and recipe.cuts is None)
+            return _solve_on(
+                "highs" if is_plain else "scip", str(error), board, options, recipe, allowed
+            )
     return _solve_on(options.solver, "as asked", board, options, recipe, allowed)
 
 
@@ -74,12 +77,16 @@ def _solve_on(
 ) -> bool:
     kind = backend_class(solver)
     master = Master(board.instance, allowed)
-    callbacks = _formulate(master, board, options, recipe, kind.has_indicators and not options.big_m)
+    callbacks = _formulate(
+        master, board, options, recipe, kind.has_indicators and not options.big_m
+    )
     model = master.builder.build()
     kind.check_licence(model.num_rows, model.num_columns)
     board.record("solver", solver)
     board.log(f"solver: {solver} ({reason})")
-    board.log(f"model: {model.num_rows} rows, {model.num_columns} columns, {model.matrix.nnz} nonzeros")
+    board.log(
+        f"model: {model.num_rows} rows, {model.num_columns} columns, {model.matrix.nnz} nonzeros"
+    )
 
     threads = 1 if options.method == "auto" else options.num_threads
     gap = SOLVER_GAP_SHARE * board.target_gap
@@ -115,7 +122,9 @@ def _formulate(
 
     ceilings = Ceilings(board.instance)
     scenario_rows = [
-        ScenarioRows(builder, period, ceilings, has_indicators) for period in periods if recipe.is_full
+        ScenarioRows(builder, period, ceilings, has_indicators)
+        for period in periods
+        if recipe.is_full
     ]
     separations: dict[str | None, Callable[[], Separation | None]] = {
         None: lambda: None,

@@ -135,7 +135,9 @@ def _trim(
 
 
 @hot_kernel
-def _order_by_shortfall(table: Floats, levels: Floats, shortfalls: Floats, order: Scenarios) -> None:
+def _order_by_shortfall(
+    table: Floats, levels: Floats, shortfalls: Floats, order: Scenarios
+) -> None:
     """A Shell sort, as `order` is left nearly right by the step before."""
     num_scenarios, width = table.shape
     for position in range(num_scenarios):

@@ -35,10 +35,14 @@ def gantt_chart(instance: Instance, rows: list[PlanRow], *, is_overview: bool) -
     )
     figure = _period_figure(instance, [bars], 440 if is_overview else 90 + ROW_PIXELS * len(rows))
     figure.update_layout(hovermode="closest", showlegend=False)
-    figure.update_yaxes(range=[len(rows), -1], showgrid=False, zeroline=False, showticklabels=not is_overview)
+    figure.update_yaxes(
+        range=[len(rows), -1], showgrid=False, zeroline=False, showticklabels=not is_overview
+    )
     if not is_overview:
         labels = [_text(_shortened(row.name)) for row in rows]
-        figure.update_yaxes(tickvals=list(range(len(rows))), ticktext=labels, tickfont_size=11, showgrid=True)
+        figure.update_yaxes(
+            tickvals=list(range(len(rows))), ticktext=labels, tickfont_size=11, showgrid=True
+        )
         figure.update_xaxes(mirror="allticks", side="top")
         figure.update_layout(margin={"l": LABEL_MARGIN, "t": 50})
     return figure
@@ -84,7 +88,9 @@ def history_chart(history: list[dict[str, Any]]) -> go.Figure:
 def _steps(values: np.ndarray, name: str, colour: str, **style: Any) -> go.Scatter:
     line = {"color": colour, "shape": "hvh", "width": 1.3}
     mode = "lines" if len(values) > 1 else "markers"
-    return go.Scatter(x0=1, dx=1, y=values.round(6).tolist(), name=name, mode=mode, line=line, **style)
+    return go.Scatter(
+        x0=1, dx=1, y=values.round(6).tolist(), name=name, mode=mode, line=line, **style
+    )
 
 
 def _period_figure(instance: Instance, traces: list[Any], height: int) -> go.Figure:

@@ -19,7 +19,11 @@ OVERVIEW_FROM = 40
 
 
 def render_report(
-    instance: Instance, starts: Ints, evaluation: Evaluation, title: str, run: dict[str, Any] | None = None
+    instance: Instance,
+    starts: Ints,
+    evaluation: Evaluation,
+    title: str,
+    run: dict[str, Any] | None = None,
 ) -> str:
     """`run` is the content of a run's JSON."""
     rows = plan_rows(instance, starts)
@@ -39,7 +43,9 @@ def render_report(
     has_gap = bound is not None and evaluation.is_valid
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
     )
     return environment.get_template("page.html").render(
         title=Path(title).name,

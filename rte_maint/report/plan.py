@@ -48,7 +48,9 @@ def plan_csv(rows: list[PlanRow]) -> bytes:
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     text.write("name,start,end,duration,mean_risk\r\n")
     for row in rows:
-        writer.writerow([as_text_cell(row.name), row.start, row.end, row.duration, round(row.mean_risk, 6)])
+        writer.writerow(
+            [as_text_cell(row.name), row.start, row.end, row.duration, round(row.mean_risk, 6)]
+        )
     return text.getvalue().encode("utf-8-sig")
 
 

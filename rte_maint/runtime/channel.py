@@ -40,7 +40,9 @@ class Channel:
 
     def receive(self) -> tuple[Any, ...]:
         """Raises `EOFError` or `OSError` once the other side is gone."""
-        header, descriptors, _, _ = socket.recv_fds(self._connection, _HEADER.size, _MOST_SHARED_ARRAYS)
+        header, descriptors, _, _ = socket.recv_fds(
+            self._connection, _HEADER.size, _MOST_SHARED_ARRAYS
+        )
         [size] = _HEADER.unpack(header + self._read(_HEADER.size - len(header)))
 
         class Unpickler(pickle.Unpickler):

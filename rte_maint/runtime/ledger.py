@@ -13,19 +13,26 @@ from rte_maint.result import Observer, Progress, Result
 
 HISTORY_SECONDS = 0.25
 """A point that changes only the bound replaces one that is closer than this to its forerunner."""
+LAST_DIGITS_SHARE = 0.2
+"""Once within the default gap, a run goes on for this share of its time to close it fully."""
 CONTRADICTION = 1e-5
 """A bound above a valid objective by more than this share of it is no rounding error."""
 
 
 class Ledger:
     def __init__(
-        self, instance: Instance, options: Options, allowed: Bools, observer: Observer, started: float
+        self,
+        instance: Instance,
+        options: Options,
+        allowed: Bools,
+        observer: Observer,
+        started: float,
     ) -> None:
-        self.board = Board(instance, gap=options.gap, allowed=allowed)
+        self.board = Board(instance, gap=options.aimed_gap, allowed=allowed)
         self._options, self._observer, self._started = options, observer, started
         self._history: list[Progress] = []
         self._errors: list[str] = []
-        self._improved = math.inf
+        self._improved = self._last_digits_until = math.inf
         self._trusts_bounds = True
 
     @property
@@ -35,6 +42,7 @@ class Ledger:
         return board.best is not None and (
             options.first_valid
             or board.gap <= board.target_gap
+            or time.monotonic() > self._last_digits_until
             or time.monotonic() - self._improved > (options.stagnation or math.inf)
         )
 
@@ -98,12 +106,20 @@ class Ledger:
 
     def _note_change(self) -> None:
         board, history = self.board, self._history
-        if board.best and board.bound - board.best.objective > CONTRADICTION * (1 + abs(board.best.objective)):
-            self.fail(f"a solver's bound of {board.bound} is above a valid schedule: bounds are dropped")
+        if board.best and board.bound - board.best.objective > CONTRADICTION * (
+            1 + abs(board.best.objective)
+        ):
+            self.fail(
+                f"a solver's bound of {board.bound} is above a valid schedule: bounds are dropped"
+            )
             board.bound, self._trusts_bounds = -math.inf, False
             history[:] = [Progress(point.seconds, point.objective, None, None) for point in history]
         now = self.progress()
-        is_crowded = len(history) > 1 and history[-1].seconds - history[-2].seconds < HISTORY_SECONDS
+        if board.gap <= self._options.gap and self._last_digits_until == math.inf:
+            self._last_digits_until = time.monotonic() + LAST_DIGITS_SHARE * now.seconds
+        is_crowded = (
+            len(history) > 1 and history[-1].seconds - history[-2].seconds < HISTORY_SECONDS
+        )
         if is_crowded and history[-2].objective == history[-1].objective:
             history.pop()
         history.append(now)

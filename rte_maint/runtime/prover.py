@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rte_maint.milp.conflict import shrink_conflict
 from rte_maint.milp.memory import ModelTooLargeError
 from rte_maint.milp.methods import RECIPES, Recipe, solve_milp
 from rte_maint.problem.board import Board
@@ -35,6 +34,8 @@ def run(next_job: Callable[[], tuple[Job, Board]]) -> bool:
             repair(board, job.warm_start, options.seed, lambda: time.monotonic() > until)
         is_solved = solve_milp(board, options, RECIPES[options.method], board.allowed)
     if board.is_infeasible:
+        from rte_maint.milp.conflict import shrink_conflict
+
         seconds = min(CONFLICT_SECONDS, board.seconds_left)
         for conflict in shrink_conflict(board.instance, board.allowed, seconds):
             board.record("conflict", conflict)
@@ -45,7 +46,10 @@ def _prove(job: Job, board: Board) -> bool:
     instance, options = board.instance, job.options
     costs = np.where(board.allowed, instance.alpha * instance.option_mean, np.inf)
     board.prove(np.minimum.reduceat(costs, instance.first_option[:-1]).sum() / instance.num_periods)
-    if max(len(instance.risk_values), RISK_VALUES_PER_OPTION * instance.num_options) <= TINY_RISK_VALUES:
+    if (
+        max(len(instance.risk_values), RISK_VALUES_PER_OPTION * instance.num_options)
+        <= TINY_RISK_VALUES
+    ):
         return solve_milp(board, options, RECIPES["cgen+subs"], board.allowed)
 
     from rte_maint.bound.stages import raise_bound
@@ -53,7 +57,9 @@ def _prove(job: Job, board: Board) -> bool:
     relaxation = raise_bound(board)
     if board.is_finished or (board.best is not None and board.gap > BRANCHING_GAP):
         return False
-    board.log(f"{relaxation.allowed.sum()} of {instance.num_options} starts are left", is_detail=True)
+    board.log(
+        f"{relaxation.allowed.sum()} of {instance.num_options} starts are left", is_detail=True
+    )
     is_full = bool(instance.num_scenarios.max() <= FEW_SCENARIOS)
     recipe = Recipe(is_full, is_full, None if is_full else "trimmed", relaxation.cuts)
     try:

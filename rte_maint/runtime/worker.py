@@ -25,7 +25,9 @@ class RelayBoard(Board):
 
     def __init__(self, job: Job, channel: Channel) -> None:
         seconds = job.deadline - time.monotonic()
-        super().__init__(job.instance, seconds=seconds, gap=job.options.gap, allowed=job.allowed)
+        super().__init__(
+            job.instance, seconds=seconds, gap=job.options.aimed_gap, allowed=job.allowed
+        )
         self._channel = channel
 
     def offer(self, starts: Ints) -> bool:

@@ -14,6 +14,8 @@ from rte_maint.search.tables import Tables
 from rte_maint.search.trial import move_to
 
 MOVES_PER_CALL = 1000
+SWAP_SHARE = 0.6
+"""Divided by the mean duration: long interventions seldom fit in each other's place."""
 PICK_LEVELS = 10
 FLUID_RATIO = 5.0
 """An intervention whose spread is below this many temperatures needs fewer moves."""
@@ -23,7 +25,9 @@ def load_kernels() -> None:
     """Compile, or load from the cache."""
     state = State._numba_type_
     move_to.compile((state, numba.int32[::1]))
-    run_sweeps.compile((state, numba.int64, numba.int64, numba.float64, numba.float64, numba.float64))
+    run_sweeps.compile(
+        (state, numba.int64, numba.int64, numba.float64, numba.float64, numba.float64)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +44,29 @@ class Replica:
 
 class Annealer:
     def __init__(
-        self, instance: Instance, tables: Tables, spreads: Floats, movable: Ints, rng: np.random.Generator
+        self,
+        instance: Instance,
+        tables: Tables,
+        spreads: Floats,
+        movable: Ints,
+        rng: np.random.Generator,
     ) -> None:
         self.state = empty_state(instance, tables, rng)
         self.state.doubt[:] = spreads
         self._spreads, self._movable = spreads[movable], movable
         self._count = instance.num_interventions
-        self.state.tune = TUNE
+        self.state.swap_share = SWAP_SHARE / max(1.0, instance.option_duration.mean())
 
-    def advance(self, replica: Replica, forecast: Forecast, length: float, budget: Budget) -> Replica:
+    def advance(
+        self, replica: Replica, forecast: Forecast, length: float, budget: Budget
+    ) -> Replica:
         state = self.state
         began, done = budget.spent_by(state), 0.0
         move_to(state, replica.starts.astype(np.int32))
-        state.resource_weight[:], state.pair_weight[:] = replica.resource_weight, replica.pair_weight
+        state.resource_weight[:], state.pair_weight[:] = (
+            replica.resource_weight,
+            replica.pair_weight,
+        )
         state.energy_sum = state.num_sweeps = 0
         self._choose_picks(forecast(0.0).temperature)
         sweep = len(self._movable)
@@ -74,6 +88,3 @@ class Annealer:
         shares = np.minimum(self._spreads / (FLUID_RATIO * temperature), 1)
         self.state.picks = np.repeat(self._movable, (PICK_LEVELS * shares).astype(int) + 1)
         self.state.num_picks = len(self.state.picks)
-
-
-TUNE = np.array([.02, .5, 3, 2, .5, 4, .2, .3, .33, .33])

@@ -11,7 +11,9 @@ REST_SECONDS = 0.01
 
 
 class Budget:
-    def __init__(self, board: Board, iterations: int | None, leader: State, sweep_moves: int) -> None:
+    def __init__(
+        self, board: Board, iterations: int | None, leader: State, sweep_moves: int
+    ) -> None:
         """`leader` is the state of the thread that never leaves."""
         self._board, self._iterations = board, iterations
         self._leader, self._sweep_moves = leader, sweep_moves
@@ -38,7 +40,9 @@ class Budget:
     def sweep(self) -> float:
         """What one move for each intervention costs."""
         moves = self._leader.num_moves
-        return self._sweep_moves * (1 if self.counts_moves else self.seconds / moves if moves else FIRST_GUESS_SECONDS)
+        return self._sweep_moves * (
+            1 if self.counts_moves else self.seconds / moves if moves else FIRST_GUESS_SECONDS
+        )
 
     def spent_by(self, state: State) -> float:
         return state.num_moves if self.counts_moves else self.seconds

@@ -48,7 +48,11 @@ def add_workload(state: State, intervention: int, sign: float) -> None:
     tables = state.tables
     option = tables.first_option[intervention] + state.start[intervention]
     for span in range(tables.first_span[option], tables.first_span[option + 1]):
-        slot, period, mask = tables.spans[3 * span], tables.spans[3 * span + 1], tables.spans[3 * span + 2]
+        slot, period, mask = (
+            tables.spans[3 * span],
+            tables.spans[3 * span + 1],
+            tables.spans[3 * span + 2],
+        )
         for use in range(tables.first_use[intervention], tables.first_use[intervention + 1]):
             place = tables.use_resource[use] * tables.width + period
             amounts = keep(load(tables.use_loads, tables.first_use_load[use] + slot), mask)
@@ -78,7 +82,11 @@ def estimate(state: State, intervention: int) -> float:
     option = tables.first_option[intervention] + state.start[intervention]
     prices = splat(np.float32(0))
     for span in range(tables.first_span[option], tables.first_span[option + 1]):
-        slot, period, mask = tables.spans[3 * span], tables.spans[3 * span + 1], tables.spans[3 * span + 2]
+        slot, period, mask = (
+            tables.spans[3 * span],
+            tables.spans[3 * span + 1],
+            tables.spans[3 * span + 2],
+        )
         hints = load(state.hint, tables.first_slot[intervention] + slot)
         prices += keep(workload_price(state, intervention, slot, period) + hints, mask)
     cost = tables.option_cost[option] + lane_sum(prices)

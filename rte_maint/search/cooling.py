@@ -28,11 +28,11 @@ class CoolingParameters:
     """The shares of the time before and after the slow part."""
     growth: float = 0.05
     """How much a violated constraint's weight grows in a sweep."""
-    first_laxity: float = 0.5
+    first_laxity: float = 0.4
     last_laxity: float = 0.03
     """A weight decays by laxity * growth in a sweep where its constraint holds. So a contested
     constraint is violated about laxity / (1 + laxity) of the time."""
-    lightest: float = 1.5
+    lightest: float = 1.2
     """The least weight while annealing, in temperatures."""
     strictest: float = 30.0
     """The least weight while repairing and polishing, in temperatures."""

@@ -8,7 +8,6 @@ from rte_maint.compiled.selection import kth_largest
 from rte_maint.search.state import State
 from rte_maint.search.tables import FLAT
 
-HINT_RATE = 0.3
 PREFETCHED_SCENARIOS = 128
 
 
@@ -42,7 +41,9 @@ def try_excess(state: State) -> tuple[float, float]:
         change = (max(after, 0) - max(before, 0)) * tables.unit_cost
         row = 3 * state.last_change[period]
         if state.changes[row + 2] < 0:  # One slot alone caused it.
-            state.hint[state.changes[row]] += state.tune[0] * state.changes[row + 1] * (change - hint)
+            state.hint[state.changes[row]] += (
+                state.hint_rate * state.changes[row + 1] * (change - hint)
+            )
         exact += change
         hinted += hint
     return exact, hinted

@@ -65,7 +65,9 @@ class _Plan:
         cells = instance.cells_of(options)
         periods = instance.cell_period[cells]
         after = self._usage[periods] + instance.loads[instance.cell_load[cells]]
-        growth = self._violations(after, periods) - self._violations(self._usage, slice(None))[periods]
+        growth = (
+            self._violations(after, periods) - self._violations(self._usage, slice(None))[periods]
+        )
         pairs, sides = np.nonzero(self._pairs == intervention)
         clashes = self._running[self._pairs[pairs, 1 - sides]] & self._pair_periods[pairs]
         prices = (growth * self._weights[periods]).sum(axis=1)
@@ -96,5 +98,7 @@ class _Plan:
 
     def _violations(self, usage: Floats, periods: Ints | slice) -> Floats:
         instance = self._instance
-        outside = np.maximum(usage - instance.resource_max[periods], instance.resource_min[periods] - usage)
+        outside = np.maximum(
+            usage - instance.resource_max[periods], instance.resource_min[periods] - usage
+        )
         return np.where(outside > RESOURCE_TOLERANCE, outside / self._units + 0.1, 0.0)

@@ -18,12 +18,19 @@ STAGES = 50
 LEAST_STAGE_SWEEPS = 4
 LONGEST_STAGE_SECONDS = 0.5
 """Threads join or leave, and schedules are posted, between stages."""
-SELECTION = 1.0
+HINT_TURNOVERS = 300
+"""Hints adapt as slowly as a phase allows, since what they lately saw is mostly luck."""
+HINT_RATES = 0.003, 0.1
 
 
 class Population:
     def __init__(
-        self, board: Board, budget: Budget, annealers: list[Annealer], pool: Executor, rng: np.random.Generator
+        self,
+        board: Board,
+        budget: Budget,
+        annealers: list[Annealer],
+        pool: Executor,
+        rng: np.random.Generator,
     ) -> None:
         self._board, self._budget, self._annealers = board, budget, annealers
         self._pool, self._rng = pool, rng
@@ -45,12 +52,18 @@ class Population:
         for annealer in self._annealers:
             annealer.state.best_cost = math.inf
 
-    def run(self, forecast: Forecast, length: float, depth: int = 1, until_valid: bool = False) -> None:
+    def run(
+        self, forecast: Forecast, length: float, depth: int = 1, until_valid: bool = False
+    ) -> None:
         """Each thread carries `depth` replicas."""
         budget = self._budget
         stage = max(length / STAGES, LEAST_STAGE_SWEEPS * depth * budget.sweep)
         if not budget.counts_moves:
             stage = min(stage, LONGEST_STAGE_SECONDS * depth**0.5)
+        for annealer in self._annealers:
+            annealer.state.hint_rate = np.clip(
+                HINT_TURNOVERS * budget.sweep / max(length, 1e-9), *HINT_RATES
+            )
         began, self.temperature = budget.spent, math.inf
         while (spent := budget.spent - began) < length and budget.is_open:
             if until_valid and self.has_valid:
@@ -75,7 +88,7 @@ class Population:
     def _resample(self, count: int, cooling_step: float) -> None:
         """Copy each replica in proportion to its Boltzmann weight for this step in 1 / T."""
         energies = np.array([replica.energy for replica in self.replicas])
-        weights = np.exp(-SELECTION * max(cooling_step, 0) * (energies - energies.min()))
+        weights = np.exp(-max(cooling_step, 0) * (energies - energies.min()))
         marks = (np.arange(count) + self._rng.random()) / count * weights.sum()
         chosen = np.minimum(np.searchsorted(weights.cumsum(), marks), len(weights) - 1)
         self.replicas = [self.replicas[index] for index in chosen]

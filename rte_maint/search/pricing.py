@@ -3,7 +3,16 @@
 import numpy as np
 
 from rte_maint.compiled.jit import hot_kernel, inlined
-from rte_maint.compiled.lanes import LANES, bits_above, first_bit, keep, lane_min, load, splat, store
+from rte_maint.compiled.lanes import (
+    LANES,
+    bits_above,
+    first_bit,
+    keep,
+    lane_min,
+    load,
+    splat,
+    store,
+)
 from rte_maint.search.constraints import workload_price
 from rte_maint.search.draws import below
 from rte_maint.search.state import NOISE_SAMPLES, State
@@ -24,7 +33,9 @@ def draw_start(state: State, intervention: int, strictness: float, temperature: 
         block = first_block + start // LANES
         prices = load(tables.block_cost, block * LANES)
         for term in range(tables.block_terms[2 * block], tables.block_terms[2 * block + 1]):
-            prices += keep(load(state.slot_price, tables.terms[2 * term]), tables.terms[2 * term + 1])
+            prices += keep(
+                load(state.slot_price, tables.terms[2 * term]), tables.terms[2 * term + 1]
+            )
         store(state.price, start, prices)
         # The lowest price less Gumbel noise is a draw from the Boltzmann distribution.
         prices -= load(state.gumbels, below(state, NOISE_SAMPLES)) * temperature
@@ -51,5 +62,7 @@ def _price_slots(state: State, intervention: int, strictness: float) -> None:
             rival, pair = tables.rival[entry], tables.rival_pair[entry]
             row, weight = pair * (tables.num_periods + 1), strictness * state.pair_weight[pair]
             for period in range(state.start[rival], state.end[rival]):
-                is_excluded = tables.pair_periods[row + period + 1] - tables.pair_periods[row + period]
+                is_excluded = (
+                    tables.pair_periods[row + period + 1] - tables.pair_periods[row + period]
+                )
                 state.slot_price[layer + period] += weight * is_excluded

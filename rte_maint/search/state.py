@@ -4,7 +4,7 @@ import numpy as np
 
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.selection import PADDING
-from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct, aligned_zeros
+from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Struct, aligned_zeros
 from rte_maint.problem.instance import UNSCHEDULED, Instance
 from rte_maint.search.tables import Tables
 
@@ -65,7 +65,9 @@ class State(Struct):
     num_sweeps: int
     energy_sum: float
     """The cost with penalties, summed over those sweeps."""
-    tune: Float64s
+    swap_share: float
+    hint_rate: float
+    """How far each exact evaluation pulls a hint."""
 
 
 def empty_state(instance: Instance, tables: Tables, rng: np.random.Generator) -> State:
@@ -73,7 +75,9 @@ def empty_state(instance: Instance, tables: Tables, rng: np.random.Generator) ->
     count, periods = instance.num_interventions, instance.num_periods
     totals = aligned_zeros(int(tables.first_scenario[-1]), np.int32)
     for period, scenarios in enumerate(instance.num_scenarios):
-        totals[tables.first_scenario[period] + scenarios : tables.first_scenario[period + 1]] = PADDING
+        totals[tables.first_scenario[period] + scenarios : tables.first_scenario[period + 1]] = (
+            PADDING
+        )
     longest = np.maximum.reduceat(instance.option_duration, instance.first_option[:-1])
     quantiles = (np.arange(NOISE_SAMPLES + LANES) + 0.5) / (NOISE_SAMPLES + LANES)
     return State(

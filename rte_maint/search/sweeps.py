@@ -5,8 +5,11 @@ import numpy as np
 from rte_maint.compiled.jit import hot_kernel
 from rte_maint.search.constraints import adapt_weights
 from rte_maint.search.draws import below, uniform
-from rte_maint.search.moves import eject, exchange, recreate, shift, swap
+from rte_maint.search.moves import eject, recreate, shift, swap
 from rte_maint.search.state import State
+
+EJECT_SHARE = 0.08
+RECREATE_SHARE = 0.04
 
 
 @hot_kernel
@@ -18,14 +21,12 @@ def run_sweeps(
             intervention = np.int64(state.picks[below(state, state.num_picks)])
             draw = uniform(state)
             state.num_moved = 0
-            if draw < state.tune[6]:
-                swap(state, intervention)
-            elif draw < state.tune[7]:
+            if draw < EJECT_SHARE:
                 eject(state, intervention)
-            elif draw < state.tune[8]:
+            elif draw < EJECT_SHARE + RECREATE_SHARE:
                 recreate(state, intervention)
-            elif draw < state.tune[9]:
-                exchange(state, intervention)
+            elif draw > 1 - state.swap_share:
+                swap(state, intervention)
             else:
                 shift(state, intervention)
         state.num_moves += num_moves

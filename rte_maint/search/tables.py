@@ -230,9 +230,7 @@ def _add_resources(tables: Tables, instance: Instance) -> None:
         use_loads.extend(amounts[resources[-1]])
     tables.first_use = offsets(np.array([len(used) for used in resources]))
     tables.use_resource = np.concatenate(resources)
-    bits = [
-        np.bitwise_or.reduce(1 << used % RESOURCE_BITS, initial=ANYONE) for used in resources
-    ]
+    bits = [np.bitwise_or.reduce(1 << used % RESOURCE_BITS, initial=ANYONE) for used in resources]
     tables.resource_bits = np.pad(bits, (0, LANES))
     tables.first_use_load, use_loads = _pooled(use_loads)
     tables.use_loads = np.concatenate([*use_loads, []])

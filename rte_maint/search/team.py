@@ -37,7 +37,10 @@ class SearchParameters:
 
 
 def search(
-    board: Board, options: Options, warm_start: Ints | None = None, parameters: SearchParameters | None = None
+    board: Board,
+    options: Options,
+    warm_start: Ints | None = None,
+    parameters: SearchParameters | None = None,
 ) -> None:
     """Improve the board's schedule until the time or the iterations are spent."""
     with ThreadPoolExecutor(options.num_threads) as pool:
@@ -45,16 +48,21 @@ def search(
 
 
 class _Team:
-    def __init__(self, board: Board, options: Options, parameters: SearchParameters, pool: ThreadPoolExecutor) -> None:
+    def __init__(
+        self, board: Board, options: Options, parameters: SearchParameters, pool: ThreadPoolExecutor
+    ) -> None:
         self._board, self._given, self._num_threads = board, parameters, options.num_threads
         instance = board.instance
         self._allowed = without_self_exclusions(instance, board.allowed)
-        self._movable = np.flatnonzero(np.add.reduceat(self._allowed, instance.first_option[:-1]) > 1)
+        self._movable = np.flatnonzero(
+            np.add.reduceat(self._allowed, instance.first_option[:-1]) > 1
+        )
         self._rng = np.random.default_rng(options.seed % 2**64)
         tables = build_tables(instance, self._allowed)
         spreads = _spreads(instance, tables, self._allowed)
         annealers = [
-            Annealer(instance, tables, spreads, self._movable, rng) for rng in self._rng.spawn(self._num_threads)
+            Annealer(instance, tables, spreads, self._movable, rng)
+            for rng in self._rng.spawn(self._num_threads)
         ]
         self._cooling = Cooling(spreads, parameters.cooling)
         self._budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
@@ -92,13 +100,12 @@ class _Team:
         annealed = budget.spent
         if not population.has_valid:
             effort = length * given.repair_effort
-            self._repair(min(length, budget.left / 2) if self._board.best else min(effort, budget.left))
+            self._repair(
+                min(length, budget.left / 2) if self._board.best else min(effort, budget.left)
+            )
         overtime, unit = budget.spent - annealed, "moves" if budget.counts_moves else "s"
-        self._board.log(
-            f"search: {population.best[0]:.6f} after annealing for {length:.3g} {unit} "
-            f"and repair for {overtime:.3g}",
-            is_detail=True,
-        )
+        total = f"{length + overtime:.3g} {unit}"
+        self._board.log(f"search: a round of {total} gave {population.best[0]:.6f}", is_detail=True)
         return overtime / (overtime + length)
 
     def _repair(self, length: float) -> None:
@@ -107,7 +114,9 @@ class _Team:
         population.run(self._cooling.repairing, length, until_valid=True)
         if self._board.best:
             starts = population.best[1] if population.has_valid else self._board.best.starts
-            self._polish(starts, population.temperature, min(self._budget.spent - began, self._budget.left))
+            self._polish(
+                starts, population.temperature, min(self._budget.spent - began, self._budget.left)
+            )
 
     def _polish(self, starts: Ints, temperature: float, length: float) -> None:
         self._population.restart([starts])

@@ -29,7 +29,9 @@ def aim(state: State, intervention: int, start: int) -> None:
     """Give a lifted intervention its periods, but not yet its workload."""
     option = state.tables.first_option[intervention] + start
     state.start[intervention] = start
-    state.end[intervention] = start + state.tables.first_cell[option + 1] - state.tables.first_cell[option]
+    state.end[intervention] = (
+        start + state.tables.first_cell[option + 1] - state.tables.first_cell[option]
+    )
 
 
 @inlined

@@ -15,9 +15,9 @@ from rte_maint.milp.backends.cplex_callback import GenericCallback
 from rte_maint.milp.backends.interface import (
     Backend,
     Callbacks,
-    UnavailableError,
     Outcome,
     Settings,
+    UnavailableError,
     bad_parameter,
 )
 from rte_maint.milp.linear import LinearModel

@@ -46,9 +46,8 @@ class GenericCallback:
                     context.reject_candidate(*_as_constraints(rows))
         elif context.in_relaxation():
             self._post_solution(context)
-            if callbacks.has_cuts:
-                is_root = context.get_long_info(Context.info.node_depth) == 0
-                if rows := callbacks.cuts(np.array(context.get_relaxation_point()), is_root):
+            if callbacks.wants_cuts(context.get_long_info(Context.info.node_depth)):
+                if rows := callbacks.cuts(np.array(context.get_relaxation_point())):
                     purgeable, is_local = [UseCut.purge] * len(rows), [False] * len(rows)
                     context.add_user_cuts(*_as_constraints(rows), purgeable, is_local)
         elif abs(bound := context.get_double_info(Context.info.best_bound)) < NO_BOUND:

@@ -85,7 +85,7 @@ class HighsBackend(Backend):
             bound = highs.getInfo().objective_function_value
             callbacks.report_bound(bound)
             solution = highs.getSolution()
-            rows = callbacks.cuts(np.array(solution.col_value), True)
+            rows = callbacks.wants_cuts(0) and callbacks.cuts(np.array(solution.col_value))
             if not rows or callbacks.should_stop():
                 slack = first_cut + np.flatnonzero(np.array(solution.row_dual)[first_cut:] == 0)
                 highs.deleteRows(len(slack), slack.astype(np.int32))

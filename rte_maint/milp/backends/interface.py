@@ -43,7 +43,11 @@ class Callbacks:
         """Rows that an integer point violates. None means that it is accepted."""
         return []
 
-    def cuts(self, values: Floats, is_root: bool) -> list[Row]:
+    def wants_cuts(self, depth: int) -> bool:
+        """Asked before each round of cuts, with the node's depth in the tree."""
+        return False
+
+    def cuts(self, values: Floats) -> list[Row]:
         """Valid rows that a point of the relaxation violates."""
         return []
 

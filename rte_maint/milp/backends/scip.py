@@ -111,7 +111,9 @@ class ScipBackend(Backend):
         scip = self.scip
         scip.includeEventhdlr(_Progress(self), "progress", "reports bounds and solutions")
         timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
-        scip.includeHeur(_Import(self), "import", "solutions from elsewhere", "I", timingmask=timing)
+        scip.includeHeur(
+            _Import(self), "import", "solutions from elsewhere", "I", timingmask=timing
+        )
         if self.callbacks.has_cuts:
             scip.includeSepa(_Cuts(self), "quantile", "user cuts", priority=1000, freq=1)
         if self.callbacks.has_lazy_rows:
@@ -198,7 +200,9 @@ class _Cuts(_Plugin, pyscipopt.Sepa):
     @_guarded(SCIP_RESULT.DIDNOTRUN)
     def sepaexeclp(self) -> Any:
         backend, scip = self.backend, self.backend.scip
-        rows = backend.callbacks.cuts(backend.values_of(None), scip.getDepth() == 0)
+        if not backend.callbacks.wants_cuts(scip.getDepth()):
+            return SCIP_RESULT.DIDNOTRUN
+        rows = backend.callbacks.cuts(backend.values_of(None))
         for row in rows:
             cut = scip.createEmptyRowSepa(self, "quantile", lhs=row.lower, rhs=None, local=False)
             scip.cacheRowExtensions(cut)

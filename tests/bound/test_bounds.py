@@ -1,0 +1,79 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rte_maint import evaluate, read_instance
+from rte_maint.bound.cut_ascent import CutAscent
+from rte_maint.bound.dual import Dual
+from rte_maint.bound.period_ascent import PeriodAscent
+from rte_maint.bound.period_sets import PeriodSets
+from rte_maint.bound.stages import raise_bound
+from rte_maint.problem.board import Board
+from tests import oracle
+from tests.support import load
+
+
+def valid_schedules(document):
+    return [np.array(s) for s in oracle.schedules(document) if oracle.score(document, s)[1]]
+
+
+def assert_cuts_hold(instance, schedules, prices, constants):
+    for starts in schedules:
+        evaluation = evaluate(instance, starts)
+        lists = instance.cell_risk[instance.cells_of(instance.options_of(starts))]
+        cuts = constants + np.bincount(
+            instance.risk_period[lists], prices[lists], instance.num_periods
+        )
+        assert (cuts <= (evaluation.period_quantile - evaluation.period_mean).clip(0) + 1e-9).all()
+
+
+@settings(max_examples=60)
+@given(oracle.documents, st.sampled_from([4, 12, 10_000]))
+def test_cuts_bounds_and_fixing_against_brute_force(document, most_sets):
+    instance, schedules = load(document), valid_schedules(document)
+    allowed = np.ones(instance.num_options, dtype=bool)
+    dual = Dual(instance, allowed)
+    linear = CutAscent(dual)
+    for _ in itertools.islice(linear.rounds(), 15):
+        pass
+    assert_cuts_hold(instance, schedules, linear.prices, 0.0)
+    if linear.has_cuts:
+        by_period = PeriodAscent(dual, linear.prices, allowed, most_sets)
+        for _ in itertools.islice(by_period.rounds(), 8):
+            pass
+        assert_cuts_hold(instance, schedules, by_period.prices, by_period.constants)
+    assert dual.bound <= oracle.optimum(document) + 1e-9
+    for starts in schedules:
+        assert dual.useful_options(oracle.score(document, starts)[0])[
+            instance.options_of(starts)
+        ].all()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_period_sets_are_all_the_sets_that_fit(seed):
+    rng = np.random.default_rng(seed)
+    loads, capacity = rng.integers(0, 4, (9, 18)) * 1.0, rng.integers(2 + seed % 6, 14, 18) * 1.0
+    conflicts = np.triu(rng.random((9, 9)) < 0.15, 1)
+    columns, prices = rng.normal(size=(9, 37)), rng.normal(0.5, 0.5, 9)
+    sets = PeriodSets(loads, capacity, conflicts | conflicts.T, 30 if seed % 2 else 1000)
+    count = sets.num_members
+    fitting = [
+        members
+        for size in range(1, count + 1)
+        for members in map(list, itertools.combinations(range(count), size))
+        if (loads[members].sum(axis=0) <= capacity).all()
+        and not conflicts[np.ix_(members, members)].any()
+    ]
+    assert len(sets) == len(fitting)
+    sets.evaluate(columns[:count], 5, -np.inf)
+    reduced = [np.sort(columns[one].sum(axis=0))[-5] - prices[one].sum() for one in fitting]
+    assert min([0, *reduced]) - 1e-6 <= sets.cheapest(prices[:count])[0] <= min([0, *reduced])
+
+
+def test_the_relaxation_by_period_nearly_closes_a_08(real_data):
+    board = Board(read_instance(real_data("A_08.json")), seconds=100)
+    raise_bound(board)
+    assert 743 < board.bound <= 744.293236

@@ -1,0 +1,47 @@
+import itertools
+import runpy
+
+import numpy as np
+import pytest
+from docplex.mp.model import Model
+
+from rte_maint import InputError, add_quantile_constraint
+from tests.support import ROOT
+
+
+def test_the_example_equals_brute_force():
+    example = runpy.run_path(str(ROOT / "scripts" / "value_at_risk.py"))
+    choices = np.array(list(itertools.product([0, 1], repeat=example["NUM_PROJECTS"])))
+    choices = choices[choices @ example["costs"] <= example["BUDGET"]]
+    best = np.sort(choices @ example["losses"].T, axis=1)[:, -example["RANK"]].min()
+    assert best < 0
+    assert example["solution"].objective_value == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_two_constraints_on_one_model(seed):
+    rng = np.random.default_rng(seed)
+    matrices, gains = rng.normal(1, 2, (2, 15, 7)), 4 * rng.random(7)
+    model = Model()
+    ys, x = model.continuous_var_list(2, lb=-model.infinity), model.binary_var_list(7)
+    for y, matrix in zip(ys, matrices, strict=True):
+        add_quantile_constraint(model, y, matrix, x, 4)
+    model.minimize(sum(ys) - model.scal_prod(x, gains))
+    choices = np.array(list(itertools.product([0, 1], repeat=7)))
+    totals = np.sort(matrices @ choices.T, axis=1)[:, -4].sum(axis=0) - choices @ gains
+    assert model.solve().objective_value == pytest.approx(totals.min(), abs=1e-3)
+
+
+def test_bad_arguments_leave_the_model_alone():
+    model = Model()
+    x, y = model.binary_var_list(2), model.continuous_var()
+    for arguments, message in (
+        ((y, [[1, 2, 3]], x, 1), "a column per variable"),
+        ((y, [[1, np.nan]], x, 1), "finite"),
+        ((y, [[1, 2]], x, 2), "from 1 to 1"),
+        ((y, [[1, 2]], [x[0], model.integer_var()], 1), "binary"),
+        ((2 * y, [[1, 2]], x, 1), "variables of this model"),
+    ):
+        with pytest.raises(InputError, match=message):
+            add_quantile_constraint(model, *arguments)
+    assert model.number_of_constraints == 0

@@ -1,0 +1,167 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from rte_maint import InputError, evaluate, read_instance
+from rte_maint.milp import master, memory
+from rte_maint.milp.conflict import shrink_conflict
+from rte_maint.milp.methods import RECIPES, Recipe, solve_milp
+from rte_maint.milp.rules import all_rules
+from rte_maint.milp.scenario_rows import Ceilings
+from rte_maint.options import PAPER_METHODS, Options
+from rte_maint.problem.board import Board
+from tests import oracle
+from tests.support import EXAMPLE, TINY, TINY_OPTIMUM, load, tiny_document
+
+solvers = pytest.mark.parametrize("solver", ["cplex", "scip", "highs"])
+
+
+def solved(instance, method="cgen+subs", recipe=None, start=None, **options):
+    board = Board(instance, seconds=120, gap=0)
+    if start is not None:
+        board.offer(start)
+    options = Options(method=method, threads=1, **options)
+    assert solve_milp(board, options, recipe or RECIPES[method], board.allowed)
+    return board
+
+
+def assert_optimal(board, optimum):
+    assert board.bound == pytest.approx(optimum, abs=2e-5)
+    assert (board.best.objective if board.best else math.inf) == pytest.approx(optimum, abs=2e-5)
+
+
+@solvers
+@pytest.mark.parametrize("method", PAPER_METHODS)
+@settings(max_examples=40)
+@given(document=oracle.documents)
+def test_the_optimum_equals_brute_force(solver, method, document):
+    assert_optimal(solved(load(document), method, solver=solver), oracle.optimum(document))
+
+
+@solvers
+@pytest.mark.parametrize(
+    "variant",
+    [
+        {"method": "cgen", "no_good": "plain"},
+        {"method": "full", "big_m": True},
+        {"recipe": Recipe(cuts="trimmed")},
+    ],
+    ids=["plain", "big-m", "trimmed"],
+)
+@settings(max_examples=25)
+@given(document=oracle.documents)
+def test_variants_from_a_warm_start(solver, variant, document):
+    valid = [starts for starts in oracle.schedules(document) if oracle.score(document, starts)[1]]
+    board = solved(load(document), solver=solver, start=valid[0] if valid else None, **variant)
+    assert_optimal(board, oracle.optimum(document))
+
+
+@solvers
+@settings(max_examples=25)
+@given(document=oracle.documents)
+def test_cumulative_variables(solver, document):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(master, "LONG_DURATION", 0)
+        assert_optimal(solved(load(document), solver=solver), oracle.optimum(document))
+
+
+@given(oracle.documents)
+def test_rounded_rows_and_cliques_admit_exactly_the_valid_schedules(document):
+    instance = load(document)
+    rules = all_rules(instance)
+    matrix = rules.matrix.toarray()
+    for starts in oracle.schedules(document):
+        totals = matrix[:, instance.options_of(np.array(starts))].sum(axis=1)
+        is_admitted = ((rules.lower - 1e-9 <= totals) & (totals <= rules.upper + 1e-9)).all()
+        assert is_admitted == oracle.score(document, starts)[1]
+
+
+@settings(max_examples=50)
+@given(oracle.documents)
+def test_scenario_ceilings_hold_for_every_valid_schedule(document):
+    instance = load(document).with_objective(alpha=0.5)
+    model = master.Master(instance, np.ones(instance.num_options, dtype=bool))
+    points = [
+        model.values(np.array(s))
+        for s in oracle.schedules(document)
+        if oracle.score(document, s)[1]
+    ]
+    for period in model.periods:
+        ceilings = Ceilings(instance).of(period, period.risks)
+        assert all(
+            (period.point(values) @ period.risks <= ceilings + 1e-9).all() for values in points
+        )
+
+
+@solvers
+@pytest.mark.parametrize("method", PAPER_METHODS)
+def test_every_method_proves_a_09(real_data, solver, method):
+    assert_optimal(
+        solved(read_instance(real_data("A_09.json")), method, solver=solver), 1507.284784
+    )
+
+
+@solvers
+@pytest.mark.parametrize("callback", ["lazy_rows", "cuts", "report_solution"])
+def test_an_exception_in_a_callback_is_no_verdict(monkeypatch, solver, callback):
+    def fail(*_):
+        raise ZeroDivisionError
+
+    monkeypatch.setattr(f"rte_maint.milp.generation.QuantileCallbacks.{callback}", fail)
+    board = Board(read_instance(EXAMPLE), seconds=60)
+    with pytest.raises(ZeroDivisionError):
+        solve_milp(
+            board, Options(method="cgen+subs", solver=solver), RECIPES["cgen+subs"], board.allowed
+        )
+    assert not board.is_finished
+
+
+@solvers
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_the_written_model_has_the_same_optimum(tmp_path, solver, suffix):
+    import pyscipopt
+
+    solved(read_instance(TINY), "full", solver=solver, write_model=tmp_path / f"model{suffix}")
+    reader = pyscipopt.Model()
+    reader.hideOutput()
+    reader.readProblem(str(tmp_path / f"model{suffix}"))
+    reader.optimize()
+    assert reader.getObjVal() == pytest.approx(TINY_OPTIMUM)
+
+
+@pytest.mark.parametrize(
+    ("solver", "name"), [("cplex", "timelimit"), ("scip", "limits/time"), ("highs", "time_limit")]
+)
+def test_parameters_reach_the_solver(solver, name):
+    board = Board(read_instance(EXAMPLE), seconds=60)
+    options = Options(method="cgen", solver=solver, parameters={name: "0"})
+    assert not solve_milp(board, options, RECIPES["cgen"], board.allowed)
+    for parameters in ({name: "soon"}, {"no.such": "1"}):
+        with pytest.raises(InputError, match="has no parameter"):
+            solved(read_instance(TINY), solver=solver, parameters=parameters)
+
+
+def test_a_model_that_the_licence_refuses(monkeypatch):
+    monkeypatch.setattr("rte_maint.milp.backends.cplex.COMMUNITY_LIMIT", 5)
+    monkeypatch.setattr("rte_maint.milp.backends.cplex._is_community_edition", lambda: True)
+    assert "solver: scip (CPLEX Community Edition" in solved(read_instance(TINY)).messages[0]
+    with pytest.raises(InputError, match="docplex config --upgrade"):
+        solved(read_instance(TINY), solver="cplex")
+
+
+def test_a_model_that_cannot_fit_says_so(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 1000)
+    with pytest.raises(InputError, match="GB of memory"):
+        solved(read_instance(TINY), "full")
+
+
+def test_the_conflict_has_nothing_to_spare():
+    # Without a crew in periods 2 and 3, Line has no two periods in a row.
+    document = tiny_document()
+    document["Resources"]["Crew"]["max"] = [2, 0, 0.5, 2]
+    instance = load(document)
+    *_, conflict = shrink_conflict(instance, np.ones(instance.num_options, dtype=bool), 60)
+    assert conflict == ["Crew in period 2: maximum 0", "Crew in period 3: maximum 0.5"]
+    assert not evaluate(instance, [0, 3, 3]).is_valid
