@@ -145,8 +145,8 @@ class Run:
         else:
             self._workers.pop(role).kill()
             if kind == "done":
-                self._is_over |= (
-                    details[0] or role == SEARCH and self._options.iterations is not None
+                self._is_over |= details[0] or (
+                    role == SEARCH and self._options.iterations is not None
                 )
             else:
                 ledger.fail(f"the {role} process failed: {details[0]}", *details[1:])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import Any
 
 from rte_maint.bench.runner import Row, failed_row, run_task
 from rte_maint.bench.tasks import Task
@@ -15,8 +16,7 @@ def run_locally(tasks: list[Task], jobs: int) -> Iterator[tuple[Task, Row]]:
     try:
         futures = {pool.submit(run_task, task): task for task in tasks}
         for future in as_completed(futures):
-            task, error = futures[future], future.exception()
-            yield task, failed_row(task, repr(error)) if error else future.result()
+            yield _outcome(futures[future], future)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
@@ -38,5 +38,9 @@ def run_on_cluster(tasks: list[Task], address: str) -> Iterator[tuple[Task, Row]
         for future in distributed.as_completed(futures):
             if future.cancelled():
                 raise InputError("the scheduler is gone: run the same command to resume")
-            task, error = futures[future], future.exception()
-            yield task, failed_row(task, repr(error)) if error else future.result()
+            yield _outcome(futures[future], future)
+
+
+def _outcome(task: Task, future: Any) -> tuple[Task, Row]:
+    error = future.exception()
+    return task, failed_row(task, repr(error)) if error else future.result()

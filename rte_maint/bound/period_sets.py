@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.compiled.jit import inlined, kernel
+from rte_maint.compiled.jit import inlined, int64, kernel
 from rte_maint.compiled.lanes import LANES, bits_above, load, padded, store
 from rte_maint.compiled.selection import LARGEST, PADDING, kth_largest
 from rte_maint.problem.instance import Bools, Floats, Ints
@@ -111,7 +111,7 @@ def _quantiles(tree: Any, rows: Ints, num_scenarios: int, rank: int, lowest: int
     last_gain = np.zeros((count + 1, count), np.int64)
     quantiles = np.empty(len(tree), np.int32)
     for index in range(len(tree)):
-        depth, member = np.int64(tree[index, 0]), np.int64(tree[index, 1])
+        depth, member = int64(tree[index, 0]), int64(tree[index, 1])
         first = depth * width
         for scenario in range(0, width, LANES):
             total = load(totals, first - width + scenario) + load(rows, member * width + scenario)
@@ -138,6 +138,6 @@ def _cheapest(tree: Any, quantiles: Ints, prices: Floats) -> tuple[Floats, Any, 
             if quantiles[index] - total < reduced[bucket]:
                 reduced[bucket], values[bucket] = quantiles[index] - total, quantiles[index]
                 path[0] = depth
-                for step in range(np.int64(depth) + 1):
+                for step in range(int64(depth) + 1):
                     paths[bucket, step] = path[step]
     return reduced, paths, values

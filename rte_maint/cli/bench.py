@@ -119,9 +119,8 @@ def main(**given: Any) -> int:
         for count, (task, row) in enumerate(finished, len(tasks) - len(left) + 1):
             store.add(task, row)
             _write_tables(folder, store, references)
-            say(
-                f"{count}/{len(tasks)} {task.key}: {row.status} {row.error or format_figure(row.objective)}"
-            )
+            outcome = row.error or format_figure(row.objective)
+            say(f"{count}/{len(tasks)} {task.key}: {row.status} {outcome}")
         for line in _write_tables(folder, store, references).splitlines():
             say(line, err=False)
     except OSError as error:

@@ -31,15 +31,14 @@ class Command(click.Command):
         options["context_settings"] = {"help_option_names": ["-h", "--help"]}
         super().__init__(*arguments, **options)
 
-    def __call__(self, *arguments: Any, **options: Any) -> NoReturn:
+    def __call__(self, *_: Any, **__: Any) -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")
         try:
-            status = self.main(*arguments, standalone_mode=False, **options)
+            status = self.main(standalone_mode=False)
         except (InputError, click.ClickException) as error:
-            is_ours = isinstance(error, InputError)
-            say(f"error: {error if is_ours else error.format_message()}")
+            say(f"error: {error if isinstance(error, InputError) else error.format_message()}")
             status = Exit.BAD_INPUT
         except click.Abort:
             status = Exit.SIGNAL + 2

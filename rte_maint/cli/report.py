@@ -54,7 +54,8 @@ def main(
         for name, value in figures.items():
             if run[name] is not None and not math.isclose(run[name], value, abs_tol=1e-9):
                 say(
-                    f"warning: {run_path} has {name} {run[name]}, not {value}: its bound and history are left out"
+                    f"warning: {run_path} has {name} {run[name]}, not {value}: "
+                    f"its bound and history are left out"
                 )
                 run = None
                 break

@@ -10,7 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import caching
+
+int64: Any = np.int64
+"""Widens an integer in a kernel, where `int` would not. Callees then compile for one type."""
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -9,14 +9,17 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import lower_builtin, models, register_model
 
 from rte_maint.compiled.jit import inlined
 
 LANES = 16
+
+intrinsic: Any = extending.intrinsic
+"""Callers leave out an intrinsic's first argument, which Numba's own annotations miss."""
 
 
 def padded(count: Any) -> Any:

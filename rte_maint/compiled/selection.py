@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rte_maint.compiled.jit import inlined
+from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import (
     LANES,
     bits_above,
@@ -36,9 +36,9 @@ def kth_largest(values: Int32s, first: int, end: int, rank: int, guess: int) -> 
     Each pass counts the values above a level and finds its two neighbours. The answer stays
     within [low, high], which shrinks in every pass. A good guess needs two or three.
     """
-    low, high = np.int64(PADDING), np.int64(LARGEST)
+    low, high = int64(PADDING), int64(LARGEST)
     low_count = high_count = 0
-    spacing = np.int64(np.float32(abs(guess)) / np.float32(2 * rank))
+    spacing = int64(np.float32(abs(guess)) / np.float32(2 * rank))
     level = min(max(guess, low), high - 1)
     while True:
         count = 0
@@ -49,12 +49,12 @@ def kth_largest(values: Int32s, first: int, end: int, rank: int, guess: int) -> 
             above = choose_above(lanes, level, min(above, lanes), above)
             below = choose_above(lanes, level, below, max(below, lanes))
         if count >= rank:
-            low, low_count = np.int64(lane_min(above)), count
+            low, low_count = int64(lane_min(above)), count
             if count == rank:
                 return low
             level = low + (count - rank - 1) * spacing + spacing // 2
         else:
-            high, high_count = np.int64(lane_max(below)), count
+            high, high_count = int64(lane_max(below)), count
             if count == rank - 1:
                 return high
             level = high - (rank - count - 2) * spacing - spacing // 2
@@ -62,6 +62,6 @@ def kth_largest(values: Int32s, first: int, end: int, rank: int, guess: int) -> 
             return low
         if low > PADDING and high < LARGEST:
             share = np.float32(low_count - rank - 0.5) / np.float32(low_count - high_count - 1)
-            level = low + np.int64(share * np.float32(high - low))
+            level = low + int64(share * np.float32(high - low))
         level = min(max(level, low), high - 1)
         spacing = min(2 * spacing + 1, LARGEST)

@@ -4,7 +4,7 @@ A tuple of arrays travels as hundreds of scalars, which is slow to call and slow
 In a kernel, a struct's array is a bare pointer: flat, with no length and no negative index.
 """
 
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar, TypeAlias
 
 import numba
 import numpy as np
@@ -20,16 +20,16 @@ from numba.extending import (
     register_model,
     unbox,
 )
-from numpy.typing import NDArray
 
-Int32s = NDArray[np.int32]
-Int64s = NDArray[np.int64]
-Float32s = NDArray[np.float32]
-Float64s = NDArray[np.float64]
+# A field takes any array, and converts it to the type that is named here.
+Int32s: TypeAlias = Annotated[Any, np.int32]
+Int64s: TypeAlias = Annotated[Any, np.int64]
+Float32s: TypeAlias = Annotated[Any, np.float32]
+Float64s: TypeAlias = Annotated[Any, np.float64]
 
 CACHE_LINE = 64
 _WORD = ir.IntType(64)
-_FIELD_TYPES = {
+_FIELD_TYPES: dict[Any, Any] = {
     int: types.int64,
     float: types.float64,
     Int32s: types.CPointer(types.int32),
@@ -112,7 +112,7 @@ def _unbox(struct: _StructType, instance: Any, c: Any) -> NativeValue:
 class _Fields(AttributeTemplate):
     key = _StructType
 
-    def generic_resolve(self, struct: _StructType, name: str) -> Any:
+    def generic_resolve(self, struct: _StructType, name: str) -> Any:  # type: ignore[override]
         return struct.fields.get(name)
 
 

@@ -52,7 +52,7 @@ def open_seven_zip(file: IO[bytes], wanted: str | None) -> Iterator[tuple[IO[byt
     import py7zr
 
     try:
-        archive = py7zr.SevenZipFile(file)  # type: ignore[arg-type]
+        archive = py7zr.SevenZipFile(file)
     except Exception as error:  # py7zr lets the errors of its codecs through.
         raise InputError(f"the archive is damaged or needs a password ({error})") from None
     with archive:

@@ -12,7 +12,7 @@ import orjson
 from numba import types
 from numpy.typing import NDArray
 
-from rte_maint.compiled.jit import hot_kernel, inlined
+from rte_maint.compiled.jit import hot_kernel, inlined, int64
 from rte_maint.formats import limits
 from rte_maint.formats.entries import Entries
 from rte_maint.formats.json_stream import JsonStream
@@ -24,7 +24,8 @@ DECLINED = 1 << 62
 NUMBERS, LONG_NUMBERS, WORKLOADS, RISKS, RESOURCES, TMAX, DELTA, DELTA_END = range(8)
 QUOTE, COMMA, COLON, MINUS, PLUS, POINT, ZERO, NINE, LETTER_E = b'",:-+.09e'
 OPEN_OBJECT, CLOSE_OBJECT, OPEN_LIST, CLOSE_LIST, BACKSLASH = b"{}[]\\"
-SPACE, TAB, NEWLINE, RETURN = b" \t\n\r"
+SPACE = ord(" ")
+SPACE_BITS = sum(1 << byte for byte in b" \t\n\r")
 EXACT_DIGITS = 15
 """An integer this long and a power of ten are exact doubles, so their quotient rounds right."""
 POWERS_OF_TEN = np.array([float(10**power) for power in range(EXACT_DIGITS + 1)])
@@ -32,7 +33,7 @@ KEYS = np.frombuffer(b'"tmax""Delta""workload""risk"', np.uint8)
 KEY_OFFSETS = np.array([0, 6, 13, 23, 29])
 SMALLEST_ENTRY_BYTES = 6
 
-_memcmp = types.ExternalFunction("memcmp", types.int32(types.uintp, types.uintp, types.uintp))
+_memcmp: Any = types.ExternalFunction("memcmp", types.int32(types.uintp, types.uintp, types.uintp))
 
 
 class Tables(NamedTuple):
@@ -119,7 +120,7 @@ def _at(text: Text, position: int) -> Any:
 def _skip_space(text: Text, position: int) -> int:
     while True:
         byte = _at(text, position)
-        if byte > SPACE or not (byte == SPACE or byte == NEWLINE or byte == TAB or byte == RETURN):
+        if byte > SPACE or not (SPACE_BITS >> byte) & 1:
             return position
         position += 1
 
@@ -153,7 +154,7 @@ def _digits(text: Text, position: int, value: int) -> tuple[int, int]:
     """One digit or more, appended to `value`."""
     first = position
     while ZERO <= _at(text, position) <= NINE:
-        value = 10 * value + (np.int64(_at(text, position)) - ZERO)
+        value = 10 * value + (int64(_at(text, position)) - ZERO)
         position += 1
     return (position if position > first else DECLINED), value
 
@@ -186,7 +187,7 @@ def _number(text: Text, position: int, tables: Tables) -> int:
     has_exponent = _at(text, position) | 0x20 == LETTER_E
     if has_exponent:
         sign = _at(text, position + 1)
-        position, _ = _digits(text, position + 1 + (sign == MINUS or sign == PLUS), 0)
+        position, _ = _digits(text, position + 1 + (sign == MINUS) + (sign == PLUS), 0)
     if position >= DECLINED or (is_quoted and _at(text, position) != QUOTE):
         return DECLINED
 
@@ -288,7 +289,7 @@ def _known_key(text: Text, position: int) -> tuple[int, int]:
 @hot_kernel
 def _intervention(text: Text, tables: Tables) -> int:
     found = 0
-    position, has_key = _open(text, np.int64(0), OPEN_OBJECT, CLOSE_OBJECT)
+    position, has_key = _open(text, int64(0), OPEN_OBJECT, CLOSE_OBJECT)
     while has_key:
         position, key = _known_key(text, position)
         if position >= DECLINED or found & (1 << key):
@@ -304,6 +305,6 @@ def _intervention(text: Text, tables: Tables) -> int:
         elif key == 2:
             position = _workload(text, position, tables)
         else:
-            position = _table(text, position, tables, np.int64(-1))
+            position = _table(text, position, tables, int64(-1))
         position, has_key = _next(text, position, CLOSE_OBJECT)
     return position if found == 0b1111 else DECLINED

@@ -1,7 +1,7 @@
 """A mixed-integer linear model that knows no solver."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from scipy import sparse
 
 from rte_maint.problem.instance import Bools, Floats, Ints
 
-Matrix = sparse.csr_array
+Matrix: TypeAlias = sparse.csr_array
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from rte_maint.milp.memory import require_memory
 from rte_maint.milp.scenario_rows import Ceilings, ScenarioRows
 from rte_maint.options import Options
 from rte_maint.problem.board import Board
+from rte_maint.problem.evaluation import evaluate
 from rte_maint.problem.instance import Bools, Floats
 from rte_maint.quantile import inequalities
 from rte_maint.quantile.inequalities import Inequality
@@ -90,19 +91,25 @@ def _solve_on(
 
     threads = 1 if options.method == "auto" else options.num_threads
     gap = SOLVER_GAP_SHARE * board.target_gap
-    backend = kind(model, Settings(gap, threads, options.seed, options.parameters))
+    settings = Settings(gap, threads, options.seed, options.parameters)
+    backend = kind(model, settings)
     if options.write_model is not None:
         _write_model(backend, Path(options.write_model))
-    try:
+    while True:
         outcome = backend.solve(callbacks, board.seconds_left)
-    finally:
         callbacks.record_counts()
-    if outcome.values is not None:
-        callbacks.report_solution(outcome.values)
-    if outcome.bound == math.inf and board.best is not None:
-        raise SolverError(f"{solver} says that the model is infeasible, but a schedule is known")
-    board.prove(outcome.bound)
-    return outcome.is_solved
+        if outcome.bound == math.inf and board.best is not None:
+            raise SolverError(f"{solver} calls the model infeasible, but a schedule is known")
+        board.prove(outcome.bound)
+        if outcome.values is None:
+            return outcome.is_solved or board.gap <= board.target_gap
+        starts = master.schedule(outcome.values)
+        board.offer(starts)
+        if board.is_finished or evaluate(board.instance, starts).is_valid:
+            return outcome.is_solved or board.gap <= board.target_gap
+        # The solver's own tolerance let a resource pass the checker's.
+        master.builder.add_cuts([master.forbid(starts)])
+        backend = kind(master.builder.build(), settings)
 
 
 def _formulate(

@@ -1,5 +1,6 @@
 """The resource limits and exclusions, as rows over the options."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,7 +79,7 @@ def rounded_rules(instance: Instance, resources: Rules) -> Rules:
     return _joined(*parts)
 
 
-def exclusion_rules(instance: Instance, groups: list[tuple[tuple[int, ...], Bools]]) -> Rules:
+def exclusion_rules(instance: Instance, groups: Sequence[tuple[tuple[int, ...], Bools]]) -> Rules:
     """For each group and each of its periods: at most one member runs.
 
     A group that names one intervention twice keeps it out of those periods.

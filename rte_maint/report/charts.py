@@ -29,7 +29,8 @@ def gantt_chart(instance: Instance, rows: list[PlanRow], *, is_overview: bool) -
         marker={"color": ranks.tolist(), "colorscale": COST_SCALE, "line": {"width": 0}},
         hoverinfo="text",
         hovertext=[
-            f"{_text(row.name)}<br>periods {row.start} to {row.end}<br>mean risk {row.mean_risk:.4g}"
+            f"{_text(row.name)}<br>periods {row.start} to {row.end}"
+            f"<br>mean risk {row.mean_risk:.4g}"
             for row in rows
         ],
     )

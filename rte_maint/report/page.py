@@ -40,7 +40,9 @@ def render_report(
     if run and run.get("history"):
         figures["history"] = charts.history_chart(run["history"])
     bound = run.get("bound") if run else None
-    has_gap = bound is not None and evaluation.is_valid
+    gap = None
+    if bound is not None and evaluation.is_valid:
+        gap = relative_gap(evaluation.objective, bound)
 
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
@@ -52,7 +54,7 @@ def render_report(
         instance=instance,
         evaluation=evaluation,
         bound=bound,
-        gap=relative_gap(evaluation.objective, bound) if has_gap else None,
+        gap=gap,
         costliest=sorted(rows, key=lambda row: -row.saving)[:COSTLIEST_SHOWN],
         figures={name: json.loads(figure.to_json()) for name, figure in figures.items()},
         plotly=get_plotlyjs(),

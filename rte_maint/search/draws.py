@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rte_maint.compiled.jit import inlined
+from rte_maint.compiled.jit import inlined, int64
 from rte_maint.search.state import NOISE_SAMPLES, State
 
 INCREMENT = np.uint64(0x9E3779B97F4A7C15)
@@ -14,10 +14,10 @@ SECOND_MIXER = np.uint64(0x94D049BB133111EB)
 def below(state: State, count: int) -> int:
     """An integer in [0, count), or zero if there is none."""
     bits = np.uint64(state.seed) + INCREMENT
-    state.seed = np.int64(bits)
+    state.seed = int64(bits)
     bits = (bits ^ (bits >> np.uint64(30))) * FIRST_MIXER
     bits = (bits ^ (bits >> np.uint64(27))) * SECOND_MIXER
-    return (np.int64(bits >> np.uint64(32)) * count) >> 32
+    return (int64(bits >> np.uint64(32)) * count) >> 32
 
 
 @inlined

@@ -1,8 +1,6 @@
 """The exact change in excess that the move on trial would make."""
 
-import numpy as np
-
-from rte_maint.compiled.jit import hot_kernel, inlined
+from rte_maint.compiled.jit import hot_kernel, inlined, int64
 from rte_maint.compiled.lanes import LANES, load, prefetch, store
 from rte_maint.compiled.selection import kth_largest
 from rte_maint.search.state import State
@@ -29,13 +27,13 @@ def try_excess(state: State) -> tuple[float, float]:
     for index in range(state.num_touched):
         period = state.touched[index]
         hint = _sum_changes(state, period)
-        before = np.int64(state.quantile[period])
+        before = int64(state.quantile[period])
         after = kth_largest(
             state.trial_totals,
             tables.first_scenario[period],
             tables.first_scenario[period + 1],
             tables.rank[period],
-            before + np.int64(hint * units_per_cost),
+            before + int64(hint * units_per_cost),
         )
         state.trial_quantile[period] = after
         change = (max(after, 0) - max(before, 0)) * tables.unit_cost

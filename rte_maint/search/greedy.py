@@ -21,7 +21,7 @@ def repair(board: Board, starts: Ints | None, seed: int, should_stop: Callable[[
     instance, rng = board.instance, np.random.default_rng(seed % 2**64)
     plan = _Plan(instance, without_self_exclusions(instance, board.allowed))
     starts = np.full(instance.num_interventions, UNSCHEDULED) if starts is None else starts
-    for intervention in np.flatnonzero(starts != UNSCHEDULED):
+    for intervention in np.flatnonzero(starts != UNSCHEDULED).tolist():
         plan.place(intervention, starts[intervention])
     for intervention in np.argsort(-instance.option_duration[instance.first_option[:-1]]):
         if starts[intervention] == UNSCHEDULED:

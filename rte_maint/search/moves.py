@@ -1,8 +1,6 @@
 """The neighbourhoods. Each tries one move that begins with a given intervention."""
 
-import numpy as np
-
-from rte_maint.compiled.jit import hot_kernel, inlined
+from rte_maint.compiled.jit import hot_kernel, inlined, int64
 from rte_maint.search.constraints import add_workload, estimate
 from rte_maint.search.draws import allowance, below, uniform
 from rte_maint.search.partners import (
@@ -90,7 +88,7 @@ def recreate(state: State, intervention: int) -> None:
         if other != NOBODY:
             change -= _remove(state, other)
     for index in range(state.num_moved):
-        other = np.int64(state.moved[index])
+        other = int64(state.moved[index])
         change += _insert(state, other, draw_start(state, other, 1.0, state.temperature))
     _judge(state, change)
 

@@ -1,8 +1,6 @@
 """Finds the other interventions that a move takes along."""
 
-import numpy as np
-
-from rte_maint.compiled.jit import hot_kernel, inlined
+from rte_maint.compiled.jit import hot_kernel, inlined, int64
 from rte_maint.compiled.lanes import LANES, bits_above, count_bits, first_bit, load
 from rte_maint.search.constraints import clashes
 from rte_maint.search.draws import below
@@ -38,7 +36,7 @@ def blocker(state: State, intervention: int) -> int:
     tables = state.tables
     for entry in range(tables.first_rival[intervention], tables.first_rival[intervention + 1]):
         if clashes(state, tables.rival_pair[entry], intervention, tables.rival[entry]):
-            return np.int64(tables.rival[entry])
+            return int64(tables.rival[entry])
     heaviest, period, resource = 0.0, 0, 0
     start, end = state.start[intervention], state.end[intervention]
     for use in range(tables.first_use[intervention], tables.first_use[intervention + 1]):

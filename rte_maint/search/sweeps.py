@@ -1,8 +1,6 @@
 """The inner loop: moves at one temperature, with the weights adapted after each sweep."""
 
-import numpy as np
-
-from rte_maint.compiled.jit import hot_kernel
+from rte_maint.compiled.jit import hot_kernel, int64
 from rte_maint.search.constraints import adapt_weights
 from rte_maint.search.draws import below, uniform
 from rte_maint.search.moves import eject, recreate, shift, swap
@@ -18,7 +16,7 @@ def run_sweeps(
 ) -> None:
     for _ in range(num_sweeps):
         for _ in range(num_moves):
-            intervention = np.int64(state.picks[below(state, state.num_picks)])
+            intervention = int64(state.picks[below(state, state.num_picks)])
             draw = uniform(state)
             state.num_moved = 0
             if draw < EJECT_SHARE:

@@ -167,7 +167,7 @@ def _add_blocks(tables: Tables, instance: Instance) -> None:
     tables.block_terms = np.column_stack([firsts, firsts + np.diff(edges)])
 
 
-def _by_slot(tables: Tables, by_cell: Ints | Floats) -> Ints | Floats:
+def _by_slot(tables: Tables, by_cell: Ints | Floats) -> Any:
     values = np.zeros(tables.first_slot[-1], by_cell.dtype)
     values[tables.cell_slot] = by_cell
     return values
@@ -220,10 +220,11 @@ def _add_resources(tables: Tables, instance: Instance) -> None:
     tables.capacity = by_resource(most, 1.0)
     tables.leeway = by_resource(most - least, 2.0)
 
-    tables.has_minimums = (least > 0).any() or (instance.loads < 0).any()
+    tables.has_minimums = bool((least > 0).any() or (instance.loads < 0).any())
 
     with_idle = np.vstack([np.zeros(instance.num_resources), instance.loads / typical])
-    resources, use_loads = [], []
+    resources: list[Ints] = []
+    use_loads: list[Floats] = []
     for loads in np.split(_by_slot(tables, instance.cell_load + 1), tables.first_slot[1:-1]):
         amounts = with_idle[loads].T
         resources.append(np.flatnonzero(amounts.any(axis=1)))
@@ -245,4 +246,4 @@ def _add_exclusions(tables: Tables, instance: Instance) -> None:
     tables.rival = members[:, ::-1].ravel()[order]
     tables.rival_pair = order // 2
     tables.pair_members = members
-    tables.pair_periods = np.array([offsets(mask) for mask in pairs.values()])
+    tables.pair_periods = np.array([offsets(mask.astype(int)) for mask in pairs.values()])

@@ -6,7 +6,7 @@ Workloads change at once, so later steps of a move see the earlier ones. Scenari
 
 import numpy as np
 
-from rte_maint.compiled.jit import hot_kernel, inlined
+from rte_maint.compiled.jit import hot_kernel, inlined, int64
 from rte_maint.compiled.structs import Int32s
 from rte_maint.search.constraints import add_workload
 from rte_maint.search.excess import keep_excess, try_excess
@@ -43,7 +43,7 @@ def drop(state: State, intervention: int, start: int) -> None:
 @hot_kernel
 def undo(state: State) -> None:
     for index in range(state.num_moved):
-        intervention, start = np.int64(state.moved[index]), np.int64(state.old_start[index])
+        intervention, start = int64(state.moved[index]), int64(state.old_start[index])
         if state.start[intervention] != start:
             add_workload(state, intervention, -1.0)
             drop(state, intervention, start)
@@ -79,5 +79,5 @@ def move_to(state: State, starts: Int32s) -> None:
             state.num_moved += 1
             if old_start >= 0:
                 add_workload(state, intervention, -1.0)
-            drop(state, intervention, np.int64(starts[intervention]))
+            drop(state, intervention, int64(starts[intervention]))
     settle(state, np.inf)

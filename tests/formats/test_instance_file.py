@@ -89,10 +89,10 @@ def test_key_order_does_not_matter():
 
 
 def test_accented_names(tmp_path):
-    document = json.loads(TEXT.replace("Pylon", 'Pylône\\"\\\\𝒜'))
+    document = json.loads(TEXT.replace("Pylon", 'Pylône\\"\\\\🗼'))
     for ensure_ascii in (True, False):
         text = json.dumps(document, ensure_ascii=ensure_ascii)
-        assert read_bytes(tmp_path, text.encode()).interventions[1] == 'Pylône"\\𝒜'
+        assert read_bytes(tmp_path, text.encode()).interventions[1] == 'Pylône"\\🗼'
 
 
 def test_each_distinct_list_is_stored_once():

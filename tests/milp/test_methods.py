@@ -143,6 +143,14 @@ def test_parameters_reach_the_solver(solver, name):
             solved(read_instance(TINY), solver=solver, parameters=parameters)
 
 
+@solvers
+def test_a_schedule_just_past_the_tolerance_is_not_the_answer(solver):
+    document = tiny_document()
+    document["Interventions"]["Transformer"]["workload"]["Crew"]["4"]["4"] = 2.00001001
+    assert oracle.optimum(document) > TINY_OPTIMUM
+    assert_optimal(solved(load(document), solver=solver), oracle.optimum(document))
+
+
 def test_a_model_that_the_licence_refuses(monkeypatch):
     monkeypatch.setattr("rte_maint.milp.backends.cplex.COMMUNITY_LIMIT", 5)
     monkeypatch.setattr("rte_maint.milp.backends.cplex._is_community_edition", lambda: True)

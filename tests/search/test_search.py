@@ -96,9 +96,7 @@ def test_an_iteration_budget_repeats_exactly(threads):
 
 def test_pins_hold():
     instance = read_instance(EXAMPLE)
-    pins = np.where(
-        np.arange(instance.num_interventions) % 2, searched(instance, 500).best.starts, -1
-    )
+    pins = np.where(np.arange(instance.num_interventions) % 2, searched(instance).best.starts, -1)
     starts = searched(instance, allowed=allowed_options(instance, pins), seed=5).best.starts
     assert (starts[1::2] == pins[1::2]).all()
 

@@ -3,6 +3,7 @@
 import functools
 import math
 import os
+from typing import Any
 
 import cplex
 import numpy as np
@@ -88,7 +89,8 @@ class CplexBackend(Backend):
 
     def _load(self, model: LinearModel) -> None:
         target = self._model
-        self._variables = variables = []
+        variables: list[Any] = []
+        self._variables = variables
         for columns in np.split(
             np.arange(model.num_columns), np.flatnonzero(np.diff(model.is_binary)) + 1
         ):

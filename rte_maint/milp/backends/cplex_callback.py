@@ -47,11 +47,14 @@ class GenericCallback:
         elif context.in_relaxation():
             self._post_solution(context)
             if callbacks.wants_cuts(context.get_long_info(Context.info.node_depth)):
-                if rows := callbacks.cuts(np.array(context.get_relaxation_point())):
-                    purgeable, is_local = [UseCut.purge] * len(rows), [False] * len(rows)
-                    context.add_user_cuts(*_as_constraints(rows), purgeable, is_local)
+                self._add_cuts(context)
         elif abs(bound := context.get_double_info(Context.info.best_bound)) < NO_BOUND:
             callbacks.report_bound(bound)
+
+    def _add_cuts(self, context: Any) -> None:
+        if rows := self._callbacks.cuts(np.array(context.get_relaxation_point())):
+            purgeable, is_local = [UseCut.purge] * len(rows), [False] * len(rows)
+            context.add_user_cuts(*_as_constraints(rows), purgeable, is_local)
 
     def _post_solution(self, context: Any) -> None:
         if self._cost is not None and (values := self._callbacks.take_solution()) is not None:

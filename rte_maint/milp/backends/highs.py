@@ -38,7 +38,7 @@ class HighsBackend(Backend):
         for name, text in settings.parameters.items():
             if highs.setOptionValue(name, text) != highspy.HighsStatus.kOk:
                 raise bad_parameter("HiGHS", name, text)
-        self._most_seconds = highs.getOptionValue("time_limit")[1]
+        self._most_seconds = float(highs.getOptionValue("time_limit")[1])
         highs.addVars(model.num_columns, model.lower, model.upper)
         highs.changeColsCost(model.num_columns, np.arange(model.num_columns), model.cost)
         self._add_rows(model.matrix, model.row_lower, model.row_upper)

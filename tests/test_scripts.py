@@ -1,0 +1,42 @@
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import py7zr
+
+from tests.support import EXAMPLE, ROOT, TINY
+
+
+def script(name, *arguments, check=True):
+    program = [sys.executable, ROOT / "scripts" / name, *arguments]
+    return subprocess.run(program, check=check, capture_output=True, text=True)
+
+
+def test_the_generator_gives_the_bytes_of_the_reference_figures(tmp_path):
+    script("generate.py", tmp_path, "shared", "example")
+    digest = hashlib.sha256((tmp_path / "shared.json").read_bytes()).hexdigest()
+    assert digest.startswith("d905ece70ac17511")
+    assert (tmp_path / "example.json").read_bytes() == EXAMPLE.read_bytes()
+
+
+def test_fetching_unpacks_a_set_once(tmp_path):
+    with py7zr.SevenZipFile(tmp_path / "A_set.7z", "w") as archive:
+        archive.write(TINY, "A_set/A_01.json")
+    arguments = tmp_path / "out", "A", "--source", tmp_path
+    script("fetch_instances.py", *arguments)
+    assert (tmp_path / "out" / "A" / "A_01.json").read_bytes() == TINY.read_bytes()
+    (tmp_path / "A_set.7z").write_text("version https://git-lfs.github.com/spec/v1")
+    script("fetch_instances.py", *arguments)
+    failed = script("fetch_instances.py", tmp_path / "other", *arguments[1:], check=False)
+    assert failed.returncode == 2 and "A_set.7z" in failed.stderr
+    assert not list((tmp_path / "other").iterdir())
+
+
+def test_the_batch_script_uses_rte_bench(tmp_path):
+    environment = {**os.environ, "VENV": str(Path(sys.executable).parent.parent), "METHODS": "cgen"}
+    subprocess.run(
+        [ROOT / "scripts" / "batch.sh", "60", tmp_path, TINY], check=True, env=environment
+    )
+    assert "tiny,cgen,1,optimal,5.25" in (tmp_path / "results.csv").read_text()
