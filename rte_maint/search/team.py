@@ -30,8 +30,9 @@ class SearchParameters:
     least_reserve: float = 0.03
     most_reserve: float = 0.5
     """The share that the last round leaves for repair: as much as the one before needed."""
-    repair_effort: float = 3.0
-    """Times the round's length, while no valid schedule is known."""
+    repair_effort: float = 6.0
+    repair_growth: float = 2.0
+    """While no valid schedule is known: repair per unit of annealing, and the rounds' growth."""
     rounds_per_stagnation: float = 3.0
     """A round improves only at its end, so several must fit in the user's patience."""
 
@@ -82,10 +83,11 @@ class _Team:
             self._repair(min(given.round_growth * length, budget.left / 2))
 
         reserve, is_last = given.least_reserve, False
-        while budget.is_open and not (is_last and board.best):
+        while budget.is_open and not is_last:
             room = budget.left * (1 - reserve)
             is_last = room < min((1 + given.round_growth / 2) * length, self._longest)
-            length = min(room if is_last else length, self._longest)
+            is_last &= board.best is not None
+            length = min(room, math.inf if is_last else length, self._longest)
             reserve = float(np.clip(self._round(length), given.least_reserve, given.most_reserve))
             length = self._next_length(length)
         while budget.is_open and board.best:
@@ -124,6 +126,8 @@ class _Team:
 
     def _next_length(self, length: float) -> float:
         """About `round_growth` times longer, and such that the series ends with the run."""
+        if self._board.best is None:
+            return self._given.repair_growth * length
         growth = self._given.round_growth
         last = max(self._budget.left * (1 - 1 / growth), length)
         if last == math.inf:

@@ -1,3 +1,4 @@
+import gc
 import math
 
 import numpy as np
@@ -149,6 +150,15 @@ def test_a_schedule_just_past_the_tolerance_is_not_the_answer(solver):
     document["Interventions"]["Transformer"]["workload"]["Crew"]["4"]["4"] = 2.00001001
     assert oracle.optimum(document) > TINY_OPTIMUM
     assert_optimal(solved(load(document), solver=solver), oracle.optimum(document))
+
+
+@solvers
+def test_a_solver_that_is_cut_short_claims_no_more_than_it_proved(solver):
+    board = Board(read_instance(EXAMPLE), seconds=60, gap=0.9)
+    board.prove(1000)
+    solve_milp(board, Options(method="cgen", solver=solver), RECIPES["cgen"], board.allowed)
+    gc.collect()
+    assert board.bound < 0.999 * board.best.objective
 
 
 def test_a_model_that_the_licence_refuses(monkeypatch):

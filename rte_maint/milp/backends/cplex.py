@@ -26,7 +26,8 @@ from rte_maint.milp.linear import LinearModel
 COMMUNITY_LIMIT = 1000
 SIZE_ERROR = 1016
 INFINITY = 1e20
-OPTIMAL = {101, 102}
+EXHAUSTED = 101
+OPTIMAL = {EXHAUSTED, 102}
 INFEASIBLE = {103, 119}
 """119 is "infeasible or unbounded", and no model here is unbounded."""
 STOPPED = {104, 105, 106, 107, 108, 111, 112, 113, 114, 131, 132}
@@ -80,7 +81,12 @@ class CplexBackend(Backend):
             return Outcome(True, math.inf, None)
         if status not in OPTIMAL | STOPPED:
             raise SolverError(f"CPLEX ended with: {self._model.solve_details.status}")
-        bound = self._model.solve_details.best_bound
+        # Once the tree is exhausted, the best bound can be a stale one.
+        bound = (
+            solution.objective_value
+            if status == EXHAUSTED
+            else self._model.solve_details.best_bound
+        )
         values = np.array(solution.get_values(self._variables)) if solution else None
         return Outcome(status in OPTIMAL, bound if abs(bound) < INFINITY else -math.inf, values)
 

@@ -109,10 +109,10 @@ class ScipBackend(Backend):
 
     def _include_plugins(self) -> None:
         scip = self.scip
-        scip.includeEventhdlr(_Progress(self), "progress", "reports bounds and solutions")
+        scip.includeEventhdlr(_Solutions(self), "solutions", "reports them")
         timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
         scip.includeHeur(
-            _Import(self), "import", "solutions from elsewhere", "I", timingmask=timing
+            _Exchange(self), "exchange", "bounds out, solutions in", "I", timingmask=timing
         )
         if self.callbacks.has_cuts:
             scip.includeSepa(_Cuts(self), "quantile", "user cuts", priority=1000, freq=1)
@@ -216,10 +216,14 @@ class _Cuts(_Plugin, pyscipopt.Sepa):
         return SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
 
 
-class _Import(_Plugin, pyscipopt.Heur):
+class _Exchange(_Plugin, pyscipopt.Heur):
+    """Bounds are read here, at an open node. SCIP's event for them also fires as it discards its
+    tree, when its dual bound is just the incumbent's value."""
+
     @_guarded(SCIP_RESULT.DIDNOTRUN)
     def heurexec(self, *_: Any) -> Any:
         backend = self.backend
+        backend.callbacks.report_bound(backend.bound())
         if (values := backend.callbacks.take_solution()) is None:
             return SCIP_RESULT.DIDNOTRUN
         solution = backend.solution_at(values, backend.scip.createOrigSol(self))
@@ -227,15 +231,11 @@ class _Import(_Plugin, pyscipopt.Heur):
         return SCIP_RESULT.FOUNDSOL if is_stored else SCIP_RESULT.DIDNOTFIND
 
 
-class _Progress(_Plugin, pyscipopt.Eventhdlr):
+class _Solutions(_Plugin, pyscipopt.Eventhdlr):
     def eventinit(self) -> None:
-        for kind in (SCIP_EVENTTYPE.DUALBOUNDIMPROVED, SCIP_EVENTTYPE.BESTSOLFOUND):
-            self.backend.scip.catchEvent(kind, self)
+        self.backend.scip.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND, self)
 
     @_guarded(None)
-    def eventexec(self, event: Any) -> None:
+    def eventexec(self, _: Any) -> None:
         backend = self.backend
-        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-            backend.callbacks.report_solution(backend.values_of(backend.scip.getBestSol()))
-        else:
-            backend.callbacks.report_bound(backend.bound())
+        backend.callbacks.report_solution(backend.values_of(backend.scip.getBestSol()))
