@@ -14,9 +14,10 @@ from rte_maint.milp.backends.interface import Backend, Settings, UnavailableErro
 from rte_maint.milp.generation import QuantileCallbacks, Separation
 from rte_maint.milp.master import Master
 from rte_maint.milp.memory import require_memory
-from rte_maint.milp.scenario_rows import Ceilings, ScenarioRows
+from rte_maint.milp.scenario_rows import ScenarioRows
 from rte_maint.options import Options
 from rte_maint.problem.board import Board
+from rte_maint.problem.capacity import Ceilings
 from rte_maint.problem.evaluation import evaluate
 from rte_maint.problem.instance import Bools, Floats
 from rte_maint.quantile import inequalities

@@ -5,8 +5,8 @@ from scipy import sparse
 
 from rte_maint.milp.linear import Matrix, ModelBuilder, Row, widened
 from rte_maint.milp.master import Period
-from rte_maint.problem.capacity import resource_limits
-from rte_maint.problem.instance import Floats, Instance
+from rte_maint.problem.capacity import Ceilings
+from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality
 
 
@@ -14,13 +14,13 @@ class ScenarioRows:
     """r_s = sum of risks, m = their mean, v_s => e + m >= r_s, and sum of v_s = S - k + 1."""
 
     def __init__(
-        self, builder: ModelBuilder, period: Period, ceilings: "Ceilings", has_indicators: bool
+        self, builder: ModelBuilder, period: Period, ceilings: Ceilings, has_indicators: bool
     ) -> None:
         self.period = period
         risks = period.risks
         count = risks.shape[1]
         labels = [f"{period.index + 1}_{scenario + 1}" for scenario in range(count)]
-        self.lower, self.upper = -ceilings.of(period, -risks), ceilings.of(period, risks)
+        self.lower, self.upper = -ceilings.of(period.index, period.lists, -risks), ceilings.of(period.index, period.lists, risks)
 
         names = [*(f"r_{label}" for label in labels), f"m_{period.index + 1}"]
         self._definitions = Matrix(np.vstack([risks.T, period.means])) @ period.running
@@ -41,7 +41,7 @@ class ScenarioRows:
             builder.indicators += [(switch, Row(row, signs, 0.0)) for switch, row in pairs]
         else:
             # As e >= 0, M need only bound r_s - m.
-            big_m = ceilings.of(period, period.centred)
+            big_m = ceilings.of(period.index, period.lists, period.centred)
             values = np.column_stack([np.tile(signs, (count, 1)), -big_m])
             builder.add_dense_rows(np.column_stack([columns, self._covered]), values, -big_m)
 
@@ -65,30 +65,3 @@ class ScenarioRows:
             np.append(-box.coefficients[used], [1.0, 1.0]),
             box.constant + floor * (1 - float(box.coefficients.sum())),
         )
-
-
-class Ceilings:
-    """Upper bounds on a period's totals, over all valid schedules."""
-
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        self._is_usable = (instance.loads >= 0).all(axis=0)
-        self._capacity = np.maximum(resource_limits(instance)[1], 0)
-
-    def of(self, period: Period, columns: Floats) -> Floats:
-        """(scenarios,): each intervention adds its largest entry, and each resource is a
-        fractional knapsack. The least of those bounds holds."""
-        owners = self._instance.risk_intervention[period.lists]
-        firsts = np.unique(owners, return_index=True)[1]
-        gains = np.maximum(np.maximum.reduceat(columns, firsts), 0)
-        loads = np.minimum.reduceat(self._instance.least_loads[period.lists], firsts)
-        ceilings = gains.sum(axis=0)
-        for resource in np.flatnonzero(self._is_usable & loads.any(axis=0)):
-            is_user = loads[:, resource] > 0
-            weights, profits = loads[is_user, resource], gains[is_user]
-            order = np.argsort(-profits / weights[:, None], axis=0)
-            room = self._capacity[period.index, resource] - np.cumsum(weights[order], axis=0)
-            shares = np.clip(room / weights[order] + 1, 0, 1)
-            packed = (shares * np.take_along_axis(profits, order, axis=0)).sum(axis=0)
-            ceilings = np.minimum(ceilings, packed + gains[~is_user].sum(axis=0))
-        return ceilings

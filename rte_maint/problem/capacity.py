@@ -1,8 +1,8 @@
-"""Resource limits that are tighter than the file's, and that every valid schedule still keeps."""
+"""What the resource limits imply for every valid schedule."""
 
 import numpy as np
 
-from rte_maint.problem.instance import RESOURCE_TOLERANCE, Floats, Instance
+from rte_maint.problem.instance import RESOURCE_TOLERANCE, Floats, Instance, Ints
 
 GRID = 1000
 """Workloads with up to three decimals have a greatest common divisor."""
@@ -36,3 +36,33 @@ def implied_minimums(instance: Instance, most: Floats) -> Floats:
         room = np.where(is_usable, most[:, resource], 0.0)
         minimums[:, resource] = room - (room.sum() - demand) - 1e-12 * np.abs(room).sum()
     return minimums
+
+
+class Ceilings:
+    """Upper bounds on a period's totals, over all valid schedules."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._is_usable = (instance.loads >= 0).all(axis=0)
+        self._capacity = np.maximum(resource_limits(instance)[1], 0)
+
+    def of(self, period: int, lists: Ints, columns: Floats) -> Floats:
+        """(scenarios,): for ascending lists with a row of `columns` each.
+
+        Each intervention adds at most its largest entry, and each resource is a fractional
+        knapsack. The least of those bounds holds.
+        """
+        owners = self._instance.risk_intervention[lists]
+        firsts = np.unique(owners, return_index=True)[1]
+        gains = np.maximum(np.maximum.reduceat(columns, firsts), 0)
+        loads = np.minimum.reduceat(self._instance.least_loads[lists], firsts)
+        ceilings = gains.sum(axis=0)
+        for resource in np.flatnonzero(self._is_usable & loads.any(axis=0)):
+            is_user = loads[:, resource] > 0
+            weights, profits = loads[is_user, resource], gains[is_user]
+            order = np.argsort(-profits / weights[:, None], axis=0)
+            room = self._capacity[period, resource] - np.cumsum(weights[order], axis=0)
+            shares = np.clip(room / weights[order] + 1, 0, 1)
+            packed = (shares * np.take_along_axis(profits, order, axis=0)).sum(axis=0)
+            ceilings = np.minimum(ceilings, packed + gains[~is_user].sum(axis=0))
+        return ceilings

@@ -10,9 +10,9 @@ from rte_maint.milp import master, memory
 from rte_maint.milp.conflict import shrink_conflict
 from rte_maint.milp.methods import RECIPES, Recipe, solve_milp
 from rte_maint.milp.rules import all_rules
-from rte_maint.milp.scenario_rows import Ceilings
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.board import Board
+from rte_maint.problem.capacity import Ceilings
 from tests import oracle
 from tests.support import EXAMPLE, TINY, TINY_OPTIMUM, load, tiny_document
 
@@ -90,7 +90,7 @@ def test_scenario_ceilings_hold_for_every_valid_schedule(document):
         if oracle.score(document, s)[1]
     ]
     for period in model.periods:
-        ceilings = Ceilings(instance).of(period, period.risks)
+        ceilings = Ceilings(instance).of(period.index, period.lists, period.risks)
         assert all(
             (period.point(values) @ period.risks <= ceilings + 1e-9).all() for values in points
         )
