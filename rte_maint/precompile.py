@@ -6,6 +6,7 @@ import orjson
 from rte_maint.bound.cut_ascent import CutAscent
 from rte_maint.bound.dual import Dual
 from rte_maint.bound.period_ascent import PeriodAscent
+from rte_maint.bound.splits import split_periods
 from rte_maint.formats.instance_file import SCANNER_BYTES, parse_instance
 from rte_maint.formats.source import Source
 from rte_maint.quantile.box import separate_box
@@ -29,7 +30,7 @@ def main() -> None:
     dual = Dual(instance, allowed)
     linear = CutAscent(dual)
     next(linear.rounds())
-    next(PeriodAscent(dual, linear.prices, allowed, 1).rounds())
+    next(PeriodAscent(dual, split_periods(instance, allowed, 1), linear.prices, True).rounds())
     separate_box(np.ones(1), np.ones(1), 1)
     load_kernels()
 

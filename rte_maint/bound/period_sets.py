@@ -34,15 +34,17 @@ class PeriodSets:
     def __len__(self) -> int:
         return len(self._tree)
 
-    def evaluate(self, columns: Floats, rank: int, floor: float) -> None:
-        """Give each set max(floor, Q_k of the sum of its columns), rounded down."""
-        self._unit = (
-            np.abs(columns).max(axis=1, initial=0).sum() / (LARGEST - 2 * MOST_MEMBERS) or 1.0
-        )
-        rows = np.zeros((len(columns), padded(columns.shape[1])), np.int32)
-        rows[:, : columns.shape[1]] = np.floor(columns / self._unit)
-        lowest = int(max(np.floor(floor / self._unit), PADDING))
-        self._quantiles = _quantiles(self._tree, rows, columns.shape[1], rank, lowest)
+    def evaluate(self, columns: Floats, base: Floats, rank: int, floors: Floats | None) -> None:
+        """Give each set Q_k(base + the sum of its columns), or the sum of its floors if that is
+        more. Everything is rounded down to integers."""
+        table = np.vstack([columns, base])
+        sizes = np.abs(table).max(axis=1).sum() + (0 if floors is None else np.abs(floors).sum())
+        self._unit = sizes / (LARGEST - 2 * MOST_MEMBERS) or 1.0
+        rows = np.zeros((len(table), padded(len(base))), np.int32)
+        rows[-1] = PADDING
+        rows[:, : len(base)] = np.floor(table / self._unit)
+        lows = np.full(len(columns), PADDING) if floors is None else np.floor(floors / self._unit)
+        self._quantiles = _quantiles(self._tree, rows, rank, lows.astype(np.int64))
 
     def cheapest(self, prices: Floats) -> tuple[float, dict[bytes, float]]:
         """The least quantile less prices over all sets, the empty one too.
@@ -103,11 +105,13 @@ def _enumerate(loads: Floats, capacity: Floats, conflicts: Bools, tree: Any) -> 
 
 
 @kernel
-def _quantiles(tree: Any, rows: Ints, num_scenarios: int, rank: int, lowest: int) -> Ints:
+def _quantiles(tree: Any, rows: Ints, rank: int, floors: Ints) -> Ints:
+    """The last row is the base."""
     count, width = rows.shape
     totals, path = np.zeros((count + 1) * width, np.int32), np.zeros(count + 1, np.int64)
-    for scenario in range(num_scenarios, width):
-        totals[scenario] = PADDING
+    lows = np.zeros(count + 1, np.int64)
+    for scenario in range(width):
+        totals[scenario] = rows[count - 1, scenario]
     last_gain = np.zeros((count + 1, count), np.int64)
     quantiles = np.empty(len(tree), np.int32)
     for index in range(len(tree)):
@@ -119,7 +123,8 @@ def _quantiles(tree: Any, rows: Ints, num_scenarios: int, rank: int, lowest: int
         guess = path[depth - 1] + last_gain[depth, member]
         path[depth] = kth_largest(totals, first, first + width, rank, guess)
         last_gain[depth, member] = path[depth] - path[depth - 1]
-        quantiles[index] = max(path[depth], lowest)
+        lows[depth] = lows[depth - 1] + floors[member]
+        quantiles[index] = max(path[depth], lows[depth])
     return quantiles
 
 

@@ -8,18 +8,24 @@ import numpy as np
 from rte_maint.bound.cut_ascent import CutAscent
 from rte_maint.bound.dual import Dual
 from rte_maint.bound.period_ascent import PeriodAscent
+from rte_maint.bound.splits import is_worth_resetting, split_periods
 from rte_maint.milp.memory import available_bytes
 from rte_maint.problem.board import Board
 from rte_maint.problem.instance import Bools, Floats
 
 FIRST_ROUNDS = 30
+PATIENT_ROUNDS = 100
 MOST_ROUNDS = 3000
 LEAST_GAIN = 0.001
 """A stage ends when the last third of its rounds closed less than this share of the gap."""
+LEAST_LINEAR_GAIN = 0.005
+"""The same, for trimmed cuts when the relaxation by period follows them."""
 LEAST_RELATIVE_GAIN = 3e-5
 SETS_PER_SECOND = 600_000
 """Of the run's time. The sets then take about a fifth of it."""
 MOST_SETS = 300_000_000
+MODEST_SHARE = 0.15
+"""Of the sets. More pay only where they take in most of the risk."""
 BYTES_PER_SET = 6
 MEMORY_SHARE = 0.25
 
@@ -36,43 +42,54 @@ class Relaxation:
 
 def raise_bound(board: Board) -> Relaxation:
     instance = board.instance
-    seconds = board.seconds_left
+    most_sets = min(SETS_PER_SECOND * board.seconds_left, MOST_SETS)
     dual = Dual(instance, board.allowed)
     linear = CutAscent(dual)
     board.prove(dual.bound)
     rounds, bounds = linear.rounds(), list[float]()
-    _climb(board, dual, rounds, bounds, FIRST_ROUNDS)
+    _climb(board, dual, rounds, bounds, FIRST_ROUNDS, LEAST_GAIN)
 
-    cuts, linear_bound = [], dual.bound
-    if linear.has_cuts and not board.is_finished:
-        memory = MEMORY_SHARE * available_bytes() / BYTES_PER_SET
-        most_sets = int(min(SETS_PER_SECOND * seconds, MOST_SETS, memory))
-        by_period = PeriodAscent(dual, linear.prices, board.allowed, most_sets)
-        if by_period.is_promising:
-            _climb(board, dual, by_period.rounds(), [], MOST_ROUNDS)
-            cuts.append((by_period.prices, by_period.constants))
-            board.log(f"bound by period: {dual.bound:.6f}", is_detail=True)
-    if dual.bound == linear_bound:
-        _climb(board, dual, rounds, bounds, MOST_ROUNDS)
+    cuts = [(linear.prices, np.zeros(instance.num_periods))]
+    if not linear.has_cuts:
+        _climb(board, dual, rounds, bounds, MOST_ROUNDS, LEAST_GAIN)
+    elif not board.is_finished:
+        most_sets = int(min(most_sets, MEMORY_SHARE * available_bytes() / BYTES_PER_SET))
+        splits = split_periods(instance, board.allowed, int(most_sets * MODEST_SHARE))
+        if is_reset := is_worth_resetting(splits, linear.prices):
+            splits = split_periods(instance, board.allowed, most_sets)
+        else:
+            _climb(board, dual, rounds, bounds, MOST_ROUNDS, LEAST_LINEAR_GAIN)
         board.log(f"bound from trimmed cuts: {dual.bound:.6f}", is_detail=True)
-    cuts.append((linear.prices, np.zeros(instance.num_periods)))
+        by_period = PeriodAscent(dual, splits, linear.prices, is_reset)
+        if _climb(board, dual, by_period.rounds(), [], MOST_ROUNDS, LEAST_GAIN):
+            cuts.append((by_period.prices, by_period.constants))
+        board.log(f"bound by period: {dual.bound:.6f}", is_detail=True)
     allowed = dual.useful_options(board.best.objective) if board.best else board.allowed
     return Relaxation(allowed, tuple(cuts))
 
 
 def _climb(
-    board: Board, dual: Dual, rounds: Iterator[None], bounds: list[float], most: int
-) -> None:
-    """`bounds` is this stage's own best after each round so far."""
-    while len(bounds) < most and not board.is_finished and not _has_stalled(board, bounds):
+    board: Board,
+    dual: Dual,
+    rounds: Iterator[None],
+    bounds: list[float],
+    most: int,
+    least_gain: float,
+) -> bool:
+    """`bounds` is this stage's own best after each round so far. Returns whether it has any."""
+    while (
+        len(bounds) < most and not board.is_finished and not _has_stalled(board, bounds, least_gain)
+    ):
         next(rounds)
         board.prove(dual.bound)
         bounds.append(max([dual.value / board.instance.num_periods, *bounds[-1:]]))
+    return bool(bounds)
 
 
-def _has_stalled(board: Board, bounds: list[float]) -> bool:
-    if len(bounds) <= 2 * FIRST_ROUNDS:
+def _has_stalled(board: Board, bounds: list[float], least_gain: float) -> bool:
+    # An ascent overshoots at first, and is not back at its first bound until its steps shrink.
+    if len(bounds) <= FIRST_ROUNDS or (bounds[-1] == bounds[0] and len(bounds) < PATIENT_ROUNDS):
         return False
     gain = bounds[-1] - bounds[2 * len(bounds) // 3]
     gap = board.best.objective - bounds[-1] if board.best else 0.0
-    return gain <= max(LEAST_GAIN * gap, LEAST_RELATIVE_GAIN * abs(bounds[-1]))
+    return gain <= max(least_gain * gap, LEAST_RELATIVE_GAIN * abs(bounds[-1]))

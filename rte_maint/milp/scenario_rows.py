@@ -20,7 +20,10 @@ class ScenarioRows:
         risks = period.risks
         count = risks.shape[1]
         labels = [f"{period.index + 1}_{scenario + 1}" for scenario in range(count)]
-        self.lower, self.upper = -ceilings.of(period.index, period.lists, -risks), ceilings.of(period.index, period.lists, risks)
+        self.lower, self.upper = (
+            -ceilings.of(period.index, period.lists, -risks),
+            ceilings.of(period.index, period.lists, risks),
+        )
 
         names = [*(f"r_{label}" for label in labels), f"m_{period.index + 1}"]
         self._definitions = Matrix(np.vstack([risks.T, period.means])) @ period.running

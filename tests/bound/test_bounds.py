@@ -10,6 +10,7 @@ from rte_maint.bound.cut_ascent import CutAscent
 from rte_maint.bound.dual import Dual
 from rte_maint.bound.period_ascent import PeriodAscent
 from rte_maint.bound.period_sets import PeriodSets
+from rte_maint.bound.splits import split_periods
 from rte_maint.bound.stages import raise_bound
 from rte_maint.problem.board import Board
 from tests import oracle
@@ -30,9 +31,9 @@ def assert_cuts_hold(instance, schedules, prices, constants):
         assert (cuts <= (evaluation.period_quantile - evaluation.period_mean).clip(0) + 1e-9).all()
 
 
-@settings(max_examples=60)
-@given(oracle.documents, st.sampled_from([4, 12, 10_000]))
-def test_cuts_bounds_and_fixing_against_brute_force(document, most_sets):
+@settings(max_examples=150)
+@given(oracle.documents, st.sampled_from([4, 12, 10_000]), st.booleans())
+def test_cuts_bounds_and_fixing_against_brute_force(document, most_sets, is_reset):
     instance, schedules = load(document), valid_schedules(document)
     allowed = np.ones(instance.num_options, dtype=bool)
     dual = Dual(instance, allowed)
@@ -41,7 +42,9 @@ def test_cuts_bounds_and_fixing_against_brute_force(document, most_sets):
         pass
     assert_cuts_hold(instance, schedules, linear.prices, 0.0)
     if linear.has_cuts:
-        by_period = PeriodAscent(dual, linear.prices, allowed, most_sets)
+        by_period = PeriodAscent(
+            dual, split_periods(instance, allowed, most_sets), linear.prices, is_reset
+        )
         for _ in itertools.islice(by_period.rounds(), 8):
             pass
         assert_cuts_hold(instance, schedules, by_period.prices, by_period.constants)
@@ -68,7 +71,7 @@ def test_period_sets_are_all_the_sets_that_fit(seed):
         and not conflicts[np.ix_(members, members)].any()
     ]
     assert len(sets) == len(fitting)
-    sets.evaluate(columns[:count], 5, -np.inf)
+    sets.evaluate(columns[:count], np.zeros(37), 5, None)
     reduced = [np.sort(columns[one].sum(axis=0))[-5] - prices[one].sum() for one in fitting]
     assert min([0, *reduced]) - 1e-6 <= sets.cheapest(prices[:count])[0] <= min([0, *reduced])
 

@@ -1,0 +1,86 @@
+"""Splits each period's risk lists into heavy ones, whose sets are enumerated, and light ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.bound.period_sets import MOST_MEMBERS, PeriodSets
+from rte_maint.problem.capacity import resource_limits
+from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+
+SCENARIO_CHOICES = 12
+HEAVY_DISCOUNT = 0.5
+"""Lists that run together have a lower quantile than each alone suggests."""
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    period: int
+    heavy: Ints
+    light: Ints
+    sets: PeriodSets
+    scenarios: Ints
+    """A set P in which the heavy lists keep their quantile and the light ones stay high."""
+    alone: Floats
+    """For each heavy list, its excess within P."""
+    least: Floats
+    """For each light list, its least centred entry in P."""
+
+
+def split_periods(instance: Instance, allowed: Bools, most_sets: int) -> list[Split]:
+    cells = allowed[instance.cell_option]
+    is_used = np.bincount(instance.cell_risk[cells], minlength=instance.num_risk_lists) > 0
+    is_needed = is_used & (instance.risk_range > 0)
+    capacity = resource_limits(instance)[1] * (1 + 1e-12)
+    return [
+        _split(
+            instance,
+            period,
+            lists[is_needed[lists]],
+            capacity[period],
+            max(1, most_sets // instance.num_periods),
+        )
+        for period, lists in enumerate(instance.period_risk_lists)
+        if is_needed[lists].any()
+    ]
+
+
+def is_worth_resetting(splits: list[Split], prices: Floats) -> bool:
+    """Whether heavy lists stand to gain more than light ones lose by falling to their least."""
+    gains = sum((split.alone - prices[split.heavy]).sum() for split in splits)
+    losses = sum((prices[split.light] - split.least).sum() for split in splits)
+    return bool(HEAVY_DISCOUNT * gains > losses)
+
+
+def _split(instance: Instance, period: int, lists: Ints, capacity: Floats, most_sets: int) -> Split:
+    columns = instance.centred_matrix(period, lists)
+    order = np.argsort(-columns.std(axis=1))
+    candidates, is_usable = lists[order[:MOST_MEMBERS]], (instance.loads >= 0).all(axis=0)
+    loads = instance.least_loads[candidates][:, is_usable]
+    sets = PeriodSets(
+        loads, capacity[is_usable], _conflicts(instance, period, candidates), most_sets
+    )
+    heavy, light = order[: sets.num_members], np.sort(order[sets.num_members :])
+
+    rank = int(instance.quantile_rank[period])
+    ranked = np.argsort(-(columns / instance.risk_range[lists, None]).sum(axis=0))
+    sizes = np.unique(np.geomspace(rank, len(ranked), SCENARIO_CHOICES).round().astype(int))[::-1]
+    alone = np.array(
+        [np.sort(columns[heavy][:, ranked[:size]], axis=1)[:, -rank] for size in sizes]
+    )
+    least = np.minimum.accumulate(columns[light][:, ranked], axis=1).T[sizes - 1]
+    best = np.argmax(alone.sum(axis=1) + least.sum(axis=1))
+    return Split(
+        period, lists[heavy], lists[light], sets, ranked[: sizes[best]], alone[best], least[best]
+    )
+
+
+def _conflicts(instance: Instance, period: int, lists: Ints) -> Bools:
+    """Whether each two lists cannot run together."""
+    owners = instance.risk_intervention[lists]
+    clashes = owners[:, None] == owners
+    present = set(owners.tolist())
+    for (first, second), periods in instance.excluded_pairs.items():
+        if first in present and second in present and periods[period]:
+            clashes |= np.outer(owners == first, owners == second)
+    return clashes | clashes.T
