@@ -32,17 +32,14 @@ def split_periods(instance: Instance, allowed: Bools, most_sets: int) -> list[Sp
     is_used = np.bincount(instance.cell_risk[cells], minlength=instance.num_risk_lists) > 0
     is_needed = is_used & (instance.risk_range > 0)
     capacity = resource_limits(instance)[1] * (1 + 1e-12)
-    return [
-        _split(
-            instance,
-            period,
-            lists[is_needed[lists]],
-            capacity[period],
-            max(1, most_sets // instance.num_periods),
-        )
-        for period, lists in enumerate(instance.period_risk_lists)
-        if is_needed[lists].any()
-    ]
+    needed = [lists[is_needed[lists]] for lists in instance.period_risk_lists]
+    periods = [period for period, lists in enumerate(needed) if len(lists)]
+    splits: list[Split] = []
+    for period in periods:
+        share = max(1, most_sets // (len(periods) - len(splits)))
+        splits.append(_split(instance, period, needed[period], capacity[period], share))
+        most_sets -= len(splits[-1].sets)
+    return splits
 
 
 def is_worth_resetting(splits: list[Split], prices: Floats) -> bool:

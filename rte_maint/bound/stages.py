@@ -20,8 +20,10 @@ LEAST_GAIN = 0.001
 """A stage ends when the last third of its rounds closed less than this share of the gap."""
 LEAST_LINEAR_GAIN = 0.005
 """The same, for trimmed cuts when the relaxation by period follows them."""
+UNHURRIED_SHARE = 0.07
 LEAST_RELATIVE_GAIN = 3e-5
-SETS_PER_SECOND = 600_000
+"""For this share of the time, a stage goes on while it gains even this share of the bound."""
+SETS_PER_SECOND = 1_000_000
 """Of the run's time. The sets then take about a fifth of it."""
 MOST_SETS = 300_000_000
 MODEST_SHARE = 0.15
@@ -40,50 +42,56 @@ class Relaxation:
     """Each has a price per risk list and a constant per period."""
 
 
-def raise_bound(board: Board) -> Relaxation:
-    instance = board.instance
-    most_sets = min(SETS_PER_SECOND * board.seconds_left, MOST_SETS)
-    dual = Dual(instance, board.allowed)
-    linear = CutAscent(dual)
-    board.prove(dual.bound)
-    rounds, bounds = linear.rounds(), list[float]()
-    _climb(board, dual, rounds, bounds, FIRST_ROUNDS, LEAST_GAIN)
+class BoundStages:
+    def __init__(self, board: Board) -> None:
+        self._board = board
+        self._most_sets = min(SETS_PER_SECOND * board.seconds_left, MOST_SETS)
+        self._dual = Dual(board.instance, board.allowed)
+        self._linear = CutAscent(self._dual)
+        self._linear_rounds = self._linear.rounds()
+        self._linear_bounds: list[float] = []
+        board.prove(self._dual.bound)
 
-    cuts = [(linear.prices, np.zeros(instance.num_periods))]
-    if not linear.has_cuts:
-        _climb(board, dual, rounds, bounds, MOST_ROUNDS, LEAST_GAIN)
-    elif not board.is_finished:
-        most_sets = int(min(most_sets, MEMORY_SHARE * available_bytes() / BYTES_PER_SET))
-        splits = split_periods(instance, board.allowed, int(most_sets * MODEST_SHARE))
-        if is_reset := is_worth_resetting(splits, linear.prices):
-            splits = split_periods(instance, board.allowed, most_sets)
+    def run_first(self) -> None:
+        self._climb(self._linear_rounds, self._linear_bounds, FIRST_ROUNDS, LEAST_GAIN)
+
+    def run_rest(self) -> Relaxation:
+        board = self._board
+        cuts = [(self._linear.prices, np.zeros(board.instance.num_periods))]
+        if not self._linear.has_cuts:
+            self._climb(self._linear_rounds, self._linear_bounds, MOST_ROUNDS, LEAST_GAIN)
+        elif not board.is_finished:
+            by_period = self._prepare_periods()
+            board.log(f"bound from trimmed cuts: {self._dual.bound:.6f}", is_detail=True)
+            if self._climb(by_period.rounds(), [], MOST_ROUNDS, LEAST_GAIN):
+                cuts.append((by_period.prices, by_period.constants))
+            board.log(f"bound by period: {self._dual.bound:.6f}", is_detail=True)
+        allowed = self._dual.useful_options(board.best.objective) if board.best else board.allowed
+        return Relaxation(allowed, tuple(cuts))
+
+    def _prepare_periods(self) -> PeriodAscent:
+        board, prices = self._board, self._linear.prices
+        most_sets = int(min(self._most_sets, MEMORY_SHARE * available_bytes() / BYTES_PER_SET))
+        splits = split_periods(board.instance, board.allowed, int(most_sets * MODEST_SHARE))
+        if is_reset := is_worth_resetting(splits, prices):
+            splits = split_periods(board.instance, board.allowed, most_sets)
         else:
-            _climb(board, dual, rounds, bounds, MOST_ROUNDS, LEAST_LINEAR_GAIN)
-        board.log(f"bound from trimmed cuts: {dual.bound:.6f}", is_detail=True)
-        by_period = PeriodAscent(dual, splits, linear.prices, is_reset)
-        if _climb(board, dual, by_period.rounds(), [], MOST_ROUNDS, LEAST_GAIN):
-            cuts.append((by_period.prices, by_period.constants))
-        board.log(f"bound by period: {dual.bound:.6f}", is_detail=True)
-    allowed = dual.useful_options(board.best.objective) if board.best else board.allowed
-    return Relaxation(allowed, tuple(cuts))
+            self._climb(self._linear_rounds, self._linear_bounds, MOST_ROUNDS, LEAST_LINEAR_GAIN)
+        return PeriodAscent(self._dual, splits, prices, is_reset)
 
-
-def _climb(
-    board: Board,
-    dual: Dual,
-    rounds: Iterator[None],
-    bounds: list[float],
-    most: int,
-    least_gain: float,
-) -> bool:
-    """`bounds` is this stage's own best after each round so far. Returns whether it has any."""
-    while (
-        len(bounds) < most and not board.is_finished and not _has_stalled(board, bounds, least_gain)
-    ):
-        next(rounds)
-        board.prove(dual.bound)
-        bounds.append(max([dual.value / board.instance.num_periods, *bounds[-1:]]))
-    return bool(bounds)
+    def _climb(
+        self, rounds: Iterator[None], bounds: list[float], most: int, least_gain: float
+    ) -> bool:
+        """`bounds` is the stage's own best after each round so far. Returns whether it has any."""
+        board, dual = self._board, self._dual
+        hurry_from = board.seconds_left * (1 - UNHURRIED_SHARE)
+        while len(bounds) < most and not board.is_finished:
+            if _has_stalled(board, bounds, least_gain if board.seconds_left < hurry_from else 0.0):
+                break
+            next(rounds)
+            board.prove(dual.bound)
+            bounds.append(max([dual.value / board.instance.num_periods, *bounds[-1:]]))
+        return bool(bounds)
 
 
 def _has_stalled(board: Board, bounds: list[float], least_gain: float) -> bool:

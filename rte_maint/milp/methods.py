@@ -6,12 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from rte_maint.errors import InputError, SolverError
 from rte_maint.formats.atomic import describe_write_error, write_atomically
 from rte_maint.milp import separators
 from rte_maint.milp.backends import backend_class
 from rte_maint.milp.backends.interface import Backend, Settings, UnavailableError
 from rte_maint.milp.generation import QuantileCallbacks, Separation
+from rte_maint.milp.linear import ModelBuilder
 from rte_maint.milp.master import Master
 from rte_maint.milp.memory import require_memory
 from rte_maint.milp.scenario_rows import ScenarioRows
@@ -50,6 +53,24 @@ RECIPES = {
 }
 
 
+def check_solver(options: Options, allowed: Bools) -> None:
+    """Refuse a solver or a parameter now, and not when the MILP's turn comes."""
+    if options.solver == "auto":
+        return
+    builder = ModelBuilder()
+    builder.add_dense_rows(builder.add_columns(["x"]), np.ones((1, 1)), upper=1.0)
+    try:
+        kind = backend_class(options.solver)
+        kind.check_licence(0, int(allowed.sum()))
+    except UnavailableError as error:
+        raise _with_advice(error, options.solver) from None
+    kind(builder.build(), Settings(parameters=options.parameters))
+
+
+def _with_advice(error: UnavailableError, solver: str) -> InputError:
+    return InputError(f"{error}: {LICENCE_ADVICE}") if solver == "cplex" else error
+
+
 def solve_milp(board: Board, options: Options, recipe: Recipe, allowed: Bools) -> bool:
     """Solve over the allowed options, which must hold an optimal schedule if any is valid.
 
@@ -65,7 +86,7 @@ def solve_milp(board: Board, options: Options, recipe: Recipe, allowed: Bools) -
             return _solve_on("cplex", reason, board, options, recipe, allowed)
         except UnavailableError as error:
             if options.solver == "cplex":
-                raise InputError(f"{error}: {LICENCE_ADVICE}") from None
+                raise _with_advice(error, options.solver) from None
             is_linear = board.instance.alpha == 1 or not board.instance.risk_range.any()
             is_plain = is_linear or (recipe.is_full and recipe.cuts is None)
             return _solve_on(

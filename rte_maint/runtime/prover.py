@@ -2,23 +2,30 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from rte_maint.milp.memory import ModelTooLargeError
-from rte_maint.milp.methods import RECIPES, Recipe, solve_milp
+from rte_maint.milp.methods import RECIPES, Recipe, check_solver, solve_milp
+from rte_maint.options import Options
 from rte_maint.problem.board import Board
 from rte_maint.runtime.job import Job
 from rte_maint.search.greedy import repair
 
 TINY_RISK_VALUES = 20_000
-"""The MILP settles such an instance before the bound's kernels could be compiled."""
-RISK_VALUES_PER_OPTION = 20
+TINY_OPTIONS = 1000
+"""The MILP settles an instance within both sizes before the bound's kernels could be compiled."""
 BRANCHING_GAP = 0.05
 """Branch and bound hardly moves a wider gap than this."""
 FEW_SCENARIOS = 16
 """Up to this many, a binary per scenario beats lazy constraints."""
 REPAIR_SHARE = 0.2
+FEASIBILITY_SHARE = 0.25
+PATIENCE_SECONDS = 2.0
+PATIENCE_PER_CELL = 1e-5
+"""How long the search has for a first schedule, before the MILP looks for one too."""
+POLL_SECONDS = 0.05
 CONFLICT_SECONDS = 60.0
 
 
@@ -27,7 +34,7 @@ def run(next_job: Callable[[], tuple[Job, Board]]) -> bool:
     job, board = next_job()
     options = job.options
     if options.method == "auto":
-        is_solved = _prove(job, board)
+        is_solved = _run_auto(board, options)
     else:
         if job.warm_start is not None and board.best is None:
             until = time.monotonic() + REPAIR_SHARE * board.seconds_left
@@ -39,24 +46,33 @@ def run(next_job: Callable[[], tuple[Job, Board]]) -> bool:
         seconds = min(CONFLICT_SECONDS, board.seconds_left)
         for conflict in shrink_conflict(board.instance, board.allowed, seconds):
             board.record("conflict", conflict)
-    return is_solved
+    return is_solved or board.is_infeasible
 
 
-def _prove(job: Job, board: Board) -> bool:
-    instance, options = board.instance, job.options
+def _run_auto(board: Board, options: Options) -> bool:
+    instance = board.instance
     costs = np.where(board.allowed, instance.alpha * instance.option_mean, np.inf)
     board.prove(np.minimum.reduceat(costs, instance.first_option[:-1]).sum() / instance.num_periods)
-    if (
-        max(len(instance.risk_values), RISK_VALUES_PER_OPTION * instance.num_options)
-        <= TINY_RISK_VALUES
-    ):
+    if len(instance.risk_values) <= TINY_RISK_VALUES and instance.num_options <= TINY_OPTIONS:
         return solve_milp(board, options, RECIPES["cgen+subs"], board.allowed)
+    check_solver(options, board.allowed)
 
-    from rte_maint.bound.stages import raise_bound
+    from rte_maint.bound.stages import BoundStages
 
-    relaxation = raise_bound(board)
-    if board.is_finished or (board.best is not None and board.gap > BRANCHING_GAP):
+    until = time.monotonic() + PATIENCE_SECONDS + PATIENCE_PER_CELL * len(instance.cell_risk)
+    stages = BoundStages(board)
+    stages.run_first()
+    while board.best is None and time.monotonic() < until:
+        time.sleep(POLL_SECONDS)
+    if board.best is None:
+        _look_for_any_schedule(board)
+    relaxation = stages.run_rest()
+    if board.is_finished:
         return False
+    if board.best is not None and board.gap > BRANCHING_GAP:
+        board.log("solver: none (the gap is too wide for branch and bound to move)")
+        return False
+
     board.log(
         f"{relaxation.allowed.sum()} of {instance.num_options} starts are left", is_detail=True
     )
@@ -65,5 +81,13 @@ def _prove(job: Job, board: Board) -> bool:
     try:
         return solve_milp(board, options, recipe, relaxation.allowed)
     except ModelTooLargeError:
-        board.log("branch and bound is skipped, as its model would not fit in memory")
+        board.log("solver: none (the model for branch and bound would not fit in memory)")
         return False
+
+
+def _look_for_any_schedule(board: Board) -> None:
+    from rte_maint.milp.feasibility import settle_feasibility
+
+    board.log("no valid schedule yet: HiGHS looks for one too", is_detail=True)
+    with suppress(ModelTooLargeError):
+        settle_feasibility(board, FEASIBILITY_SHARE * board.seconds_left)

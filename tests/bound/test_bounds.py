@@ -11,7 +11,7 @@ from rte_maint.bound.dual import Dual
 from rte_maint.bound.period_ascent import PeriodAscent
 from rte_maint.bound.period_sets import PeriodSets
 from rte_maint.bound.splits import split_periods
-from rte_maint.bound.stages import raise_bound
+from rte_maint.bound.stages import BoundStages
 from rte_maint.problem.board import Board
 from tests import oracle
 from tests.support import load
@@ -78,5 +78,7 @@ def test_period_sets_are_all_the_sets_that_fit(seed):
 
 def test_the_relaxation_by_period_nearly_closes_a_08(real_data):
     board = Board(read_instance(real_data("A_08.json")), seconds=100)
-    raise_bound(board)
+    stages = BoundStages(board)
+    stages.run_first()
+    stages.run_rest()
     assert 743 < board.bound <= 744.293236

@@ -149,6 +149,27 @@ def test_an_infeasible_instance(tmp_path):
     assert (tmp_path / "sol.txt").read_text() == "kept"
 
 
+@pytest.mark.parametrize("solver", ["scip", "highs"])
+def test_the_bounds_and_the_milp_of_a_larger_instance(tmp_path, solver):
+    document = oracle.random_document(2, interventions=4, periods=4, scenarios=3000)
+    _, result = solve(save(document, tmp_path / "a.json"), "--solver", solver, "-t", 250)
+    assert result["status"] == "optimal"
+    assert result["objective"] == pytest.approx(oracle.optimum(document))
+
+    document["Resources"]["R1"]["min"][1] = 99
+    _, result = solve(save(document, tmp_path / "a.json"), "--solver", solver, status=3)
+    assert result["conflict"] == ["R1 in period 2: minimum 99"]
+
+
+def test_an_instance_with_no_resource_and_no_risk(tmp_path):
+    job = {"tmax": 2, "Delta": [1, 1], "workload": {}, "risk": {}}
+    document = tiny_document() | {"Resources": {}, "Exclusions": {}, "Interventions": {"I": job}}
+    path = save(document, tmp_path / "a.json")
+    assert solve(path)[1]["status"] == "optimal"
+    _, result = solve(path, "--method", "search", "--iterations", 100)
+    assert (result["objective"], result["errors"]) == (0, [])
+
+
 def test_nothing_valid_in_time(tmp_path):
     finished, result = solve(
         impossible(tmp_path), "--method", "search", "--iterations", 2000, status=4

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from rte_maint import InputError, evaluate, read_instance
 from rte_maint.milp import master, memory
 from rte_maint.milp.conflict import shrink_conflict
-from rte_maint.milp.methods import RECIPES, Recipe, solve_milp
+from rte_maint.milp.feasibility import settle_feasibility
+from rte_maint.milp.methods import RECIPES, Recipe, check_solver, solve_milp
 from rte_maint.milp.rules import all_rules
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.board import Board
@@ -173,6 +174,22 @@ def test_a_model_that_cannot_fit_says_so(monkeypatch):
     monkeypatch.setattr(memory, "available_bytes", lambda: 1000)
     with pytest.raises(InputError, match="GB of memory"):
         solved(read_instance(TINY), "full")
+
+
+@settings(max_examples=40)
+@given(oracle.documents)
+def test_the_feasibility_phase_agrees_with_brute_force(document):
+    board = Board(load(document))
+    settle_feasibility(board, 60)
+    is_feasible = oracle.optimum(document) < math.inf
+    assert (board.best is not None, board.is_infeasible) == (is_feasible, not is_feasible)
+
+
+@solvers
+def test_a_bad_parameter_is_refused_before_the_bounds_run(solver):
+    check_solver(Options(solver=solver), np.ones(5, dtype=bool))
+    with pytest.raises(InputError, match="has no parameter"):
+        check_solver(Options(solver=solver, parameters={"no": "1"}), np.ones(5, dtype=bool))
 
 
 def test_the_conflict_has_nothing_to_spare():
