@@ -22,14 +22,6 @@ PADDING = -LARGEST
 
 
 @inlined
-def count_above(values: Int32s, first: int, end: int, level: int) -> int:
-    count = 0
-    for index in range(first, end, LANES):
-        count += count_bits(bits_above(load(values, index), level))
-    return count
-
-
-@inlined
 def kth_largest(values: Int32s, first: int, end: int, rank: int, guess: int) -> int:
     """The values should be centred on zero, which gives a first idea of their spacing.
 

@@ -30,8 +30,9 @@ def parse_instance(source: Source) -> Instance:
     if not stream.peek():
         raise InputError("the file is empty")
     if stream.peek() not in b"{[":
+        found = stream.buffer[:16].decode(errors="replace")
         raise stream.error(
-            "this is not a JSON instance; if it is a solution, the arguments may be swapped"
+            f"expected JSON, found {found!r}; if this is a solution, the arguments may be swapped"
         )
     document: dict[str, Any] = {}
     for key in stream.members("the instance"):

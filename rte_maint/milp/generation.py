@@ -98,15 +98,12 @@ class QuantileCallbacks(Callbacks):
             self._board.offer(starts)
 
     def report_bound(self, bound: float) -> None:
-        self._board.prove(bound)
-        self.record_counts()
+        self._board.prove(bound / self._master.scale)
+        self._board.record("lazy_constraints", self.num_lazy_rows)
+        self._board.record("user_cuts", self.num_cuts)
 
     def should_stop(self) -> bool:
         return self._board.is_finished
-
-    def record_counts(self) -> None:
-        self._board.record("lazy_constraints", self.num_lazy_rows)
-        self._board.record("user_cuts", self.num_cuts)
 
     @staticmethod
     def _is_understated(period: Period, point: Floats, values: Floats) -> bool:

@@ -5,7 +5,7 @@
 Each method adds its own way to hold e_t >= Q_k(risk lists less their means).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,8 @@ from rte_maint.quantile.inequalities import Inequality, quantile_of
 
 LONG_DURATION = 12
 """From this mean duration on, cumulative variables make the model thinner."""
+SAFE_RISKS = 1.0, 1e5
+"""Solvers' tolerances are absolute, so typical risks outside this range are scaled to 2**8."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,13 @@ class Master:
     """There is a binary for each allowed option: "starts at s", or "has started by s"."""
 
     def __init__(self, instance: Instance, allowed: Bools) -> None:
+        self.scale = _scale(instance)
+        """The model's risks and objective are the instance's times this."""
+        if self.scale != 1:
+            names = "risk_values", "risk_mean", "risk_range"
+            instance = replace(
+                instance, **{name: self.scale * getattr(instance, name) for name in names}
+            )
         self.instance, self.allowed = instance, allowed
         self.builder = ModelBuilder()
         self._options = np.flatnonzero(allowed)
@@ -166,3 +175,12 @@ class Master:
                 )
                 periods.append(Period(instance, index, int(excess), lists, Matrix(running[lists])))
         return periods
+
+
+def _scale(instance: Instance) -> float:
+    """A power of two, which rounds nothing."""
+    sizes = np.abs(instance.risk_mean) + instance.risk_range
+    typical = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
+    return (
+        1.0 if SAFE_RISKS[0] <= typical <= SAFE_RISKS[1] else 2.0 ** (8 - round(np.log2(typical)))
+    )

@@ -119,10 +119,9 @@ def _solve_on(
         _write_model(backend, Path(options.write_model))
     while True:
         outcome = backend.solve(callbacks, board.seconds_left)
-        callbacks.record_counts()
         if outcome.bound == math.inf and board.best is not None:
             raise SolverError(f"{solver} calls the model infeasible, but a schedule is known")
-        board.prove(outcome.bound)
+        callbacks.report_bound(outcome.bound)
         if outcome.values is None:
             return outcome.is_solved or board.gap <= board.target_gap
         starts = master.schedule(outcome.values)
@@ -137,10 +136,10 @@ def _solve_on(
 def _formulate(
     master: Master, board: Board, options: Options, recipe: Recipe, has_indicators: bool
 ) -> QuantileCallbacks:
-    periods, builder = master.periods, master.builder
+    periods, builder, scale = master.periods, master.builder, master.scale
     for period in periods:
         cuts = [
-            Inequality(coefficients[period.lists], constants[period.index])
+            Inequality(scale * coefficients[period.lists], scale * constants[period.index])
             for coefficients, constants in recipe.first_cuts
         ]
         if recipe.has_subsets:

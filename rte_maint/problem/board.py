@@ -9,7 +9,8 @@ from typing import Any
 from rte_maint.problem.evaluation import Evaluation, as_schedule, evaluate
 from rte_maint.problem.instance import Bools, Instance, Ints
 
-ROUNDING = 1e-9
+SMALLEST_GAP = 1e-9
+ROUNDING = 1e-12
 """An objective and a bound this close are equal, which matters when the optimum is zero."""
 
 
@@ -50,7 +51,7 @@ class Board:
         self.instance = instance
         self.allowed = instance.option_start >= 0 if allowed is None else allowed
         """(options,): false where the user pinned the intervention to another start."""
-        self.target_gap = max(gap, ROUNDING)
+        self.target_gap = max(gap, SMALLEST_GAP)
         self.best: Scored | None = None
         self.closest: Scored | None = None
         """The invalid schedule with the fewest violations."""

@@ -63,12 +63,6 @@ def subset_inequality(
     return Inequality(rising + falling, float(constant))
 
 
-def trimmed_cut(columns: Floats, rank: int, scenarios: Scenarios) -> Inequality:
-    """For x >= 0: y >= sum_j x_j * (mean of the |P| - k + 1 smallest entries of a_j in P)."""
-    kept = len(scenarios) - rank + 1
-    return Inequality(np.sort(columns[:, scenarios], axis=1)[:, :kept].mean(axis=1))
-
-
 def subset_constraints(columns: Floats, rank: int) -> list[Inequality]:
     """The simple subset constraint on the k largest entries of each column, without repeats."""
     subsets = np.sort(np.argsort(-columns, axis=1, kind="stable")[:, :rank], axis=1)

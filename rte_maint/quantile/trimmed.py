@@ -1,8 +1,9 @@
-"""Fast heuristic separation of trimmed cuts. Exact separation is NP-hard.
+"""Trimmed cuts and their fast heuristic separation. Exact separation is NP-hard.
 
-With r = |P| - k + 1, a column's coefficient is the maximum over a level h_j of
-h_j - sum over P of max(0, h_j - a_sj) / r. For fixed P the best h_j is an order statistic, and
-for fixed levels the best P is a prefix of the scenarios by shortfall. The search alternates.
+For x >= 0 and r = |P| - k + 1, the cut is y >= sum_j x_j * (mean of the r smallest a_sj in P).
+That mean is the maximum over a level h_j of h_j - sum over P of max(0, h_j - a_sj) / r.
+For fixed P the best h_j is an order statistic, and for fixed levels the best P is a prefix of the
+scenarios by shortfall. The search alternates.
 """
 
 from typing import Any

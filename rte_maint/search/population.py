@@ -39,7 +39,7 @@ class Population:
 
     @property
     def best(self) -> tuple[float, Ints]:
-        """The objective and starts of the best valid schedule since `restart`, or infinity."""
+        """The objective and starts of the best valid schedule not yet forgotten, or infinity."""
         state = min((annealer.state for annealer in self._annealers), key=lambda one: one.best_cost)
         return state.best_cost / self._board.instance.num_periods, state.best_start.copy()
 
@@ -49,6 +49,9 @@ class Population:
 
     def restart(self, schedules: list[Ints]) -> None:
         self.replicas = [Replica(starts) for starts in schedules]
+        self.forget_best()
+
+    def forget_best(self) -> None:
         for annealer in self._annealers:
             annealer.state.best_cost = math.inf
 

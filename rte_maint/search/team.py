@@ -100,7 +100,11 @@ class _Team:
         population.restart([self._completed(None) for _ in range(depth * self._num_threads)])
         population.run(self._cooling.annealing, length, depth)
         annealed = budget.spent
-        if not population.has_valid:
+        if (
+            all(replica.num_violations for replica in population.replicas)
+            or not population.has_valid
+        ):
+            population.forget_best()  # It is posted, and may date from the hot part of the round.
             effort = length * given.repair_effort
             self._repair(
                 min(length, budget.left / 2) if self._board.best else min(effort, budget.left)

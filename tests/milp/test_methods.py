@@ -1,4 +1,5 @@
 import gc
+import json
 import math
 
 import numpy as np
@@ -160,6 +161,36 @@ def test_a_solver_that_is_cut_short_claims_no_more_than_it_proved(solver):
     solve_milp(board, Options(method="cgen", solver=solver), RECIPES["cgen"], board.allowed)
     gc.collect()
     assert board.bound < 0.999 * board.best.objective
+
+
+def scaled(document, factor, shift=0.0):
+    for job in document["Interventions"].values():
+        for by_start in job["risk"].values():
+            by_start.update(
+                {s: [factor * (v + shift) for v in risks] for s, risks in by_start.items()}
+            )
+    return document
+
+
+@solvers
+@pytest.mark.parametrize("factor", [1e-7, 1e3, 1e9])
+@settings(max_examples=15)
+@given(document=oracle.documents)
+def test_risks_of_any_size(solver, factor, document):
+    optimum = oracle.optimum(document)
+    board = solved(load(scaled(document, factor)), solver=solver)
+    assert board.bound / factor == pytest.approx(optimum, abs=2e-5)
+
+
+@solvers
+@pytest.mark.parametrize("method", ["cgen+subs", "cgen"])
+@pytest.mark.parametrize("seconds", [0, 0.02, 0.05, 0.1])
+def test_a_solver_out_of_time_gives_no_false_bound(solver, method, seconds):
+    instance = load(scaled(json.loads(EXAMPLE.read_text()), 1, shift=-1e4))
+    board = Board(instance, seconds=seconds)
+    solve_milp(board, Options(method=method, solver=solver), RECIPES[method], board.allowed)
+    # The shift makes every objective negative, so that a default of zero would be false.
+    assert board.bound < -1000
 
 
 def test_a_model_that_the_licence_refuses(monkeypatch):

@@ -31,6 +31,11 @@ def corners(count):
     return np.array(list(itertools.product([0.0, 1.0], repeat=count)))
 
 
+def trimmed_cut(columns, rank, scenarios):
+    kept = len(scenarios) - rank + 1
+    return family.Inequality(np.sort(columns[:, scenarios], axis=1)[:, :kept].mean(axis=1))
+
+
 def assert_valid(inequality, columns, rank, points):
     quantiles = np.sort(points @ columns, axis=1)[:, -rank]
     assert (inequality.constant + points @ inequality.coefficients <= quantiles + 1e-9).all()
@@ -68,7 +73,7 @@ def test_trimmed_cuts_are_valid_and_compiled_alike(seed):
     separator = TrimmedSeparator.of(columns, rank)
     points = np.vstack([corners(len(columns)), 3 * rng.random((30, len(columns)))])
     for scenarios in subsets(columns.shape[1], rank):
-        cut = family.trimmed_cut(columns, rank, scenarios)
+        cut = trimmed_cut(columns, rank, scenarios)
         assert_valid(cut, columns, rank, points)
         assert separator.coefficients(scenarios) == pytest.approx(cut.coefficients)
 
@@ -77,7 +82,7 @@ def test_trimmed_cuts_are_valid_and_compiled_alike(seed):
 def test_trimmed_separation_beats_the_largest_totals(seed):
     rng = np.random.default_rng(seed)
     columns, point = rng.normal(size=(20, 40)) + rng.normal(size=40), rng.random(20)
-    simple = family.trimmed_cut(columns, 8, family.largest_scenarios(point @ columns, 8))
+    simple = trimmed_cut(columns, 8, family.largest_scenarios(point @ columns, 8))
     coefficients = TrimmedSeparator.of(columns, 8).separate(point)
     assert coefficients @ point >= simple.at(point) - 1e-9
     assert_valid(family.Inequality(coefficients), columns, 8, rng.random((200, 20)).round())
