@@ -1,7 +1,7 @@
 """Runs the relaxations from the cheapest to the strongest, each for as long as it pays."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from rte_maint.problem.board import Board
 from rte_maint.problem.instance import Bools, Floats
 
 FIRST_ROUNDS = 30
-PATIENT_ROUNDS = 100
+LINEAR_PATIENCE = 400
+PERIOD_PATIENCE = 100
 MOST_ROUNDS = 3000
 LEAST_GAIN = 0.001
 """A stage ends when the last third of its rounds closed less than this share of the gap."""
@@ -42,30 +43,48 @@ class Relaxation:
     """Each has a price per risk list and a constant per period."""
 
 
+@dataclass(eq=False)
+class _Stage:
+    rounds: Iterator[None]
+    patience: int
+    """An ascent overshoots at first. It has this many rounds to pass its first bound."""
+    bounds: list[float] = field(default_factory=list)
+    """Its own best after each round."""
+
+    def has_stalled(self, objective: float | None, least_gain: float) -> bool:
+        bounds = self.bounds
+        if len(bounds) <= FIRST_ROUNDS or (bounds[-1] == bounds[0] and len(bounds) < self.patience):
+            return False
+        gain = bounds[-1] - bounds[2 * len(bounds) // 3]
+        gap = 0.0 if objective is None else objective - bounds[-1]
+        return gain <= max(least_gain * gap, LEAST_RELATIVE_GAIN * abs(bounds[-1]))
+
+
 class BoundStages:
     def __init__(self, board: Board) -> None:
         self._board = board
         self._most_sets = min(SETS_PER_SECOND * board.seconds_left, MOST_SETS)
         self._dual = Dual(board.instance, board.allowed)
         self._linear = CutAscent(self._dual)
-        self._linear_rounds = self._linear.rounds()
-        self._linear_bounds: list[float] = []
+        self._linear_stage = _Stage(self._linear.rounds(), LINEAR_PATIENCE)
         board.prove(self._dual.bound)
 
     def run_first(self) -> None:
-        self._climb(self._linear_rounds, self._linear_bounds, FIRST_ROUNDS, LEAST_GAIN)
+        self._climb(self._linear_stage, LEAST_GAIN, FIRST_ROUNDS)
 
-    def run_rest(self) -> Relaxation:
+    def run_rest(self, *, by_period: bool) -> Relaxation:
         board = self._board
         cuts = [(self._linear.prices, np.zeros(board.instance.num_periods))]
-        if not self._linear.has_cuts:
-            self._climb(self._linear_rounds, self._linear_bounds, MOST_ROUNDS, LEAST_GAIN)
-        elif not board.is_finished:
-            by_period = self._prepare_periods()
+        if by_period and self._linear.has_cuts and not board.is_finished:
+            ascent = self._prepare_periods()
             board.log(f"bound from trimmed cuts: {self._dual.bound:.6f}", is_detail=True)
-            if self._climb(by_period.rounds(), [], MOST_ROUNDS, LEAST_GAIN):
-                cuts.append((by_period.prices, by_period.constants))
+            stage = _Stage(ascent.rounds(), PERIOD_PATIENCE)
+            self._climb(stage, LEAST_GAIN)
+            if stage.bounds:
+                cuts.append((ascent.prices, ascent.constants))
             board.log(f"bound by period: {self._dual.bound:.6f}", is_detail=True)
+        else:
+            self._climb(self._linear_stage, LEAST_GAIN)
         allowed = self._dual.useful_options(board.best.objective) if board.best else board.allowed
         return Relaxation(allowed, tuple(cuts))
 
@@ -76,28 +95,16 @@ class BoundStages:
         if is_reset := is_worth_resetting(splits, prices):
             splits = split_periods(board.instance, board.allowed, most_sets)
         else:
-            self._climb(self._linear_rounds, self._linear_bounds, MOST_ROUNDS, LEAST_LINEAR_GAIN)
+            self._climb(self._linear_stage, LEAST_LINEAR_GAIN)
         return PeriodAscent(self._dual, splits, prices, is_reset)
 
-    def _climb(
-        self, rounds: Iterator[None], bounds: list[float], most: int, least_gain: float
-    ) -> bool:
-        """`bounds` is the stage's own best after each round so far. Returns whether it has any."""
+    def _climb(self, stage: _Stage, least_gain: float, most_rounds: int = MOST_ROUNDS) -> None:
         board, dual = self._board, self._dual
         hurry_from = board.seconds_left * (1 - UNHURRIED_SHARE)
-        while len(bounds) < most and not board.is_finished:
-            if _has_stalled(board, bounds, least_gain if board.seconds_left < hurry_from else 0.0):
+        while len(stage.bounds) < most_rounds and not board.is_finished:
+            objective = board.best.objective if board.best else None
+            if stage.has_stalled(objective, least_gain if board.seconds_left < hurry_from else 0):
                 break
-            next(rounds)
+            next(stage.rounds)
             board.prove(dual.bound)
-            bounds.append(max([dual.value / board.instance.num_periods, *bounds[-1:]]))
-        return bool(bounds)
-
-
-def _has_stalled(board: Board, bounds: list[float], least_gain: float) -> bool:
-    # An ascent overshoots at first, and is not back at its first bound until its steps shrink.
-    if len(bounds) <= FIRST_ROUNDS or (bounds[-1] == bounds[0] and len(bounds) < PATIENT_ROUNDS):
-        return False
-    gain = bounds[-1] - bounds[2 * len(bounds) // 3]
-    gap = board.best.objective - bounds[-1] if board.best else 0.0
-    return gain <= max(least_gain * gap, LEAST_RELATIVE_GAIN * abs(bounds[-1]))
+            stage.bounds.append(max([dual.value / board.instance.num_periods, *stage.bounds[-1:]]))

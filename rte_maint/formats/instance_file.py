@@ -12,8 +12,8 @@ from rte_maint.formats.json_stream import JsonStream
 from rte_maint.formats.source import FilePath, ReadProgress, Source, open_source
 from rte_maint.problem.instance import Bools, Exclusion, Floats, Instance, Ints
 
-SCANNER_BYTES = 24 << 20
-"""Below this size, loading the compiled scanner takes longer than it saves."""
+SCANNER_BYTES = 48 << 20
+"""Below this size, the scanner saves little, and would cost seconds where it must be compiled."""
 _TABLES = ("Resources", "Seasons", "Exclusions")
 
 

@@ -19,7 +19,7 @@ TINY_OPTIONS = 1000
 BRANCHING_GAP = 0.05
 """Branch and bound hardly moves a wider gap than this."""
 FEW_SCENARIOS = 16
-"""Up to this many, a binary per scenario beats lazy constraints."""
+"""Up to this many, a binary per scenario beats both lazy constraints and enumeration."""
 REPAIR_SHARE = 0.2
 FEASIBILITY_SHARE = 0.25
 PATIENCE_SECONDS = 2.0
@@ -66,7 +66,8 @@ def _run_auto(board: Board, options: Options) -> bool:
         time.sleep(POLL_SECONDS)
     if board.best is None:
         _look_for_any_schedule(board)
-    relaxation = stages.run_rest()
+    is_full = bool(instance.num_scenarios.max() <= FEW_SCENARIOS)
+    relaxation = stages.run_rest(by_period=not is_full or board.gap > BRANCHING_GAP)
     if board.is_finished:
         return False
     if board.best is not None and board.gap > BRANCHING_GAP:
@@ -76,7 +77,6 @@ def _run_auto(board: Board, options: Options) -> bool:
     board.log(
         f"{relaxation.allowed.sum()} of {instance.num_options} starts are left", is_detail=True
     )
-    is_full = bool(instance.num_scenarios.max() <= FEW_SCENARIOS)
     recipe = Recipe(is_full, is_full, None if is_full else "trimmed", relaxation.cuts)
     try:
         return solve_milp(board, options, recipe, relaxation.allowed)

@@ -80,5 +80,5 @@ def test_the_relaxation_by_period_nearly_closes_a_08(real_data):
     board = Board(read_instance(real_data("A_08.json")), seconds=100)
     stages = BoundStages(board)
     stages.run_first()
-    stages.run_rest()
+    stages.run_rest(by_period=True)
     assert 743 < board.bound <= 744.293236
