@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 
 from rte_maint.bench.runner import Row
-from rte_maint.bench.tasks import Task, fingerprint
+from rte_maint.bench.tasks import MANIFEST, Task, fingerprint
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import write_atomically
 
@@ -29,7 +29,7 @@ class Store:
         except OSError:  # Some cluster file systems have no locks.
             pass
 
-        path = folder / "batch.json"
+        path = folder / MANIFEST
         contents = {f"instance {name}": fingerprint(file) for name, file in instances.items()}
         wanted = {"format": FORMAT, **settings, **contents}
         stored = self._load(path) if path.exists() else {}

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rte_maint.errors import InputError
 
+MANIFEST = "batch.json"
 PACKED_SUFFIXES = (".gz", ".xz", ".bz2", ".zip", ".7z")
 
 
@@ -64,5 +65,5 @@ def fingerprint(path: Path) -> str:
 
 
 def _is_instance(path: Path) -> bool:
-    is_visible = path.is_file() and not path.name.startswith(".")
+    is_visible = path.is_file() and not path.name.startswith(".") and path.name != MANIFEST
     return is_visible and path.suffix.lower() in (".json", *PACKED_SUFFIXES)

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from rte_maint import evaluate, read_instance
@@ -12,7 +12,10 @@ from rte_maint.bound.period_ascent import PeriodAscent
 from rte_maint.bound.period_sets import PeriodSets
 from rte_maint.bound.splits import split_periods
 from rte_maint.bound.stages import BoundStages
+from rte_maint.milp.methods import Recipe, solve_milp
+from rte_maint.options import Options
 from rte_maint.problem.board import Board
+from rte_maint.problem.pinning import allowed_options
 from tests import oracle
 from tests.support import load
 
@@ -82,3 +85,21 @@ def test_the_relaxation_by_period_nearly_closes_a_08(real_data):
     stages.run_first()
     stages.run_rest(by_period=True)
     assert 743 < board.bound <= 744.293236
+
+
+@settings(max_examples=25)
+@given(oracle.documents)
+def test_all_stages_and_the_milp_under_a_pin(document):
+    instance = load(document)
+    pins = [0] + [-1] * (instance.num_interventions - 1)
+    board = Board(instance, seconds=1000, gap=0, allowed=allowed_options(instance, pins))
+    schedules = [starts for starts in valid_schedules(document) if starts[0] == 0]
+    assume(schedules)
+    board.offer(schedules[-1])
+    stages = BoundStages(board)
+    stages.run_first()
+    relaxation = stages.run_rest(by_period=True)
+    recipe = Recipe(cuts="trimmed", first_cuts=relaxation.cuts)
+    solve_milp(board, Options(), recipe, relaxation.allowed)
+    optimum = min(oracle.score(document, starts)[0] for starts in schedules)
+    assert (board.bound, board.best.objective) == pytest.approx((optimum, optimum), abs=2e-5)
