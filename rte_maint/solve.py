@@ -117,6 +117,8 @@ class Run:
         if len(self._workers) == 2 and ledger.board.is_infeasible:
             share = Share(0, True)
         elif len(self._workers) == 2:
+            if "first_stage_bound" in ledger.board.statistics:
+                split.begin_opening(elapsed)
             best = ledger.board.best
             share = split.share(elapsed, best.objective if best else math.inf, ledger.board.bound)
         if share != self._share:

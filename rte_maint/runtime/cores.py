@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 OPENING_SHARE = 0.3
-"""The prover has a core for this share of the run, whatever it achieves."""
+"""The prover has a core for this share of the run, whatever it achieves. It counts from the end
+of its first stage, which may have had to compile."""
 OPENING_SECONDS = 5.0
 WINDOW_SHARE = 0.05
 SHORTEST_WINDOW = 1.0
@@ -35,9 +36,16 @@ class CoreSplit:
         self._num_threads = num_threads
         self._window = max(SHORTEST_WINDOW, WINDOW_SHARE * seconds)
         self._opening = max(OPENING_SECONDS, OPENING_SHARE * seconds)
+        if num_threads == 1:
+            self._opening *= 2
+        self._opening_ends = math.inf
         self._next_review = self._window
         self._is_proving, self._bound, self._bound_gain = True, -math.inf, math.inf
         self._objectives: list[tuple[float, float]] = []
+
+    def begin_opening(self, elapsed: float) -> None:
+        """Only the first call counts."""
+        self._opening_ends = min(self._opening_ends, elapsed + self._opening)
 
     def share(self, elapsed: float, objective: float, bound: float) -> Share:
         """Unknown values are infinite."""
@@ -49,7 +57,7 @@ class CoreSplit:
                 self._bound_gain, self._bound = bound - self._bound, bound
             gap = objective - bound
             self._is_proving = (
-                elapsed < self._opening
+                elapsed < self._opening_ends
                 or not NEAR_PROOF * abs(objective) < gap < math.inf
                 or self._bound_gain >= max(self._search_gain(elapsed), LEAST_CLOSURE * gap)
             )

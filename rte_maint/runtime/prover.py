@@ -62,6 +62,7 @@ def _run_auto(board: Board, options: Options) -> bool:
     until = time.monotonic() + PATIENCE_SECONDS + PATIENCE_PER_CELL * len(instance.cell_risk)
     stages = BoundStages(board)
     stages.run_first()
+    board.record("first_stage_bound", board.bound)
     while board.best is None and time.monotonic() < until:
         time.sleep(POLL_SECONDS)
     if board.best is None:

@@ -64,9 +64,18 @@ def test_a_bound_above_a_valid_schedule_proves_nothing():
 )
 def test_the_core_follows_progress(objective, bound, keeps_core):
     split = CoreSplit(4, 100)
+    split.begin_opening(0)
     shares = [split.share(seconds, objective(seconds), bound(seconds)) for seconds in range(60)]
     assert shares[10] == Share(3, True)
     assert shares[-1] == Share(4 - keeps_core, keeps_core)
+
+
+def test_compiling_does_not_use_up_the_opening():
+    split = CoreSplit(2, 100)
+    assert all(split.share(seconds, 1000, 500).is_prover_running for seconds in range(50))
+    split.begin_opening(50)
+    running = [split.share(seconds, 1000, 500).is_prover_running for seconds in range(50, 100)]
+    assert all(running[:30]) and not any(running[35:])
 
 
 def test_one_core_is_never_used_twice():
