@@ -28,11 +28,8 @@ class Split:
 
 
 def split_periods(instance: Instance, allowed: Bools, most_sets: int) -> list[Split]:
-    cells = allowed[instance.cell_option]
-    is_used = np.bincount(instance.cell_risk[cells], minlength=instance.num_risk_lists) > 0
-    is_needed = is_used & (instance.risk_range > 0)
     capacity = resource_limits(instance)[1] * (1 + 1e-12)
-    needed = [lists[is_needed[lists]] for lists in instance.period_risk_lists]
+    needed = instance.varying_lists(allowed)
     periods = [period for period, lists in enumerate(needed) if len(lists)]
     splits: list[Split] = []
     for period in periods:
@@ -52,7 +49,7 @@ def is_worth_resetting(splits: list[Split], prices: Floats) -> bool:
 def _split(instance: Instance, period: int, lists: Ints, capacity: Floats, most_sets: int) -> Split:
     columns = instance.centred_matrix(period, lists)
     order = np.argsort(-columns.std(axis=1))
-    candidates, is_usable = lists[order[:MOST_MEMBERS]], (instance.loads >= 0).all(axis=0)
+    candidates, is_usable = lists[order[:MOST_MEMBERS]], instance.is_only_consumed
     loads = instance.least_loads[candidates][:, is_usable]
     sets = PeriodSets(
         loads, capacity[is_usable], _conflicts(instance, period, candidates), most_sets

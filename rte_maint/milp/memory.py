@@ -35,9 +35,7 @@ def require_memory(
 ) -> None:
     cells = allowed[instance.cell_option]
     uses = np.count_nonzero(instance.loads, axis=1)[instance.cell_load[cells]].sum()
-    is_used = np.bincount(instance.cell_risk[cells], minlength=instance.num_risk_lists) > 0
-    periods = instance.risk_period[is_used & (instance.risk_range > 0)]
-    lists = np.bincount(periods, minlength=instance.num_periods)
+    lists = np.array(list(map(len, instance.varying_lists(allowed))))
     values = lists @ instance.num_scenarios
     nonzeros = uses + 2 * cells.sum() + has_scenario_rows * values + has_subsets * lists @ lists
     needed, available = BYTES_PER_NONZERO * nonzeros + 8 * values, available_bytes()

@@ -45,7 +45,7 @@ def resource_rules(instance: Instance) -> Rules:
     rows = instance.cell_period[uses.row].astype(np.int64) * instance.num_resources + uses.col
     shape = instance.resource_max.size, instance.num_options
     least, most = resource_limits(instance)
-    least[(least <= 0) & (instance.loads >= 0).all(axis=0)] = -np.inf
+    least[(least <= 0) & instance.is_only_consumed] = -np.inf
     matrix = matrix_of(rows, instance.cell_option[uses.row], uses.data, shape)
     return Rules(matrix, least.ravel(), most.ravel())
 

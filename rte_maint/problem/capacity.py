@@ -43,7 +43,6 @@ class Ceilings:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._is_usable = (instance.loads >= 0).all(axis=0)
         self._capacity = np.maximum(resource_limits(instance)[1], 0)
 
     def of(self, period: int, lists: Ints, columns: Floats) -> Floats:
@@ -57,7 +56,7 @@ class Ceilings:
         gains = np.maximum(np.maximum.reduceat(columns, firsts), 0)
         loads = np.minimum.reduceat(self._instance.least_loads[lists], firsts)
         ceilings = gains.sum(axis=0)
-        for resource in np.flatnonzero(self._is_usable & loads.any(axis=0)):
+        for resource in np.flatnonzero(self._instance.is_only_consumed & loads.any(axis=0)):
             is_user = loads[:, resource] > 0
             weights, profits = loads[is_user, resource], gains[is_user]
             order = np.argsort(-profits / weights[:, None], axis=0)

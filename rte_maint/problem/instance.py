@@ -172,6 +172,11 @@ class Instance:
         return np.split(order, offsets(counts)[1:-1])
 
     @cached_property
+    def is_only_consumed(self) -> Bools:
+        """(resources,): whether no workload is negative, so that usage only grows."""
+        return self.loads.min(axis=0, initial=0) >= 0
+
+    @cached_property
     def least_loads(self) -> Floats:
         """(risk lists, resources): the least workload among the cells of each list."""
         count = max(1, len(self.loads))
@@ -199,6 +204,12 @@ class Instance:
     def centred_matrix(self, period: int, lists: Ints) -> Floats:
         """`risk_matrix`, less each list's mean. The excess is the quantile of their sum."""
         return self.risk_matrix(period, lists) - self.risk_mean[lists, None]
+
+    def varying_lists(self, allowed: Bools) -> list[Ints]:
+        """For each period, the lists that differ by scenario and that an allowed option runs."""
+        used = self.cell_risk[allowed[self.cell_option]]
+        is_varying = (np.bincount(used, minlength=self.num_risk_lists) > 0) & (self.risk_range > 0)
+        return [lists[is_varying[lists]] for lists in self.period_risk_lists]
 
     def options_of(self, starts: Ints) -> Ints:
         """The option of each intervention in a complete schedule."""

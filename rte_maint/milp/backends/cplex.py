@@ -46,7 +46,7 @@ class CplexBackend(Backend):
         self._load(model)
         parameters = self._model.parameters
         parameters.threads = settings.threads
-        parameters.randomseed = settings.seed % 2_000_000_000
+        parameters.randomseed = settings.solver_seed
         parameters.mip.tolerances.mipgap = min(settings.gap, 1.0)
         parameters.mip.tolerances.absmipgap = 0
         parameters.mip.tolerances.integrality = 1e-7

@@ -33,7 +33,7 @@ class HighsBackend(Backend):
         self._lazy_rows: list[Row] = []
         # The thread count is fixed for the whole process, and its MIP gains little from more.
         ours = {"output_flag": False, "threads": 1, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}
-        for name, value in {**ours, "random_seed": settings.seed % 2_000_000_000}.items():
+        for name, value in {**ours, "random_seed": settings.solver_seed}.items():
             highs.setOptionValue(name, value)
         for name, text in settings.parameters.items():
             if highs.setOptionValue(name, text) != highspy.HighsStatus.kOk:

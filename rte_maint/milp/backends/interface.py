@@ -23,6 +23,11 @@ class Settings:
     parameters: Mapping[str, str] = field(default_factory=dict)
     """In the solver's own names. They win over ours."""
 
+    @property
+    def solver_seed(self) -> int:
+        """Within the range that every solver takes."""
+        return self.seed % 2_000_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:

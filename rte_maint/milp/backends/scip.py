@@ -35,7 +35,7 @@ class ScipBackend(Backend):
             {
                 "limits/gap": settings.gap,
                 "misc/catchctrlc": False,
-                "randomization/randomseedshift": settings.seed % 2_000_000_000,
+                "randomization/randomseedshift": settings.solver_seed,
             }
         )
         self._chosen = settings.parameters
