@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rte_maint.errors import InputError
+from rte_maint.host.cores import allowed_cores
 
 PAPER_METHODS = ("full", "full+sep", "full+subs", "cgen", "cgen+subs", "cgen+best")
 METHODS = ("auto", "search", *PAPER_METHODS)
@@ -13,12 +14,6 @@ SOLVERS = ("auto", "cplex", "scip", "highs")
 NO_GOODS = ("strong", "plain")
 OPTIMAL_GAP = 1e-6
 DEFAULT_SECONDS = 15 * 60.0
-
-
-def allowed_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,15 +8,17 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from rte_maint.auto.cores import CoreSplit, Share
 from rte_maint.errors import InputError
 from rte_maint.options import DEFAULT_SECONDS, PAPER_METHODS, Options
 from rte_maint.problem.instance import Instance
 from rte_maint.problem.pinning import allowed_options, starting_schedule
 from rte_maint.result import Observer, Result
-from rte_maint.runtime.cores import CoreSplit, Share
-from rte_maint.runtime.job import PROVER, SEARCH, Job
-from rte_maint.runtime.ledger import Ledger
+from rte_maint.runtime.endings import Done, Failed, Refused
 from rte_maint.runtime.process import Inbox, WorkerProcess
+from rte_maint.state.ledger import Ledger
+from rte_maint.workers.job import MODULES, PROVER, SEARCH, Job
+from rte_maint.workers.messages import Bound, LogLine, Schedule, SearchThreads, Statistic
 
 TICK_SECONDS = 0.05
 CLOSING_SECONDS = 0.2
@@ -54,9 +56,9 @@ class Run:
 
     def __enter__(self) -> Self:
         if self._options.method not in PAPER_METHODS:
-            self._workers[SEARCH] = WorkerProcess(SEARCH, self._inbox)
+            self._workers[SEARCH] = WorkerProcess(SEARCH, MODULES[SEARCH], self._inbox)
         if self._options.method != "search":
-            self._workers[PROVER] = WorkerProcess(PROVER, self._inbox)
+            self._workers[PROVER] = WorkerProcess(PROVER, MODULES[PROVER], self._inbox)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -81,7 +83,7 @@ class Run:
             ledger.offer(start)
         job = Job(instance, options, allowed, start, deadline - REPORTING_SECONDS)
         for worker in self._workers.values():
-            worker.send("job", job)
+            worker.send(job)
 
         split, began = CoreSplit(options.num_threads, deadline - time.monotonic()), time.monotonic()
         while (left := deadline - time.monotonic()) > 0 and not self._should_stop(ledger):
@@ -124,31 +126,31 @@ class Run:
         if share != self._share:
             self._share = share
             if SEARCH in self._workers:
-                self._workers[SEARCH].send("threads", share.search_threads)
+                self._workers[SEARCH].send(SearchThreads(share.search_threads))
             if PROVER in self._workers:
                 self._workers[PROVER].set_paused(not share.is_prover_running)
 
-    def _handle(self, ledger: Ledger, role: str, kind: str, *details: Any) -> None:
+    def _handle(self, ledger: Ledger, role: str, message: object) -> None:
         if role not in self._workers:
             return
-        if kind == "schedule":
-            if ledger.offer(*details):
-                for other in self._workers.values():
-                    if other.role != role:
-                        other.send(kind, *details)
-        elif kind == "bound":
-            ledger.prove(*details)
-        elif kind == "record":
-            ledger.board.record(*details)
-        elif kind == "log":
-            self._observer.on_message(*details)
-        elif kind == "refused":
-            raise InputError(*details)
-        else:
-            self._workers.pop(role).kill()
-            if kind == "done":
-                self._is_over |= details[0] or (
-                    role == SEARCH and self._options.iterations is not None
-                )
-            else:
-                ledger.fail(f"the {role} process failed: {details[0]}", *details[1:])
+        match message:
+            case Schedule(starts):
+                if ledger.offer(starts):
+                    for other in self._workers.values():
+                        if other.role != role:
+                            other.send(message)
+            case Bound(value):
+                ledger.prove(value)
+            case Statistic(name, figure):
+                ledger.board.record(name, figure)
+            case LogLine(text, is_detail):
+                self._observer.on_message(text, is_detail)
+            case Refused(reason):
+                raise InputError(reason)
+            case Done(is_solved):
+                self._workers.pop(role).kill()
+                has_spent_moves = role == SEARCH and self._options.iterations is not None
+                self._is_over |= is_solved or has_spent_moves
+            case Failed(cause, details):
+                self._workers.pop(role).kill()
+                ledger.fail(f"the {role} process failed: {cause}", details)

@@ -5,11 +5,13 @@ cheapest start alone. Any multipliers give a bound, so an ascent that is cut sho
 Costs are in units of the objective times the number of periods.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from rte_maint.compiled.jit import kernel
-from rte_maint.milp.rules import all_rules, list_matrix
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.rules.rows import all_rules, list_matrix, slot_matrix
 
 ROUNDING = 1e-12
 """Of the size of the bound's terms: covers the error of summing them."""
@@ -86,6 +88,7 @@ class Dual:
     def _set_rules(self) -> None:
         """As `rules @ x <= limits`, each row scaled to entries of about one."""
         rules = all_rules(self.instance)
+        rules = replace(rules, matrix=rules.matrix @ slot_matrix(self.instance))
         counts = np.diff(rules.matrix.indptr)
         sizes = abs(rules.matrix).sum(axis=1) / np.maximum(counts, 1)
         uppers, lowers = (

@@ -19,9 +19,9 @@ import numpy as np
 from rte_maint.bound.dual import Adam, Dual, soften
 from rte_maint.bound.period_sets import PeriodSets
 from rte_maint.bound.splits import Split
-from rte_maint.milp.linear import Matrix, matrix_of
 from rte_maint.problem.capacity import Ceilings
 from rte_maint.problem.instance import Floats, Ints, offsets
+from rte_maint.rules.matrices import Matrix, matrix_of
 
 STEPS_PER_ROUND = 20
 HEAD_START = 5

@@ -9,9 +9,9 @@ from rte_maint.bound.cut_ascent import CutAscent
 from rte_maint.bound.dual import Dual
 from rte_maint.bound.period_ascent import PeriodAscent
 from rte_maint.bound.splits import is_worth_resetting, split_periods
-from rte_maint.milp.memory import available_bytes
-from rte_maint.problem.board import Board
+from rte_maint.host.memory import available_bytes
 from rte_maint.problem.instance import Bools, Floats
+from rte_maint.state.board import Board
 
 FIRST_ROUNDS = 30
 LINEAR_PATIENCE = 400

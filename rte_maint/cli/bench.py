@@ -15,7 +15,8 @@ from rte_maint.bench.tasks import Task, find_instances
 from rte_maint.cli.common import Command, Exit, say, write_file
 from rte_maint.cli.progress import format_figure
 from rte_maint.errors import InputError
-from rte_maint.options import SOLVERS, Options, allowed_cores
+from rte_maint.host.cores import allowed_cores
+from rte_maint.options import SOLVERS, Options
 
 
 class _Interrupted(BaseException):

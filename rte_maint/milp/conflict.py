@@ -8,8 +8,8 @@ from scipy import sparse
 
 from rte_maint.milp.backends.highs import solve_plain
 from rte_maint.milp.linear import ModelBuilder
-from rte_maint.milp.rules import assignment_matrix, exclusion_rules, resource_rules
 from rte_maint.problem.instance import Bools, Instance, Ints
+from rte_maint.rules.rows import assignment_matrix, exclusion_rules, resource_rules, slot_matrix
 
 TEST_SHARE = 0.05
 """Of the time, for one feasibility test. A test that is cut short keeps its constraints."""
@@ -23,7 +23,7 @@ def shrink_conflict(instance: Instance, allowed: Bools, seconds: float) -> Itera
     exclusions = exclusion_rules(instance, groups)
     options = np.flatnonzero(allowed)
     matrix = sparse.vstack([resources.matrix, -resources.matrix, exclusions.matrix], format="csr")
-    matrix = matrix[:, options]
+    matrix = matrix @ slot_matrix(instance)[:, options]
     limits = np.concatenate([resources.upper, -resources.lower, exclusions.upper])
     assignment = assignment_matrix(instance)[:, options]
     names = [f"x{option}" for option in options]

@@ -7,7 +7,7 @@ from rte_maint.milp.backends.highs import HighsBackend
 from rte_maint.milp.backends.interface import Callbacks, Settings
 from rte_maint.milp.master import Master
 from rte_maint.milp.memory import require_memory
-from rte_maint.problem.board import Board
+from rte_maint.state.board import Board
 
 
 def settle_feasibility(board: Board, seconds: float) -> None:

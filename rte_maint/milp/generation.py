@@ -9,9 +9,9 @@ from rte_maint.milp.backends.interface import Callbacks
 from rte_maint.milp.linear import Row
 from rte_maint.milp.master import Master, Period
 from rte_maint.milp.scenario_rows import ScenarioRows
-from rte_maint.problem.board import Board, Scored
 from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality
+from rte_maint.state.board import Board, Scored
 
 NoGood = Callable[[Floats, int, Floats], Inequality]
 

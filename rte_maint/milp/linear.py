@@ -1,15 +1,14 @@
 """A mixed-integer linear model that knows no solver."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from rte_maint.problem.instance import Bools, Floats, Ints
-
-Matrix: TypeAlias = sparse.csr_array
+from rte_maint.rules.matrices import Matrix, matrix_of, widened
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,16 +106,6 @@ class ModelBuilder:
             row_upper,
             self.indicators,
         )
-
-
-def matrix_of(rows: Ints, columns: Ints, values: ArrayLike, shape: tuple[int, int]) -> Matrix:
-    """Entries in the same place add up."""
-    entries = np.broadcast_to(np.asarray(values, dtype=np.float64), len(rows))
-    return Matrix((entries, (rows, columns)), shape=shape)
-
-
-def widened(matrix: Matrix, num_columns: int) -> Matrix:
-    return Matrix((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], num_columns))
 
 
 def stack_rows(rows: list[Row], num_columns: int) -> Matrix:

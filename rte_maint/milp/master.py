@@ -11,10 +11,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from rte_maint.milp.linear import Matrix, ModelBuilder, Row, matrix_of, widened
-from rte_maint.milp.rules import all_rules, assignment_matrix, list_matrix
+from rte_maint.milp.linear import ModelBuilder, Row
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.quantile.inequalities import Inequality, quantile_of
+from rte_maint.rules.matrices import Matrix, matrix_of, widened
+from rte_maint.rules.rows import all_rules, assignment_matrix, list_matrix, slot_matrix
 
 LONG_DURATION = 12
 """From this mean duration on, cumulative variables make the model thinner."""
@@ -144,9 +145,10 @@ class Master:
     def _add_rules(self) -> None:
         """Resources and exclusions, less the rows that no schedule can break."""
         rules = all_rules(self.instance)
-        most = rules.matrix.maximum(0) @ self.allowed
+        slots = slot_matrix(self.instance)
+        most = rules.matrix.maximum(0) @ (slots @ self.allowed > 0)
         kept = np.flatnonzero((most > rules.upper) | (rules.lower > -np.inf))
-        matrix = rules.matrix[kept] @ self._encoding
+        matrix = rules.matrix[kept] @ (slots @ self._encoding)
         self.builder.add_rows(matrix, rules.lower[kept], rules.upper[kept])
 
     def _add_excesses(self) -> list[Period]:

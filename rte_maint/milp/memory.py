@@ -1,33 +1,17 @@
 """Refuses a model that cannot fit in memory, before it is built."""
 
-import resource
-from contextlib import suppress
-from pathlib import Path
-
 import numpy as np
-import psutil
 
 from rte_maint.errors import InputError
+from rte_maint.host.memory import available_bytes
 from rte_maint.problem.instance import Bools, Instance
 
 BYTES_PER_NONZERO = 200
 """Our matrices, the modelling layer's objects, and the solver's own and presolved copies."""
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 class ModelTooLargeError(InputError):
     pass
-
-
-def available_bytes() -> int:
-    used = psutil.Process().memory_info()
-    room = [psutil.virtual_memory().available]
-    if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-        room.append(cap - used.vms)
-    for path in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            room.append(int(Path(path).read_text()) - used.rss)
-    return max(0, min(room))
 
 
 def require_memory(

@@ -19,12 +19,12 @@ from rte_maint.milp.master import Master
 from rte_maint.milp.memory import require_memory
 from rte_maint.milp.scenario_rows import ScenarioRows
 from rte_maint.options import Options
-from rte_maint.problem.board import Board
 from rte_maint.problem.capacity import Ceilings
 from rte_maint.problem.evaluation import evaluate
 from rte_maint.problem.instance import Bools, Floats
 from rte_maint.quantile import inequalities
 from rte_maint.quantile.inequalities import Inequality
+from rte_maint.state.board import Board
 
 LICENCE_ADVICE = (
     "install a licence with `docplex config --upgrade CPLEX_STUDIO_DIR`, or use --solver scip"

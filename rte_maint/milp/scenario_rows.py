@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import sparse
 
-from rte_maint.milp.linear import Matrix, ModelBuilder, Row, widened
+from rte_maint.milp.linear import ModelBuilder, Row
 from rte_maint.milp.master import Period
 from rte_maint.problem.capacity import Ceilings
 from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality
+from rte_maint.rules.matrices import Matrix, widened
 
 
 class ScenarioRows:

@@ -7,9 +7,9 @@ from rte_maint.milp.generation import Separation
 from rte_maint.milp.linear import Row
 from rte_maint.milp.master import Period
 from rte_maint.milp.scenario_rows import ScenarioRows
-from rte_maint.problem.board import Board
 from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality, largest_scenarios, subset_inequality
+from rte_maint.state.board import Board
 
 ROOT_ROUNDS = 20
 TRIMMED_ROOT_ROUNDS = 50

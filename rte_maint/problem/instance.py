@@ -19,6 +19,21 @@ Bools = NDArray[np.bool_]
 RESOURCE_TOLERANCE = 1e-5
 UNSCHEDULED = -1
 """The start of an intervention that a partial schedule leaves out."""
+SPARSEST_TABLE = 4
+"""Marking keys in a table beats sorting them, up to this many places per key."""
+
+
+@dataclass(frozen=True, eq=False)
+class Slots:
+    risk: Ints
+    """(slots,): a risk list, in ascending order."""
+    load: Ints
+    """(slots,): a row of `Instance.loads`."""
+    of_cell: Ints
+    """(cells,)"""
+
+    def __len__(self) -> int:
+        return len(self.risk)
 
 
 @dataclass(frozen=True)
@@ -37,7 +52,8 @@ class Instance:
 
     An *option* is an intervention with one of its starts. A *cell* is an option with one period
     in which it runs. A *risk list* belongs to one intervention and period, and all cells with
-    those values share it. Each is numbered in order of intervention, then start or period.
+    those values share it. A *slot* is a risk list with a workload: one way to run in a period.
+    Each is numbered in order of intervention, then start or period.
     A schedule is an integer array with one start per intervention.
     """
 
@@ -179,10 +195,20 @@ class Instance:
     @cached_property
     def least_loads(self) -> Floats:
         """(risk lists, resources): the least workload among the cells of each list."""
+        firsts = np.searchsorted(self.slots.risk, np.arange(self.num_risk_lists))
+        return np.minimum.reduceat(self.loads[self.slots.load], firsts)
+
+    @cached_property
+    def slots(self) -> Slots:
         count = max(1, len(self.loads))
-        pairs = np.unique(self.cell_risk.astype(np.int64) * count + self.cell_load)
-        firsts = np.searchsorted(pairs // count, np.arange(self.num_risk_lists))
-        return np.minimum.reduceat(self.loads[pairs % count], firsts)
+        keys = self.cell_risk.astype(np.int64) * count + self.cell_load
+        if self.num_risk_lists * count <= SPARSEST_TABLE * len(keys):
+            is_used = np.zeros(self.num_risk_lists * count, dtype=bool)
+            is_used[keys] = True
+            keys, inverse = np.flatnonzero(is_used), (is_used.cumsum(dtype=np.int32) - 1)[keys]
+        else:
+            keys, inverse = np.unique(keys, return_inverse=True)
+        return Slots(keys // count, keys % count, inverse.astype(np.int32, copy=False))
 
     @cached_property
     def excluded_pairs(self) -> dict[tuple[int, int], Bools]:

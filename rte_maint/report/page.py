@@ -7,11 +7,11 @@ from typing import Any
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from rte_maint.problem.board import relative_gap
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.instance import Instance, Ints
 from rte_maint.report import charts
 from rte_maint.report.plan import plan_rows
+from rte_maint.state.board import relative_gap
 
 COSTLIEST_SHOWN = 15
 OVERVIEW_FROM = 40

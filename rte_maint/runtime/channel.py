@@ -16,13 +16,13 @@ _MOST_SHARED_ARRAYS = 4
 
 
 class Channel:
-    """A message is a kind and its arguments. Shared arrays travel as file descriptors."""
+    """A message is any value that pickles. Shared arrays travel as file descriptors."""
 
     def __init__(self, connection: socket.socket) -> None:
         self._connection = connection
         self._sending = threading.Lock()
 
-    def send(self, kind: str, *arguments: Any) -> None:
+    def send(self, message: object) -> None:
         descriptors: list[int] = []
 
         class Pickler(pickle.Pickler):
@@ -33,12 +33,12 @@ class Channel:
                 return len(descriptors) - 1
 
         body = io.BytesIO()
-        Pickler(body).dump((kind, *arguments))
+        Pickler(body).dump(message)
         with self._sending:
             socket.send_fds(self._connection, [_HEADER.pack(body.tell())], descriptors)
             self._connection.sendall(body.getbuffer())
 
-    def receive(self) -> tuple[Any, ...]:
+    def receive(self) -> object:
         """Raises `EOFError` or `OSError` once the other side is gone."""
         header, descriptors, _, _ = socket.recv_fds(
             self._connection, _HEADER.size, _MOST_SHARED_ARRAYS

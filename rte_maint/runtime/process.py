@@ -8,29 +8,31 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
-from typing import Any
 
 from rte_maint.runtime.channel import Channel
+from rte_maint.runtime.endings import Failed
 
-Inbox = queue.SimpleQueue[tuple[Any, ...]]
+Inbox = queue.SimpleQueue[tuple[str, object]]
+"""Each message with the role of its sender."""
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _ENTRY = "import sys; sys.path[:] = sys.argv[4:]; from rte_maint.runtime.worker import main; main()"
 
 
 class WorkerProcess:
-    """Its messages arrive in the inbox after its role, and the last is `exited`.
+    """Runs `serve(channel)` of a module. However it ends, its last message is `Failed`.
 
     No method waits for the worker, whatever state that is in.
     """
 
-    def __init__(self, role: str, inbox: Inbox) -> None:
+    def __init__(self, role: str, module: str, inbox: Inbox) -> None:
         self.role, self.is_paused = role, False
         ours, theirs = socket.socketpair()
         with theirs:
             descriptor = theirs.fileno()
+            arguments = module, str(descriptor), str(os.getpid()), *sys.path
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _ENTRY, role, str(descriptor), str(os.getpid()), *sys.path],
+                [sys.executable, "-c", _ENTRY, *arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,
@@ -38,7 +40,8 @@ class WorkerProcess:
                 env={**os.environ, **_ONE_THREAD},
                 process_group=0,  # Ctrl-C is for the supervisor.
             )
-        self._channel, self._outbox = Channel(ours), Inbox()
+        self._channel = Channel(ours)
+        self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._last_words = b""
         self._threads = [
             threading.Thread(target=target, daemon=True)
@@ -47,7 +50,7 @@ class WorkerProcess:
         for thread in self._threads:
             thread.start()
 
-    def send(self, *message: Any) -> None:
+    def send(self, message: object) -> None:
         self._outbox.put(message)
 
     def set_paused(self, is_paused: bool) -> None:
@@ -57,22 +60,22 @@ class WorkerProcess:
 
     def kill(self) -> None:
         self._process.kill()
-        self._outbox.put(())
+        self._outbox.put(None)
 
     def join(self, seconds: float) -> None:
         self._threads[-1].join(seconds)
 
     def _send_all(self) -> None:
         with suppress(OSError):
-            while message := self._outbox.get():
-                self._channel.send(*message)
+            while (message := self._outbox.get()) is not None:
+                self._channel.send(message)
 
     def _receive_all(self, inbox: Inbox) -> None:
         with suppress(EOFError, OSError):
             while True:
-                inbox.put((self.role, *self._channel.receive()))
+                inbox.put((self.role, self._channel.receive()))
         status = self._process.wait()
-        self._outbox.put(())
+        self._outbox.put(None)
         for thread in self._threads[:2]:
             thread.join()
         self._channel.close()
@@ -81,7 +84,7 @@ class WorkerProcess:
             cause += ", perhaps for lack of memory"
         if self._last_words:
             cause += f": {self._last_words.decode(errors='replace')}"
-        inbox.put((self.role, "exited", cause))
+        inbox.put((self.role, Failed(cause)))
 
     def _keep_last_words(self) -> None:
         assert self._process.stderr is not None

@@ -2,8 +2,8 @@
 
 import time
 
-from rte_maint.problem.board import Board
 from rte_maint.search.state import State
+from rte_maint.state.board import Board
 
 FIRST_GUESS_SECONDS = 1e-6
 """For one move, until some are timed."""

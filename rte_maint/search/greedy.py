@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rte_maint.problem.board import Board
 from rte_maint.problem.instance import RESOURCE_TOLERANCE, UNSCHEDULED, Floats, Instance, Ints
 from rte_maint.problem.pinning import without_self_exclusions
+from rte_maint.state.board import Board
 
 STEPS_PER_OFFER = 200
 MOST_STEPS_PER_OPTION = 20

@@ -8,11 +8,11 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from rte_maint.problem.board import Board
 from rte_maint.problem.instance import Ints
 from rte_maint.search.annealer import Annealer, Replica
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Forecast
+from rte_maint.state.board import Board
 
 STAGES = 50
 LEAST_STAGE_SWEEPS = 4

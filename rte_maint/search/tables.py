@@ -113,17 +113,15 @@ def build_tables(instance: Instance, allowed: Bools) -> Tables:
 
 
 def _add_slots(tables: Tables, instance: Instance) -> None:
-    num_loads = max(1, len(instance.loads))
-    keys = instance.cell_risk.astype(np.int64) * num_loads + instance.cell_load
-    keys, cell_key = np.unique(keys, return_inverse=True)
-    owners = instance.risk_intervention[keys // num_loads].astype(np.int64)
-    periods = instance.risk_period[keys // num_loads]
+    slots = instance.slots
+    owners = instance.risk_intervention[slots.risk].astype(np.int64)
+    periods = instance.risk_period[slots.risk]
     places = owners * tables.width + periods
-    layers = np.arange(len(keys)) - np.searchsorted(places, places)
+    layers = np.arange(len(slots)) - np.searchsorted(places, places)
     num_layers = np.ones(instance.num_interventions, dtype=np.int64)
     np.maximum.at(num_layers, owners, layers + 1)
     tables.first_slot = offsets(num_layers * tables.width)
-    tables.cell_slot = (tables.first_slot[owners] + layers * tables.width + periods)[cell_key]
+    tables.cell_slot = (tables.first_slot[owners] + layers * tables.width + periods)[slots.of_cell]
 
 
 def _masks(groups: Ints, places: Ints, bits: Ints) -> tuple[Ints, Ints, Ints]:

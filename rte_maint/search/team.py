@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rte_maint.options import Options
-from rte_maint.problem.board import Board
 from rte_maint.problem.instance import UNSCHEDULED, Bools, Floats, Instance, Ints
 from rte_maint.problem.pinning import without_self_exclusions
 from rte_maint.search.annealer import Annealer
@@ -15,6 +14,7 @@ from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Cooling, CoolingParameters
 from rte_maint.search.population import Population
 from rte_maint.search.tables import Tables, build_tables
+from rte_maint.state.board import Board
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from rte_maint.bound.splits import split_periods
 from rte_maint.bound.stages import BoundStages
 from rte_maint.milp.methods import Recipe, solve_milp
 from rte_maint.options import Options
-from rte_maint.problem.board import Board
 from rte_maint.problem.pinning import allowed_options
+from rte_maint.state.board import Board
 from tests import oracle
 from tests.support import load
 

@@ -11,10 +11,10 @@ from rte_maint.milp import master, memory
 from rte_maint.milp.conflict import shrink_conflict
 from rte_maint.milp.feasibility import settle_feasibility
 from rte_maint.milp.methods import RECIPES, Recipe, check_solver, solve_milp
-from rte_maint.milp.rules import all_rules
 from rte_maint.options import PAPER_METHODS, Options
-from rte_maint.problem.board import Board
 from rte_maint.problem.capacity import Ceilings
+from rte_maint.rules.rows import all_rules, slot_matrix
+from rte_maint.state.board import Board
 from tests import oracle
 from tests.support import EXAMPLE, TINY, TINY_OPTIMUM, load, tiny_document
 
@@ -74,7 +74,7 @@ def test_cumulative_variables(solver, document):
 def test_rounded_rows_and_cliques_admit_exactly_the_valid_schedules(document):
     instance = load(document)
     rules = all_rules(instance)
-    matrix = rules.matrix.toarray()
+    matrix = (rules.matrix @ slot_matrix(instance)).toarray()
     for starts in oracle.schedules(document):
         totals = matrix[:, instance.options_of(np.array(starts))].sum(axis=1)
         is_admitted = ((rules.lower - 1e-9 <= totals) & (totals <= rules.upper + 1e-9)).all()

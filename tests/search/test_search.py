@@ -8,7 +8,6 @@ from rte_maint import evaluate, read_instance
 from rte_maint.compiled.jit import hot_kernel
 from rte_maint.compiled.selection import PADDING, kth_largest
 from rte_maint.options import Options
-from rte_maint.problem.board import Board
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.search.greedy import repair
 from rte_maint.search.state import empty_state
@@ -16,6 +15,7 @@ from rte_maint.search.sweeps import run_sweeps
 from rte_maint.search.tables import build_tables
 from rte_maint.search.team import search
 from rte_maint.search.trial import move_to
+from rte_maint.state.board import Board
 from tests import oracle
 from tests.support import EXAMPLE, load, tiny_document
 

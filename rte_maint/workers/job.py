@@ -8,6 +8,7 @@ from rte_maint.problem.instance import Bools, Instance, Ints
 SEARCH = "search"
 PROVER = "prover"
 """Runs the bounds and the MILP."""
+MODULES = {SEARCH: "rte_maint.workers.searcher", PROVER: "rte_maint.workers.prover"}
 
 
 @dataclass(frozen=True, eq=False)

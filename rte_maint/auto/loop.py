@@ -1,7 +1,6 @@
-"""The work of the process that runs the bounds and the MILP."""
+"""The prover's plan under `auto`."""
 
 import time
-from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -9,9 +8,7 @@ import numpy as np
 from rte_maint.milp.memory import ModelTooLargeError
 from rte_maint.milp.methods import RECIPES, Recipe, check_solver, solve_milp
 from rte_maint.options import Options
-from rte_maint.problem.board import Board
-from rte_maint.runtime.job import Job
-from rte_maint.search.greedy import repair
+from rte_maint.state.board import Board
 
 TINY_RISK_VALUES = 20_000
 TINY_OPTIONS = 1000
@@ -20,36 +17,15 @@ BRANCHING_GAP = 0.05
 """Branch and bound hardly moves a wider gap than this."""
 FEW_SCENARIOS = 16
 """Up to this many, a binary per scenario beats both lazy constraints and enumeration."""
-REPAIR_SHARE = 0.2
 FEASIBILITY_SHARE = 0.25
 PATIENCE_SECONDS = 2.0
 PATIENCE_PER_CELL = 1e-5
 """How long the search has for a first schedule, before the MILP looks for one too."""
 POLL_SECONDS = 0.05
-CONFLICT_SECONDS = 60.0
 
 
-def run(next_job: Callable[[], tuple[Job, Board]]) -> bool:
+def prove(board: Board, options: Options) -> bool:
     """Returns whether the instance is solved."""
-    job, board = next_job()
-    options = job.options
-    if options.method == "auto":
-        is_solved = _run_auto(board, options)
-    else:
-        if job.warm_start is not None and board.best is None:
-            until = time.monotonic() + REPAIR_SHARE * board.seconds_left
-            repair(board, job.warm_start, options.seed, lambda: time.monotonic() > until)
-        is_solved = solve_milp(board, options, RECIPES[options.method], board.allowed)
-    if board.is_infeasible:
-        from rte_maint.milp.conflict import shrink_conflict
-
-        seconds = min(CONFLICT_SECONDS, board.seconds_left)
-        for conflict in shrink_conflict(board.instance, board.allowed, seconds):
-            board.record("conflict", conflict)
-    return is_solved or board.is_infeasible
-
-
-def _run_auto(board: Board, options: Options) -> bool:
     instance = board.instance
     costs = np.where(board.allowed, instance.alpha * instance.option_mean, np.inf)
     board.prove(np.minimum.reduceat(costs, instance.first_option[:-1]).sum() / instance.num_periods)

@@ -1,4 +1,4 @@
-"""The resource limits and exclusions, as rows over the options."""
+"""The resource limits and exclusions, as rows over the slots."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from rte_maint.milp.linear import Matrix, matrix_of
 from rte_maint.problem.capacity import resource_limits
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.rules.matrices import Matrix, matrix_of
 
 ROUNDING_MARGIN = 1e-9
 SLIGHT_FRACTION = 0.02
@@ -17,7 +17,7 @@ SLIGHT_FRACTION = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """lower <= matrix @ x <= upper, where x has an entry per option."""
+    """lower <= matrix @ y <= upper, where y says which slots run."""
 
     matrix: Matrix
     lower: Floats
@@ -36,17 +36,24 @@ def list_matrix(instance: Instance) -> Matrix:
     return matrix_of(instance.cell_risk, instance.cell_option, 1.0, shape)
 
 
+def slot_matrix(instance: Instance) -> Matrix:
+    """(slots, options): whether the option runs in the slot."""
+    shape = len(instance.slots), instance.num_options
+    return matrix_of(instance.slots.of_cell, instance.cell_option, 1.0, shape)
+
+
 def resource_rules(instance: Instance) -> Rules:
     """Row `period * resources + resource`: min <= sum of workloads <= max.
 
     A minimum that no schedule can fall below is minus infinity.
     """
-    uses = Matrix(instance.loads)[instance.cell_load].tocoo()
-    rows = instance.cell_period[uses.row].astype(np.int64) * instance.num_resources + uses.col
-    shape = instance.resource_max.size, instance.num_options
+    uses = Matrix(instance.loads)[instance.slots.load].tocoo()
+    periods = instance.risk_period[instance.slots.risk].astype(np.int64)
+    rows = periods[uses.row] * instance.num_resources + uses.col
+    shape = instance.resource_max.size, len(instance.slots)
     least, most = resource_limits(instance)
     least[(least <= 0) & instance.is_only_consumed] = -np.inf
-    matrix = matrix_of(rows, instance.cell_option[uses.row], uses.data, shape)
+    matrix = matrix_of(rows, uses.row, uses.data, shape)
     return Rules(matrix, least.ravel(), most.ravel())
 
 
@@ -94,8 +101,10 @@ def exclusion_rules(instance: Instance, groups: Sequence[tuple[tuple[int, ...], 
         count += len(periods)
     num_places = instance.num_interventions * horizon
     chosen = matrix_of(np.concatenate(rows), np.concatenate(places), 1.0, (count, num_places))
-    cell_place = instance.option_intervention[instance.cell_option] * horizon + instance.cell_period
-    running = matrix_of(cell_place, instance.cell_option, 1.0, (num_places, instance.num_options))
+    lists = instance.slots.risk
+    owners = instance.risk_intervention[lists].astype(np.int64)
+    place = owners * horizon + instance.risk_period[lists]
+    running = matrix_of(place, np.arange(len(lists)), 1.0, (num_places, len(lists)))
     return Rules(chosen @ running, np.full(count, -np.inf), np.ones(count))
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rte_maint.options import OPTIMAL_GAP, Options
-from rte_maint.problem.board import Board
 from rte_maint.problem.instance import UNSCHEDULED, Bools, Instance, Ints
 from rte_maint.result import Observer, Progress, Result
+from rte_maint.state.board import Board
 
 HISTORY_SECONDS = 0.25
 """A point that changes only the bound replaces one that is closer than this to its forerunner."""

@@ -1,21 +1,20 @@
 """The work of the search process."""
 
 import threading
-from collections.abc import Callable
 
-from rte_maint.problem.board import Board
-from rte_maint.runtime.job import Job
+from rte_maint.runtime.channel import Channel
 from rte_maint.search.greedy import repair
+from rte_maint.workers.relay import receive_job
 
 PATIENCE_SECONDS = 1.0
 """Kernels that take longer than this to load are being compiled."""
 
 
-def run(next_job: Callable[[], tuple[Job, Board]]) -> bool:
+def serve(channel: Channel) -> bool:
     """Returns false, as a search proves nothing."""
     loading = threading.Thread(target=_load_kernels, daemon=True)
     loading.start()
-    job, board = next_job()
+    job, board = receive_job(channel)
     # With an iteration budget, the result must not depend on how long compiling takes.
     if job.options.iterations is None:
         loading.join(min(PATIENCE_SECONDS, board.seconds_left / 4))

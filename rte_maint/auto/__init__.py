@@ -1,0 +1,1 @@
+"""The strategy of `--method auto`: which stage and which process gets the time."""

@@ -1,0 +1,1 @@
+"""The state of a run: what the solvers share, and what the supervisor keeps."""

@@ -1,0 +1,36 @@
+"""What the supervisor and the workers tell each other while a job runs."""
+
+from dataclasses import dataclass
+
+from rte_maint.problem.instance import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """A better one. It travels both ways."""
+
+    starts: Ints
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float
+
+
+@dataclass(frozen=True)
+class LogLine:
+    text: str
+    is_detail: bool
+
+
+@dataclass(frozen=True)
+class Statistic:
+    name: str
+    value: object
+
+
+@dataclass(frozen=True)
+class SearchThreads:
+    """To the search: how many of its threads have a core."""
+
+    count: int

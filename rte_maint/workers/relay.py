@@ -1,0 +1,67 @@
+"""A worker's board, which is kept in step with the supervisor's."""
+
+import os
+import threading
+import time
+import traceback
+from typing import Any
+
+from rte_maint.problem.instance import Ints
+from rte_maint.runtime.channel import Channel
+from rte_maint.state.board import Board
+from rte_maint.workers.job import Job
+from rte_maint.workers.messages import Bound, LogLine, Schedule, SearchThreads, Statistic
+
+
+class RelayBoard(Board):
+    """Passes what is posted on to the supervisor."""
+
+    def __init__(self, job: Job, channel: Channel) -> None:
+        seconds = job.deadline - time.monotonic()
+        super().__init__(
+            job.instance, seconds=seconds, gap=job.options.aimed_gap, allowed=job.allowed
+        )
+        self._channel = channel
+
+    def offer(self, starts: Ints) -> bool:
+        if is_better := super().offer(starts):
+            self._channel.send(Schedule(starts))
+        return is_better
+
+    def prove(self, bound: float) -> None:
+        if bound > self.bound:
+            super().prove(bound)
+            self._channel.send(Bound(float(bound)))
+
+    def log(self, message: str, *, is_detail: bool = False) -> None:
+        self._channel.send(LogLine(message, is_detail))
+
+    def record(self, name: str, value: Any) -> None:
+        if self.statistics.get(name) != value:
+            super().record(name, value)
+            self._channel.send(Statistic(name, value))
+
+
+def receive_job(channel: Channel) -> tuple[Job, Board]:
+    """Waits for the job. From then on, a thread posts the supervisor's news on the board."""
+    job = channel.receive()
+    assert isinstance(job, Job)
+    board = RelayBoard(job, channel)
+    if job.warm_start is not None:
+        Board.offer(board, job.warm_start)
+    threading.Thread(target=_listen, args=(channel, board), daemon=True).start()
+    return job, board
+
+
+def _listen(channel: Channel, board: Board) -> None:
+    try:
+        while True:
+            match channel.receive():
+                case Schedule(starts):
+                    Board.offer(board, starts)
+                case SearchThreads(count):
+                    board.num_search_threads = count
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(1)
