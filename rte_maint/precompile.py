@@ -1,36 +1,48 @@
 """`python -m rte_maint.precompile` fills the cache of kernels, so that no later run waits."""
 
+import math
+
 import numpy as np
 import orjson
 
-from rte_maint.bound.cut_ascent import CutAscent
-from rte_maint.bound.dual import Dual
-from rte_maint.bound.period_ascent import PeriodAscent
+from rte_maint.bound import plans
+from rte_maint.bound.ascent import Ascent, Part
+from rte_maint.bound.period_cuts import PeriodCuts
+from rte_maint.bound.relaxation import Relaxation
 from rte_maint.bound.splits import split_periods
+from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.formats.instance_file import SCANNER_BYTES, parse_instance
 from rte_maint.formats.source import Source
 from rte_maint.quantile.box import separate_box
 from rte_maint.search.annealer import load_kernels
 
+_RISK = {period: {"1": [0, 0, 8, 9, 9]} for period in "12"}
 _SAMPLE = {
-    "T": 1,
-    "Scenarios_number": [2],
-    "Quantile": 1,
+    "T": 2,
+    "Scenarios_number": [5, 5],
+    "Quantile": 0.8,
     "Alpha": 0.5,
     "Resources": {},
     "Seasons": {},
     "Exclusions": {},
-    "Interventions": {"I": {"tmax": 1, "Delta": [1], "workload": {}, "risk": {"1": {"1": [0, 1]}}}},
+    "Interventions": {"I": {"tmax": 1, "Delta": [2, 1], "workload": {}, "risk": _RISK}},
 }
 
 
 def main() -> None:
     instance = parse_instance(Source(iter([orjson.dumps(_SAMPLE)]), SCANNER_BYTES + 1))
     allowed = np.ones(1, dtype=bool)
-    dual = Dual(instance, allowed)
-    linear = CutAscent(dual)
-    next(linear.rounds())
-    next(PeriodAscent(dual, split_periods(instance, allowed, 1), linear.prices, True).rounds())
+    relaxation, prices = Relaxation(instance, allowed), np.zeros(instance.num_risk_lists)
+    planner = plans.Planner(instance, allowed, np.ones(len(prices)), prices)
+    parts: list[Part] = [
+        TrimmedCuts(instance, allowed),
+        PeriodCuts(instance, split_periods(instance, allowed, 1), prices, True),
+        *planner.parts(planner.spectral(2)),
+        *planner.parts(planner.kept_sets(2)),
+    ]
+    for part in parts:
+        ascent = Ascent(relaxation, [part], plans.PACING, np.zeros(0), lambda: math.inf)
+        next(bound for bound in ascent.steps() if bound is not None)
     separate_box(np.ones(1), np.ones(1), 1)
     load_kernels()
 

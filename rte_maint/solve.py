@@ -1,6 +1,5 @@
 """Runs a method in worker processes, and keeps the deadline, the best schedule and the bound."""
 
-import math
 import queue
 import time
 from contextlib import suppress
@@ -8,7 +7,7 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from rte_maint.auto.cores import CoreSplit, Share
+from rte_maint.auto.cores import Share, share_cores
 from rte_maint.errors import InputError
 from rte_maint.options import DEFAULT_SECONDS, PAPER_METHODS, Options
 from rte_maint.problem.instance import Instance
@@ -18,7 +17,7 @@ from rte_maint.runtime.endings import Done, Failed, Refused
 from rte_maint.runtime.process import Inbox, WorkerProcess
 from rte_maint.state.ledger import Ledger
 from rte_maint.workers.job import MODULES, PROVER, SEARCH, Job
-from rte_maint.workers.messages import Bound, LogLine, Schedule, SearchThreads, Statistic
+from rte_maint.workers.messages import Bound, CoreClaim, LogLine, Schedule, SearchThreads, Statistic
 
 TICK_SECONDS = 0.05
 CLOSING_SECONDS = 0.2
@@ -52,7 +51,7 @@ class Run:
         self._inbox = Inbox()
         self._workers: dict[str, WorkerProcess] = {}
         self._share: Share | None = None
-        self._is_over = False
+        self._is_over, self._is_proving = False, True
 
     def __enter__(self) -> Self:
         if self._options.method not in PAPER_METHODS:
@@ -85,9 +84,8 @@ class Run:
         for worker in self._workers.values():
             worker.send(job)
 
-        split, began = CoreSplit(options.num_threads, deadline - time.monotonic()), time.monotonic()
         while (left := deadline - time.monotonic()) > 0 and not self._should_stop(ledger):
-            self._share_cores(split, time.monotonic() - began, ledger)
+            self._share_cores(ledger)
             with suppress(queue.Empty):
                 self._handle(ledger, *self._inbox.get(timeout=min(TICK_SECONDS, left)))
             self._observer.on_progress(ledger.progress())
@@ -110,19 +108,17 @@ class Run:
         return (
             self._is_over
             or not self._workers
+            or not (SEARCH in self._workers or self._is_proving)
             or ledger.is_satisfied
             or self._observer.should_stop()
         )
 
-    def _share_cores(self, split: CoreSplit, elapsed: float, ledger: Ledger) -> None:
+    def _share_cores(self, ledger: Ledger) -> None:
         share = Share(self._options.num_threads, True)
         if len(self._workers) == 2 and ledger.board.is_infeasible:
             share = Share(0, True)
         elif len(self._workers) == 2:
-            if "first_stage_bound" in ledger.board.statistics:
-                split.begin_opening(elapsed)
-            best = ledger.board.best
-            share = split.share(elapsed, best.objective if best else math.inf, ledger.board.bound)
+            share = share_cores(self._options.num_threads, self._is_proving, time.monotonic())
         if share != self._share:
             self._share = share
             if SEARCH in self._workers:
@@ -143,6 +139,8 @@ class Run:
                 ledger.prove(value)
             case Statistic(name, figure):
                 ledger.board.record(name, figure)
+            case CoreClaim(is_needed):
+                self._is_proving = is_needed
             case LogLine(text, is_detail):
                 self._observer.on_message(text, is_detail)
             case Refused(reason):

@@ -1,70 +1,60 @@
-"""The prover's plan under `auto`."""
+"""The prover's plan under `auto`: each piece of its time goes to the stage that bids to close the
+gap fastest. When no bid is worth a core, it rests, and weighs the bids again from time to time."""
 
+import math
 import time
-from contextlib import suppress
 
 import numpy as np
 
-from rte_maint.milp.memory import ModelTooLargeError
-from rte_maint.milp.methods import RECIPES, Recipe, check_solver, solve_milp
+from rte_maint.auto.bids import Bidder
+from rte_maint.auto.cores import worth_of_a_core
+from rte_maint.auto.milp_stages import Branching, Feasibility
+from rte_maint.milp.methods import RECIPES, check_solver
 from rte_maint.options import Options
+from rte_maint.problem.instance import Bools, Instance
 from rte_maint.state.board import Board
 
 TINY_RISK_VALUES = 20_000
 TINY_OPTIONS = 1000
-"""The MILP settles an instance within both sizes before the bound's kernels could be compiled."""
-BRANCHING_GAP = 0.05
-"""Branch and bound hardly moves a wider gap than this."""
-FEW_SCENARIOS = 16
-"""Up to this many, a binary per scenario beats both lazy constraints and enumeration."""
-FEASIBILITY_SHARE = 0.25
-PATIENCE_SECONDS = 2.0
-PATIENCE_PER_CELL = 1e-5
-"""How long the search has for a first schedule, before the MILP looks for one too."""
-POLL_SECONDS = 0.05
+TINY_SECONDS = 3.0
+"""The MILP usually settles an instance within both sizes before kernels could be compiled."""
+REST_SECONDS = 0.1
 
 
 def prove(board: Board, options: Options) -> bool:
-    """Returns whether the instance is solved."""
-    instance = board.instance
-    costs = np.where(board.allowed, instance.alpha * instance.option_mean, np.inf)
-    board.prove(np.minimum.reduceat(costs, instance.first_option[:-1]).sum() / instance.num_periods)
+    """Works until the run is finished. Returns whether a solver settled the instance."""
+    instance, seconds = board.instance, board.seconds_left
+    board.prove(_mean_bound(instance, board.allowed))
+    branching, feasibility = Branching(board, options), Feasibility(board)
     if len(instance.risk_values) <= TINY_RISK_VALUES and instance.num_options <= TINY_OPTIONS:
-        return solve_milp(board, options, RECIPES["cgen+subs"], board.allowed)
-    check_solver(options, board.allowed)
+        branching.begin(RECIPES["cgen+subs"], board.allowed)
+        while branching.is_running and branching.seconds < TINY_SECONDS:
+            branching.advance()
+    else:
+        check_solver(options, board.allowed)
+    if branching.is_solved or board.is_finished:
+        return branching.is_solved
 
-    from rte_maint.bound.stages import BoundStages
+    from rte_maint.auto.relaxations import Relaxations
 
-    until = time.monotonic() + PATIENCE_SECONDS + PATIENCE_PER_CELL * len(instance.cell_risk)
-    stages = BoundStages(board)
-    stages.run_first()
-    board.record("first_stage_bound", board.bound)
-    while board.best is None and time.monotonic() < until:
-        time.sleep(POLL_SECONDS)
-    if board.best is None:
-        _look_for_any_schedule(board)
-    is_full = bool(instance.num_scenarios.max() <= FEW_SCENARIOS)
-    relaxation = stages.run_rest(by_period=not is_full or board.gap > BRANCHING_GAP)
-    if board.is_finished:
-        return False
-    if board.best is not None and board.gap > BRANCHING_GAP:
-        board.log("solver: none (the gap is too wide for branch and bound to move)")
-        return False
-
-    board.log(
-        f"{relaxation.allowed.sum()} of {instance.num_options} starts are left", is_detail=True
-    )
-    recipe = Recipe(is_full, is_full, None if is_full else "trimmed", relaxation.cuts)
-    try:
-        return solve_milp(board, options, recipe, relaxation.allowed)
-    except ModelTooLargeError:
-        board.log("solver: none (the model for branch and bound would not fit in memory)")
-        return False
+    branching.relaxations = relaxations = Relaxations(board)
+    relaxations.open()
+    bidders: list[Bidder] = [relaxations, feasibility, branching]
+    is_working = True
+    while not board.is_finished and not branching.is_solved:
+        bids = [bid for bidder in bidders for bid in bidder.bids()]
+        best = max(bids, key=lambda bid: bid.rate(board))
+        is_worthwhile = best.rate(board) > worth_of_a_core(board, options.num_threads, seconds)
+        if is_worthwhile != is_working:
+            board.claim_core(is_working := is_worthwhile)
+        if is_working:
+            best.work()
+        else:
+            time.sleep(REST_SECONDS)
+    return branching.is_solved
 
 
-def _look_for_any_schedule(board: Board) -> None:
-    from rte_maint.milp.feasibility import settle_feasibility
-
-    board.log("no valid schedule yet: HiGHS looks for one too", is_detail=True)
-    with suppress(ModelTooLargeError):
-        settle_feasibility(board, FEASIBILITY_SHARE * board.seconds_left)
+def _mean_bound(instance: Instance, allowed: Bools) -> float:
+    """With no rule and no excess."""
+    costs = np.where(allowed, instance.alpha * instance.option_mean, np.inf)
+    return math.fsum(np.minimum.reduceat(costs, instance.first_option[:-1])) / instance.num_periods

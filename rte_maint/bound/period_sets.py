@@ -28,6 +28,7 @@ class PeriodSets:
         wide_loads[:, : len(capacity)], wide_capacity[: len(capacity)] = loads, capacity
         tree = np.empty((most_sets, 2), np.uint8)
         self.num_members, count = _enumerate(wide_loads, wide_capacity, conflicts, tree)
+        self.is_complete = self.num_members == len(loads)
         self._tree = tree[:count].copy()
         self._quantiles, self._unit = np.zeros(0, np.int32), 1.0
 

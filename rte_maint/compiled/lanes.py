@@ -230,6 +230,7 @@ def _arithmetic(name: str) -> Callable[[Any, _Lanes, Any, Any], Any]:
 for _name in ("add", "sub", "mul"):
     _elementwise(getattr(operator, _name), _arithmetic(_name))
     _elementwise(getattr(operator, f"i{_name}"), _arithmetic(_name))
+_elementwise(operator.truediv, _arithmetic("div"))
 _elementwise(operator.and_, _arithmetic("and_"))
 _elementwise(
     max, lambda builder, lanes, a, b: builder.select(_is_above(builder, lanes, a, b), a, b)

@@ -108,6 +108,9 @@ class Board:
         """Tell the user something. Details show only with `-v`."""
         self.messages.append(message)
 
+    def claim_core(self, is_needed: bool) -> None:
+        """The prover says whether it has work that is worth a core."""
+
     def record(self, name: str, value: Any) -> None:
         """Set a figure for the result's `statistics`."""
         self.statistics[name] = value

@@ -34,3 +34,10 @@ class SearchThreads:
     """To the search: how many of its threads have a core."""
 
     count: int
+
+
+@dataclass(frozen=True)
+class CoreClaim:
+    """From the prover: whether it works or rests."""
+
+    is_needed: bool

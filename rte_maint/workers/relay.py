@@ -10,7 +10,7 @@ from rte_maint.problem.instance import Ints
 from rte_maint.runtime.channel import Channel
 from rte_maint.state.board import Board
 from rte_maint.workers.job import Job
-from rte_maint.workers.messages import Bound, LogLine, Schedule, SearchThreads, Statistic
+from rte_maint.workers.messages import Bound, CoreClaim, LogLine, Schedule, SearchThreads, Statistic
 
 
 class RelayBoard(Board):
@@ -35,6 +35,9 @@ class RelayBoard(Board):
 
     def log(self, message: str, *, is_detail: bool = False) -> None:
         self._channel.send(LogLine(message, is_detail))
+
+    def claim_core(self, is_needed: bool) -> None:
+        self._channel.send(CoreClaim(is_needed))
 
     def record(self, name: str, value: Any) -> None:
         if self.statistics.get(name) != value:

@@ -10,26 +10,27 @@ entry in a set P of scenarios, and take Q_k within P of Y's sum. Or keep a valid
 first take from each scenario the most by which light lists can fall short of theirs.
 """
 
-import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from rte_maint.bound.dual import Adam, Dual, soften
+from rte_maint.bound.ascent import Pacing
 from rte_maint.bound.period_sets import PeriodSets
+from rte_maint.bound.relaxation import Cut, Point
+from rte_maint.bound.softening import soften
 from rte_maint.bound.splits import Split
+from rte_maint.bound.steps import Steps
 from rte_maint.problem.capacity import Ceilings
-from rte_maint.problem.instance import Floats, Ints, offsets
+from rte_maint.problem.instance import Floats, Instance, Ints, offsets
 from rte_maint.rules.matrices import Matrix, matrix_of
 
-STEPS_PER_ROUND = 20
-HEAD_START = 5
-SOFTNESS = 0.3
-SET_SOFTNESS = 0.3
+STEPS_PER_PROOF = 20
+PACING = Pacing(softness=0.5, head_start=100)
+SET_SOFTNESS = 0.01
+"""Of a heavy list's mean range."""
 PRICE_STEP = 0.02
-MULTIPLIER_STEP = 0.1
 POOL_SIZE = 600
+LEAST_AVERAGING = 0.2
 
 
 @dataclass(eq=False)
@@ -41,15 +42,20 @@ class _Period:
     """The sets that steer the prices between two passes over all sets."""
 
 
-class PeriodAscent:
-    def __init__(self, dual: Dual, splits: list[Split], prices: Floats, is_reset: bool) -> None:
+class PeriodCuts:
+    steps_per_proof = STEPS_PER_PROOF
+    swings: Floats | float = 0.0
+
+    def __init__(
+        self, instance: Instance, splits: list[Split], prices: Floats, is_reset: bool
+    ) -> None:
         """Starts from the prices of a cut through the origin.
 
         With `is_reset`, light lists fall to their least entries. Otherwise they keep their prices.
         """
-        self._dual, instance = dual, dual.instance
-        self.prices = prices.copy()
-        self.constants = np.zeros(instance.num_periods)
+        self._prices = prices.copy()
+        self.proven = prices.copy(), np.zeros(instance.num_periods)
+        """The last valid cuts: a price for each risk list, and a constant for each period."""
         self._periods = [_Period(split.period, split.heavy, split.sets) for split in splits]
         ceilings = Ceilings(instance)
         for split in splits:
@@ -57,7 +63,7 @@ class PeriodAscent:
             columns = instance.centred_matrix(period, split.heavy)
             rank = int(instance.quantile_rank[period])
             if is_reset:
-                self.prices[light] = split.least
+                self._prices[light] = split.least
                 floors = None if len(light) else np.zeros(len(columns))
                 base = np.zeros(len(split.scenarios))
                 split.sets.evaluate(columns[:, split.scenarios], base, rank, floors)
@@ -65,33 +71,39 @@ class PeriodAscent:
                 shortfalls = prices[light, None] - instance.centred_matrix(period, light)
                 base = -ceilings.of(period, light, shortfalls)
                 split.sets.evaluate(columns, base, rank, prices[split.heavy])
-        self._step = PRICE_STEP if is_reset else PRICE_STEP / 2
+        self._heavy = np.concatenate([split.heavy for split in splits])
+        ranges = instance.risk_range[self._heavy]
+        self._step_sizes = (PRICE_STEP if is_reset else PRICE_STEP / 2) * ranges
+        self._softest = SET_SOFTNESS * (float(ranges.mean()) if len(ranges) else 1.0)
+        self._steps, self._mean_prices = Steps(len(ranges), has_gains=False), self._prices.copy()
+        self._search_sets()
 
-    def rounds(self) -> Iterator[None]:
-        """Endless. After each, the prices and constants are valid cuts."""
-        instance, dual = self._dual.instance, self._dual
-        heavy = np.concatenate([period.heavy for period in self._periods])
-        adam, scale = Adam(len(heavy)), instance.risk_range[heavy]
-        for count in itertools.count():
-            pace = HEAD_START / (count + HEAD_START)
-            for period in self._periods:
-                self.constants[period.index], found = period.sets.cheapest(
-                    self.prices[period.heavy]
-                )
-                period.pool.update(found)
-            dual.solve(self.prices, float(self.constants.sum()), SOFTNESS)
-            yield
+    def adapt(self, point: Point, pace: float, averaging: float) -> None:
+        members, quantiles, firsts = self._matrix
+        shares = soften(
+            quantiles - members @ self._prices[self._heavy], firsts, pace * self._softest
+        )
+        slope = point.running[self._heavy] - shares @ members
+        self._prices[self._heavy] += pace * self._step_sizes * self._steps.along(slope)
+        self._mean_prices += max(averaging, LEAST_AVERAGING) * (self._prices - self._mean_prices)
 
-            members, quantiles, firsts = self._pool_matrix()
-            temperatures = np.full(len(self._periods), SET_SOFTNESS * pace * dual.unit)
-            for _ in range(STEPS_PER_ROUND):
-                reduced = quantiles - members @ self.prices[heavy]
-                _, shares = soften(reduced, firsts, temperatures)
-                running = dual.solve(self.prices, -np.inf, SOFTNESS * pace)
-                dual.step(MULTIPLIER_STEP * pace)
-                gradient = running[heavy] - shares @ members
-                self.prices[heavy] += self._step * pace * scale * adam.direction(gradient)
-            self._drop_slack_sets(np.split(reduced, firsts[1:-1]))
+    def steer(self, cut: Cut) -> None:
+        cut.prices += self._prices
+
+    def certify(self, cut: Cut) -> None:
+        members, quantiles, firsts = self._matrix
+        reduced = quantiles - members @ self._prices[self._heavy]
+        self._drop_slack_sets(np.split(reduced, firsts[1:-1]))
+        self._search_sets()
+        cut.prices += self.proven[0]
+        cut.constant += float(self.proven[1].sum())
+
+    def _search_sets(self) -> None:
+        prices, constants = self.proven = self._mean_prices.copy(), self.proven[1].copy()
+        for period in self._periods:
+            constants[period.index], found = period.sets.cheapest(prices[period.heavy])
+            period.pool.update(found)
+        self._matrix = self._pool_matrix()
 
     def _pool_matrix(self) -> tuple[Matrix, Floats, Ints]:
         """(sets, heavy lists), the quantile of each set, and where each period's sets begin."""

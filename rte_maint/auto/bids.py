@@ -1,0 +1,67 @@
+"""How the prover's stages compete for its time."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+from rte_maint.state.board import Board
+
+UNKNOWN_GAP = 0.2
+"""Stands in for the relative gap while no schedule is known."""
+REMAINING_GAIN = 1.5
+"""An ascent has about this many times the gain of its later half still to come."""
+REMAINING_TIME = 2.0
+
+
+@dataclass(frozen=True)
+class Bid:
+    """A guess at what a stage would prove, and in how long. Guesses only order the work."""
+
+    bound: float
+    seconds: float
+    work: Callable[[], None]
+    """Does a short piece of it."""
+
+    def rate(self, board: Board) -> float:
+        return (min(self.bound, target(board)) - board.bound) / max(self.seconds, 1e-3)
+
+
+class Bidder(Protocol):
+    def bids(self) -> Iterator[Bid]: ...
+
+
+def target(board: Board) -> float:
+    """The bound that would close the gap."""
+    if board.best:
+        return board.best.objective
+    return board.bound + UNKNOWN_GAP * (abs(board.bound) or 1.0)
+
+
+def closing(board: Board, bound: float, share: float) -> float:
+    """The bound that closes a share of this one's gap."""
+    return bound + share * (target(board) - bound)
+
+
+class Record:
+    """A stage's own bounds, and the processor time that it has used."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self.best = -math.inf
+        self._bounds: list[float] = []
+
+    def note(self, bound: float) -> None:
+        self.best = max(self.best, bound)
+        self._bounds.append(bound)
+
+    def forecast(self) -> float:
+        """Bounds oscillate, and an ascent may fall before it rises, so recent highs count."""
+        recent, earlier = self._highest(0.75, 1.0), self._highest(0.25, 0.5)
+        gain = max(0.0, recent - earlier) if earlier > -math.inf else 0.0
+        return max(self.best, recent + REMAINING_GAIN * gain)
+
+    def _highest(self, first: float, last: float) -> float:
+        """Of the bounds between these shares of all so far."""
+        count = len(self._bounds)
+        return max(self._bounds[int(first * count) : math.ceil(last * count)], default=-math.inf)

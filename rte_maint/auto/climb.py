@@ -1,0 +1,71 @@
+"""An ascent as a stage of the prover."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from numba.core import event
+
+from rte_maint.auto.bids import REMAINING_TIME, Bid, Record
+from rte_maint.bound.ascent import Ascent, Pacing, Part
+from rte_maint.bound.relaxation import Relaxation
+from rte_maint.problem.instance import Floats
+from rte_maint.state.board import Board
+
+TRIAL_STEPS = 120
+"""An ascent is judged by its promise until then, and by its record afterwards."""
+SHORTEST_PIECE = 0.05
+"""Seconds."""
+
+
+class Climb:
+    def __init__(
+        self,
+        name: str,
+        board: Board,
+        relaxation: Relaxation,
+        build: Callable[[], Sequence[Part]],
+        pacing: Pacing,
+        multipliers: Floats,
+    ) -> None:
+        self.name, self.record, self._board = name, Record(), board
+        self.num_steps = 0
+        with self._timed():
+            self.parts = build()
+        self.ascent = Ascent(
+            relaxation,
+            self.parts,
+            pacing,
+            multipliers,
+            lambda: board.best.objective if board.best else float("inf"),
+        )
+        self._steps = self.ascent.steps()
+
+    @property
+    def is_on_trial(self) -> bool:
+        return self.num_steps < TRIAL_STEPS
+
+    def bid(self) -> Bid:
+        return Bid(self.record.forecast(), REMAINING_TIME * self.record.seconds, self.advance)
+
+    def advance(self) -> None:
+        """Up to a proof."""
+        board, until = self._board, time.monotonic() + SHORTEST_PIECE
+        with self._timed():
+            for bound in self._steps:
+                self.num_steps += 1
+                if bound is not None:
+                    self.record.note(bound)
+                    if bound > board.bound:
+                        board.prove(bound)
+                        board.record("bound_source", self.name)
+                if board.is_finished or (bound is not None and time.monotonic() > until):
+                    break
+
+    @contextmanager
+    def _timed(self) -> Iterator[None]:
+        """Processor time, which leaves out pauses. Compiling says nothing of a stage's pace."""
+        began, compiling = time.process_time(), list[float]()
+        with event.install_timer("numba:compiler_lock", compiling.append):
+            yield
+        self.record.seconds += max(0.0, time.process_time() - began - sum(compiling))

@@ -1,0 +1,75 @@
+"""Families of ever stronger and costlier relaxations. Each bids for its ascent and for the next.
+
+The estimates of time are rough ones for a recent processor. They only order the work.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from rte_maint.auto.bids import Bid, closing
+from rte_maint.auto.climb import Climb
+from rte_maint.bound.ascent import Pacing, Part
+from rte_maint.bound.relaxation import Relaxation
+from rte_maint.host.memory import available_bytes
+from rte_maint.state.board import Board
+
+LEAST_PROMISE = 0.02
+"""Of the gap. A family that has not been tried bids at least this, so that it gets its turn."""
+MEMORY_SHARE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Rung:
+    name: str
+    seconds: float
+    """For its trial."""
+    num_bytes: float
+    build: Callable[[], Sequence[Part]]
+    """No part means that it is not worth climbing."""
+
+
+class Ladder(ABC):
+    pacing: ClassVar[Pacing]
+    promise: ClassVar[float]
+    """The share of a rung's gap that the next one may close."""
+
+    def __init__(self, board: Board, relaxation: Relaxation, leader: Callable[[], Climb]) -> None:
+        """`leader` gives the ascent with the best bound, from which a new one starts."""
+        self._board, self._relaxation, self._leader = board, relaxation, leader
+        self.climb: Climb | None = None
+        self._trial: Bid | None = None
+        self._memory = MEMORY_SHARE * available_bytes()
+
+    def bids(self) -> Iterator[Bid]:
+        board, climb = self._board, self.climb
+        if climb and self._trial and climb.is_on_trial:
+            yield Bid(max(self._trial.bound, self._least_bid()), self._trial.seconds, climb.advance)
+            return
+        if climb:
+            yield climb.bid()
+        rung = self._next_rung()
+        if rung and rung.seconds < board.seconds_left and rung.num_bytes < self._memory:
+            if climb:
+                bound = closing(board, climb.record.forecast(), self.promise)
+            else:
+                bound = max(self._first_bid(), self._least_bid())
+            yield Bid(bound, rung.seconds, lambda: self._begin(rung, bound))
+
+    @abstractmethod
+    def _next_rung(self) -> Rung | None: ...
+
+    def _first_bid(self) -> float:
+        return -math.inf
+
+    def _least_bid(self) -> float:
+        return closing(self._board, self._board.bound, LEAST_PROMISE)
+
+    def _begin(self, rung: Rung, bound: float) -> None:
+        board, multipliers = self._board, self._leader().ascent.multipliers
+        climb = Climb(rung.name, board, self._relaxation, rung.build, self.pacing, multipliers)
+        if climb.parts:
+            board.log(f"bound: {board.bound:.6f}, and next come {rung.name}", is_detail=True)
+            self.climb, self._trial = climb, Bid(bound, rung.seconds, climb.advance)

@@ -1,0 +1,76 @@
+"""The relaxation by period, over ever more sets of lists."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+from rte_maint.auto.bids import closing
+from rte_maint.auto.climb import Climb
+from rte_maint.auto.ladders import Ladder, Rung
+from rte_maint.bound import period_cuts
+from rte_maint.bound.ascent import Part
+from rte_maint.bound.period_cuts import PeriodCuts
+from rte_maint.bound.relaxation import Relaxation
+from rte_maint.bound.splits import is_worth_resetting, split_periods
+from rte_maint.bound.trimmed_cuts import TrimmedCuts
+from rte_maint.state.board import Board
+
+FIRST_SETS = 3_000_000
+SET_GROWTH = 2, 6
+"""The least and the most from one rung to the next. Time and memory decide in between."""
+TIME_SHARE = 0.7
+SECONDS_PER_SET = 2.5e-7
+SECONDS_PER_LIST = 3e-5
+BYTES_PER_SET = 8
+
+
+class _PeriodLadder(Ladder):
+    pacing = period_cuts.PACING
+    _is_reset: ClassVar[bool]
+
+    def __init__(
+        self,
+        board: Board,
+        relaxation: Relaxation,
+        leader: Callable[[], Climb],
+        trimmed: TrimmedCuts,
+    ) -> None:
+        super().__init__(board, relaxation, leader)
+        self._trimmed, self._first_bound = trimmed, board.bound
+        self._num_sets, self._is_complete = 0, False
+
+    def _next_rung(self) -> Rung | None:
+        fixed = SECONDS_PER_LIST * self._board.instance.num_risk_lists
+        affordable = (TIME_SHARE * self._board.seconds_left - fixed) / SECONDS_PER_SET
+        wanted = SET_GROWTH[1] * self._num_sets or FIRST_SETS
+        count = int(min(wanted, affordable, 0.99 * self._memory / BYTES_PER_SET))
+        if self._is_complete or count <= SET_GROWTH[0] * self._num_sets:
+            return None
+        name = f"cuts by period from up to {count / 1e6:.3g} million sets"
+        seconds = fixed + SECONDS_PER_SET * count
+        return Rung(name, seconds, BYTES_PER_SET * count, lambda: self._build(count))
+
+    def _build(self, num_sets: int) -> list[Part]:
+        instance, prices = self._board.instance, self._trimmed.prices
+        splits = split_periods(instance, self._board.allowed, num_sets)
+        self._num_sets = num_sets
+        self._is_complete = all(split.sets.is_complete for split in splits)
+        if self._is_reset and not is_worth_resetting(splits, prices):
+            return []
+        return [PeriodCuts(instance, splits, prices, self._is_reset)]
+
+
+class HeavyListLadder(_PeriodLadder):
+    """For periods whose heavy lists carry most of the risk."""
+
+    promise = 0.5
+    _is_reset = True
+
+    def _first_bid(self) -> float:
+        return closing(self._board, self._first_bound, 0 if self._num_sets else self.promise)
+
+
+class LightListLadder(_PeriodLadder):
+    """Light lists keep their trimmed cut, which should have converged."""
+
+    promise = 0.02
+    _is_reset = False

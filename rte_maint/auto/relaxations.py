@@ -1,0 +1,88 @@
+"""The Lagrangian stages of the prover, which share one relaxation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rte_maint.auto.bids import Bid, target
+from rte_maint.auto.climb import Climb
+from rte_maint.auto.ladders import Ladder
+from rte_maint.auto.period_ladders import HeavyListLadder, LightListLadder
+from rte_maint.auto.pool_ladders import KeptSetLadder, SpectralLadder
+from rte_maint.bound import trimmed_cuts
+from rte_maint.bound.ascent import gap_share
+from rte_maint.bound.period_cuts import PeriodCuts
+from rte_maint.bound.plans import Planner
+from rte_maint.bound.relaxation import Cut, Relaxation
+from rte_maint.bound.stretch_cut import StretchCut
+from rte_maint.bound.trimmed_cuts import TrimmedCuts
+from rte_maint.problem.instance import Bools, Floats
+from rte_maint.state.board import Board
+
+OPENING_STEPS = 48
+"""Of trimmed cuts, before anything else is weighed."""
+PLANNING_SOFTNESS = 0.5
+"""Pools that are fitted to a nearly integer schedule suit no other."""
+
+
+class Relaxations:
+    def __init__(self, board: Board) -> None:
+        self._board, instance = board, board.instance
+        self._relaxation = relaxation = Relaxation(instance, board.allowed)
+        multipliers = np.zeros(relaxation.num_rules)
+        board.prove(relaxation.prove(Cut.zero(instance), multipliers))
+        self._cuts = cuts = TrimmedCuts(instance, board.allowed)
+        name = "trimmed cuts" if cuts.has_cuts else "multipliers"
+        self._first = Climb(
+            name, board, relaxation, lambda: [cuts], trimmed_cuts.PACING, multipliers
+        )
+        self._ladders: list[Ladder] = []
+
+    def open(self) -> None:
+        board = self._board
+        while self._first.num_steps < OPENING_STEPS and not board.is_finished:
+            self._first.advance()
+        board.record("first_stage_bound", board.bound)
+        if self._cuts.has_cuts and not board.is_finished:
+            shared, planner = (board, self._relaxation, self._leader), self._plan()
+            self._ladders = [
+                SpectralLadder(*shared, planner, self._plan),
+                KeptSetLadder(*shared, planner, self._plan),
+                HeavyListLadder(*shared, self._cuts),
+                LightListLadder(*shared, self._cuts),
+            ]
+
+    def bids(self) -> Iterator[Bid]:
+        yield self._first.bid()
+        for ladder in self._ladders:
+            yield from ladder.bids()
+
+    def useful_options(self) -> Bools:
+        """They hold every schedule that is as good as the best one known."""
+        best = self._board.best
+        return self._relaxation.useful_options(best.objective) if best else self._board.allowed
+
+    def linear_cuts(self) -> tuple[float, list[tuple[Floats, Floats]]]:
+        """The best bound from cuts that a MILP can take, and those: prices, and constants."""
+        bound = self._first.record.best
+        cuts = [(self._cuts.prices, np.zeros(self._board.instance.num_periods))]
+        for climb in self._climbs():
+            if isinstance(part := climb.parts[0], PeriodCuts) and climb.record.best > bound:
+                bound = climb.record.best
+                cuts[1:] = [part.proven]
+        return bound, cuts
+
+    def _climbs(self) -> list[Climb]:
+        return [self._first, *(ladder.climb for ladder in self._ladders if ladder.climb)]
+
+    def _leader(self) -> Climb:
+        return max(self._climbs(), key=lambda climb: climb.record.best)
+
+    def _plan(self) -> Planner:
+        board, leader, prices = self._board, self._leader(), self._cuts.prices
+        point = leader.ascent.point
+        if point is None or not isinstance(leader.parts[-1], StretchCut):
+            temperature = PLANNING_SOFTNESS * gap_share(self._relaxation, target(board))
+            cut = Cut(prices, np.zeros(board.instance.num_options))
+            point = self._relaxation.respond(cut, self._first.ascent.multipliers, temperature)
+        return Planner(board.instance, board.allowed, point.running, prices)

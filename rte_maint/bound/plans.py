@@ -1,0 +1,108 @@
+"""Divides the horizon among the kinds of cut, period by period."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.bound.ascent import Pacing, Part
+from rte_maint.bound.kept_sets import KeptSets
+from rte_maint.bound.pools import Pool, find_pool
+from rte_maint.bound.spectral import Spectral
+from rte_maint.bound.trimmed_cuts import FixedCuts
+from rte_maint.bound.window import window_of
+from rte_maint.problem.instance import Bools, Floats, Instance
+
+PACING = Pacing(softness=0.2, head_start=20)
+BENEFIT_OF_DOUBT = 0.9
+"""Ratings are cautious, so a pool's need only reach this share of the trimmed cut."""
+MOST_KEPT_SETS = 20_000
+MOST_CHOICES = 20_000_000
+MOST_EARLIER_ENTRIES = 40_000_000
+"""In a window: the choices of kept sets, and those without the last period times the strands."""
+MOST_DIRECTIONS = 3200
+"""The scenarios in a spectral window's pools. Its Cholesky factor has that many rows."""
+NARROW_WINDOW = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """Consecutive periods under one cut."""
+
+    kind: type[KeptSets] | type[Spectral]
+    pools: Sequence[Pool]
+
+    @property
+    def periods(self) -> range:
+        return range(self.pools[0].period, self.pools[-1].period + 1)
+
+
+class Planner:
+    """Chooses each period's pool, and leaves it its trimmed cut where that looks as good."""
+
+    def __init__(self, instance: Instance, allowed: Bools, running: Floats, prices: Floats) -> None:
+        """`running` is a fractional schedule, and `prices` are valid cuts."""
+        self._instance, self._allowed, self._prices = instance, allowed, prices.copy()
+        self.pools: list[Pool] = []
+        self.num_lists = np.zeros(instance.num_periods, dtype=int)
+        self.gain = 0.0
+        """A guess at how much the pools add to the bound."""
+        for period, lists in enumerate(instance.varying_lists(allowed)):
+            pool = find_pool(instance, period, lists, running)
+            trimmed = max(0.0, float(prices[lists] @ running[lists]))
+            if pool and pool.rating > BENEFIT_OF_DOUBT * trimmed:
+                self.pools.append(pool)
+                self.num_lists[period] = len(lists)
+                self.gain += (1 - instance.alpha) * (pool.rating - trimmed) / instance.num_periods
+
+    def spectral(self, width: int) -> list[Span]:
+        return list(_spectral_spans(self.pools, width))
+
+    def kept_sets(self, width: int) -> list[Span]:
+        """Periods with too many kept sets get narrow spectral windows."""
+        spans = list(
+            _spectral_spans([pool for pool in self.pools if _is_vast(pool)], NARROW_WINDOW)
+        )
+        for run in _consecutive([pool for pool in self.pools if not _is_vast(pool)]):
+            group: list[Pool] = []
+            for pool in run:
+                earlier = math.prod(member.num_kept_sets for member in group)
+                if group and (
+                    len(group) == width
+                    or earlier * pool.num_kept_sets > MOST_CHOICES
+                    or earlier * self.num_lists[pool.period] > MOST_EARLIER_ENTRIES
+                ):
+                    spans.append(Span(KeptSets, group))
+                    group = []
+                group.append(pool)
+            spans.append(Span(KeptSets, group))
+        return spans
+
+    def parts(self, spans: Sequence[Span]) -> list[Part]:
+        instance = self._instance
+        is_covered = np.zeros(instance.num_periods, dtype=bool)
+        parts: list[Part] = []
+        for span in spans:
+            is_covered[span.periods] = True
+            window = window_of(instance, self._allowed, span.periods)
+            parts.append(span.kind(instance, window, span.pools))
+        return [FixedCuts(np.where(is_covered[instance.risk_period], 0, self._prices)), *parts]
+
+
+def _is_vast(pool: Pool) -> bool:
+    return pool.num_kept_sets > MOST_KEPT_SETS
+
+
+def _consecutive(pools: Sequence[Pool]) -> Iterator[list[Pool]]:
+    for _, run in itertools.groupby(enumerate(pools), lambda entry: entry[1].period - entry[0]):
+        yield [pool for _, pool in run]
+
+
+def _spectral_spans(pools: Sequence[Pool], width: int) -> Iterator[Span]:
+    for run in _consecutive(pools):
+        size = sum(len(pool.scenarios) for pool in run)
+        count = math.ceil(max(len(run) / width, size / MOST_DIRECTIONS))
+        for first, end in itertools.pairwise(np.arange(count + 1) * len(run) // count):
+            yield Span(Spectral, run[first:end])

@@ -1,0 +1,73 @@
+"""Finds each period's pool: the scenarios among which its quantile is decided.
+
+Any set of at least k scenarios gives valid cuts. This only looks for one that gives strong ones.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.bound.window import NO_LIST
+from rte_maint.problem.instance import Floats, Instance, Ints
+
+LARGEST_POOL = 320
+REACH = 0.8
+"""Of its sphere's radius: how far the worst kept set lies from the pool's mean."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    period: int
+    scenarios: Ints
+    num_kept: int
+    """At least this many of them are at or below the quantile."""
+    rating: float = 0.0
+    """A guess at the height of its cuts."""
+
+    @property
+    def num_kept_sets(self) -> int:
+        return math.comb(len(self.scenarios), self.num_kept)
+
+    @property
+    def radius(self) -> float:
+        """The length of a kept set's centred indicator, divided by its size."""
+        return math.sqrt(1 / self.num_kept - 1 / len(self.scenarios))
+
+    def split(self, instance: Instance, lists: Ints) -> tuple[Floats, Floats]:
+        """Each centred list's mean over the pool, and its deviations from that mean."""
+        means, deviations = np.zeros(len(lists)), np.zeros((len(lists), len(self.scenarios)))
+        is_real = lists != NO_LIST
+        entries = instance.centred_matrix(self.period, lists[is_real])[:, self.scenarios]
+        means[is_real] = entries.mean(axis=1)
+        deviations[is_real] = entries - means[is_real, None]
+        return means, deviations
+
+
+def find_pool(instance: Instance, period: int, lists: Ints, running: Floats) -> Pool | None:
+    """One that suits a fractional schedule. None where the period gives up no scenario.
+
+    Scenarios are ranked by their total, and each prefix is rated by a guess at its cut: the mean
+    over the pool, less what the lists can gain by running just when the kept set suits them.
+    """
+    rank, point = int(instance.quantile_rank[period]), running[lists].clip(0, 1)
+    largest = min(int(instance.num_scenarios[period]), LARGEST_POOL)
+    if not 1 < rank < largest or not len(lists):
+        return None
+    columns = instance.centred_matrix(period, lists)
+    order = np.argsort(-(point @ columns))[:largest]
+    table = np.vstack([columns, point @ columns])[:, order]
+    sizes = np.arange(rank, largest + 1)
+    means = table.cumsum(axis=1)[:, rank - 1 :] / sizes
+    variances = ((table**2).cumsum(axis=1)[:, rank - 1 :] / sizes - means**2).clip(0)
+    spreads = np.sqrt(variances * (1 / (sizes - rank + 1) - 1 / sizes))
+    chances = np.sqrt(point * (1 - point))
+    reaches = REACH * np.sqrt(sizes) * spreads
+    losses = np.minimum(chances[:, None] * spreads[:-1], point[:, None] * reaches[:-1])
+    best = int((means[-1] - losses.sum(axis=0) - reaches[-1]).argmax())
+    scenarios, num_kept = order[: sizes[best]], best + 1
+
+    lowest = np.sort(columns[:, scenarios], axis=1)[:, :num_kept].mean(axis=1)
+    losses = np.minimum(chances * spreads[:-1, best], point * (means[:-1, best] - lowest))
+    rating = max(means[-1, best] - losses.sum() - reaches[-1, best], point @ lowest)
+    return Pool(period, scenarios, num_kept, float(rating))

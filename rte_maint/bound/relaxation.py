@@ -1,0 +1,125 @@
+"""The Lagrangian relaxation of resources and exclusions.
+
+Given a cut on the excess and a multiplier for each rule, every intervention takes its cheapest
+start alone. Any multipliers give a bound, so an ascent that is cut short still does.
+Costs are in units of the objective times the number of periods.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.bound.slot_ranges import SlotRanges
+from rte_maint.bound.softening import soften
+from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.rules.rows import all_rules
+
+ROUNDING = 1e-12
+"""Of the size of a sum's terms: covers its error in double precision."""
+TYPICAL_SHARE = 0.2
+
+
+@dataclass(eq=False)
+class Cut:
+    """The sum of all excesses is at least the constant, plus the prices of the risk lists that
+    run, plus the costs of the chosen options."""
+
+    prices: Floats
+    costs: Floats
+    constant: float = 0.0
+
+    @classmethod
+    def zero(cls, instance: Instance) -> "Cut":
+        return cls(np.zeros(instance.num_risk_lists), np.zeros(instance.num_options))
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A fractional schedule."""
+
+    shares: Floats
+    """(options,)"""
+    slots: Floats
+    running: Floats
+    """(risk lists,)"""
+
+
+class Relaxation:
+    """Holds the best of all the bounds that were proven through it."""
+
+    def __init__(self, instance: Instance, allowed: Bools) -> None:
+        self.instance, self.allowed = instance, allowed
+        self._ranges = SlotRanges(instance, allowed)
+        self._base = np.where(allowed, instance.alpha * instance.option_mean, np.inf)
+        # A cut is exact for the rounded means of the lists, and to the last digits of their values.
+        sizes = (abs(instance.risk_mean) + instance.risk_range)[instance.slots.risk]
+        margins = self._ranges.option_sums(sizes).clip(0) + self._ranges.errors(sizes)
+        self._safe_base = self._base - ROUNDING * margins
+        least = np.minimum.reduceat(np.where(allowed, margins, np.inf), instance.first_option[:-1])
+        self.size = TYPICAL_SHARE * float(least.sum()) / instance.num_periods
+        """A guess at the size of the objective."""
+        self._set_rules()
+        self.bound = -math.inf
+        self._floors = np.where(allowed, -np.inf, np.inf)
+        """(options,): a bound on the schedules that have the option."""
+
+    @property
+    def num_rules(self) -> int:
+        return len(self._limits)
+
+    def respond(self, cut: Cut, multipliers: Floats, temperature: float) -> Point:
+        """Each intervention takes a mix of its near-cheapest starts."""
+        instance, weight = self.instance, 1 - self.instance.alpha
+        prices = weight * cut.prices[instance.slots.risk] + self._columns @ multipliers
+        costs = self._base + weight * cut.costs + self._ranges.option_sums(prices)
+        shares = soften(costs, instance.first_option, temperature)
+        slots = self._ranges.slot_sums(shares).clip(0, 1)
+        return Point(shares, slots, sums_by(instance.slots.risk, slots, len(cut.prices)))
+
+    def overloads(self, point: Point) -> Floats:
+        """(rules,): positive where the point breaks the rule."""
+        return self._rules @ point.slots - self._limits
+
+    def prove(self, cut: Cut, multipliers: Floats) -> float:
+        """The bound that a valid cut gives with these multipliers."""
+        instance, weight = self.instance, 1 - self.instance.alpha
+        risks = weight * cut.prices[instance.slots.risk]
+        prices = risks + self._columns @ multipliers
+        prices -= ROUNDING * (abs(risks) + self._absolute_columns @ multipliers)
+        sums = self._ranges.option_sums(prices) - self._ranges.errors(prices)
+        costs = self._safe_base + weight * cut.costs + sums
+        costs -= ROUNDING * (abs(cut.costs) + abs(sums))
+        least = np.minimum.reduceat(costs, instance.first_option[:-1])
+        terms = np.concatenate([least, -multipliers * self._limits, [weight * cut.constant]])
+        value = float(terms.sum() - ROUNDING * np.abs(terms).sum())
+        if not math.isfinite(value):
+            return -math.inf
+        regrets = (costs - least[instance.option_intervention]) * (1 - ROUNDING)
+        np.maximum(self._floors, (value + regrets) / instance.num_periods, out=self._floors)
+        self.bound = max(self.bound, value / instance.num_periods)
+        return value / instance.num_periods
+
+    def useful_options(self, objective: float) -> Bools:
+        """Reduced-cost fixing: every schedule at or below the objective keeps to these."""
+        return self._floors <= objective + ROUNDING * abs(objective)
+
+    def _set_rules(self) -> None:
+        """As `rules @ slots <= limits`, each row scaled to entries of about one."""
+        rules = all_rules(self.instance)
+        counts = np.diff(rules.matrix.indptr)
+        sizes = abs(rules.matrix).sum(axis=1) / np.maximum(counts, 1)
+        is_used = self._ranges.slot_sums(self.allowed.astype(np.float64)) > 0
+        uppers = np.flatnonzero((sizes > 0) & (rules.matrix.maximum(0) @ is_used > rules.upper))
+        lowers = np.flatnonzero((sizes > 0) & (rules.lower > -np.inf))
+        rows = np.concatenate([uppers, lowers])
+        factors = np.concatenate([1 / sizes[uppers], -1 / sizes[lowers]])
+        self._rules = rules.matrix[rows]
+        self._rules.data *= np.repeat(factors, counts[rows])
+        self._limits = factors * np.concatenate([rules.upper[uppers], rules.lower[lowers]])
+        self._columns = self._rules.T
+        self._absolute_columns = abs(self._columns)
+
+
+def sums_by(groups: Ints, values: Floats, num_groups: int) -> Floats:
+    return np.bincount(groups, values, num_groups).astype(np.float64, copy=False)

@@ -1,0 +1,63 @@
+"""What the cuts over a window share. A centred list's mean over a kept set is its mean over the
+pool, which is a price, plus a deviation. The deviations get a cost for each stretch of a strand."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rte_maint.bound.pools import Pool
+from rte_maint.bound.relaxation import Cut, Point, sums_by
+from rte_maint.bound.window import NO_LIST, Window
+from rte_maint.problem.instance import Floats, Instance, Ints
+
+SWING = 0.3
+"""How much an intervention's costs move with its shares, in deviations summed over its lists."""
+SLIGHTEST_SPREAD = 1e-6
+
+
+class StretchCut:
+    """Subclasses hold a flat table with an entry for each stretch of each strand."""
+
+    _places: Ints
+    """For each option of the window, its entry."""
+    _resting: Ints
+    """For each strand, the entry of its empty stretch."""
+
+    def __init__(self, instance: Instance, window: Window, pools: Sequence[Pool]) -> None:
+        self._window, self._pools = window, pools
+        splits = [
+            pool.split(instance, lists) for pool, lists in zip(pools, window.lists, strict=True)
+        ]
+        is_real = window.lists != NO_LIST
+        self._lists = window.lists[is_real]
+        self._means = np.array([means for means, _ in splits])[is_real]
+
+        largest = max(len(pool.scenarios) for pool in pools)
+        self._deviations = np.zeros((len(pools), window.num_strands, largest))
+        """(periods, strands, scenarios), in units of `_unit`, which suit single precision."""
+        for table, (_, deviations) in zip(self._deviations, splits, strict=True):
+            table[:, : deviations.shape[1]] = deviations
+        self._unit = float(2.0 ** np.frexp(abs(self._deviations).max())[1])
+        self._deviations /= self._unit
+        factors = np.array([pool.radius**2 / len(pool.scenarios) for pool in pools])
+        spreads = np.sqrt(factors[:, None] * (self._deviations**2).sum(axis=2))
+        self._spreads = np.maximum(spreads, SLIGHTEST_SPREAD)
+        """(periods, strands): the standard deviation of a kept mean, over the kept sets."""
+        swings = SWING * self._unit * spreads.sum(axis=0)
+        self.swings: Floats | float = sums_by(window.owners, swings, instance.num_interventions)
+
+    def _shares(self, point: Point, size: int) -> Floats:
+        """The table of how much each strand takes each stretch."""
+        window = self._window
+        chosen = point.shares[window.options]
+        shares = sums_by(self._places, chosen, size)
+        shares[self._resting] = (1 - np.bincount(window.strand, chosen)).clip(0) * window.may_rest
+        return shares
+
+    def _add(self, cut: Cut, costs: Floats, constant: float = 0.0) -> None:
+        """Each strand pays for its stretch, the empty one too."""
+        window = self._window
+        resting = np.where(window.may_rest, costs[self._resting], 0).astype(np.float64)
+        cut.prices[self._lists] = self._means
+        cut.costs[window.options] += self._unit * (costs[self._places] - resting[window.strand])
+        cut.constant += self._unit * (constant + resting.sum())

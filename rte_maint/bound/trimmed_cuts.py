@@ -1,0 +1,85 @@
+"""Trimmed cuts, averaged in the manner of Frank and Wolfe.
+
+An average of valid cuts is a valid cut, so each period keeps just one: the prices of its lists.
+"""
+
+import numpy as np
+
+from rte_maint.bound.ascent import Pacing
+from rte_maint.bound.relaxation import Cut, Point
+from rte_maint.problem.instance import Bools, Floats, Instance
+from rte_maint.quantile.trimmed import TrimmedSeparator
+
+HEAD_START = 8
+CUT_PACE = 2.0
+"""The n-th cut joins the average with a weight of CUT_PACE / (n + HEAD_START)."""
+POINT_PACE = 0.3
+STEPS_PER_CUT = 3
+PACING = Pacing(softness=1.0, head_start=20)
+
+
+class TrimmedCuts:
+    steps_per_proof = 2 * STEPS_PER_CUT
+    swings: Floats | float = 0.0
+
+    def __init__(self, instance: Instance, allowed: Bools) -> None:
+        self._instance, self._separators = instance, []
+        self.prices = np.zeros(instance.num_risk_lists)
+        for period, lists in enumerate(instance.varying_lists(allowed)):
+            if len(lists) and instance.alpha < 1:
+                separator = TrimmedSeparator(
+                    instance.risk_values,
+                    instance.first_risk_value[lists],
+                    instance.num_scenarios[period],
+                    instance.quantile_rank[period],
+                )
+                self._separators.append((lists, separator))
+        self._num_steps = 0
+        self._running = np.zeros(instance.num_risk_lists)
+
+    @property
+    def has_cuts(self) -> bool:
+        return bool(self._separators)
+
+    def adapt(self, point: Point, pace: float, averaging: float) -> None:
+        self._running += (POINT_PACE if self._running.any() else 1) * (
+            point.running - self._running
+        )
+        count, wait = divmod(self._num_steps, STEPS_PER_CUT)
+        self._num_steps += 1
+        if not wait:
+            weight = CUT_PACE / (count + HEAD_START) if count else 1
+            self.prices += weight * (self._separate() - self.prices)
+
+    def steer(self, cut: Cut) -> None:
+        cut.prices += self.prices
+
+    certify = steer
+
+    def _separate(self) -> Floats:
+        """Where the best cut is below zero at the point, excess >= 0 is the better one."""
+        cuts = np.zeros(len(self.prices))
+        for lists, separator in self._separators:
+            point = self._running[lists]
+            coefficients = separator.separate(point) - self._instance.risk_mean[lists]
+            if coefficients @ point > 0:
+                cuts[lists] = coefficients
+        return cuts
+
+
+class FixedCuts:
+    """Valid prices that stay as they are."""
+
+    steps_per_proof = 1
+    swings: Floats | float = 0.0
+
+    def __init__(self, prices: Floats) -> None:
+        self._prices = prices
+
+    def adapt(self, point: Point, pace: float, averaging: float) -> None:
+        pass
+
+    def steer(self, cut: Cut) -> None:
+        cut.prices += self._prices
+
+    certify = steer

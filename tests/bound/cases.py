@@ -1,0 +1,98 @@
+"""Tiny instances with the kinds of risk that the bounds must cope with, and their schedules."""
+
+import itertools
+import math
+import random
+from dataclasses import dataclass
+
+import numpy as np
+from hypothesis import strategies as st
+
+from rte_maint import Instance
+from rte_maint.bound.ascent import Ascent, Pacing
+from rte_maint.bound.relaxation import Cut
+from rte_maint.problem.pinning import allowed_options
+from tests import oracle
+from tests.support import load
+
+
+@dataclass
+class Case:
+    seed: int
+    instance: Instance
+    allowed: np.ndarray
+    schedules: list
+    """All that keep to the pins."""
+    valid: list
+    objectives: list
+    """Of the valid ones."""
+
+    def __repr__(self):
+        return f"random_case({self.seed})"
+
+    @property
+    def rounding(self):
+        """What the exact evaluation itself may be off by."""
+        return 1e-13 * abs(self.instance.risk_values).max(initial=0)
+
+
+def random_case(seed):
+    rng = random.Random(seed)
+    scenarios = rng.choice([2, 4, 7, 9, 20])
+    document = oracle.random_document(seed, periods=rng.randint(1, 5), scenarios=scenarios)
+    document["Quantile"] = rng.choice([0.5, 0.7, 0.8, 0.95, 1, rng.uniform(0.01, 1)])
+    scale = rng.choice([1, 1, 1, 1e-13, 1e12])
+    oddity = rng.choice([None, None, None, "penalty", "offset", "speck"])
+    for job in document["Interventions"].values():
+        for by_start in job["risk"].values():
+            drawn = {}
+            for start, old in by_start.items():
+                if (key := tuple(old)) not in drawn:
+                    drawn[key] = [scale * value for value in _risk_list(rng, len(old), oddity)]
+                by_start[start] = drawn[key]
+
+    instance = load(document)
+    pins = [rng.randrange(n) if rng.random() < 0.2 else -1 for n in instance.num_starts]
+    schedules = [
+        np.array(starts)
+        for starts in oracle.schedules(document)
+        if all(pin in (-1, start) for pin, start in zip(pins, starts, strict=True))
+    ]
+    scores = [(starts, *oracle.score(document, starts)) for starts in schedules]
+    valid = [starts for starts, _, is_valid in scores if is_valid]
+    objectives = [objective for _, objective, is_valid in scores if is_valid]
+    return Case(seed, instance, allowed_options(instance, pins), schedules, valid, objectives)
+
+
+def _risk_list(rng, count, oddity):
+    kind = rng.choice(["spiky", "spiky", "dense", "negative", "constant"])
+    height = rng.uniform(1, 9)
+    values = {
+        "spiky": [height * (s <= 2 * count // 3 and rng.random() < 0.7) for s in range(count)],
+        "dense": [rng.uniform(0, 9) for _ in range(count)],
+        "negative": [rng.uniform(-9, 3) for _ in range(count)],
+        "constant": [height] * count,
+    }[kind]
+    if oddity == "penalty" and rng.random() < 0.2:
+        values[rng.randrange(count)] = 1e9
+    if oddity == "speck" and rng.random() < 0.5:
+        values = [1e-17 * value for value in values]
+    return [value + 1e8 * (oddity == "offset") for value in values]
+
+
+cases = st.integers(0, 2**32).map(random_case)
+
+
+def climb(case, relaxation, parts, num_proofs):
+    multipliers, objective = np.zeros(relaxation.num_rules), min(case.objectives, default=math.inf)
+    relaxation.prove(Cut.zero(case.instance), multipliers)
+    ascent = Ascent(relaxation, parts, Pacing(0.3, 20), multipliers, lambda: objective)
+    proofs = (bound for bound in ascent.steps() if bound is not None)
+    return list(itertools.islice(proofs, num_proofs))
+
+
+def assert_proofs_hold(case, relaxation):
+    """With no tolerance: the bound's own margins must cover all rounding."""
+    for starts, objective in zip(case.valid, case.objectives, strict=True):
+        assert relaxation.bound <= objective
+        assert relaxation.useful_options(objective)[case.instance.options_of(starts)].all()

@@ -1,0 +1,62 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rte_maint import evaluate
+from rte_maint.bound.period_cuts import PeriodCuts
+from rte_maint.bound.period_sets import PeriodSets
+from rte_maint.bound.relaxation import Relaxation
+from rte_maint.bound.splits import split_periods
+from rte_maint.bound.trimmed_cuts import TrimmedCuts
+from tests.bound.cases import assert_proofs_hold, cases, climb
+
+
+def assert_cuts_hold(case, prices, constants):
+    instance = case.instance
+    for starts in case.valid:
+        evaluation = evaluate(instance, starts)
+        lists = instance.cell_risk[instance.cells_of(instance.options_of(starts))]
+        cuts = constants + np.bincount(
+            instance.risk_period[lists], prices[lists], instance.num_periods
+        )
+        excess = (evaluation.period_quantile - evaluation.period_mean).clip(0)
+        assert (cuts <= excess + case.rounding).all()
+
+
+@settings(max_examples=150)
+@given(cases, st.sampled_from([4, 12, 10_000]), st.booleans())
+def test_cuts_bounds_and_fixing_against_brute_force(case, most_sets, is_reset):
+    instance, allowed = case.instance, case.allowed
+    relaxation, trimmed = Relaxation(instance, allowed), TrimmedCuts(instance, allowed)
+    climb(case, relaxation, [trimmed], 6)
+    assert_cuts_hold(case, trimmed.prices, 0.0)
+    if trimmed.has_cuts:
+        splits = split_periods(instance, allowed, most_sets)
+        by_period = PeriodCuts(instance, splits, trimmed.prices, is_reset)
+        climb(case, relaxation, [by_period], 4)
+        assert_cuts_hold(case, *by_period.proven)
+    assert_proofs_hold(case, relaxation)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_period_sets_are_all_the_sets_that_fit(seed):
+    rng = np.random.default_rng(seed)
+    loads, capacity = rng.integers(0, 4, (9, 18)) * 1.0, rng.integers(2 + seed % 6, 14, 18) * 1.0
+    conflicts = np.triu(rng.random((9, 9)) < 0.15, 1)
+    columns, prices = rng.normal(size=(9, 37)), rng.normal(0.5, 0.5, 9)
+    sets = PeriodSets(loads, capacity, conflicts | conflicts.T, 30 if seed % 2 else 1000)
+    count = sets.num_members
+    fitting = [
+        members
+        for size in range(1, count + 1)
+        for members in map(list, itertools.combinations(range(count), size))
+        if (loads[members].sum(axis=0) <= capacity).all()
+        and not conflicts[np.ix_(members, members)].any()
+    ]
+    assert len(sets) == len(fitting)
+    sets.evaluate(columns[:count], np.zeros(37), 5, None)
+    reduced = [np.sort(columns[one].sum(axis=0))[-5] - prices[one].sum() for one in fitting]
+    assert min([0, *reduced]) - 1e-6 <= sets.cheapest(prices[:count])[0] <= min([0, *reduced])
