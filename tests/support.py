@@ -1,10 +1,15 @@
 """Helpers that many tests share."""
 
 import json
+import os
+import pty
 import subprocess
 import sys
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 from rte_maint.formats.instance_file import parse_instance
 from rte_maint.formats.source import Source
@@ -34,7 +39,7 @@ def command(name, *arguments):
 
 
 def run(name, *arguments, **options):
-    options = {"capture_output": True, "text": True, "timeout": 300, **options}
+    options = {"capture_output": True, "text": True, "timeout": 900, **options}
     return subprocess.run(command(name, *arguments), **options)
 
 
@@ -43,7 +48,7 @@ def start(name, *arguments, **options):
     return subprocess.Popen(command(name, *arguments), text=True, **pipes, **options)
 
 
-def wait_until(condition, seconds=120):
+def wait_until(condition, seconds=600):
     """The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
@@ -58,3 +63,58 @@ def assert_one_line_error(finished, *words):
     assert len(errors) == 1 and "Traceback" not in finished.stderr
     for word in words:
         assert word in errors[0]
+
+
+def namesake_document(quantile, scenarios=6):
+    """Made up, with the 36 interventions and 17 periods of RTE's A_07, whose quantile is 0.5."""
+    job = {"tmax": 1, "Delta": [1], "workload": {}, "risk": {"1": {"1": [17] * scenarios}}}
+    return tiny_document() | {
+        "T": 17,
+        "Scenarios_number": [scenarios] * 17,
+        "Quantile": quantile,
+        "Resources": {},
+        "Exclusions": {},
+        "Interventions": {f"J{index}": job for index in range(36)},
+    }
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def is_stopped(process):
+    return process.status() == psutil.STATUS_STOPPED
+
+
+@contextmanager
+def ended_afterwards(process):
+    """Keeps a test that fails from leaving an endless run behind."""
+    with process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def with_startup_code(folder, code):
+    """An environment in which each Python process first runs this code."""
+    (folder / "startup").mkdir()
+    (folder / "startup" / "sitecustomize.py").write_text(code)
+    paths = [str(folder / "startup"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
+
+
+def run_in_terminal(name, *arguments, **options):
+    """What the command shows on its standard error."""
+    ours, theirs = pty.openpty()
+    options = {"stdout": subprocess.DEVNULL, "env": {**os.environ, "TERM": "xterm"}, **options}
+    shown = b""
+    with subprocess.Popen(command(name, *arguments), stderr=theirs, **options):
+        os.close(theirs)
+        with suppress(OSError), open(ours, "rb", buffering=0) as terminal:
+            while block := terminal.read(4096):
+                shown += block
+    return shown
