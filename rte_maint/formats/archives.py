@@ -14,6 +14,7 @@ from rte_maint.errors import InputError
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 SEVEN_ZIP_MAGIC = b"7z\xbc\xaf\x27\x1c"
 NAMES_SHOWN = 40
+_DEFLATE64 = 9
 
 
 def choose_member(names: list[str], wanted: str | None) -> str:
@@ -42,8 +43,22 @@ def open_zip(file: IO[bytes], wanted: str | None) -> Iterator[tuple[IO[bytes], i
         entry = archive.getinfo(choose_member(names, wanted))
         if entry.flag_bits & 1:
             raise InputError("the archive needs a password: unpack it first")
-        with archive.open(entry) as stream:
+        with _open_member(archive, entry) as stream:
             yield stream, entry.file_size
+
+
+def _open_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> IO[bytes]:
+    if entry.compress_type == _DEFLATE64:
+        from rte_maint.formats.deflate64 import Deflate64Member
+
+        return io.BufferedReader(Deflate64Member(archive, entry))
+    try:
+        return archive.open(entry)
+    except NotImplementedError:
+        raise InputError(
+            f"the archive's compression (zip method {entry.compress_type}) is not supported: "
+            "unpack it first"
+        ) from None
 
 
 @contextmanager

@@ -9,12 +9,18 @@ from pathlib import Path
 
 from rte_maint.errors import InputError
 from rte_maint.formats.source import STANDARD_INPUT, FilePath
+from rte_maint.formats.streams import (
+    STANDARD_OUTPUT,
+    check_stream,
+    is_standard_output,
+    is_stream,
+    write_stream,
+)
 
 
 def write_atomically(path: FilePath, content: bytes) -> None:
     if is_stream(path):
-        with open(path, "ab") as file:
-            file.write(content)
+        write_stream(path, content)
         return
     target = Path(os.path.realpath(path))
     draft = _draft_beside(target)
@@ -30,40 +36,37 @@ def write_atomically(path: FilePath, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def is_stream(path: FilePath) -> bool:
-    """Whether the path is a device or a pipe, which must not be replaced."""
-    if os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/")):
-        return True
-    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
-
-
 def check_outputs(outputs: Iterable[FilePath | None], keep: Iterable[FilePath | None]) -> None:
     """Refuse outputs that cannot be written, or would replace a kept file or each other."""
-    taken = [path for path in keep if path is not None and path != STANDARD_INPUT]
-    if STANDARD_INPUT in keep:
-        taken.append("/dev/stdin")
-    for path in outputs:
-        if path is None or is_stream(path):
-            continue
-        if path == STANDARD_INPUT:
-            raise InputError("an output cannot be '-': name a file, or /dev/stdout")
-        for other in taken:
-            if _is_same_file(path, other):
-                raise InputError(f"{path}: writing here would overwrite {other}")
-        taken.append(path)
-        target = Path(os.path.realpath(path))
+    paths = [path for path in outputs if path is not None]
+    if sum(map(is_standard_output, paths)) > 1:
+        raise InputError("only one output can go to standard output: give the others a file")
+    taken = ["/dev/stdin" if path == STANDARD_INPUT else path for path in keep if path is not None]
+    for path in paths:
+        file = "/dev/stdout" if path == STANDARD_OUTPUT else path
+        if os.path.isfile(file) or not is_stream(path):
+            for other in taken:
+                if _is_same_file(file, other):
+                    raise InputError(f"{path}: writing here would overwrite {other}")
+            taken.append(file)
         try:
-            if target.exists() or os.fspath(path).endswith(os.sep):
-                os.close(os.open(path, os.O_WRONLY))
-            draft = _draft_beside(target)
-            draft.touch(exist_ok=False)
-            draft.unlink()
+            (check_stream if is_stream(path) else _check_file)(path)
         except OSError as error:
             raise InputError(describe_write_error(path, error)) from None
 
 
 def describe_write_error(path: FilePath, error: OSError) -> str:
-    return f"{path}: cannot be written ({error.strerror or error})"
+    name = "standard output" if path == STANDARD_OUTPUT else path
+    return f"{name}: cannot be written ({error.strerror or error})"
+
+
+def _check_file(path: FilePath) -> None:
+    target = Path(os.path.realpath(path))
+    if target.exists() or os.fspath(path).endswith(os.sep):
+        os.close(os.open(path, os.O_WRONLY))
+    draft = _draft_beside(target)
+    draft.touch(exist_ok=False)
+    draft.unlink()
 
 
 def _is_same_file(first: FilePath, second: FilePath) -> bool:

@@ -11,13 +11,16 @@ from rte_maint.errors import InputError
 from rte_maint.formats import values
 from rte_maint.problem.instance import Floats, Ints
 
+KEYS = ("tmax", "Delta", "workload", "risk")
+
 
 @dataclass(frozen=True, eq=False)
 class Entries:
     """Periods and starts count from one, and may be ones that never run together."""
 
     durations: Floats
-    """One per allowed start."""
+    """One per start, up to `last_start` or the end of Delta."""
+    last_start: int
     resources: list[str]
     workloads: Ints
     """Rows of period, start, resource and a position in `numbers`."""
@@ -25,16 +28,16 @@ class Entries:
     """Rows of period, start, a position in `numbers` and a length. Equal lists of one period
     have one position."""
     numbers: Floats
+    unknown_keys: tuple[str, ...] = ()
 
 
 def parse_entries(job: Any, where: str) -> Entries:
     job = values.as_object(job, where)
     last_start = values.as_integer(values.entry(job, "tmax", where), f"{where}, tmax")
     delta = values.as_list(values.entry(job, "Delta", where), f"{where}, Delta")
-    if not 1 <= last_start <= len(delta):
+    if last_start < 1 or not delta:
         raise InputError(
-            f"{where}: tmax is {last_start}, but must be from 1 to the {len(delta)} "
-            "entries of Delta"
+            f"{where}: tmax is {last_start} and Delta has {len(delta)} entries, so it has no start"
         )
     durations = values.as_numbers(delta[:last_start], f"{where}, Delta")
 
@@ -66,10 +69,12 @@ def parse_entries(job: Any, where: str) -> Entries:
 
     return Entries(
         durations,
+        last_start,
         list(tables),
         np.array(workloads, dtype=np.int64).reshape(-1, 4),
         np.array(risks, dtype=np.int64).reshape(-1, 4),
         np.concatenate([*parts, []]),
+        tuple(key for key in job if key not in KEYS),
     )
 
 

@@ -1,31 +1,49 @@
 """Reads an instance file."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
-from rte_maint.errors import InputError
+from rte_maint.errors import InputError, InputWarning
 from rte_maint.formats import limits, values
 from rte_maint.formats.entries import parse_entries
 from rte_maint.formats.interventions import Interventions
 from rte_maint.formats.json_stream import JsonStream
-from rte_maint.formats.source import FilePath, ReadProgress, Source, open_source
+from rte_maint.formats.late_starts import OVERRUN_RESOURCE
+from rte_maint.formats.oddities import Oddities, Oddity
+from rte_maint.formats.source import FilePath, ReadProgress, Source, open_source, source_name
 from rte_maint.problem.instance import Bools, Exclusion, Floats, Instance, Ints
 
 SCANNER_BYTES = 48 << 20
 """Below this size, the scanner saves little, and would cost seconds where it must be compiled."""
 _TABLES = ("Resources", "Seasons", "Exclusions")
+_SIDES = ("min", "max")
 
 
 def read_instance(
     path: FilePath, *, member: str | None = None, progress: ReadProgress | None = None
 ) -> Instance:
-    """Read a file, or standard input for `-`. `member` picks one file of an archive."""
+    """Read a file, or standard input for `-`. `member` picks one file of an archive.
+
+    What is absent or ignored gives an `InputWarning`.
+    """
+    instance, lines = read_with_warnings(path, member, progress)
+    for line in lines:
+        warnings.warn(f"{source_name(path)}: {line}", InputWarning, stacklevel=2)
+    return instance
+
+
+def read_with_warnings(
+    path: FilePath, member: str | None = None, progress: ReadProgress | None = None
+) -> tuple[Instance, list[str]]:
+    oddities = Oddities()
     with open_source(path, member, progress) as source:
-        return parse_instance(source)
+        return parse_instance(source, oddities), oddities.warnings()
 
 
-def parse_instance(source: Source) -> Instance:
+def parse_instance(source: Source, oddities: Oddities | None = None) -> Instance:
+    oddities = oddities or Oddities()
     stream = JsonStream(source.blocks)
     if not stream.peek():
         raise InputError("the file is empty")
@@ -37,7 +55,7 @@ def parse_instance(source: Source) -> Instance:
     document: dict[str, Any] = {}
     for key in stream.members("the instance"):
         if key == "Interventions":
-            document[key] = _read_interventions(stream, source.known_bytes)
+            document[key] = _read_interventions(stream, source.known_bytes, oddities)
         elif key in _TABLES:
             document[key] = {name: stream.value(key) for name in stream.members(key)}
         else:
@@ -45,11 +63,11 @@ def parse_instance(source: Source) -> Instance:
             if key == "T":
                 _horizon(document)
     stream.finish()
-    return _assemble(document)
+    return _assemble(document, oddities)
 
 
-def _read_interventions(stream: JsonStream, known_bytes: int) -> Interventions:
-    interventions, scanner = Interventions(), None
+def _read_interventions(stream: JsonStream, known_bytes: int, oddities: Oddities) -> Interventions:
+    interventions, scanner = Interventions(oddities), None
     for name in stream.members("Interventions"):
         if scanner is None and max(known_bytes, stream.bytes_consumed) > SCANNER_BYTES:
             from rte_maint.formats.scanner import Scanner
@@ -65,27 +83,36 @@ def _required(document: dict[str, Any], key: str) -> Any:
     return values.entry(document, key, "the instance")
 
 
-def _assemble(document: dict[str, Any]) -> Instance:
+def _assemble(document: dict[str, Any], oddities: Oddities) -> Instance:
     horizon = _horizon(document)
     num_scenarios = _scenarios(document, horizon)
     resources = _required(document, "Resources")
     limits.require(len(resources), limits.RESOURCES, "resources")
     interventions = _required(document, "Interventions")
-    seasons = _seasons(_required(document, "Seasons"), horizon)
+    seasons = _seasons(_required(document, "Seasons"), horizon, oddities)
     minutes = document.get("ComputationTime")
     if minutes is not None and (minutes := values.as_number(minutes, "ComputationTime")) <= 0:
         raise values.wrong(minutes, "a positive number of minutes", "ComputationTime")
+    least, most = (_resource_limits(resources, side, horizon) for side in _SIDES)
+    for name, resource in resources.items():
+        for key in [key for key in resource if key not in _SIDES]:
+            oddities.note_unknown_key(key, f"resource {name!r}")
+    names = tuple(resources)
+    arrays = interventions.finish(names, num_scenarios)
+    if arrays["loads"].shape[1] > len(names):
+        names += (OVERRUN_RESOURCE,)
+        least, most = (np.pad(side, ((0, 0), (0, 1))) for side in (least, most))
     return Instance(
-        resources=tuple(resources),
+        resources=names,
         seasons=seasons,
         exclusions=_exclusions(_required(document, "Exclusions"), interventions.names, seasons),
         quantile=values.as_number(_required(document, "Quantile"), "Quantile"),
         alpha=values.as_number(_required(document, "Alpha"), "Alpha"),
         time_limit=None if minutes is None else 60 * minutes,
         num_scenarios=num_scenarios,
-        resource_min=_resource_limits(resources, "min", horizon),
-        resource_max=_resource_limits(resources, "max", horizon),
-        **interventions.finish(tuple(resources), num_scenarios),
+        resource_min=least,
+        resource_max=most,
+        **arrays,
     )
 
 
@@ -123,7 +150,7 @@ def _resource_limits(resources: dict[str, Any], side: str, horizon: int) -> Floa
     return table
 
 
-def _seasons(seasons: dict[str, Any], horizon: int) -> dict[str, Bools]:
+def _seasons(seasons: dict[str, Any], horizon: int, oddities: Oddities) -> dict[str, Bools]:
     limits.require(len(seasons), limits.SEASONS, "seasons")
     masks = {}
     for name, listed in seasons.items():
@@ -131,6 +158,9 @@ def _seasons(seasons: dict[str, Any], horizon: int) -> dict[str, Bools]:
         if len(periods) and periods.min() < 1:
             raise values.wrong(int(periods.min()), "periods from 1", f"season {name!r}")
         # Nothing runs past the horizon, so RTE's checker ignores such periods too.
+        if len(late := periods[periods > horizon]):
+            first = f"season {name!r} has period {late[0]}, past the horizon of {horizon}"
+            oddities.note(Oddity.LATE_SEASON, first, len(late))
         masks[name] = np.isin(np.arange(1, horizon + 1), periods)
     return masks
 

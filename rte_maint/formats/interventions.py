@@ -12,6 +12,8 @@ import numpy as np
 from rte_maint.errors import InputError
 from rte_maint.formats import limits
 from rte_maint.formats.entries import Entries
+from rte_maint.formats.late_starts import Trimming, trim
+from rte_maint.formats.oddities import Oddities, Oddity
 from rte_maint.problem.instance import Floats, Ints, offsets, ranges
 from rte_maint.problem.shared_array import SharedArrayWriter
 
@@ -19,8 +21,11 @@ ABSENT = -1
 
 
 class Interventions:
-    def __init__(self) -> None:
+    def __init__(self, oddities: Oddities) -> None:
         self.names: list[str] = []
+        self._oddities = oddities
+        self._durations: list[Ints] = []
+        self._last_starts: list[int] = []
         self._parts: dict[str, list[Any]] = defaultdict(list)
         self._loads: dict[tuple[tuple[str, float], ...], int] = {}
         self._resource_users: dict[str, str] = {}
@@ -42,49 +47,103 @@ class Interventions:
         size = int(first_cell[-1]) * max(1, len(entries.resources))
         limits.require(size, limits.INTERVENTION_WORKLOADS, f"workload entries of {name!r}")
 
-        self._parts["durations"].append(durations)
+        for key in entries.unknown_keys:
+            self._oddities.note_unknown_key(key, f"intervention {name!r}")
+        self._durations.append(durations)
+        self._last_starts.append(entries.last_start)
         self._add_workloads(name, entries, first_cell)
         self._add_risks(entries, first_cell)
 
     def finish(self, resources: tuple[str, ...], num_scenarios: Ints) -> dict[str, Any]:
-        """The fields of `Instance` that describe interventions."""
+        """The fields of `Instance` that describe interventions.
+
+        `loads` has one more column than there are resources if `OVERRUN_RESOURCE` is needed.
+        """
         if not self.names:
             raise InputError("'Interventions' is empty: there is nothing to schedule")
-        for name, durations in zip(self.names, self._parts["durations"], strict=True):
-            _check_horizon(name, durations, len(num_scenarios))
-        joined = {key: np.concatenate(parts) for key, parts in self._parts.items()}
-        owners = np.repeat(np.arange(len(self.names)), list(map(len, self._parts["periods"])))
-        first_option = offsets(np.array(list(map(len, self._parts["durations"]))))
+        trimming = trim(
+            self.names, self._durations, self._last_starts, len(num_scenarios), self._oddities
+        )
+        lists = {key: np.concatenate(parts) for key, parts in self._parts.items()}
+        cell_risk, cell_load = (
+            lists.pop(key)[trimming.cells] for key in ("cell_risk", "cell_load")
+        )
+        counts = list(map(len, self._parts["periods"]))
+        lists["owners"] = np.repeat(np.arange(len(self.names), dtype=np.int32), counts)
+        first_value = offsets(np.maximum(lists["lengths"], 0))
+        lists["firsts"] = np.where(lists["lengths"] == ABSENT, first_value[-1], first_value[:-1])
+        loads = self._load_matrix(resources)
+        if trimming.overruns.any():
+            loads, cell_load = trimming.with_overrun_resource(loads, cell_load)
+        if not isinstance(trimming.cells, slice):
+            used, cell_risk = _renumbered(cell_risk)
+            lists = {key: column[used] for key, column in lists.items()}
+            used, cell_load = _renumbered(cell_load)
+            loads = loads[used]
 
-        expected, lengths = num_scenarios[joined["periods"]], joined["lengths"]
-        limits.require(int(expected.sum()), limits.RISK_VALUES, "risk values")
-        for index in np.flatnonzero((lengths != expected) & (lengths != ABSENT))[:1]:
-            raise InputError(
-                f"intervention {self.names[owners[index]]!r}, risk in period "
-                f"{joined['periods'][index] + 1} for start {joined['starts'][index] + 1}: the list "
-                f"has length {lengths[index]}, but the period has {expected[index]} scenarios"
-            )
+        expected = num_scenarios[lists["periods"]]
+        self._check_lengths(lists, expected)
+        self._note_absent_lists(lists, cell_risk, trimming)
         self._risk_values.append(np.zeros(num_scenarios.max()))
-        first_value = offsets(np.maximum(lengths, 0))
         return {
             "interventions": tuple(self.names),
-            "first_option": first_option,
-            "first_cell": offsets(joined["durations"]),
-            "cell_load": joined["cell_load"],
-            "loads": self._load_matrix(resources),
-            "cell_risk": joined["cell_risk"],
-            "risk_intervention": owners.astype(np.int32),
-            "risk_period": joined["periods"],
-            "risk_mean": joined["sums"] / expected,
-            "risk_range": joined["ranges"],
-            "first_risk_value": np.where(lengths == ABSENT, first_value[-1], first_value[:-1]),
+            "first_option": offsets(trimming.num_starts),
+            "first_cell": offsets(trimming.durations),
+            "cell_load": cell_load,
+            "loads": loads,
+            "cell_risk": cell_risk,
+            "risk_intervention": lists["owners"],
+            "risk_period": lists["periods"],
+            "risk_mean": lists["sums"] / expected,
+            "risk_range": lists["ranges"],
+            "first_risk_value": lists["firsts"],
             "risk_values": self._risk_values.finish(),
         }
+
+    def _check_lengths(self, lists: dict[str, Any], expected: Ints) -> None:
+        limits.require(int(expected.sum()), limits.RISK_VALUES, "risk values")
+        lengths = lists["lengths"]
+        for index in np.flatnonzero((lengths != expected) & (lengths != ABSENT))[:1]:
+            raise InputError(
+                f"intervention {self.names[lists['owners'][index]]!r}, risk in period "
+                f"{lists['periods'][index] + 1} for start {lists['starts'][index] + 1}: the list "
+                f"has length {lengths[index]}, but the period has {expected[index]} scenarios"
+            )
+
+    def _note_absent_lists(
+        self, lists: dict[str, Any], cell_risk: Ints, trimming: Trimming
+    ) -> None:
+        is_absent = lists["lengths"] == ABSENT
+        if not is_absent.any():
+            return
+        cells = np.flatnonzero(is_absent[cell_risk] & ~trimming.is_late_cell())
+        for cell in cells[:1]:
+            owner, period = lists["owners"][cell_risk[cell]], lists["periods"][cell_risk[cell]]
+            option = np.searchsorted(offsets(trimming.durations), cell, side="right") - 1
+            start = option - trimming.num_starts[:owner].sum()
+            self._oddities.note(
+                Oddity.ABSENT_RISK,
+                f"intervention {self.names[owner]!r} has no risk in period {period + 1} "
+                f"for start {start + 1}",
+                len(cells),
+            )
+
+    def _running_cells(self, rows: Ints, first_cell: Ints, kind: Oddity) -> Ints:
+        """`_cells` for the latest intervention, with a note of the rows that never run."""
+        cells = _cells(rows, first_cell)
+        ignored = np.flatnonzero(cells == first_cell[-1])
+        for period, start in rows[ignored[:1], :2].tolist():
+            self._oddities.note(
+                kind,
+                f"intervention {self.names[-1]!r} never runs in period {period} for start {start}",
+                len(ignored),
+            )
+        return cells
 
     def _add_workloads(self, name: str, entries: Entries, first_cell: Ints) -> None:
         for resource in entries.resources:
             self._resource_users.setdefault(resource, name)
-        cells = _cells(entries.workloads, first_cell)
+        cells = self._running_cells(entries.workloads, first_cell, Oddity.IGNORED_WORKLOAD)
         amounts = np.zeros((len(entries.resources), first_cell[-1] + 1))
         amounts[entries.workloads[:, 2], cells] = entries.numbers[entries.workloads[:, 3]]
         samples, groups = _group_columns(amounts[:, :-1])
@@ -100,7 +159,8 @@ class Interventions:
     def _add_risks(self, entries: Entries, first_cell: Ints) -> None:
         durations = np.diff(first_cell)
         spans = np.full((2, first_cell[-1] + 1), ABSENT)
-        spans[:, _cells(entries.risks, first_cell)] = entries.risks[:, 2:].T
+        cells = self._running_cells(entries.risks, first_cell, Oddity.IGNORED_RISK)
+        spans[:, cells] = entries.risks[:, 2:].T
         periods = ranges(np.arange(len(durations)), durations)
         samples, groups = _group_columns(np.vstack([spans[::-1, :-1], periods]))
         starts = np.searchsorted(first_cell, samples, side="right") - 1
@@ -148,17 +208,18 @@ def _checked_durations(name: str, durations: Floats) -> Ints:
             f"periods, found {durations[start]:g}"
         )
     whole = durations.astype(np.int64)
-    _check_horizon(name, whole, limits.PERIODS, "any horizon within the limit")
+    for start in np.flatnonzero(np.arange(len(whole)) + np.maximum(whole, 1) > limits.PERIODS)[:1]:
+        raise InputError(
+            f"intervention {name!r}: start {start + 1} with duration {whole[start]} runs "
+            f"past any horizon within the limit of {limits.PERIODS} periods"
+        )
     return whole
 
 
-def _check_horizon(name: str, durations: Ints, horizon: int, what: str = "the horizon") -> None:
-    ends = np.arange(len(durations)) + np.maximum(durations, 1)
-    for start in np.flatnonzero(ends > horizon)[:1]:
-        raise InputError(
-            f"intervention {name!r}: start {start + 1} with duration {durations[start]} runs "
-            f"past {what} of {horizon} periods"
-        )
+def _renumbered(indices: Ints) -> tuple[Ints, Ints]:
+    """The indices that occur, and the position of each entry among them."""
+    is_used = np.bincount(indices) > 0
+    return np.flatnonzero(is_used), (is_used.cumsum(dtype=np.int32) - 1)[indices]
 
 
 def _cells(rows: Ints, first_cell: Ints) -> Ints:

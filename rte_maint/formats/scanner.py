@@ -87,13 +87,14 @@ class Scanner:
             return None
         if (
             max(numbers.max(), -numbers.min()) > limits.MAGNITUDE
-            or not (1 <= last_start <= len(delta) and last_start.is_integer())
+            or not (last_start >= 1 and len(delta) and last_start.is_integer())
             or len(set(resources)) < len(resources)
         ):
             return None
         stream.consume(end)
         workloads, risks = tables.workloads[: counts[WORKLOADS]], tables.risks[: counts[RISKS]]
-        return Entries(delta[: int(last_start)], resources, workloads, risks, numbers)
+        durations = delta[: int(last_start)]
+        return Entries(durations, int(last_start), resources, workloads, risks, numbers)
 
 
 def _allocate(text_bytes: int) -> Tables:

@@ -42,12 +42,16 @@ class Source:
     """How the file differs from plain UTF-8. Complete once a block is read."""
 
 
+def source_name(path: FilePath) -> str:
+    return "standard input" if path == STANDARD_INPUT else os.fspath(path)
+
+
 @contextmanager
 def open_source(
     path: FilePath, member: str | None = None, progress: ReadProgress | None = None
 ) -> Iterator[Source]:
     """Every fault inside the block leaves it as an `InputError` that begins with the path."""
-    name = "standard input" if path == STANDARD_INPUT else os.fspath(path)
+    name = source_name(path)
     try:
         with ExitStack() as stack:
             yield _open(stack, path, member, progress)

@@ -1,6 +1,7 @@
 """One self-contained HTML page."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ def render_report(
     evaluation: Evaluation,
     title: str,
     run: dict[str, Any] | None = None,
+    warnings: Sequence[str] = (),
 ) -> str:
     """`run` is the content of a run's JSON."""
     rows = plan_rows(instance, starts)
@@ -53,6 +55,7 @@ def render_report(
         title=Path(title).name,
         instance=instance,
         evaluation=evaluation,
+        warnings=warnings,
         bound=bound,
         gap=gap,
         costliest=sorted(rows, key=lambda row: -row.saving)[:COSTLIEST_SHOWN],

@@ -17,6 +17,7 @@ from tests import oracle
 from tests.support import TINY, TINY_OPTIMUM, load, save, tiny_document
 
 TEXT = TINY.read_text()
+pytestmark = pytest.mark.filterwarnings("ignore::rte_maint.InputWarning")
 
 
 @pytest.fixture(autouse=True, params=["parser", "scanner"])
@@ -150,10 +151,10 @@ def test_archives(tmp_path, suffix):
         ('{"Crew": {"min"', '{"Team": {"min"', "'Line'.*unknown resource 'Crew'"),
         ('"Pylon", "winter"', '"Pylon", "spring"', "unknown season 'spring'"),
         ('"Line", "Pylon"', '"Line", "Mast"', "unknown intervention 'Mast'"),
-        ("[2, 2, 2, 2]", "[2, 2, 3, 2]", "start 3 with duration 3 runs past the horizon of 4"),
+        ("[2, 2, 2, 2]", "[2, 2]", "tmax is 3, but Delta has only 2"),
         ("[2, 2, 2, 2]", "[2, 2, 1e12, 2]", "past any horizon"),
         ("[2, 2, 2, 2]", "[2, 1.5, 2, 2]", "whole number"),
-        ('"tmax": 3', '"tmax": 9', "tmax is 9"),
+        ('"tmax": 3', '"tmax": 0', "tmax is 0"),
         ('"tmax": 3,', "", "has no 'tmax'"),
         ('"T": 4', '"T": 1000000000', "past the limit"),
         ('"T": 4,', "", "has no 'T'"),
