@@ -1,8 +1,13 @@
 """A solver for RTE's grid maintenance planning problem (ROADEF/EURO 2020)."""
 
+# ruff: noqa: E402
 from typing import TYPE_CHECKING, Any
 
-from rte_maint.errors import InputError
+from rte_maint.host.system import require_posix
+
+require_posix()
+
+from rte_maint.errors import InputError, InputWarning
 from rte_maint.formats.instance_file import read_instance
 from rte_maint.formats.solution_file import read_solution, write_solution
 from rte_maint.problem.evaluation import Evaluation, evaluate
@@ -16,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Evaluation",
     "InputError",
+    "InputWarning",
     "Instance",
     "Observer",
     "Result",
