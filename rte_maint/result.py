@@ -6,6 +6,21 @@ from typing import Any
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.instance import Ints
 
+STOP_REASONS = {
+    "optimal": "the schedule is proven optimal",
+    "infeasible": "no schedule can be valid",
+    "gap": "the gap is as small as asked",
+    "first_valid": "at the first valid schedule, as asked",
+    "stagnation": "no better schedule came within the stagnation time",
+    "iterations": "the iterations are spent",
+    "time_limit": "the time limit was reached",
+    "time_limit_while_reading": "the time limit was reached while reading the instance",
+    "interrupted": "it was interrupted",
+    "finished": "the method has nothing more to try",
+    "error": "a worker process failed",
+}
+"""Why a run may end, each with its words in the summary."""
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -23,6 +38,8 @@ class Result:
 
     status: str
     """`optimal`, `feasible`, `infeasible` or `unknown`."""
+    stop_reason: str | None = None
+    """One of `STOP_REASONS`."""
     objective: float | None = None
     bound: float | None = None
     gap: float | None = None
@@ -46,10 +63,11 @@ class Result:
 
     def as_dict(self) -> dict[str, Any]:
         """The content of `--json`."""
-        plain = "status objective bound gap seconds method solver seed threads moved statistics"
+        plain = "status stop_reason objective bound gap seconds method solver seed threads moved"
         valid = self.evaluation if self.schedule is not None else None
         return {
             **{name: getattr(self, name) for name in plain.split()},
+            "statistics": self.statistics,
             "mean_risk": valid and valid.mean_risk,
             "expected_excess": valid and valid.expected_excess,
             "violations": list(map(str, self.evaluation.violations)) if self.evaluation else [],

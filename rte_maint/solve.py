@@ -3,7 +3,7 @@
 import math
 import queue
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from rte_maint.problem.pinning import allowed_options, starting_schedule
 from rte_maint.result import Observer, Result
 from rte_maint.runtime.endings import Done, Failed, Refused
 from rte_maint.runtime.process import Inbox, WorkerProcess
+from rte_maint.runtime.suspension import passing_on_suspension
 from rte_maint.state.ledger import Ledger
 from rte_maint.workers.job import MODULES, PROVER, SEARCH, Job
 from rte_maint.workers.messages import Bound, LogLine, Schedule, SearchThreads, Statistic
@@ -25,6 +26,8 @@ CLOSING_SECONDS = 0.2
 """Kept back from the time limit, for ending the workers and writing the output."""
 REPORTING_SECONDS = 0.1
 """Workers aim to finish this much earlier still."""
+EARLY_SECONDS = 0.05
+"""Solvers keep their own clocks, so one that ends this close to its limit has run out of time."""
 EXIT_SECONDS = 0.5
 
 
@@ -53,20 +56,23 @@ class Run:
         self._workers: dict[str, WorkerProcess] = {}
         self._share: Share | None = None
         self._is_over = False
+        self._last_ending = "finished"
+        """Why the worker that ended last did so."""
+        self._workers_deadline = math.inf
 
     def __enter__(self) -> Self:
-        if self._options.method not in PAPER_METHODS:
-            self._workers[SEARCH] = WorkerProcess(SEARCH, MODULES[SEARCH], self._inbox)
-        if self._options.method != "search":
-            self._workers[PROVER] = WorkerProcess(PROVER, MODULES[PROVER], self._inbox)
+        with ExitStack() as stack:
+            stack.enter_context(passing_on_suspension(self._set_suspended))
+            stack.callback(self._end_workers)
+            if self._options.method not in PAPER_METHODS:
+                self._workers[SEARCH] = WorkerProcess(SEARCH, MODULES[SEARCH], self._inbox)
+            if self._options.method != "search":
+                self._workers[PROVER] = WorkerProcess(PROVER, MODULES[PROVER], self._inbox)
+            self._cleanup = stack.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        for worker in self._workers.values():
-            worker.kill()
-        until = time.monotonic() + EXIT_SECONDS
-        for worker in self._workers.values():
-            worker.join(max(0.0, until - time.monotonic()))
+        self._cleanup.close()
 
     def deadline(self, instance: Instance | None = None) -> float:
         seconds = self._options.time_limit or (instance and instance.time_limit) or DEFAULT_SECONDS
@@ -81,38 +87,57 @@ class Run:
         ledger = Ledger(instance, options, allowed, self._observer, self._started)
         if start is not None:
             ledger.offer(start)
-        job = Job(instance, options, allowed, start, deadline - REPORTING_SECONDS)
+        self._workers_deadline = deadline - REPORTING_SECONDS
+        job = Job(instance, options, allowed, start, self._workers_deadline)
         for worker in self._workers.values():
             worker.send(job)
 
         split, began = CoreSplit(options.num_threads, deadline - time.monotonic()), time.monotonic()
-        while (left := deadline - time.monotonic()) > 0 and not self._should_stop(ledger):
+        while (reason := self._stop_reason(ledger, deadline)) is None:
             self._share_cores(split, time.monotonic() - began, ledger)
+            for worker in self._workers.values():
+                worker.renew_pause()
+            wait = min(TICK_SECONDS, max(0.0, deadline - time.monotonic()))
             with suppress(queue.Empty):
-                self._handle(ledger, *self._inbox.get(timeout=min(TICK_SECONDS, left)))
+                self._handle(ledger, *self._inbox.get(timeout=wait))
             self._observer.on_progress(ledger.progress())
         for _ in range(self._inbox.qsize()):
             self._handle(ledger, *self._inbox.get())
-        return ledger.result(warm_start)
+        return ledger.result(warm_start, reason)
 
     def empty_result(self) -> Result:
         """Of a run that ended before it had an instance."""
         options, seconds = self._options, round(time.monotonic() - self._started, 3)
         return Result(
             status="unknown",
+            stop_reason="interrupted"
+            if self._observer.should_stop()
+            else "time_limit_while_reading",
             seconds=seconds,
             method=options.method,
             seed=options.seed,
             threads=options.num_threads,
         )
 
-    def _should_stop(self, ledger: Ledger) -> bool:
-        return (
-            self._is_over
-            or not self._workers
-            or ledger.is_satisfied
-            or self._observer.should_stop()
-        )
+    def _stop_reason(self, ledger: Ledger, deadline: float) -> str | None:
+        if goal := ledger.met_goal:
+            return goal
+        if self._observer.should_stop():
+            return "interrupted"
+        if self._is_over or not self._workers:
+            return self._last_ending
+        return "time_limit" if time.monotonic() >= deadline else None
+
+    def _set_suspended(self, is_suspended: bool) -> None:
+        for worker in self._workers.values():
+            worker.set_suspended(is_suspended)
+
+    def _end_workers(self) -> None:
+        for worker in self._workers.values():
+            worker.kill()
+        until = time.monotonic() + EXIT_SECONDS
+        for worker in self._workers.values():
+            worker.join(max(0.0, until - time.monotonic()))
 
     def _share_cores(self, split: CoreSplit, elapsed: float, ledger: Ledger) -> None:
         share = Share(self._options.num_threads, True)
@@ -151,6 +176,11 @@ class Run:
                 self._workers.pop(role).kill()
                 has_spent_moves = role == SEARCH and self._options.iterations is not None
                 self._is_over |= is_solved or has_spent_moves
+                if not is_solved and time.monotonic() > self._workers_deadline - EARLY_SECONDS:
+                    self._last_ending = "time_limit"
+                else:
+                    self._last_ending = "iterations" if has_spent_moves else "finished"
             case Failed(cause, details):
                 self._workers.pop(role).kill()
+                self._last_ending = "error"
                 ledger.fail(f"the {role} process failed: {cause}", details)

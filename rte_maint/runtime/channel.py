@@ -19,6 +19,8 @@ class Channel:
     """A message is any value that pickles. Shared arrays travel as file descriptors."""
 
     def __init__(self, connection: socket.socket) -> None:
+        # The program may have set a default timeout, which new sockets inherit.
+        connection.setblocking(True)
         self._connection = connection
         self._sending = threading.Lock()
 

@@ -58,6 +58,16 @@ class WorkerProcess:
             self.is_paused = is_paused
             self._process.send_signal(signal.SIGSTOP if is_paused else signal.SIGCONT)
 
+    def renew_pause(self) -> None:
+        """A job scheduler resumes a job by waking all its processes, paused or not."""
+        if self.is_paused:
+            self._process.send_signal(signal.SIGSTOP)
+
+    def set_suspended(self, is_suspended: bool) -> None:
+        """Stop and go on with the supervisor. A pause outlasts this."""
+        is_stopped = is_suspended or self.is_paused
+        self._process.send_signal(signal.SIGSTOP if is_stopped else signal.SIGCONT)
+
     def kill(self) -> None:
         self._process.kill()
         self._outbox.put(None)

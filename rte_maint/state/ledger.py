@@ -37,14 +37,19 @@ class Ledger:
 
     @property
     def is_satisfied(self) -> bool:
-        """Whether one of the user's reasons to stop holds."""
-        board, options = self.board, self._options
-        return board.best is not None and (
-            options.first_valid
-            or board.gap <= board.target_gap
-            or time.monotonic() > self._last_digits_until
-            or time.monotonic() - self._improved > (options.stagnation or math.inf)
-        )
+        return self.met_goal is not None
+
+    @property
+    def met_goal(self) -> str | None:
+        """The user's reason to stop that holds, if any."""
+        board, options, now = self.board, self._options, time.monotonic()
+        if board.best is None:
+            return None
+        if board.gap <= board.target_gap or now > self._last_digits_until:
+            return "gap"
+        if options.first_valid:
+            return "first_valid"
+        return "stagnation" if now - self._improved > (options.stagnation or math.inf) else None
 
     def offer(self, starts: Ints) -> bool:
         """Returns whether it is the new best valid schedule."""
@@ -75,11 +80,15 @@ class Ledger:
         known = (figure if math.isfinite(figure) else None for figure in figures)
         return Progress(round(time.monotonic() - self._started, 3), *known)
 
-    def result(self, warm_start: ArrayLike | None) -> Result:
+    def result(self, warm_start: ArrayLike | None, stop_reason: str | None = None) -> Result:
         board, options, now = self.board, self._options, self.progress()
         status, moved = "infeasible" if board.is_infeasible else "unknown", None
         if board.best:
             status = "optimal" if board.gap <= OPTIMAL_GAP else "feasible"
+        if status in ("optimal", "infeasible") and stop_reason != "interrupted":
+            stop_reason = status
+        elif stop_reason == "finished" and board.gap <= options.gap:
+            stop_reason = "gap"
         if board.best and warm_start is not None:
             before = np.asarray(warm_start)
             moved = int(((before != UNSCHEDULED) & (before != board.best.starts)).sum())
@@ -87,6 +96,7 @@ class Ledger:
         statistics = dict(board.statistics)
         return Result(
             status=status,
+            stop_reason=stop_reason,
             objective=now.objective,
             bound=now.bound,
             gap=now.gap,
