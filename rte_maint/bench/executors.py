@@ -1,12 +1,17 @@
 """Where a batch's runs take place. Each way yields tasks with their rows as they finish."""
 
+import signal
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from typing import Any
 
-from rte_maint.bench.runner import Row, failed_row, run_task
+import psutil
+
+from rte_maint.bench.runner import Row, TerminatedError, failed_row, run_task
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
+from rte_maint.runtime.suspension import passing_on_suspension
 
 CONNECT_SECONDS = 20
 
@@ -14,9 +19,10 @@ CONNECT_SECONDS = 20
 def run_locally(tasks: list[Task], jobs: int) -> Iterator[tuple[Task, Row]]:
     pool = ThreadPoolExecutor(jobs)
     try:
-        futures = {pool.submit(run_task, task): task for task in tasks}
-        for future in as_completed(futures):
-            yield _outcome(futures[future], future)
+        with passing_on_suspension(_suspend_solvers):
+            futures = {pool.submit(run_task, task): task for task in tasks}
+            for future in as_completed(futures):
+                yield _outcome(futures[future], future)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
@@ -34,13 +40,40 @@ def run_on_cluster(tasks: list[Task], address: str) -> Iterator[tuple[Task, Row]
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
     with client:
-        futures = {client.submit(run_task, task, pure=False): task for task in tasks}
+        futures = {client.submit(_run_on_worker, task, pure=False): task for task in tasks}
         for future in distributed.as_completed(futures):
             if future.cancelled():
                 raise InputError("the scheduler is gone: run the same command to resume")
             yield _outcome(futures[future], future)
 
 
+def _run_on_worker(task: Task) -> Row:
+    """Dask cannot end a thread, so a run watches for itself whether its batch still wants it."""
+    from distributed import Reschedule, get_worker
+    from distributed.core import Status
+
+    worker = get_worker()
+    key = worker.get_current_task()
+
+    def checkpoint() -> None:
+        state = worker.state.tasks.get(key)
+        is_closing = worker.status in (Status.closing, Status.closed)
+        if is_closing or state is None or state.state == "cancelled":
+            raise Reschedule
+
+    try:
+        return run_task(task, checkpoint)
+    except TerminatedError:
+        raise Reschedule from None
+
+
+def _suspend_solvers(is_suspended: bool) -> None:
+    for solver in psutil.Process().children():
+        with suppress(psutil.NoSuchProcess):
+            solver.send_signal(signal.SIGTSTP if is_suspended else signal.SIGCONT)
+
+
 def _outcome(task: Task, future: Any) -> tuple[Task, Row]:
-    error = future.exception()
-    return task, failed_row(task, repr(error)) if error else future.result()
+    if (error := future.exception()) is None:
+        return task, future.result()
+    return task, failed_row(task, str(error) if isinstance(error, InputError) else repr(error))

@@ -1,24 +1,24 @@
 """One run of a batch, in a process of its own, and the check of its schedule."""
 
 import math
-import os
-import subprocess
-import sys
+import signal
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, BinaryIO
 
+from rte_maint.bench.solver_process import Checkpoint, claimed_log, run_solver
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
-from rte_maint.formats.instance_file import read_instance
+from rte_maint.formats.instance_file import read_with_warnings
 from rte_maint.formats.run_file import read_run
 from rte_maint.formats.solution_file import parse_solution
 
-GRACE_SECONDS = 120
 FAILED = "failed"
-_SOLVE = (
-    "import sys; from rte_maint.runtime.lifetime import die_with_parent; "
-    "die_with_parent(int(sys.argv.pop(1))); from rte_maint.cli.solve import main; main()"
-)
+_RESULT_STATUSES = (0, 3, 4)
+_TERMINATED_STATUSES = (-signal.SIGTERM, 128 + signal.SIGTERM)
+
+
+class TerminatedError(InputError):
+    """The solver got SIGTERM, as every process of a job does at its walltime."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,52 +40,36 @@ class Row:
     interventions: int | None = None
     periods: int | None = None
     error: str = ""
+    # Stored rows may lack any field from here on.
+    scenarios: float | None = None
+    """The mean over the periods."""
+    quantile: float | None = None
+    stop_reason: str | None = None
+    warning: str = ""
 
 
 def failed_row(task: Task, error: str) -> Row:
     return Row(instance=task.name, method=task.method, seed=task.seed, status=FAILED, error=error)
 
 
-def run_task(task: Task) -> Row:
-    """A run that fails gives a row too."""
+def run_task(task: Task, checkpoint: Checkpoint = lambda: None) -> Row:
+    """A run that fails gives a row too, unless it was terminated."""
     try:
-        return _checked(task, _solve(task))
-    except (InputError, OSError, subprocess.TimeoutExpired) as error:
+        with claimed_log(task, checkpoint) as log:
+            return _checked(task, _solve(task, log, checkpoint))
+    except TerminatedError:
+        raise
+    except (InputError, OSError) as error:
         return failed_row(task, str(error))
 
 
-def _solve(task: Task) -> dict[str, Any]:
+def _solve(task: Task, log: BinaryIO, checkpoint: Checkpoint) -> dict[str, Any]:
     for kind in ("solutions", "json"):
         task.path(kind).unlink(missing_ok=True)
-    options = {
-        "-o": task.path("solutions"),
-        "--json": task.path("json"),
-        "-t": task.seconds,
-        "-s": task.seed,
-        "--method": task.method,
-        "--solver": task.solver,
-        "--threads": task.threads,
-    }
-    words = [str(word) for pair in options.items() if pair[1] is not None for word in pair]
-    with task.path("logs").open("wb") as log:
-        status = subprocess.run(
-            [
-                sys.executable,
-                "-P",
-                "-c",
-                _SOLVE,
-                str(os.getpid()),
-                str(task.instance),
-                "-v",
-                *words,
-            ],
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            timeout=task.seconds and task.seconds + GRACE_SECONDS,
-            process_group=0,
-        ).returncode
-    if status not in (0, 3, 4):
+    status = run_solver(task, log, checkpoint)
+    if status in _TERMINATED_STATUSES:
+        raise TerminatedError(f"exit status {status}")
+    if status not in _RESULT_STATUSES:
         lines = task.path("logs").read_text(errors="replace").splitlines()
         causes = [line for line in lines if line.startswith("error")]
         raise InputError(f"exit status {status}" + "".join(f": {cause}" for cause in causes[-1:]))
@@ -93,7 +77,7 @@ def _solve(task: Task) -> dict[str, Any]:
 
 
 def _checked(task: Task, run: dict[str, Any]) -> Row:
-    instance, objective = read_instance(task.instance), None
+    (instance, warnings), objective = read_with_warnings(task.instance), None
     if run["objective"] is not None:
         evaluation = parse_solution(instance, task.path("solutions")).evaluate(instance)
         objective = evaluation.objective
@@ -108,6 +92,10 @@ def _checked(task: Task, run: dict[str, Any]) -> Row:
         interventions=instance.num_interventions,
         periods=instance.num_periods,
         error="; ".join(run["errors"]),
+        scenarios=round(float(instance.num_scenarios.mean()), 2),
+        quantile=instance.quantile,
+        stop_reason=run["stop_reason"],
+        warning=". ".join(warnings),
         **{
             key: run[key]
             for key in ("method", "seed", "status", "bound", "gap", "seconds", "solver")

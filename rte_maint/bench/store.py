@@ -1,16 +1,18 @@
 """A batch's folder. A run is done once its row is there, so a batch can stop at any moment."""
 
 import dataclasses
-import fcntl
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import orjson
 
 from rte_maint.bench.runner import Row
+from rte_maint.bench.solver_process import lock
 from rte_maint.bench.tasks import MANIFEST, Task, fingerprint
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import write_atomically
+from rte_maint.formats.run_file import read_run
 
 FORMAT = 1
 
@@ -21,18 +23,14 @@ class Store:
         self._folder = folder
         for kind in ("solutions", "logs", "json", "rows"):
             (folder / kind).mkdir(parents=True, exist_ok=True)
-        self._lock = (folder / ".lock").open("w")
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{folder}: another batch is running in it") from None
-        except OSError:  # Some cluster file systems have no locks.
-            pass
+        self._lock = (folder / ".lock").open("wb")
+        if not lock(self._lock):
+            raise InputError(f"{folder}: another batch is running in it")
 
         path = folder / MANIFEST
         contents = {f"instance {name}": fingerprint(file) for name, file in instances.items()}
         wanted = {"format": FORMAT, **settings, **contents}
-        stored = self._load(path) if path.exists() else {}
+        stored = self.settings_in(folder)
         for name, value in wanted.items():
             if stored.get(name, value) != value:
                 raise InputError(
@@ -40,6 +38,11 @@ class Store:
                     "choose a new folder"
                 )
         write_atomically(path, orjson.dumps(stored | wanted, option=orjson.OPT_INDENT_2))
+
+    @classmethod
+    def settings_in(cls, folder: Path) -> dict[str, Any]:
+        """Empty for a new batch."""
+        return cls._load(folder / MANIFEST) if (folder / MANIFEST).exists() else {}
 
     def row(self, task: Task) -> Row | None:
         return self._load_row(task.path("rows")) if task.path("rows").exists() else None
@@ -54,9 +57,14 @@ class Store:
 
     def _load_row(self, path: Path) -> Row:
         try:
-            return Row(**self._load(path))
+            row = Row(**self._load(path))
         except TypeError:
             raise InputError(f"{path} is damaged: delete it") from None
+        if row.quantile is None:  # A row may be stored without it, but the run's JSON has it.
+            with suppress(InputError):
+                run = read_run(self._folder / "json" / path.name)
+                row = dataclasses.replace(row, quantile=run["quantile"])
+        return row
 
     @staticmethod
     def _load(path: Path) -> dict[str, Any]:

@@ -32,18 +32,24 @@ SUMMARY = {
     "moves_per_second": ("Moves/s", ",.0f"),
     "seconds": ("Seconds", ".1f"),
 }
+LAST_COLUMNS = ("scenarios", "quantile", "stop_reason", "warning")
+"""They follow the comparisons, which spreadsheets and scripts find by position."""
 
 
 def records_of(rows: list[Row], references: References) -> list[Record]:
     records = []
     for row in rows:
         best = references.best_known(row)
+        fields = dataclasses.asdict(row)
+        last = {name: fields.pop(name) for name in LAST_COLUMNS}
         records.append(
             {
-                **dataclasses.asdict(row),
+                **fields,
                 "best_known": best,
                 "gap_to_best_known": _relative(row.objective, best, 1),
                 "bound_to_best_known": _relative(row.bound, best, -1),
+                **last,
+                "note": references.note(row),
             }
         )
     return records
@@ -95,6 +101,14 @@ def results_markdown(records: list[Record]) -> str:
     ]
     if faults:
         sections.append(f"## Errors\n\n{_table(['Instance', 'Method', 'Seed', 'Error'], faults)}")
+    notes = dict.fromkeys(
+        (record["instance"], record[kind])
+        for record in records
+        for kind in ("warning", "note")
+        if record[kind]
+    )
+    if notes:
+        sections.append(f"## Notes\n\n{_table(['Instance', 'Note'], map(list, notes))}")
     return "\n".join(sections)
 
 

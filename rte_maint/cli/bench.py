@@ -15,7 +15,8 @@ from rte_maint.bench.tasks import Task, find_instances
 from rte_maint.cli.common import Command, Exit, say, write_file
 from rte_maint.cli.progress import format_figure
 from rte_maint.errors import InputError
-from rte_maint.host.cores import allowed_cores
+from rte_maint.formats.streams import is_stream
+from rte_maint.host.cores import allowed_cores, visible_cores
 from rte_maint.options import SOLVERS, Options
 
 
@@ -85,12 +86,18 @@ def _items(_: Any, __: Any, given: tuple[str, ...]) -> list[str]:
 @click.version_option(package_name="rte-solve")
 def main(**given: Any) -> int:
     """Solve and check instances x methods x seeds. The same command resumes a batch."""
+    if is_stream(str(given["folder"])):
+        raise InputError("a batch's output is a folder. Its table goes to standard output anyway")
     folder, references = given["folder"].absolute(), References(given["best_known"])
-    jobs, threads = _jobs_and_threads(given)
     instances = find_instances(given["paths"])
     seeds = dict.fromkeys(click.INT.convert(seed, None, None) for seed in given["seeds"])
     for method in given["methods"]:
         Options(method=method, time_limit=given["time_limit"])
+    try:
+        stored_threads = Store.settings_in(folder).get("thread count")
+    except OSError as error:
+        raise _as_input_error(error, folder) from None
+    jobs, threads = _jobs_and_threads(given, stored_threads)
     tasks = [
         Task(name, path, method, seed, given["time_limit"], threads, given["solver"], folder)
         for seed in seeds
@@ -125,21 +132,30 @@ def main(**given: Any) -> int:
         for line in _write_tables(folder, store, references).splitlines():
             say(line, err=False)
     except OSError as error:
-        raise InputError(f"{error.filename or folder}: {error.strerror or error}") from None
+        raise _as_input_error(error, folder) from None
     except _Interrupted as interruption:
         say("interrupted: the same command resumes the batch")
         return Exit.SIGNAL + interruption.args[0]
     return Exit.OK
 
 
-def _jobs_and_threads(given: dict[str, Any]) -> tuple[int, int]:
+def _as_input_error(error: OSError, folder: Path) -> InputError:
+    return InputError(f"{error.filename or folder}: {error.strerror or error}")
+
+
+def _jobs_and_threads(given: dict[str, Any], stored_threads: Any) -> tuple[int, int]:
+    """A batch keeps its thread count, as the default may differ where it resumes."""
+    threads = given["threads"] or (stored_threads if type(stored_threads) is int else None)
     if given["scheduler"]:
-        return 1, given["threads"] or 1
+        return 1, threads or 1
     cores = allowed_cores()
-    threads = given["threads"] or max(1, cores // (given["jobs"] or 1))
+    threads = threads or max(1, cores // (given["jobs"] or 1))
     jobs = given["jobs"] or max(1, cores // threads)
+    load = f"{jobs} jobs of {threads} threads"
+    if jobs * threads > visible_cores():
+        raise InputError(f"{load} would oversubscribe the {visible_cores()} cores")
     if jobs * threads > cores:
-        raise InputError(f"{jobs} jobs of {threads} threads would oversubscribe the {cores} cores")
+        say(f"warning: {load} share a CPU quota of {cores} cores")
     return jobs, threads
 
 

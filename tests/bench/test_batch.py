@@ -1,4 +1,5 @@
 import csv
+import fcntl
 import os
 import shutil
 import signal
@@ -21,7 +22,7 @@ def test_a_failed_run_is_a_row(tmp_path):
     shutil.copy(TINY, tmp_path)
     (tmp_path / "broken.json").write_text("{")
     (tmp_path / "known.csv").write_text("instance,best_known\ntiny,5\n")
-    options = "-t", 60, "-o", tmp_path / "out", "--best-known", tmp_path / "known.csv"
+    options = "-t", 800, "-o", tmp_path / "out", "--best-known", tmp_path / "known.csv"
     finished = run("rte-bench", tmp_path, *options, "--methods", "cgen,full", "--threads", 1)
     rows = results(tmp_path / "out")
     assert finished.returncode == 0
@@ -33,13 +34,17 @@ def test_a_failed_run_is_a_row(tmp_path):
 
 
 def test_an_interrupted_batch_resumes(tmp_path):
-    arguments = TINY, "-t", 60, "-o", tmp_path, "--seeds", "1,2,3", "--method", "cgen"
-    process = start("rte-bench", *arguments)
-    wait_until((tmp_path / "results.csv").exists)
-    process.send_signal(signal.SIGINT)
-    process.communicate(timeout=60)
+    arguments = TINY, "-t", 800, "-o", tmp_path, "--seeds", "1,2,3", "--method", "cgen"
+    (tmp_path / "logs").mkdir()
+    # The second run waits for its log, so the batch cannot finish before the signal.
+    with (tmp_path / "logs" / "tiny.cgen.2.log").open("w") as log:
+        fcntl.flock(log, fcntl.LOCK_EX)
+        process = start("rte-bench", *arguments)
+        wait_until((tmp_path / "results.csv").exists)
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=600)
     first = (tmp_path / "logs" / "tiny.cgen.1.log").stat().st_mtime_ns
-    assert process.returncode == 130 and len(results(tmp_path)) < 3
+    assert process.returncode == 130 and len(results(tmp_path)) == 1
     assert run("rte-bench", *arguments).returncode == 0
     assert [row["status"] for row in results(tmp_path)] == ["optimal"] * 3
     assert (tmp_path / "logs" / "tiny.cgen.1.log").stat().st_mtime_ns == first
@@ -75,12 +80,12 @@ def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
         worker += ["--host", "127.0.0.1"]
         workers = [subprocess.Popen(worker)]
         try:
-            options = "-t", 60, "--seeds", "1,2,3", "--method", "cgen", "-o", tmp_path
+            options = "-t", 800, "--seeds", "1,2,3", "--method", "cgen", "-o", tmp_path
             process = start("rte-bench", TINY, *options, "--scheduler", cluster.scheduler_address)
             wait_until(lambda: any(tmp_path.glob("logs/*")))
             os.kill(workers[0].pid, signal.SIGKILL)
             workers.append(subprocess.Popen(worker))
-            _, log = process.communicate(timeout=200)
+            _, log = process.communicate(timeout=900)
         finally:
             for one in workers:
                 one.kill()

@@ -1,0 +1,86 @@
+"""The `rte-solve` process of one run in a batch."""
+
+import fcntl
+import math
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+from rte_maint.bench.tasks import Task
+from rte_maint.errors import InputError
+
+GRACE_SECONDS = 120
+POLL_SECONDS = 0.1
+_SOLVE = (
+    "import sys; from rte_maint.runtime.lifetime import die_with_parent; "
+    "die_with_parent(int(sys.argv.pop(1))); from rte_maint.cli.solve import main; main()"
+)
+
+Checkpoint = Callable[[], None]
+"""Called while waiting. It raises an exception once the run is no longer wanted."""
+
+
+@contextmanager
+def claimed_log(task: Task, checkpoint: Checkpoint) -> Iterator[BinaryIO]:
+    """The run's log, emptied once no earlier solver of this run is left.
+
+    The solver inherits the lock with the file, so the lock lasts for as long as it does.
+    """
+    with task.path("logs").open("ab") as log:
+        while not lock(log):
+            checkpoint()
+            time.sleep(POLL_SECONDS)
+        checkpoint()
+        log.truncate(0)
+        yield log
+
+
+def lock(file: BinaryIO) -> bool:
+    """Returns false if another process has the lock."""
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError:  # Some cluster file systems have no locks.
+        pass
+    return True
+
+
+def run_solver(task: Task, log: BinaryIO, checkpoint: Checkpoint) -> int:
+    """Returns its exit status. However this call ends, the solver is gone."""
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", _SOLVE, str(os.getpid()), *_arguments(task)],
+        stdin=subprocess.DEVNULL,
+        stdout=log,
+        stderr=log,
+        process_group=0,
+    )
+    # Counted in polls, the time for which a batch is suspended does not make its runs overdue.
+    polls_left = ((task.seconds or math.inf) + GRACE_SECONDS) / POLL_SECONDS
+    try:
+        while (polls_left := polls_left - 1) > 0:
+            checkpoint()
+            with suppress(subprocess.TimeoutExpired):
+                return process.wait(POLL_SECONDS)
+        raise InputError(f"it was ended {GRACE_SECONDS} s past its time limit")
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _arguments(task: Task) -> list[str]:
+    options = {
+        "-o": task.path("solutions"),
+        "--json": task.path("json"),
+        "-t": task.seconds,
+        "-s": task.seed,
+        "--method": task.method,
+        "--solver": task.solver,
+        "--threads": task.threads,
+    }
+    words = [str(word) for pair in options.items() if pair[1] is not None for word in pair]
+    return [str(task.instance), "-v", *words]
