@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from enum import IntEnum
 from typing import Any, NoReturn
@@ -12,6 +12,7 @@ import orjson
 
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import describe_write_error, write_atomically
+from rte_maint.formats.streams import is_standard_output
 
 
 class Exit(IntEnum):
@@ -42,7 +43,7 @@ class Command(click.Command):
             status = Exit.BAD_INPUT
         except click.Abort:
             status = Exit.SIGNAL + 2
-        with suppress(OSError):
+        with suppress(OSError, AttributeError):  # It is None if the caller closed it.
             sys.stdout.flush()
         # A thread that is still reading or compiling must not hold up the end.
         os._exit(status)
@@ -56,6 +57,18 @@ def say(message: str, *, err: bool = True) -> None:
     shown = "".join(one if one.isprintable() else ascii(one)[1:-1] for one in message)
     with suppress(OSError):
         click.echo(shown, err=err)
+
+
+class Printer:
+    """Prints results on standard output, unless one of the command's outputs goes there."""
+
+    def __init__(self, outputs: Iterable[str | None]) -> None:
+        # Settled now: once a file is replaced, it no longer shows that it was standard output.
+        self._is_taken = any(map(is_standard_output, outputs))
+
+    def say(self, *lines: str) -> None:
+        for line in lines:
+            say(line, err=self._is_taken)
 
 
 def write_file(path: str, content: bytes) -> None:

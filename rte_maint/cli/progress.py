@@ -23,16 +23,27 @@ def format_gap(gap: float | None) -> str:
     return "-" if gap is None else f"{gap:.4%}"
 
 
+def _console() -> Any:
+    from rich.console import Console
+
+    class CursorKeepingConsole(Console):
+        """A process that is stopped or killed could not show a hidden cursor again."""
+
+        def show_cursor(self, show: bool = True) -> bool:
+            return False
+
+    return CursorKeepingConsole(stderr=True, highlight=False)
+
+
 @contextmanager
 def reading_bar(is_quiet: bool = False) -> Iterator[ReadProgress | None]:
     if is_quiet:
         yield None
     elif sys.stderr.isatty():
         from rich import progress
-        from rich.console import Console
 
         columns = progress.TextColumn("reading"), progress.BarColumn(), progress.DownloadColumn()
-        with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        with progress.Progress(*columns, console=_console(), transient=True) as bar:
             task = bar.add_task("reading", total=None)
             yield lambda done, total: bar.update(task, completed=done, total=total)
     else:
@@ -74,12 +85,10 @@ class ProgressDisplay:
             say(line)
             return
         if self._live is None:
-            from rich.console import Console
             from rich.live import Live
 
-            console = Console(stderr=True, highlight=False)
             self._live = Live(
-                console=console,
+                console=_console(),
                 auto_refresh=False,
                 transient=True,
                 redirect_stdout=False,

@@ -17,7 +17,7 @@ from rte_maint.report.plan import plan_csv, plan_rows
 @click.command("rte-report", cls=Command)
 @click.argument("instance_path", metavar="INSTANCE")
 @click.argument("solution_path", metavar="SOLUTION")
-@click.option("-o", "--output", metavar="FILE", help="The HTML page.")
+@click.option("-o", "--output", metavar="FILE", help="The HTML page, or - for standard output.")
 @click.option("--csv", "csv_path", metavar="FILE", help="The schedule, for a spreadsheet.")
 @click.option(
     "--json",
@@ -41,7 +41,7 @@ def main(
         raise InputError("name an output: -o report.html, --csv plan.csv, or both")
     check_outputs([output, csv_path], keep=[instance_path, solution_path, run_path])
     run = None if run_path is None else read_run(run_path)
-    instance, solution = read_plan(instance_path, solution_path, **reading)
+    instance, solution, warnings = read_plan(instance_path, solution_path, **reading)
     evaluation = solution.evaluate(instance)
     if not evaluation.is_valid:
         say(f"warning: the schedule is invalid: {evaluation.violations[0]}")
@@ -62,8 +62,6 @@ def main(
     if csv_path is not None:
         write_file(csv_path, plan_csv(plan_rows(instance, solution.starts)))
     if output is not None:
-        write_file(
-            output,
-            render_report(instance, solution.starts, evaluation, instance_path, run).encode(),
-        )
+        page = render_report(instance, solution.starts, evaluation, instance_path, run, warnings)
+        write_file(output, page.encode())
     return Exit.OK

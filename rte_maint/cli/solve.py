@@ -6,17 +6,26 @@ from typing import Any
 
 import click
 
-from rte_maint.cli.common import Command, Exit, instance_options, say, write_file, write_json
+from rte_maint.cli.common import (
+    Command,
+    Exit,
+    Printer,
+    instance_options,
+    say,
+    write_file,
+    write_json,
+)
+from rte_maint.cli.keeper import Keeper
 from rte_maint.cli.progress import reading_bar
 from rte_maint.cli.session import Session
 from rte_maint.cli.summary import summary_lines
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import check_outputs
-from rte_maint.formats.instance_file import read_instance
+from rte_maint.formats.instance_file import read_with_warnings
 from rte_maint.formats.solution_file import parse_solution, read_solution
 from rte_maint.options import METHODS, NO_GOODS, OPTIMAL_GAP, SOLVERS, Options
 from rte_maint.problem.instance import Instance, Ints
-from rte_maint.result import Result
+from rte_maint.result import STOP_REASONS, Result
 from rte_maint.solve import Run
 
 NAME = "rte-solve"
@@ -28,7 +37,12 @@ STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
 @click.option(
     "-p", "challenge_path", metavar="INSTANCE", help="The instance, as the challenge passes it."
 )
-@click.option("-o", "--output", metavar="FILE", help="Where the best schedule is kept.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="For the best schedule, or - for standard output. Default: a temporary file.",
+)
 @click.option(
     "-t",
     "--time-limit",
@@ -58,7 +72,9 @@ STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
 @click.option("--warm-start", metavar="FILE", help="A schedule to start from, whole or not.")
 @click.option("--fix", metavar="FILE", help="Starts to pin, in the solution format.")
 @instance_options
-@click.option("--json", "json_path", metavar="FILE", help="Write the result as JSON.")
+@click.option(
+    "--json", "json_path", metavar="FILE", help="Write the result as JSON (- for standard output)."
+)
 @click.option("--report", metavar="FILE", help="Write an HTML report.")
 @click.option("--write-model", metavar="FILE", help="Export the MILP as .lp or .mps.")
 @click.option("--param", "parameters", metavar="NAME=VALUE", multiple=True, help="For --solver.")
@@ -74,28 +90,26 @@ def main(**given: Any) -> int:
     """Schedule the interventions of INSTANCE, a file or - for standard input."""
     # Until here, the process has done nothing but start Python and import.
     started = time.monotonic() - min(time.process_time(), 1.0)
+    printer = Printer(_outputs(given))
     if given["tells_name"]:
-        say(NAME, err=False)
+        printer.say(NAME)
         if given["path"] is None and given["challenge_path"] is None:
             return Exit.OK
     options = _checked_options(given)
     session = Session(given["output"], given["quiet"], given["verbose"])
-    if given["output"] is None:
-        session.on_message("no -o is given, so the schedule will not be saved", False)
-
     try:
         with Run(options, session, started) as run:
-            with reading_bar(given["quiet"]) as bar:
-                inputs = session.before(run.deadline(), lambda: _read(given, session, bar))
-            if inputs is None:
-                session.on_message("stopped while reading the instance", False)
-                result = run.empty_result()
-            else:
-                session.instance = inputs[0]
-                result = run.solve(*inputs)
-    finally:
-        write_error = session.finish()
-    return _conclude(given, session, result, write_error)
+            result = _read_and_solve(given, session, run)
+    except BaseException:
+        session.finish()
+        _tell_of_rescue(session.keeper, printer)
+        raise
+    session.finish()
+    return _conclude(given, session, result, printer)
+
+
+def _outputs(given: dict[str, Any]) -> list[str | None]:
+    return [given[name] for name in ("output", "json_path", "report", "write_model")]
 
 
 def _checked_options(given: dict[str, Any]) -> Options:
@@ -108,16 +122,34 @@ def _checked_options(given: dict[str, Any]) -> Options:
     given["parameters"] = dict(setting.split("=", 1) for setting in given["parameters"])
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})
 
-    others = [given["json_path"], given["report"], given["write_model"]]
-    check_outputs([given["output"], *others], keep=[given["path"], given["fix"]])
+    output, *others = _outputs(given)
+    check_outputs([output, *others], keep=[given["path"], given["fix"]])
     check_outputs(others, keep=[given["warm_start"]])
     return options
+
+
+def _read_and_solve(given: dict[str, Any], session: Session, run: Run) -> Result:
+    with reading_bar(given["quiet"]) as bar:
+        inputs = session.before(run.deadline(), lambda: _read(given, session, bar))
+    if inputs is None:
+        result = run.empty_result()
+        session.on_message(f"stopped: {STOP_REASONS[str(result.stop_reason)]}", False)
+        return result
+    session.instance = inputs[0]
+    # The file's own time limit is known only now.
+    is_late = time.monotonic() >= run.deadline(session.instance)
+    result = run.solve(*inputs)
+    if is_late and result.stop_reason == "time_limit":
+        return dataclasses.replace(result, stop_reason="time_limit_while_reading")
+    return result
 
 
 def _read(
     given: dict[str, Any], session: Session, bar: Any
 ) -> tuple[Instance, Ints | None, Ints | None]:
-    instance = read_instance(given["path"], member=given["member"], progress=bar)
+    instance, warnings = read_with_warnings(given["path"], given["member"], bar)
+    for warning in warnings:
+        session.warn(given["path"], warning)
     instance = instance.with_objective(alpha=given["alpha"], quantile=given["quantile"])
     session.on_message(f"read {instance}", True)
     warm_start = None
@@ -128,21 +160,36 @@ def _read(
                 f"{given['warm_start']}: no line fits this instance ({solution.faults[0]})"
             )
         for fault in solution.faults:
-            session.on_message(f"warning: {given['warm_start']}: {fault}, so it is skipped", False)
+            session.warn(given["warm_start"], f"{fault}, so it is skipped")
         warm_start = solution.starts
     fixed = None if given["fix"] is None else read_solution(instance, given["fix"])
     return instance, warm_start, fixed
 
 
-def _conclude(
-    given: dict[str, Any], session: Session, result: Result, write_error: str | None
-) -> int:
-    if write_error:
-        say(f"error: {write_error}")
+def _tell_of_rescue(keeper: Keeper, printer: Printer) -> str | None:
+    """Returns what went wrong in saving the schedule, if anything."""
+    if keeper.error is None:
+        return None
+    printer.say(*(keeper.unsaved or "").splitlines())
+    place = f"in {keeper.path}" if keeper.is_saved else "printed with the summary"
+    error = f"{keeper.error}; the best schedule is {place}"
+    say(f"error: {error}")
+    return error
+
+
+def _conclude(given: dict[str, Any], session: Session, result: Result, printer: Printer) -> int:
+    keeper = session.keeper
+    if write_error := _tell_of_rescue(keeper, printer):
         result = dataclasses.replace(result, errors=(*result.errors, write_error))
-    for line in summary_lines(result, given["fix"] is not None):
-        say(line, err=False)
-    content = {"instance": given["path"], **result.as_dict()}
+    output = keeper.path if keeper.is_saved else None
+    kept_in = None if output == given["output"] else output
+    printer.say(*summary_lines(result, given["fix"] is not None, kept_in))
+    content = {
+        "instance": given["path"],
+        "output": output,
+        **result.as_dict(),
+        "warnings": session.warnings,
+    }
     if session.instance is not None:
         content |= {"alpha": session.instance.alpha, "quantile": session.instance.quantile}
     write_json(given["json_path"], content)
@@ -150,7 +197,12 @@ def _conclude(
         from rte_maint.report.page import render_report
 
         page = render_report(
-            session.instance, result.schedule, result.evaluation, given["path"], content
+            session.instance,
+            result.schedule,
+            result.evaluation,
+            given["path"],
+            content,
+            session.warnings,
         )
         write_file(given["report"], page.encode())
     elif given["report"]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rte_maint.cli.progress import format_figure, format_gap
 from rte_maint.problem.evaluation import Evaluation
-from rte_maint.result import Result
+from rte_maint.result import STOP_REASONS, Result
 
 LINES_SHOWN = 20
 
@@ -19,7 +19,8 @@ def objective_lines(evaluation: Evaluation) -> Iterator[str]:
     yield labelled("expected excess", format_figure(evaluation.expected_excess))
 
 
-def summary_lines(result: Result, has_pins: bool) -> Iterator[str]:
+def summary_lines(result: Result, has_pins: bool, kept_in: str | None) -> Iterator[str]:
+    """`kept_in` is the schedule's file, if the user did not choose it."""
     yield labelled("status", result.status)
     if result.schedule is not None and result.evaluation is not None:
         yield from objective_lines(result.evaluation)
@@ -28,13 +29,18 @@ def summary_lines(result: Result, has_pins: bool) -> Iterator[str]:
     if result.gap is not None:
         yield labelled("gap", format_gap(result.gap))
     yield labelled("seconds", f"{result.seconds:.1f}")
+    if result.stop_reason is not None:
+        yield labelled("stopped", STOP_REASONS[result.stop_reason])
     yield labelled("method", result.method + (f" on {result.solver}" if result.solver else ""))
     for name in ("lazy_constraints", "user_cuts", "separation_seconds"):
         if name in result.statistics:
             yield labelled(name.replace("_", " "), result.statistics[name])
     if result.moved is not None and result.schedule is not None:
         yield labelled("moved", f"{result.moved} of {len(result.schedule)} interventions")
+    if kept_in is not None:
+        yield labelled("schedule", kept_in)
 
+    in_time = " in time" if result.stop_reason == "time_limit" else ""
     if result.status == "infeasible":
         pins = " with the pinned starts" if has_pins else ""
         yield f"No schedule{pins} is valid." + " These cannot hold together:" * bool(
@@ -42,10 +48,12 @@ def summary_lines(result: Result, has_pins: bool) -> Iterator[str]:
         )
         yield from _listed(result.conflict)
     elif result.schedule is None and result.evaluation is not None:
-        yield "No valid schedule was found in time. The closest one still violates:"
+        yield f"No valid schedule was found{in_time}. The closest one still violates:"
         yield from _listed(result.evaluation.violations)
+    elif result.schedule is None and result.stop_reason == "time_limit_while_reading":
+        yield "No time was left to look for a schedule. Reading counts, so give a longer -t."
     elif result.schedule is None:
-        yield "No schedule was found in time."
+        yield f"No schedule was found{in_time}."
 
 
 def _listed(items: Sequence[object]) -> Iterator[str]:

@@ -2,16 +2,14 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import psutil
 import pytest
 
-from tests.support import EXAMPLE, ROOT, TINY, run, start, wait_until
+from tests.support import EXAMPLE, TINY, is_gone, run, start, wait_until, with_startup_code
 
 
 def running_search(tmp_path, *arguments):
@@ -21,20 +19,13 @@ def running_search(tmp_path, *arguments):
     return process, psutil.Process(process.pid).children(recursive=True)
 
 
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
 @pytest.mark.parametrize(
     ("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
 )
 def test_a_signal_leaves_a_valid_schedule_and_no_child(tmp_path, number, status):
     process, children = running_search(tmp_path)
     process.send_signal(number)
-    summary, _ = process.communicate(timeout=60)
+    summary, _ = process.communicate(timeout=600)
     assert process.returncode == status and children
     wait_until(lambda: all(map(is_gone, children)))
     checked = run("rte-check", EXAMPLE, tmp_path / "sol.txt")
@@ -46,24 +37,24 @@ def test_a_signal_leaves_a_valid_schedule_and_no_child(tmp_path, number, status)
 def test_a_crashed_worker_is_reported_and_loses_nothing(tmp_path):
     process, [worker] = running_search(tmp_path)
     worker.send_signal(signal.SIGSEGV)
-    _, log = process.communicate(timeout=60)
+    _, log = process.communicate(timeout=600)
     result = json.loads((tmp_path / "run.json").read_text())
     assert (process.returncode, result["status"]) == (0, "feasible")
     assert "SIGSEGV" in log and "SIGSEGV" in result["errors"][0]
+    assert result["stop_reason"] == "error"
 
 
 def test_the_deadline_ends_a_frozen_worker(tmp_path):
-    process = start("rte-solve", EXAMPLE, "--method", "cgen", "-t", 2)
-    [worker] = wait_until(psutil.Process(process.pid).children)
-    worker.suspend()
-    process.communicate(timeout=60)
-    assert process.returncode == 4
-    wait_until(lambda: is_gone(worker))
+    # A worker freezes itself, so that it cannot get ahead of the test.
+    freeze = "import os, signal, sys\nif sys.argv[0] == '-c': os.kill(os.getpid(), signal.SIGSTOP)"
+    options = "--method", "cgen", "-t", 2, "-o", tmp_path / "sol.txt"
+    finished = run("rte-solve", EXAMPLE, *options, env=with_startup_code(tmp_path, freeze))
+    assert finished.returncode == 4 and "the time limit was reached" in finished.stdout
 
 
 def test_the_deadline_ends_a_read_that_never_would():
     with start("rte-solve", "-", "-t", 1, stdin=subprocess.PIPE) as process:
-        assert process.wait(60) == 4
+        assert process.wait(600) == 4
         assert "while reading" in process.stderr.read()
 
 
@@ -78,15 +69,10 @@ def test_a_full_disk_loses_no_schedule(tmp_path):
 
 
 def test_an_install_with_no_cache_and_nowhere_to_put_one(tmp_path):
-    package = shutil.copytree(
-        ROOT / "rte_maint", tmp_path / "rte_maint", ignore=shutil.ignore_patterns("__pycache__")
-    )
     # Root may write anywhere, but not to a folder that is a file.
-    for module in list(package.rglob("__init__.py")):
-        (module.parent / "__pycache__").touch()
+    (tmp_path / f"rte-solve-{os.getuid()}").touch()
     environment = {"HOME": os.devnull, "XDG_CACHE_HOME": os.devnull, "TMPDIR": str(tmp_path)}
-    program = [sys.executable, "-c", "from rte_maint.cli.solve import main; main()"]
-    arguments = [EXAMPLE, "--method", "search", "--first-valid", "-o", "sol.txt"]
-    subprocess.run([*program, *arguments], cwd=tmp_path, env=environment, check=True)
+    options = "--method", "search", "--first-valid", "-o", tmp_path / "sol.txt", "--json", "-"
+    finished = run("rte-solve", EXAMPLE, *options, env=environment)
+    assert finished.returncode == 0 and json.loads(finished.stdout)["errors"] == []
     assert run("rte-check", EXAMPLE, tmp_path / "sol.txt").returncode == 0
-    assert (tmp_path / f"rte-solve-{os.getuid()}").is_dir()

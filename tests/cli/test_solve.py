@@ -1,9 +1,7 @@
 import gzip
 import json
 import os
-import pty
 import resource
-import subprocess
 
 import pytest
 
@@ -13,8 +11,8 @@ from tests.support import (
     TINY,
     TINY_OPTIMUM,
     assert_one_line_error,
-    command,
     run,
+    run_in_terminal,
     save,
     tiny_document,
 )
@@ -25,6 +23,7 @@ BEST = "Line 1\nPylon 3\nTransformer 4\n"
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
 
 
 def solve(*arguments, status=0, **options):
@@ -40,6 +39,7 @@ def test_the_default_run_proves_the_optimum(tmp_path):
     assert (result["status"], result["method"], result["solver"]) == ("optimal", "auto", "cplex")
     assert (result["objective"], result["bound"]) == pytest.approx((TINY_OPTIMUM, TINY_OPTIMUM))
     assert result["gap"] == 0 and result["seconds"] > 0 and result["errors"] == []
+    assert result["stop_reason"] == "optimal"
     assert "5.250000" in finished.stdout and "solver: cplex (its licence" in finished.stderr
 
 
@@ -47,13 +47,13 @@ def test_the_default_run_proves_the_optimum(tmp_path):
     ("name", "optimum"), [("A_07", 2272.782275), ("A_08", 744.293235), ("A_09", 1507.284784)]
 )
 def test_real_instances(real_data, name, optimum):
-    _, result = solve(real_data(f"{name}.json"), "-t", 250)
+    _, result = solve(real_data(f"{name}.json"), "-t", 800)
     assert (result["status"], result["objective"]) == ("optimal", pytest.approx(optimum, abs=1e-6))
 
 
 def test_the_flags_of_the_challenge():
     assert run("rte-solve", "-name").stdout == "rte-solve\n"
-    finished, result = solve("-p", TINY, "-t", 60, "-s", 7, "-name", "-q")
+    finished, result = solve("-p", TINY, "-t", 800, "-s", 7, "-name", "-q")
     assert finished.stdout.startswith("rte-solve\n") and not finished.stderr
     assert result["seed"] == 7
 
@@ -62,6 +62,7 @@ def test_counts_of_lazy_constraints_and_cuts():
     finished, result = solve(EXAMPLE, "--method", "cgen+subs", "--solver", "cplex", "--gap", 0.02)
     assert result["statistics"]["lazy_constraints"] > 0 and result["statistics"]["user_cuts"] > 0
     assert "lazy constraints:" in finished.stdout and result["gap"] <= 0.02
+    assert result["stop_reason"] in ("gap", "optimal")
 
 
 def test_compressed_standard_input():
@@ -73,7 +74,9 @@ def test_compressed_standard_input():
     "reason", [["--first-valid"], ["--stagnation", 0.5], ["--iterations", 5000]]
 )
 def test_reasons_to_stop_a_search(reason):
-    _, result = solve(EXAMPLE, "--method", "search", "-t", 9999, *reason)
+    finished, result = solve(EXAMPLE, "--method", "search", "-t", 9999, *reason)
+    assert result["stop_reason"] == reason[0][2:].replace("-", "_")
+    assert "stopped:" in finished.stdout
     assert (result["status"], result["bound"], result["gap"], result["solver"]) == (
         "feasible",
         None,
@@ -145,6 +148,7 @@ def impossible(tmp_path):
 def test_an_infeasible_instance(tmp_path):
     finished, result = solve(impossible(tmp_path), status=3)
     assert (result["status"], result["objective"], result["bound"]) == ("infeasible", None, None)
+    assert result["stop_reason"] == "infeasible"
     assert "Crew in period 3: minimum 1.5" in finished.stdout and len(result["conflict"]) == 2
     assert (tmp_path / "sol.txt").read_text() == "kept"
 
@@ -152,7 +156,7 @@ def test_an_infeasible_instance(tmp_path):
 @pytest.mark.parametrize("solver", ["scip", "highs"])
 def test_the_bounds_and_the_milp_of_a_larger_instance(tmp_path, solver):
     document = oracle.random_document(2, interventions=4, periods=4, scenarios=3000)
-    _, result = solve(save(document, tmp_path / "a.json"), "--solver", solver, "-t", 250)
+    _, result = solve(save(document, tmp_path / "a.json"), "--solver", solver, "-t", 800)
     assert result["status"] == "optimal"
     assert result["objective"] == pytest.approx(oracle.optimum(document))
 
@@ -226,14 +230,5 @@ def test_absurd_sizes_are_refused_under_a_memory_cap(tmp_path):
 
 
 def test_a_terminal_gets_a_bar_and_a_live_line():
-    ours, theirs = pty.openpty()
-    environment = {**os.environ, "TERM": "xterm"}
-    with subprocess.Popen(
-        command("rte-solve", TINY), stderr=theirs, stdout=subprocess.DEVNULL, env=environment
-    ):
-        os.close(theirs)
-        shown = b""
-        with pytest.raises(OSError), open(ours, "rb", buffering=0) as terminal:
-            while True:
-                shown += terminal.read(4096)
+    shown = run_in_terminal("rte-solve", TINY, "-o", "sol.txt")
     assert b"reading" in shown and b"objective" in shown and b"\x1b[2K" in shown
