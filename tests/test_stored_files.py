@@ -1,0 +1,54 @@
+"""What users have stored must open in every later version. See `stored/README.md`."""
+
+import csv
+import json
+import shutil
+
+import pytest
+
+from rte_maint import evaluate, read_instance, read_solution
+from rte_maint.formats.run_file import read_run
+from tests.support import ROOT, namesake_document, run, save
+
+STORED = ROOT / "tests" / "stored" / "format-1"
+
+
+@pytest.fixture(autouse=True)
+def in_a_copy(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "copy"))
+
+
+def test_a_solution_a_runs_json_and_the_csv(tmp_path):
+    instance = read_instance("tiny.json")
+    assert evaluate(instance, read_solution(instance, "sol.txt")).objective == 5.25
+    stored, opened = json.loads((STORED / "run.json").read_text()), read_run("run.json")
+    assert len(opened.pop("history")) == len(stored.pop("history")) > 0 and opened == stored
+
+    options = "--json", "run.json", "-o", "-", "--csv", tmp_path / "plan.csv"
+    report = run("rte-report", "tiny.json", "sol.txt", *options)
+    assert not report.stderr and "<dt>Proven bound</dt><dd>5.2500</dd>" in report.stdout
+    assert (tmp_path / "plan.csv").read_bytes() == (STORED / "plan.csv").read_bytes()
+
+
+def test_a_batch_resumes(tmp_path):
+    def table(folder):
+        with (folder / "batch" / "results.csv").open() as file:
+            return list(csv.DictReader(file))
+
+    copy = tmp_path / "copy"
+    namesake = save(namesake_document(0.95), copy / "A_07.json")
+    options = "-o", "batch", "-t", 600, "--method", "cgen"
+    finished = run("rte-bench", "tiny.json", namesake, *options, "--seeds", "1,2")
+    assert finished.returncode == 0 and "4 runs, of which 2 are done" in finished.stderr
+    for file in STORED.glob("batch/*/*"):
+        assert (copy / file.relative_to(STORED)).read_bytes() == file.read_bytes()
+
+    (old_namesake, old_tiny), rows = table(STORED), table(copy)
+    assert [row["status"] for row in rows] == ["optimal"] * 4
+    assert list(rows[2].items())[: len(old_tiny)] == list(old_tiny.items())
+    # The stored row has no quantile, yet it loses its comparison as the new one does.
+    assert old_namesake["best_known"] and rows[0]["objective"] == old_namesake["objective"]
+    assert rows[0]["best_known"] == rows[1]["best_known"] == ""
+
+    stored = json.loads((STORED / "batch" / "json" / "tiny.cgen.1.json").read_text())
+    assert set(stored) <= set(read_run("batch/json/tiny.cgen.2.json"))
