@@ -20,6 +20,8 @@ class Deflate64Member(io.RawIOBase):
         del stored.CRC
         self._packed, self._entry = archive.open(stored), entry
         self._inflater = inflate64.Inflater()
+        # inflate64 never frees an object that it is given, so it always gets this one.
+        self._block = bytearray(PACKED_BLOCK_BYTES)
         self._pending = memoryview(b"")
         self._size = self._checksum = 0
 
@@ -39,8 +41,10 @@ class Deflate64Member(io.RawIOBase):
         return count
 
     def _inflate(self, block: bytes) -> bytes:
+        if is_full := len(block) == len(self._block):
+            self._block[:] = block
         try:
-            data = self._inflater.inflate(block)
+            data = self._inflater.inflate(self._block if is_full else block)
         except ValueError as error:
             raise zipfile.BadZipFile(error) from None
         self._size, self._checksum = self._size + len(data), zlib.crc32(data, self._checksum)
