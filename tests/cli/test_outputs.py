@@ -102,7 +102,18 @@ def test_a_reader_that_has_gone_loses_no_schedule():
 
 
 def test_without_an_output_the_schedule_is_kept_from_the_start():
-    arguments = EXAMPLE, "--method", "search", "-q", "--threads", 1, "--json", "run.json"
+    arguments = (
+        EXAMPLE,
+        "--method",
+        "search",
+        "-t",
+        9999,
+        "-q",
+        "--threads",
+        1,
+        "--json",
+        "run.json",
+    )
     with ended_afterwards(start("rte-solve", *arguments)) as process:
         [kept] = wait_until(lambda: [*Path("temporary").absolute().glob("rte-solve-*.txt")])
         wait_until(kept.read_text)

@@ -21,9 +21,10 @@ from tests.support import (
 )
 
 ENDLESS = EXAMPLE, "--method", "search", "-t", 9999, "--threads", 1
-CALL = (
-    "import rte_maint as r, sys; r.solve(r.read_instance(sys.argv[1]), method='search', threads=1)"
-)
+CALL = """
+import sys, rte_maint
+rte_maint.solve(rte_maint.read_instance(sys.argv[1]), method="search", time_limit=9999, threads=1)
+"""
 
 
 def test_a_default_socket_timeout_in_the_calling_program():
@@ -82,5 +83,6 @@ def test_a_paused_prover_that_a_scheduler_wakes_is_paused_again(monkeypatch):
             return wait_until(lambda: is_stopped(self.prover))
 
     monkeypatch.setattr(CoreSplit, "share", lambda *_: Share(1, False))
-    result = rte_maint.solve(rte_maint.read_instance(EXAMPLE), observer=Scheduler(), threads=1)
+    instance = rte_maint.read_instance(EXAMPLE)
+    result = rte_maint.solve(instance, observer=Scheduler(), time_limit=9999, threads=1)
     assert result.stop_reason == "interrupted"
