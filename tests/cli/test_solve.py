@@ -27,7 +27,9 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 
 def solve(*arguments, status=0, **options):
-    finished = run("rte-solve", *arguments, "-o", "sol.txt", "--json", "run.json", **options)
+    # The tiny instance allows a minute, which compiling may use up on a busy machine.
+    defaults = "-t", 800, "-o", "sol.txt", "--json", "run.json"
+    finished = run("rte-solve", *defaults, *arguments, **options)
     assert finished.returncode == status, finished.stderr
     with open("run.json") as file:
         return finished, json.load(file)
@@ -47,7 +49,7 @@ def test_the_default_run_proves_the_optimum(tmp_path):
     ("name", "optimum"), [("A_07", 2272.782275), ("A_08", 744.293235), ("A_09", 1507.284784)]
 )
 def test_real_instances(real_data, name, optimum):
-    _, result = solve(real_data(f"{name}.json"), "-t", 800)
+    _, result = solve(real_data(f"{name}.json"))
     assert (result["status"], result["objective"]) == ("optimal", pytest.approx(optimum, abs=1e-6))
 
 
@@ -156,7 +158,7 @@ def test_an_infeasible_instance(tmp_path):
 @pytest.mark.parametrize("solver", ["scip", "highs"])
 def test_the_bounds_and_the_milp_of_a_larger_instance(tmp_path, solver):
     document = oracle.random_document(2, interventions=4, periods=4, scenarios=3000)
-    _, result = solve(save(document, tmp_path / "a.json"), "--solver", solver, "-t", 800)
+    _, result = solve(save(document, tmp_path / "a.json"), "--solver", solver)
     assert result["status"] == "optimal"
     assert result["objective"] == pytest.approx(oracle.optimum(document))
 

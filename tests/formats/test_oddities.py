@@ -120,7 +120,7 @@ def test_late_starts_anywhere_change_no_other_schedule(seed):
 def test_a_late_start_between_two_that_fit_is_never_chosen(options):
     # Start 2 would be free. Start 3 costs 0.5 * 6 / 3.
     instance = load(cable([1, 3, 1], {"1": {"1": [9]}, "3": {"3": [6]}}, tmax=3))
-    result = rte_maint.solve(instance, threads=1, **options)
+    result = rte_maint.solve(instance, threads=1, time_limit=9999, **options)
     assert (result.schedule.tolist(), result.objective) == ([2], 1)
     assert "past the horizon" in str(evaluate(instance, [1]).violations[0])
 

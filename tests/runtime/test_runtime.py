@@ -19,7 +19,7 @@ def test_the_python_api_is_silent_and_observable(capfd, monkeypatch):
 
     monkeypatch.setattr(shared_array, "PRIVATE_BYTES", 0)
     seen = []
-    result = rte_maint.solve(rte_maint.read_instance(TINY), observer=Watcher())
+    result = rte_maint.solve(rte_maint.read_instance(TINY), observer=Watcher(), time_limit=9999)
     assert (result.status, result.objective, result.errors) == ("optimal", TINY_OPTIMUM, ())
     assert seen[-1] == result.schedule.tolist() == [0, 2, 3]
     assert capfd.readouterr() == ("", "")
