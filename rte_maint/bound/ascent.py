@@ -23,7 +23,6 @@ MULTIPLIER_STEP = 0.3
 """In temperatures, for each intervention that uses the rule throughout its run."""
 AVERAGED_SHARE = 0.1
 """Cuts and multipliers oscillate, so bounds come from their mean over this share of the steps."""
-LAG = 1.0
 LEAST_STEPS = 4
 
 
@@ -73,10 +72,10 @@ class Ascent:
         swings = np.zeros(instance.num_interventions)
         for part in self._parts:
             swings += part.swings
-        swings = (1 - instance.alpha) * swings[instance.option_intervention]
+        swings *= 1 - instance.alpha
         duration = max(1.0, instance.option_duration.mean())
         interval = max([LEAST_STEPS, *(part.steps_per_proof for part in self._parts)])
-        costs = np.zeros(instance.num_options)
+        lagging = Cut.zero(instance)
         for count in itertools.count(1):
             pace = self._pacing.head_start / (count + self._pacing.head_start)
             averaging = 1 / max(1, AVERAGED_SHARE * count)
@@ -85,8 +84,10 @@ class Ascent:
             for part in self._parts:
                 part.steer(cut)
             # Shares react sharply to costs, and costs to shares. A lag keeps the two from ringing.
-            costs += LAG * temperature / np.maximum(swings, LAG * temperature) * (cut.costs - costs)
-            self.point = relaxation.respond(Cut(cut.prices, costs), multipliers, temperature)
+            speeds = temperature / np.maximum(swings * (count > 1), temperature)
+            lagging.prices += speeds[instance.risk_intervention] * (cut.prices - lagging.prices)
+            lagging.costs += speeds[instance.option_intervention] * (cut.costs - lagging.costs)
+            self.point = relaxation.respond(lagging, multipliers, temperature)
 
             self.multipliers += averaging * (multipliers - self.multipliers)
             slope = relaxation.overloads(self.point)

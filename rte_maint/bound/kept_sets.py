@@ -41,12 +41,15 @@ EPSILON = float(np.finfo(np.float32).eps)
 
 
 class KeptSets(StretchCut):
-    def __init__(self, instance: Instance, window: Window, pools: Sequence[Pool]) -> None:
-        super().__init__(instance, window, pools)
+    def __init__(
+        self, instance: Instance, window: Window, pools: Sequence[Pool], trimmed: Floats
+    ) -> None:
+        super().__init__(instance, window, pools, trimmed)
         num_periods, count, num_scenarios = self._deviations.shape
         width = padded(count)
         self._risks = aligned_zeros((num_periods, num_scenarios, width), np.float32)
-        self._risks[:, :, :count] = self._deviations.mT
+        self._whole_risks = self._risks.copy()
+        self._whole_risks[:, :, :count] = self._deviations.mT
         self._weights = np.vstack([_kept_sets(pool, num_scenarios) for pool in pools])
         self._first_set = offsets(np.array([pool.num_kept_sets for pool in pools]))
         num_choices = math.prod(pool.num_kept_sets for pool in pools)
@@ -63,6 +66,7 @@ class KeptSets(StretchCut):
 
         variances = np.pad(self._spreads**2, ((1, 0), (0, width - count))).cumsum(axis=0)
         self._prices = -np.sqrt(np.diff(variances[self._stretches], axis=1)[:, 0]) / 2
+        self._prices *= self._mix.shares[0].mean()
         self._mean_prices = self._prices.copy()
         self._price_scale = np.sqrt(variances[-1])
         self._total_scale = math.sqrt((self._deviations**2).sum() / num_periods / num_scenarios)
@@ -72,13 +76,14 @@ class KeptSets(StretchCut):
         self._rng = np.random.default_rng(0)
 
     def steer(self, cut: Cut) -> None:
-        self._add(cut, self._prices.ravel())
+        self._add(cut, self._mix.shares, self._prices.ravel())
 
     def adapt(self, point: Point, pace: float, averaging: float) -> None:
+        self._scale_risks(self._mix.shares)
         prices = self._for_kernels(self._prices)
         if not len(self._choices):
             self._renew_choices(*self._enumerate(prices))
-        self._temperature = self._softest * pace**PACE_EXPONENT
+        self._temperature = self._softest * pace**PACE_EXPONENT * self._mix.shares[0].max()
         self._values += pace * (self._evaluate(self._choices, prices) - self._values)
         shares = np.exp((self._values.min() - self._values) / self._temperature)
         is_heeded = shares > NEGLIGIBLE_SHARE * shares.sum()
@@ -89,12 +94,16 @@ class KeptSets(StretchCut):
         scratch = np.empty_like(self._sums)
         kernels.respond(*self._table(choices, prices), shares, uses, scratch, totals)
         wanted = self._shares(point, uses.size).reshape(uses.shape)
-        step = PRICE_STEP * pace**PACE_EXPONENT * self._price_scale
+        step = PRICE_STEP * pace**PACE_EXPONENT * self._mix.shares[0].max() * self._price_scale
         self._prices += step * (wanted - uses) / (wanted + uses + RARE_SHARE)
         self._mean_prices += averaging * (self._prices - self._mean_prices)
+        totals /= self._mix.shares[0, :, None]
+        heights = np.einsum("c,cts,cts->t", shares, totals, self._weights[choices])
+        self._remix(point, heights, pace, averaging)
         self._level_totals(choices, shares, totals, WEIGHT_STEP * math.sqrt(pace))
 
     def certify(self, cut: Cut) -> None:
+        self._scale_risks(self._mix.mean_shares)
         prices = self._for_kernels(self._mean_prices)
         earlier, values = self._enumerate(prices)
         self._renew_choices(earlier, values)
@@ -103,7 +112,11 @@ class KeptSets(StretchCut):
         # No term passes through more roundings than this, and the terms add up to 4 * sizes.
         roundings = 2 * math.prod(self._risks.shape[:2]) + kernels.SUM_LENGTH
         roundings += 2 * prices.shape[1] // kernels.SUM_LENGTH + 16
-        self._add(cut, finite.ravel(), float(values.min()) - 2 * EPSILON * roundings * sizes)
+        least = float(values.min()) - 2 * EPSILON * roundings * sizes
+        self._add(cut, self._mix.mean_shares, finite.ravel(), least)
+
+    def _scale_risks(self, mix: Floats) -> None:
+        np.multiply(self._whole_risks, mix[0, :, None, None].astype(np.float32), out=self._risks)
 
     def _for_kernels(self, prices: Floats) -> np.ndarray:
         return np.where(self._is_possible, prices, -np.inf).astype(np.float32)

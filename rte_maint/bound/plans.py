@@ -16,8 +16,6 @@ from rte_maint.bound.window import window_of
 from rte_maint.problem.instance import Bools, Floats, Instance
 
 PACING = Pacing(softness=0.2, head_start=20)
-BENEFIT_OF_DOUBT = 0.9
-"""Ratings are cautious, so a pool's need only reach this share of the trimmed cut."""
 MOST_KEPT_SETS = 20_000
 MOST_CHOICES = 20_000_000
 MOST_EARLIER_ENTRIES = 40_000_000
@@ -40,7 +38,7 @@ class Span:
 
 
 class Planner:
-    """Chooses each period's pool, and leaves it its trimmed cut where that looks as good."""
+    """Chooses the pools, and groups periods into windows. A period with no pool stays trimmed."""
 
     def __init__(self, instance: Instance, allowed: Bools, running: Floats, prices: Floats) -> None:
         """`running` is a fractional schedule, and `prices` are valid cuts."""
@@ -50,12 +48,10 @@ class Planner:
         self.gain = 0.0
         """A guess at how much the pools add to the bound."""
         for period, lists in enumerate(instance.varying_lists(allowed)):
-            pool = find_pool(instance, period, lists, running)
-            trimmed = max(0.0, float(prices[lists] @ running[lists]))
-            if pool and pool.rating > BENEFIT_OF_DOUBT * trimmed:
+            if pool := find_pool(instance, period, lists, running, prices):
                 self.pools.append(pool)
                 self.num_lists[period] = len(lists)
-                self.gain += (1 - instance.alpha) * (pool.rating - trimmed) / instance.num_periods
+                self.gain += (1 - instance.alpha) * pool.gain / instance.num_periods
 
     def spectral(self, width: int) -> list[Span]:
         return list(_spectral_spans(self.pools, width))
@@ -87,7 +83,7 @@ class Planner:
         for span in spans:
             is_covered[span.periods] = True
             window = window_of(instance, self._allowed, span.periods)
-            parts.append(span.kind(instance, window, span.pools))
+            parts.append(span.kind(instance, window, span.pools, self._prices))
         return [FixedCuts(np.where(is_covered[instance.risk_period], 0, self._prices)), *parts]
 
 

@@ -14,6 +14,8 @@ from rte_maint.problem.instance import Floats, Instance, Ints
 LARGEST_POOL = 320
 REACH = 0.8
 """Of its sphere's radius: how far the worst kept set lies from the pool's mean."""
+BENEFIT_OF_DOUBT = 0.9
+"""Ratings are cautious, so a pool's need only reach this share of the trimmed cut."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +24,9 @@ class Pool:
     scenarios: Ints
     num_kept: int
     """At least this many of them are at or below the quantile."""
-    rating: float = 0.0
-    """A guess at the height of its cuts."""
+    gain: float = 0.0
+    """A guess at how far its cuts lie above the trimmed one."""
+    is_promising: bool = True
 
     @property
     def num_kept_sets(self) -> int:
@@ -44,7 +47,9 @@ class Pool:
         return means, deviations
 
 
-def find_pool(instance: Instance, period: int, lists: Ints, running: Floats) -> Pool | None:
+def find_pool(
+    instance: Instance, period: int, lists: Ints, running: Floats, prices: Floats
+) -> Pool | None:
     """One that suits a fractional schedule. None where the period gives up no scenario.
 
     Scenarios are ranked by their total, and each prefix is rated by a guess at its cut: the mean
@@ -70,4 +75,6 @@ def find_pool(instance: Instance, period: int, lists: Ints, running: Floats) -> 
     lowest = np.sort(columns[:, scenarios], axis=1)[:, :num_kept].mean(axis=1)
     losses = np.minimum(chances * spreads[:-1, best], point * (means[:-1, best] - lowest))
     rating = max(means[-1, best] - losses.sum() - reaches[-1, best], point @ lowest)
-    return Pool(period, scenarios, num_kept, float(rating))
+    trimmed = max(0.0, float(prices[lists] @ point))
+    is_promising = bool(rating > BENEFIT_OF_DOUBT * trimmed)
+    return Pool(period, scenarios, num_kept, float(rating) - trimmed, is_promising)

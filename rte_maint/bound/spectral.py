@@ -1,7 +1,8 @@
 """The spectral cut, over a window of one period or many.
 
 Let z hold a strand's deviations in the kept sets, one for each period, and let Y be the indicator
-of its stretch. For any vector p and any positive semidefinite matrix C,
+of its stretch, times
+each period's share in the mix. For any vector p and any positive semidefinite matrix C,
 
     Y.z = ((Y - p).z + z'Cz / 4) + (p.z - z'Cz / 4)
 
@@ -41,8 +42,10 @@ STRANDS_PER_BATCH = 64
 class Spectral(StretchCut):
     steps_per_proof = STEPS_PER_PROOF
 
-    def __init__(self, instance: Instance, window: Window, pools: Sequence[Pool]) -> None:
-        super().__init__(instance, window, pools)
+    def __init__(
+        self, instance: Instance, window: Window, pools: Sequence[Pool], trimmed: Floats
+    ) -> None:
+        super().__init__(instance, window, pools, trimmed)
         self._count = count = len(pools)
         num_strands, width = window.num_strands, padded(count)
         rank = padded(int(RANK_PER_PERIOD * count) + LEAST_RANK)
@@ -57,8 +60,8 @@ class Spectral(StretchCut):
 
         num_stretches = self._stretches.shape[2]
         self._roots, self._curvatures = zeros(2, num_strands, width, width)
-        self._roots[:, range(count), range(count)] = 1
-        self._curvatures[:] = self._roots
+        self._curvatures[:, range(count), range(count)] = self._mix.shares[0]
+        np.sqrt(self._curvatures, out=self._roots)
         self._centres = zeros(num_strands, width)
         self._mean_curvatures, self._mean_centres = self._curvatures.copy(), self._centres.copy()
         self._worst = zeros(num_strands, width, num_stretches)
@@ -73,14 +76,15 @@ class Spectral(StretchCut):
         self._is_fresh = True
 
     def steer(self, cut: Cut) -> None:
-        self._add(cut, self._costs.ravel())
+        self._add(cut, self._mix.shares, self._costs.ravel())
 
     def adapt(self, point: Point, pace: float, averaging: float) -> None:
         shares = self._shares(point, self._costs.size).reshape(self._costs.shape).astype(np.float32)
+        pooled, heights = self._padded_shares(self._mix.shares), np.zeros(self._count)
         if self._is_fresh:
             self._is_fresh = False
-            self._centres[:] = (self._stretches @ shares[:, :, None])[:, :, 0]
-            self._descend(self._curvatures, self._centres, self._worst, 1)
+            self._centres[:] = (self._stretches @ shares[:, :, None])[:, :, 0] * pooled
+            self._descend(pooled, self._curvatures, self._centres, self._worst, 1)
         moments = self._moments[:, : self._count].transpose(1, 0, 2)
         np.matmul(self._loadings, self._directions.factors, out=moments)
         kernels.adapt_all(
@@ -88,17 +92,20 @@ class Spectral(StretchCut):
             self._curvatures,
             self._centres,
             self._stretches,
+            pooled,
             self._boxes,
             self._worst,
             np.sqrt(shares),
             self._floors,
             self._moments,
             self._costs,
+            heights,
             self._scratch,
             self._count,
             CURVATURE_STEP * pace**PACE_EXPONENT,
             STEERING_SWEEPS,
         )
+        self._remix(point, heights, pace, averaging)
         self._directions.climb(self._loadings.mT @ moments, averaging)
         kernels.blend(self._mean_curvatures.ravel(), self._curvatures.ravel(), averaging)
         kernels.blend(self._mean_centres.ravel(), self._centres.ravel(), averaging)
@@ -106,7 +113,8 @@ class Spectral(StretchCut):
     def certify(self, cut: Cut) -> None:
         """In double precision, from whatever the steering has left."""
         count, worst = self._count, self._worst.copy()
-        self._descend(self._mean_curvatures, self._mean_centres, worst, PROVING_SWEEPS)
+        pooled = self._padded_shares(self._mix.mean_shares)
+        self._descend(pooled, self._mean_curvatures, self._mean_centres, worst, PROVING_SWEEPS)
         curvatures = self._mean_curvatures[:, :count, :count].astype(np.float64)
         curvatures = (curvatures + curvatures.mT) / 2
         centres = self._mean_centres[:, :count].astype(np.float64)
@@ -119,13 +127,14 @@ class Spectral(StretchCut):
             for batch in [slice(first, first + STRANDS_PER_BATCH)]
         ]
         constant = self._directions.least(*self._quadratic(curvatures, centres))
-        self._add(cut, np.vstack(costs).ravel(), constant)
+        self._add(cut, self._mix.mean_shares, np.vstack(costs).ravel(), constant)
 
     def _least_costs(
         self, strands: slice, curvatures: Floats, centres: Floats, worst: np.ndarray
     ) -> Floats:
         """A convex function lies above its tangent at any z, and that is least at a corner."""
-        offsets = self._stretches[strands, : self._count] - centres[:, :, None]
+        pooled = self._mix.mean_shares[0, :, None]
+        offsets = pooled * self._stretches[strands, : self._count] - centres[:, :, None]
         curved = curvatures @ worst
         slopes, (low, high) = offsets + curved / 2, self._exact_box[:, strands, :, None]
         costs = (np.minimum(slopes * low, slopes * high) - worst * curved / 4).sum(axis=1)
@@ -148,11 +157,19 @@ class Spectral(StretchCut):
         terms = loadings * centres[:, periods]
         return terms.sum(axis=0), quadratic, len(terms) * float(size + abs(terms).sum())
 
+    def _padded_shares(self, mix: Floats) -> np.ndarray:
+        return np.pad(mix[0], (0, padded(self._count) - self._count)).astype(np.float32)
+
     def _descend(
-        self, curvatures: np.ndarray, centres: np.ndarray, worst: np.ndarray, sweeps: int
+        self,
+        pooled: np.ndarray,
+        curvatures: np.ndarray,
+        centres: np.ndarray,
+        worst: np.ndarray,
+        sweeps: int,
     ) -> None:
         kernels.descend_all(
-            curvatures, centres, self._stretches, self._boxes, worst, self._count, sweeps
+            curvatures, centres, self._stretches, pooled, self._boxes, worst, self._count, sweeps
         )
 
     def _set_box(self) -> None:

@@ -45,7 +45,14 @@ def multiply(left: Any, right: Any, out: Any) -> None:
 
 @hot_kernel
 def descend(
-    curvature: Any, centre: Any, stretches: Any, box: Any, worst: Any, count: int, sweeps: int
+    curvature: Any,
+    centre: Any,
+    stretches: Any,
+    pooled: Any,
+    box: Any,
+    worst: Any,
+    count: int,
+    sweeps: int,
 ) -> None:
     """Coordinate descent on (Y - p).z + z'Cz / 4 within the box, for each stretch of a strand."""
     width = worst.shape[1]
@@ -54,7 +61,7 @@ def descend(
             row, step = curvature[period], np.float32(1) / curvature[period, period]
             for column in range(0, width, LANES):
                 place = period * width + column
-                a = (load(stretches, place) - centre[period]) * np.float32(2)
+                a = (load(stretches, place) * pooled[period] - centre[period]) * np.float32(2)
                 b = c = d = splat(np.float32(0))
                 for other in range(0, count, 4):
                     first, index = other * width + column, np.uint64(other)
@@ -68,10 +75,17 @@ def descend(
 
 @hot_kernel
 def descend_all(
-    curvatures: Any, centres: Any, stretches: Any, boxes: Any, worst: Any, count: int, sweeps: int
+    curvatures: Any,
+    centres: Any,
+    stretches: Any,
+    pooled: Any,
+    boxes: Any,
+    worst: Any,
+    count: int,
+    sweeps: int,
 ) -> None:
     for i in range(len(worst)):
-        descend(curvatures[i], centres[i], stretches[i], boxes[i], worst[i], count, sweeps)
+        descend(curvatures[i], centres[i], stretches[i], pooled, boxes[i], worst[i], count, sweeps)
 
 
 @hot_kernel
@@ -80,12 +94,14 @@ def adapt_all(
     curvatures: Any,
     centres: Any,
     stretches: Any,
+    pooled: Any,
     boxes: Any,
     worst: Any,
     shares: Any,
     floors: Any,
     deviations: Any,
     costs: Any,
+    heights: Any,
     scratch: Any,
     count: int,
     step: float,
@@ -93,7 +109,8 @@ def adapt_all(
 ) -> None:
     """Fit each strand's quadratic to its shares and its deviations, and cost its stretches.
 
-    The deviations are replaced by the slope of z'Cz / 4 - p.z at them, halved.
+    The deviations are replaced by the slope of z'Cz / 4 - p.z at them, halved. `heights` gains
+    the mean of Y.z for each period.
     """
     squares, by_stretch, stretch_rows, by_rank, rank_rows, vectors = scratch
     mean, shift = vectors[0], vectors[1]
@@ -115,9 +132,10 @@ def adapt_all(
                 store(worst[i], column, load(worst[i], column) + (shift[period] - mean[period]))
         _add_product(centre, curvature, shift, 0.5, count)
 
-        descend(curvature, centre, stretches[i], boxes[i], worst[i], count, sweeps)
+        descend(curvature, centre, stretches[i], pooled, boxes[i], worst[i], count, sweeps)
         multiply(curvature, worst[i][:count], by_stretch[:count])
-        _cost(centre, stretches[i], worst[i], by_stretch, costs[i], count)
+        _cost(centre, stretches[i], pooled, worst[i], by_stretch, costs[i], count)
+        _add_heights(stretches[i], worst[i], shares[i], heights, count)
         multiply(curvature, actual[:count], by_rank[:count])
         for place in range(0, count * actual.shape[1], LANES):
             store(actual, place, load(by_rank, place) * np.float32(0.25))
@@ -186,15 +204,28 @@ def _match_moments(
 
 
 @inlined
-def _cost(centre: Any, stretches: Any, worst: Any, curved: Any, costs: Any, count: int) -> None:
+def _cost(
+    centre: Any, stretches: Any, pooled: Any, worst: Any, curved: Any, costs: Any, count: int
+) -> None:
     width = worst.shape[1]
     for column in range(0, width, LANES):
         total = splat(np.float32(0))
         for period in range(count):
             place = period * width + column
-            slope = load(stretches, place) - centre[period] + load(curved, place) * np.float32(0.25)
-            total += load(worst, place) * slope
+            slope = load(stretches, place) * pooled[period] - centre[period]
+            total += load(worst, place) * (slope + load(curved, place) * np.float32(0.25))
         store(costs, column, total)
+
+
+@inlined
+def _add_heights(stretches: Any, worst: Any, shares: Any, heights: Any, count: int) -> None:
+    width = worst.shape[1]
+    for period in range(count):
+        total = splat(np.float32(0))
+        for column in range(0, width, LANES):
+            place, root = period * width + column, load(shares, column)
+            total += load(stretches, place) * load(worst, place) * root * root
+        heights[period] += lane_sum(total)
 
 
 @hot_kernel

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rte_maint.bound.mixing import Mix
 from rte_maint.bound.pools import Pool
 from rte_maint.bound.relaxation import Cut, Point, sums_by
 from rte_maint.bound.window import NO_LIST, Window
@@ -23,13 +24,18 @@ class StretchCut:
     _resting: Ints
     """For each strand, the entry of its empty stretch."""
 
-    def __init__(self, instance: Instance, window: Window, pools: Sequence[Pool]) -> None:
+    def __init__(
+        self, instance: Instance, window: Window, pools: Sequence[Pool], trimmed: Floats
+    ) -> None:
+        """`trimmed` has the prices of a valid cut in each period."""
+        self._mix = Mix([pool.is_promising for pool in pools])
         self._window, self._pools = window, pools
         splits = [
             pool.split(instance, lists) for pool, lists in zip(pools, window.lists, strict=True)
         ]
         is_real = window.lists != NO_LIST
         self._lists = window.lists[is_real]
+        self._list_periods, self._trimmed = is_real.nonzero()[0], trimmed[self._lists]
         self._means = np.array([means for means, _ in splits])[is_real]
 
         largest = max(len(pool.scenarios) for pool in pools)
@@ -54,10 +60,20 @@ class StretchCut:
         shares[self._resting] = (1 - np.bincount(window.strand, chosen)).clip(0) * window.may_rest
         return shares
 
-    def _add(self, cut: Cut, costs: Floats, constant: float = 0.0) -> None:
+    def _remix(self, point: Point, deviations: Floats, pace: float, averaging: float) -> None:
+        """`deviations` has, for each period, what they add to its pool's cut at the point."""
+        running = point.running[self._lists] / self._unit
+        pooled, trimmed = (
+            sums_by(self._list_periods, running * prices, len(self._pools))
+            for prices in (self._means, self._trimmed)
+        )
+        self._mix.adapt(pooled + deviations, trimmed, pace, averaging)
+
+    def _add(self, cut: Cut, mix: Floats, costs: Floats, constant: float = 0.0) -> None:
         """Each strand pays for its stretch, the empty one too."""
         window = self._window
         resting = np.where(window.may_rest, costs[self._resting], 0).astype(np.float64)
-        cut.prices[self._lists] = self._means
+        pooled, trimmed = mix[:, self._list_periods]
+        cut.prices[self._lists] = pooled * self._means + (1 - pooled) * trimmed * self._trimmed
         cut.costs[window.options] += self._unit * (costs[self._places] - resting[window.strand])
         cut.constant += self._unit * (constant + resting.sum())

@@ -41,8 +41,8 @@ def random_case(seed):
     scenarios = rng.choice([2, 4, 7, 9, 20])
     document = oracle.random_document(seed, periods=rng.randint(1, 5), scenarios=scenarios)
     document["Quantile"] = rng.choice([0.5, 0.7, 0.8, 0.95, 1, rng.uniform(0.01, 1)])
-    scale = rng.choice([1, 1, 1, 1e-13, 1e12])
     oddity = rng.choice([None, None, None, "penalty", "offset", "speck"])
+    scale = rng.choice([1, 1, 1, 1e-13, 1e6 if oddity else 1e14])
     for job in document["Interventions"].values():
         for by_start in job["risk"].values():
             drawn = {}

@@ -29,7 +29,8 @@ def random_spans(case, kind, width):
         count, rank = instance.num_scenarios[period], int(instance.quantile_rank[period])
         if len(lists) and 1 < rank < count:
             size = int(rng.integers(rank, min(count, rank + 3) + 1))
-            pools.append(Pool(period, rng.permutation(count)[:size], size - rank + 1))
+            scenarios, is_promising = rng.permutation(count)[:size], rng.random() < 0.7
+            pools.append(Pool(period, scenarios, size - rank + 1, 0.0, is_promising))
     spans = []
     for pool in pools:
         last = spans[-1].pools if spans else []
@@ -58,7 +59,7 @@ def assert_cut_holds(case, part, periods):
         options, evaluation = instance.options_of(starts), evaluate(instance, starts)
         lists = instance.cell_risk[instance.cells_of(options)]
         height = cut.constant + cut.prices[lists].sum() + cut.costs[options].sum()
-        excess = (evaluation.period_quantile - evaluation.period_mean)[periods].sum()
+        excess = (evaluation.period_quantile - evaluation.period_mean)[periods].clip(0).sum()
         assert height <= excess + case.rounding
 
 
@@ -105,25 +106,25 @@ def test_a_strand_has_the_lists_of_each_of_its_options(case, first, width):
 
 
 def stormy_case():
-    """60 interventions of 4 periods in 12. Each list peaks in 7 of the first 10 of 30 scenarios."""
+    """60 interventions of 6 periods in 12. Each list peaks in 7 of the first 10 of 30 scenarios."""
     rng, horizon = np.random.default_rng(1), 12
 
     def job():
         risk = {}
         for period in range(1, horizon + 1):
             row = [*(100.0 * (rng.permutation(10) < 7)), *[0] * 20]
-            risk[str(period)] = {str(s): row for s in range(max(1, period - 3), min(period, 9) + 1)}
-        return {"tmax": 9, "Delta": [4] * 9 + [1] * 3, "workload": {}, "risk": risk}
+            risk[str(period)] = {str(s): row for s in range(max(1, period - 5), min(period, 7) + 1)}
+        return {"tmax": 7, "Delta": [6] * 7 + [1] * 5, "workload": {}, "risk": risk}
 
     document = oracle.random_document(0) | {"T": horizon, "Scenarios_number": [30] * horizon}
     document |= {"Resources": {}, "Seasons": {}, "Exclusions": {}, "Quantile": 0.9, "Alpha": 0.5}
     instance = load(document | {"Interventions": {f"I{i}": job() for i in range(60)}})
-    return Case(0, instance, instance.option_start >= 0, [], [], [700.0])
+    return Case(0, instance, instance.option_start >= 0, [], [], [1100.0])
 
 
 def test_the_pool_is_found_from_the_data():
     instance = stormy_case().instance
-    pool = find_pool(instance, 5, instance.period_risk_lists[5], np.full(720, 0.4))
+    pool = find_pool(instance, 5, instance.period_risk_lists[5], np.full(720, 0.4), np.zeros(720))
     assert (sorted(pool.scenarios), pool.num_kept) == (list(range(10)), 7)
 
 
