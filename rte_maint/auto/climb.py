@@ -32,18 +32,13 @@ class Climb:
         self.num_steps = 0
         with self._timed():
             self.parts = build()
-        self.ascent = Ascent(
-            relaxation,
-            self.parts,
-            pacing,
-            multipliers,
-            lambda: board.best.objective if board.best else float("inf"),
-        )
+        self.ascent = Ascent(relaxation, self.parts, pacing, multipliers, lambda: board.objective)
         self._steps = self.ascent.steps()
 
     @property
-    def is_on_trial(self) -> bool:
-        return self.num_steps < TRIAL_STEPS
+    def trial_left(self) -> float:
+        """As a share."""
+        return max(0.0, 1 - self.num_steps / TRIAL_STEPS)
 
     def bid(self) -> Bid:
         return Bid(self.record.forecast(), REMAINING_TIME * self.record.seconds, self.advance)

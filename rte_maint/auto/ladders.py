@@ -45,8 +45,9 @@ class Ladder(ABC):
 
     def bids(self) -> Iterator[Bid]:
         board, climb = self._board, self.climb
-        if climb and self._trial and climb.is_on_trial:
-            yield Bid(max(self._trial.bound, self._least_bid()), self._trial.seconds, climb.advance)
+        if climb and self._trial and climb.trial_left:
+            bound = max(self._trial.bound, self._least_bid(), climb.record.forecast())
+            yield Bid(bound, self._trial.seconds * climb.trial_left, climb.advance)
             return
         if climb:
             yield climb.bid()

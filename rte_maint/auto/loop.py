@@ -27,7 +27,7 @@ def prove(board: Board, options: Options) -> bool:
     board.prove(_mean_bound(instance, board.allowed))
     branching, feasibility = Branching(board, options), Feasibility(board)
     if len(instance.risk_values) <= TINY_RISK_VALUES and instance.num_options <= TINY_OPTIONS:
-        branching.begin(RECIPES["cgen+subs"], board.allowed)
+        branching.begin(RECIPES["cgen+subs"], board.allowed, board.bound)
         while branching.is_running and branching.seconds < TINY_SECONDS:
             branching.advance()
     else:

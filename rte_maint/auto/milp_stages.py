@@ -24,10 +24,13 @@ EASY_GAP = 0.003
 WIDE_GAP = 0.05
 WIDE_GAP_SHARE = 0.02
 """Past that gap, it is worth trying only where it takes at most this share of the time left."""
-LEAST_SECONDS = 1.0
-SECONDS_PER_CELL = 1e-4
+LEAST_SECONDS = 2.0
+SECONDS_PER_CELL = 3e-4
+LINEAR_SECONDS_PER_CELL = 3e-5
+"""Where no excess is left to model."""
 RESTART_SHARE = 0.3
-"""It starts again once this share of its starts is left, if it has used less of the time."""
+"""It starts again once its starts or its first gap have shrunk to this share, unless it has used
+that share of the time left."""
 PATIENCE_SECONDS = 2.0
 PATIENCE_PER_CELL = 1e-5
 """How long the search has for a first schedule, before a solver looks for one too."""
@@ -40,6 +43,8 @@ class Branching:
         self._board, self._options = board, options
         self._run: SolverRun | None = None
         self._num_options, self._most_options = 0, math.inf
+        self._bound = -math.inf
+        """What the solver is known to have reached."""
         self.relaxations: Relaxations | None = None
 
     @property
@@ -61,25 +66,33 @@ class Branching:
         allowed = relaxations.useful_options()
         if allowed.sum() > self._most_options:
             return
-        seconds = LEAST_SECONDS + SECONDS_PER_CELL * board.instance.option_duration[allowed].sum()
-        is_full = bool(board.instance.num_scenarios.max() <= FEW_SCENARIOS)
+        instance = board.instance
+        is_linear = instance.alpha == 1 or not instance.risk_range.any()
+        per_cell = LINEAR_SECONDS_PER_CELL if is_linear else SECONDS_PER_CELL
+        seconds = LEAST_SECONDS + per_cell * instance.option_duration[allowed].sum()
+        is_full = bool(instance.num_scenarios.max() <= FEW_SCENARIOS)
         root, cuts = relaxations.linear_cuts()
-        if is_full or run:
-            root = board.bound
-        gap = relative_gap(target(board), root)
-        bound = closing(board, root, EASY_GAP / max(gap, EASY_GAP))
-        is_outdated = (
-            allowed.sum() < RESTART_SHARE * self._num_options
-            and self.seconds < RESTART_SHARE * board.seconds_left
-        )
-        if run and not is_outdated:
-            yield Bid(bound, max(seconds, run.seconds), self.advance)
-        elif run or seconds < board.seconds_left * (1 if gap <= WIDE_GAP else WIDE_GAP_SHARE):
+        if run and not self._is_outdated(allowed, root):
+            yield Bid(self._reach(self._bound), max(seconds, run.seconds), self.advance)
+            return
+        is_wide = relative_gap(target(board), root) > WIDE_GAP
+        if run or seconds < board.seconds_left * (WIDE_GAP_SHARE if is_wide else 1):
             recipe = Recipe(is_full, is_full, None if is_full else "trimmed", tuple(cuts))
-            yield Bid(bound, seconds, lambda: self.begin(recipe, allowed))
+            yield Bid(self._reach(root), seconds, lambda: self.begin(recipe, allowed, root))
 
-    def begin(self, recipe: Recipe, allowed: Bools) -> None:
+    def _reach(self, bound: float) -> float:
+        gap = relative_gap(target(self._board), bound)
+        return closing(self._board, bound, EASY_GAP / max(gap, EASY_GAP))
+
+    def _is_outdated(self, allowed: Bools, root: float) -> bool:
         board = self._board
+        has_shrunk = allowed.sum() < RESTART_SHARE * self._num_options
+        has_risen = root > closing(board, self._bound, 1 - RESTART_SHARE)
+        return (has_shrunk or has_risen) and self.seconds < RESTART_SHARE * board.seconds_left
+
+    def begin(self, recipe: Recipe, allowed: Bools, root: float) -> None:
+        """`root` is the bound that the recipe's first cuts give."""
+        board, self._bound = self._board, root
         if self._run:
             self._run.cancel()
         self._num_options = int(allowed.sum())
@@ -99,6 +112,7 @@ class Branching:
         if self._run.is_over:
             self._most_options = -1
         if board.bound > before:
+            self._bound = board.bound
             board.record("bound_source", "branch and bound")
 
 

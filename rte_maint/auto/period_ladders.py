@@ -15,6 +15,7 @@ from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.state.board import Board
 
 FIRST_SETS = 3_000_000
+FEWEST_SETS = 1_000_000
 SET_GROWTH = 2, 6
 """The least and the most from one rung to the next. Time and memory decide in between."""
 TIME_SHARE = 0.7
@@ -43,7 +44,7 @@ class _PeriodLadder(Ladder):
         affordable = (TIME_SHARE * self._board.seconds_left - fixed) / SECONDS_PER_SET
         wanted = SET_GROWTH[1] * self._num_sets or FIRST_SETS
         count = int(min(wanted, affordable, 0.99 * self._memory / BYTES_PER_SET))
-        if self._is_complete or count <= SET_GROWTH[0] * self._num_sets:
+        if self._is_complete or count <= max(SET_GROWTH[0] * self._num_sets, FEWEST_SETS):
             return None
         name = f"cuts by period from up to {count / 1e6:.3g} million sets"
         seconds = fixed + SECONDS_PER_SET * count
@@ -51,10 +52,12 @@ class _PeriodLadder(Ladder):
 
     def _build(self, num_sets: int) -> list[Part]:
         instance, prices = self._board.instance, self._trimmed.prices
-        splits = split_periods(instance, self._board.allowed, num_sets)
+        # The best schedule keeps to these options, so a bound on those that do is one on all.
+        allowed = self._relaxation.useful_options(self._board.objective)
+        splits = split_periods(instance, allowed, num_sets)
         self._num_sets = num_sets
         self._is_complete = all(split.sets.is_complete for split in splits)
-        if self._is_reset and not is_worth_resetting(splits, prices):
+        if not splits or (self._is_reset and not is_worth_resetting(splits, prices)):
             return []
         return [PeriodCuts(instance, splits, prices, self._is_reset)]
 

@@ -59,8 +59,7 @@ class Relaxations:
 
     def useful_options(self) -> Bools:
         """They hold every schedule that is as good as the best one known."""
-        best = self._board.best
-        return self._relaxation.useful_options(best.objective) if best else self._board.allowed
+        return self._relaxation.useful_options(self._board.objective)
 
     def linear_cuts(self) -> tuple[float, list[tuple[Floats, Floats]]]:
         """The best bound from cuts that a MILP can take, and those: prices, and constants."""

@@ -61,7 +61,7 @@ class Relaxation:
         """A guess at the size of the objective."""
         self._set_rules()
         self.bound = -math.inf
-        self._floors = np.where(allowed, -np.inf, np.inf)
+        self._floors = np.full(instance.num_options, -np.inf)
         """(options,): a bound on the schedules that have the option."""
 
     @property
@@ -102,7 +102,7 @@ class Relaxation:
 
     def useful_options(self, objective: float) -> Bools:
         """Reduced-cost fixing: every schedule at or below the objective keeps to these."""
-        return self._floors <= objective + ROUNDING * abs(objective)
+        return self.allowed & (self._floors <= objective + ROUNDING * abs(objective))
 
     def _set_rules(self) -> None:
         """As `rules @ slots <= limits`, each row scaled to entries of about one."""

@@ -69,6 +69,11 @@ class Board:
         return max(0.0, self._deadline - time.monotonic())
 
     @property
+    def objective(self) -> float:
+        """Infinity while no schedule is known."""
+        return self.best.objective if self.best else math.inf
+
+    @property
     def gap(self) -> float:
         return relative_gap(self.best.objective, self.bound) if self.best else math.inf
 
