@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from rte_maint.milp.backends.highs import solve_plain
+from rte_maint.milp.grid_rows import on_grid
 from rte_maint.milp.linear import ModelBuilder
 from rte_maint.problem.instance import Bools, Instance, Ints
 from rte_maint.rules.rows import assignment_matrix, exclusion_rules, resource_rules, slot_matrix
@@ -23,8 +24,10 @@ def shrink_conflict(instance: Instance, allowed: Bools, seconds: float) -> Itera
     exclusions = exclusion_rules(instance, groups)
     options = np.flatnonzero(allowed)
     matrix = sparse.vstack([resources.matrix, -resources.matrix, exclusions.matrix], format="csr")
-    matrix = matrix @ slot_matrix(instance)[:, options]
     limits = np.concatenate([resources.upper, -resources.lower, exclusions.upper])
+    bounded = np.flatnonzero(limits < np.inf)
+    matrix, limits = on_grid(matrix, limits)
+    matrix = matrix @ slot_matrix(instance)[:, options]
     assignment = assignment_matrix(instance)[:, options]
     names = [f"x{option}" for option in options]
     labels = _labels(instance)
@@ -37,7 +40,7 @@ def shrink_conflict(instance: Instance, allowed: Bools, seconds: float) -> Itera
         allowance = min(TEST_SHARE * seconds, deadline - time.monotonic())
         return solve_plain(builder.build(), allowance).bound == np.inf
 
-    for rows in _delete_spare(np.flatnonzero(limits < np.inf), is_infeasible, deadline):
+    for rows in _delete_spare(bounded, is_infeasible, deadline):
         yield [labels[row] for row in rows]
 
 

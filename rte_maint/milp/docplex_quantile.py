@@ -1,6 +1,7 @@
 """The paper's method for any docplex model."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from rte_maint.quantile.inequalities import Inequality, strong_no_good, subset_c
 from rte_maint.quantile.trimmed import TrimmedSeparator
 
 _ATTRIBUTE = "_rte_maint_quantiles"
+_SOLVING_METHODS = "solve", "populate_solution_pool"
 
 
 def add_quantile_constraint(
@@ -27,7 +29,8 @@ def add_quantile_constraint(
     `matrix` has a row per scenario and a column per binary variable in `x`, and any real entries.
     Subset constraints join the model at once. Lazy constraints and trimmed cuts follow while it
     is solved, from the model's generic callback, so do not set another. Call it once for each
-    constraint. All calls on a model return the same counters.
+    constraint. All calls on a model return the same counters. A clone of the model keeps the
+    constraints, and an exception in the callback leaves `solve` as that exception.
     """
     variables = list(x)
     try:
@@ -52,6 +55,13 @@ def add_quantile_constraint(
         y >= cut.constant + model.scal_prod(variables, cut.coefficients.tolist())
         for cut in subset_constraints(columns, int(k))
     )
+    constraints = _constraints_of(model)
+    constraints.members.append(_Constraint(columns, int(k), indices))
+    return constraints
+
+
+def _constraints_of(model: Any) -> "QuantileConstraints":
+    """The first call ties the callback to the model, and to the methods that would lose it."""
     if not hasattr(model, _ATTRIBUTE):
         setattr(model, _ATTRIBUTE, QuantileConstraints())
         callback = GenericCallback(getattr(model, _ATTRIBUTE))
@@ -59,25 +69,59 @@ def add_quantile_constraint(
         # Presolve must not reason from the visible rows alone.
         model.parameters.preprocessing.reduce = 1
         model.parameters.preprocessing.reformulations = 2
-    constraints: QuantileConstraints = getattr(model, _ATTRIBUTE)
-    constraints.members.append(_Constraint(columns, int(k), indices))
-    return constraints
+        for name in _SOLVING_METHODS:
+            setattr(model, name, _raising(getattr(model, name), callback))
+        # `clone` and the `copy` module both end up in this method.
+        model.copy = functools.partial(_copy, model)
+    return getattr(model, _ATTRIBUTE)
+
+
+def _raising(solve: Callable[..., Any], callback: GenericCallback) -> Callable[..., Any]:
+    @functools.wraps(solve)
+    def checked(*arguments: Any, **options: Any) -> Any:
+        callback.error = None
+        result = solve(*arguments, **options)
+        if callback.error is not None:
+            raise callback.error
+        return result
+
+    return checked
+
+
+def _copy(model: Any, *arguments: Any, **options: Any) -> Any:
+    twin = type(model).copy(model, *arguments, **options)
+    # docplex copies the user's variables in order, and then makes those of its own again.
+    originals, copies = (
+        [variable.index for variable in one.iter_variables() if not variable.is_generated()]
+        for one in (model, twin)
+    )
+    places = dict(zip(originals, copies, strict=True))
+    members = getattr(model, _ATTRIBUTE).members
+    if not all(index in places for member in members for index in member.indices.tolist()):
+        raise InputError("a quantile constraint on a variable that docplex made cannot be copied")
+    _constraints_of(twin).members += [member.moved(places) for member in members]
+    return twin
 
 
 class _Constraint:
     def __init__(self, columns: Floats, rank: int, indices: np.ndarray) -> None:
-        self._columns, self._rank, self._indices = columns, rank, indices
+        self._columns, self._rank, self.indices = columns, rank, indices
         self._separator = TrimmedSeparator.of(columns, rank)
 
+    def moved(self, places: dict[int, int]) -> "_Constraint":
+        """The same constraint, where each variable has another index."""
+        indices = np.array([places[index] for index in self.indices.tolist()])
+        return _Constraint(self._columns, self._rank, indices)
+
     def no_good(self, values: Floats) -> Row:
-        point = values[self._indices[:-1]].round()
+        point = values[self.indices[:-1]].round()
         return self._row(strong_no_good(self._columns, self._rank, point))
 
     def cut(self, values: Floats) -> Row:
-        return self._row(Inequality(self._separator.separate(values[self._indices[:-1]])))
+        return self._row(Inequality(self._separator.separate(values[self.indices[:-1]])))
 
     def _row(self, inequality: Inequality) -> Row:
-        return Row(self._indices, np.append(-inequality.coefficients, 1.0), inequality.constant)
+        return Row(self.indices, np.append(-inequality.coefficients, 1.0), inequality.constant)
 
 
 class QuantileConstraints(Callbacks):

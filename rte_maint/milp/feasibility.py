@@ -2,28 +2,56 @@
 
 import dataclasses
 import math
+import time
+from contextlib import suppress
 
-from rte_maint.milp.backends.highs import HighsBackend
-from rte_maint.milp.backends.interface import Callbacks, Settings
+from rte_maint.errors import SolverError
+from rte_maint.milp.backends import backend_class
+from rte_maint.milp.backends.interface import Callbacks, Settings, UnavailableError
+from rte_maint.milp.covers import rows_against
 from rte_maint.milp.master import Master
 from rte_maint.milp.memory import require_memory
+from rte_maint.problem.evaluation import evaluate
 from rte_maint.state.board import Board
+
+SECOND_OPINION_SECONDS = 2.0
+"""A second solver has this long to refute the first, or as long as that took."""
+SECOND_OPINION_SHARE = 0.5
+"""And at most this share of the time left, so that the verdict still arrives."""
 
 
 def settle_feasibility(board: Board, seconds: float) -> None:
     """Gives up as soon as the board has a schedule from elsewhere."""
+    require_memory(board.instance, board.allowed, has_scenario_rows=False, has_subsets=False)
+    began = time.monotonic()
+    master = Master(board.instance.with_objective(alpha=1), board.allowed)
+    if not _finds_none("highs", master, board, began + seconds):
+        return
+    now = time.monotonic()
+    allowance = max(SECOND_OPINION_SECONDS, now - began)
+    allowance = min(allowance, SECOND_OPINION_SHARE * (began + seconds - now))
+    with suppress(UnavailableError, SolverError):
+        _finds_none("scip", master, board, now + allowance)
+    if board.best is None:
+        board.record("solver", board.statistics.get("solver", "highs"))
+        board.prove(math.inf)
+
+
+def _finds_none(solver: str, master: Master, board: Board, deadline: float) -> bool:
+    """Whether the solver calls the rules infeasible. A schedule that it finds goes on the board."""
 
     class UntilValid(Callbacks):
         def should_stop(self) -> bool:
             return board.best is not None
 
-    require_memory(board.instance, board.allowed, has_scenario_rows=False, has_subsets=False)
-    master = Master(board.instance.with_objective(alpha=1), board.allowed)
-    model = master.builder.build()
-    model = dataclasses.replace(model, cost=0 * model.cost)
-    outcome = HighsBackend(model, Settings()).solve(UntilValid(), seconds)
-    if outcome.values is not None:
-        board.offer(master.schedule(outcome.values))
-    elif outcome.bound == math.inf:
-        board.record("solver", HighsBackend.name)
-        board.prove(math.inf)
+    while board.best is None and time.monotonic() < deadline:
+        model = master.builder.build()
+        backend = backend_class(solver)(dataclasses.replace(model, cost=0 * model.cost), Settings())
+        outcome = backend.solve(UntilValid(), max(0.0, deadline - time.monotonic()))
+        if outcome.values is None:
+            return outcome.bound == math.inf
+        starts = master.schedule(outcome.values)
+        board.offer(starts)
+        if not evaluate(board.instance, starts).is_valid:
+            master.builder.add_cuts(rows_against(master, starts))
+    return False

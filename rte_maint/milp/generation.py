@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rte_maint.milp.backends.interface import Callbacks
+from rte_maint.milp.claims import Claims
 from rte_maint.milp.linear import Row
 from rte_maint.milp.master import Master, Period
 from rte_maint.milp.scenario_rows import ScenarioRows
@@ -43,6 +44,7 @@ class QuantileCallbacks(Callbacks):
         self,
         board: Board,
         master: Master,
+        claims: Claims,
         no_good: NoGood | None,
         separation: Separation | None,
         scenario_rows: Sequence[ScenarioRows] = (),
@@ -50,7 +52,7 @@ class QuantileCallbacks(Callbacks):
         self.num_lazy_rows = self.num_cuts = 0
         self.has_lazy_rows = no_good is not None and bool(master.periods)
         self.has_cuts = separation is not None and bool(master.periods)
-        self._board, self._master = board, master
+        self._board, self._master, self._claims = board, master, claims
         self._no_good, self._separation, self._scenario_rows = no_good, separation, scenario_rows
         self._root_rounds = 0
         self._given: Scored | None = None
@@ -80,6 +82,10 @@ class QuantileCallbacks(Callbacks):
         self.num_cuts += len(rows)
         return rows
 
+    def forget_given(self) -> None:
+        """The next solver has not seen the best schedule."""
+        self._given = None
+
     def take_solution(self) -> Floats | None:
         best = self._board.best
         if best is None or best is self._given:
@@ -98,12 +104,12 @@ class QuantileCallbacks(Callbacks):
             self._board.offer(starts)
 
     def report_bound(self, bound: float) -> None:
-        self._board.prove(bound / self._master.scale)
+        self._claims.hear(bound, self._master.scaling)
         self._board.record("lazy_constraints", self.num_lazy_rows)
         self._board.record("user_cuts", self.num_cuts)
 
     def should_stop(self) -> bool:
-        return self._board.is_finished
+        return self._board.is_finished or self._master.scaling.is_outdated(self._board.best)
 
     @staticmethod
     def _is_understated(period: Period, point: Floats, values: Floats) -> bool:

@@ -5,13 +5,15 @@
 Each method adds its own way to hold e_t >= Q_k(risk lists less their means).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from rte_maint.milp.grid_rows import on_grid
 from rte_maint.milp.linear import ModelBuilder, Row
+from rte_maint.milp.scaling import Scaling
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.quantile.inequalities import Inequality, quantile_of
 from rte_maint.rules.matrices import Matrix, matrix_of, widened
@@ -19,8 +21,6 @@ from rte_maint.rules.rows import all_rules, assignment_matrix, list_matrix, slot
 
 LONG_DURATION = 12
 """From this mean duration on, cumulative variables make the model thinner."""
-SAFE_RISKS = 1.0, 1e5
-"""Solvers' tolerances are absolute, so typical risks outside this range are scaled to 2**8."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,7 @@ class Period:
     """The constraint e_t >= Q_k(Ay), with a y for each risk list that varies by scenario."""
 
     instance: Instance
+    scaling: Scaling
     index: int
     excess: int
     """The column of e_t."""
@@ -41,16 +42,20 @@ class Period:
 
     @property
     def means(self) -> Floats:
-        return self.instance.risk_mean[self.lists]
+        if self.scaling.is_centred:
+            return np.zeros(len(self.lists))
+        return self.scaling.factor * self.instance.risk_mean[self.lists]
 
     @property
     def risks(self) -> Floats:
         """(lists, scenarios)"""
-        return self.instance.risk_matrix(self.index, self.lists)
+        if self.scaling.is_centred:
+            return self.centred
+        return self.scaling.factor * self.instance.risk_matrix(self.index, self.lists)
 
     @cached_property
     def centred(self) -> Floats:
-        return self.instance.centred_matrix(self.index, self.lists)
+        return self.scaling.centred_matrix(self.index, self.lists)
 
     def point(self, values: Floats) -> Floats:
         return np.clip(self.running @ values[: self.running.shape[1]], 0, 1)
@@ -83,15 +88,10 @@ class Period:
 class Master:
     """There is a binary for each allowed option: "starts at s", or "has started by s"."""
 
-    def __init__(self, instance: Instance, allowed: Bools) -> None:
-        self.scale = _scale(instance)
-        """The model's risks and objective are the instance's times this."""
-        if self.scale != 1:
-            names = "risk_values", "risk_mean", "risk_range"
-            instance = replace(
-                instance, **{name: self.scale * getattr(instance, name) for name in names}
-            )
+    def __init__(self, instance: Instance, allowed: Bools, scaling: Scaling | None = None) -> None:
+        """Without a scaling, the risks are the instance's own."""
         self.instance, self.allowed = instance, allowed
+        self.scaling = scaling or Scaling.unchanged(instance, allowed)
         self.builder = ModelBuilder()
         self._options = np.flatnonzero(allowed)
         self._add_starts()
@@ -119,8 +119,14 @@ class Master:
 
     def forbid(self, starts: Ints) -> Row:
         """Not all of these starts together."""
-        total = self._encoding[self.instance.options_of(starts)].sum(axis=0)
-        return Row(np.flatnonzero(total), -total[total != 0], 1.0 - len(starts))
+        weights = np.zeros(self.instance.num_options)
+        weights[self.instance.options_of(starts)] = -1
+        return self.over_columns(weights, 1.0 - len(starts))
+
+    def over_columns(self, weights: Floats, lower: float) -> Row:
+        """weights @ x >= lower, for a weight per option."""
+        total = weights @ self._encoding
+        return Row(np.flatnonzero(total), total[total != 0], lower)
 
     def _add_starts(self) -> None:
         """Each intervention starts once. With cumulative variables z, x_s = z_s - z_(s-1) >= 0."""
@@ -136,20 +142,28 @@ class Master:
         labels = zip(self._is_cumulative, owners, instance.option_start[options], strict=True)
         self.builder.add_columns(
             [f"{'z' if is_z else 'x'}_{owner + 1}_{start + 1}" for is_z, owner, start in labels],
-            cost=instance.alpha / instance.num_periods * instance.option_mean @ self._encoding,
+            cost=self.scaling.costs @ self._encoding,
             is_binary=True,
         )
         self.builder.add_rows(assignment_matrix(instance) @ self._encoding, 1.0, 1.0)
         self.builder.add_rows(self._encoding[options[later]], lower=0.0)
 
     def _add_rules(self) -> None:
-        """Resources and exclusions, less the rows that no schedule can break."""
+        """Resources and exclusions, less the rows that no schedule can break.
+
+        Each has one side, as a file would turn a minimum above its maximum into a range.
+        """
         rules = all_rules(self.instance)
         slots = slot_matrix(self.instance)
-        most = rules.matrix.maximum(0) @ (slots @ self.allowed > 0)
-        kept = np.flatnonzero((most > rules.upper) | (rules.lower > -np.inf))
-        matrix = rules.matrix[kept] @ (slots @ self._encoding)
-        self.builder.add_rows(matrix, rules.lower[kept], rules.upper[kept])
+        floors = np.flatnonzero(rules.lower > -np.inf)
+        matrix = sparse.vstack([rules.matrix, -rules.matrix[floors]], format="csr")
+        matrix.data *= (slots @ self.allowed > 0)[matrix.indices]
+        matrix.eliminate_zeros()
+        limits = np.concatenate([rules.upper, -rules.lower[floors]])
+        if not self.scaling.is_verbatim:
+            matrix, limits = on_grid(matrix, limits)
+        kept = np.flatnonzero(matrix.maximum(0).sum(axis=1) > limits)
+        self.builder.add_rows(matrix[kept] @ (slots @ self._encoding), upper=limits[kept])
 
     def _add_excesses(self) -> list[Period]:
         """A list that several starts share gets a variable y = their sum, so cuts stay short."""
@@ -175,14 +189,9 @@ class Master:
                 [excess] = self.builder.add_columns(
                     [f"excess_{index + 1}"], cost=cost, upper=np.inf
                 )
-                periods.append(Period(instance, index, int(excess), lists, Matrix(running[lists])))
+                periods.append(
+                    Period(
+                        instance, self.scaling, index, int(excess), lists, Matrix(running[lists])
+                    )
+                )
         return periods
-
-
-def _scale(instance: Instance) -> float:
-    """A power of two, which rounds nothing."""
-    sizes = np.abs(instance.risk_mean) + instance.risk_range
-    typical = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
-    return (
-        1.0 if SAFE_RISKS[0] <= typical <= SAFE_RISKS[1] else 2.0 ** (8 - round(np.log2(typical)))
-    )

@@ -10,6 +10,9 @@ from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality
 from rte_maint.rules.matrices import Matrix, widened
 
+LEAST_CEILING = 1e-3
+"""A solver may take a narrower range, or a smaller big-M, for none."""
+
 
 class ScenarioRows:
     """r_s = sum of risks, m = their mean, v_s => e + m >= r_s, and sum of v_s = S - k + 1."""
@@ -22,8 +25,8 @@ class ScenarioRows:
         count = risks.shape[1]
         labels = [f"{period.index + 1}_{scenario + 1}" for scenario in range(count)]
         self.lower, self.upper = (
-            -ceilings.of(period.index, period.lists, -risks),
-            ceilings.of(period.index, period.lists, risks),
+            -_ceilings(ceilings, period, -risks),
+            _ceilings(ceilings, period, risks),
         )
 
         names = [*(f"r_{label}" for label in labels), f"m_{period.index + 1}"]
@@ -45,7 +48,7 @@ class ScenarioRows:
             builder.indicators += [(switch, Row(row, signs, 0.0)) for switch, row in pairs]
         else:
             # As e >= 0, M need only bound r_s - m.
-            big_m = ceilings.of(period.index, period.lists, period.centred)
+            big_m = _ceilings(ceilings, period, period.centred)
             values = np.column_stack([np.tile(signs, (count, 1)), -big_m])
             builder.add_dense_rows(np.column_stack([columns, self._covered]), values, -big_m)
 
@@ -69,3 +72,8 @@ class ScenarioRows:
             np.append(-box.coefficients[used], [1.0, 1.0]),
             box.constant + floor * (1 - float(box.coefficients.sum())),
         )
+
+
+def _ceilings(ceilings: Ceilings, period: Period, columns: Floats) -> Floats:
+    values = ceilings.of(period.index, period.lists, columns)
+    return np.where(values > 0, np.maximum(values, LEAST_CEILING), 0.0)

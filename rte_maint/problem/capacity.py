@@ -2,27 +2,48 @@
 
 import numpy as np
 
-from rte_maint.problem.instance import RESOURCE_TOLERANCE, Floats, Instance, Ints
+from rte_maint.problem.instance import EPSILON, RESOURCE_TOLERANCE, Floats, Instance, Ints
 
 GRID = 1000
 """Workloads with up to three decimals have a greatest common divisor."""
-MARGIN = 1e-6
+EXACT_SUMS = 2.0**53 / GRID
+"""Whole workloads add up, and convert to the grid, without rounding below this."""
+MARGIN = 1e-12
+"""Of a sum's terms: more than its rounding error."""
 
 
 def resource_limits(instance: Instance) -> tuple[Floats, Floats]:
-    """Each (periods, resources): the least and the most that the checker accepts.
+    """Each (periods, resources): the exact usage of every valid schedule lies between them.
 
-    Sums of multiples of a step are multiples too, so the limits round to it.
+    Sums of multiples of a step are multiples too, so the limits round to it. They then widen by
+    as much as the workloads can miss those multiples together.
     """
-    least = instance.resource_min - RESOURCE_TOLERANCE
-    most = instance.resource_max + RESOURCE_TOLERANCE
-    ticks = (instance.loads * GRID).round()
-    is_on_grid = (np.abs(instance.loads * GRID - ticks) < 1e-9).all(axis=0)
+    loads, count = instance.loads, instance.num_interventions
+    ticks = np.where(np.abs(loads) < EXACT_SUMS, loads * GRID, 0).round()
     step = np.maximum(np.gcd.reduce(ticks.astype(np.int64), axis=0), 1)
+    misses = count * np.abs(loads - ticks / GRID).max(axis=0, initial=0)
+
+    def tightened(limits: Floats) -> Floats:
+        error = summation_error(instance, limits)
+        noise = misses + error
+        steps = np.round((limits + error + noise) * GRID / step)
+        steps -= steps * step / GRID > limits + error + noise
+        on_grid = np.where(np.abs(limits) < EXACT_SUMS, steps * step / GRID + noise, np.inf)
+        return np.minimum(on_grid, limits + error)
+
     return (
-        np.where(is_on_grid, np.ceil(least * GRID / step - MARGIN) * step / GRID, least),
-        np.where(is_on_grid, np.floor(most * GRID / step + MARGIN) * step / GRID, most),
+        -tightened(RESOURCE_TOLERANCE - instance.resource_min),
+        tightened(instance.resource_max + RESOURCE_TOLERANCE),
     )
+
+
+def summation_error(instance: Instance, usage: Floats) -> Floats:
+    """(periods, resources): how far the checker's sum can be from an exact one near `usage`."""
+    loads, count = instance.loads, instance.num_interventions
+    cancelled = -count * loads.min(axis=0, initial=0)
+    terms = np.abs(usage) + 2 * cancelled
+    is_exact = (loads == loads.round()).all(axis=0) & (terms < EXACT_SUMS)
+    return np.where(is_exact, 0.0, count * EPSILON * terms)
 
 
 def implied_minimums(instance: Instance, most: Floats) -> Floats:
@@ -34,7 +55,8 @@ def implied_minimums(instance: Instance, most: Floats) -> Floats:
         demand = np.minimum.reduceat(by_option, instance.first_option[:-1]).sum()
         is_usable = np.bincount(instance.cell_period, amounts > 0, instance.num_periods) > 0
         room = np.where(is_usable, most[:, resource], 0.0)
-        minimums[:, resource] = room - (room.sum() - demand) - 1e-12 * np.abs(room).sum()
+        error = MARGIN * (np.abs(room).sum() + abs(demand))
+        minimums[:, resource] = room - (room.sum() - demand) - error
     return minimums
 
 
@@ -43,7 +65,7 @@ class Ceilings:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._capacity = np.maximum(resource_limits(instance)[1], 0)
+        self._capacity = np.maximum(resource_limits(instance)[1], 0) * (1 + MARGIN)
 
     def of(self, period: int, lists: Ints, columns: Floats) -> Floats:
         """(scenarios,): for ascending lists with a row of `columns` each.
@@ -51,13 +73,16 @@ class Ceilings:
         Each intervention adds at most its largest entry, and each resource is a fractional
         knapsack. The least of those bounds holds.
         """
+        if not len(lists):
+            return np.zeros(columns.shape[1])
         owners = self._instance.risk_intervention[lists]
         firsts = np.unique(owners, return_index=True)[1]
         gains = np.maximum(np.maximum.reduceat(columns, firsts), 0)
         loads = np.minimum.reduceat(self._instance.least_loads[lists], firsts)
         ceilings = gains.sum(axis=0)
         for resource in np.flatnonzero(self._instance.is_only_consumed & loads.any(axis=0)):
-            is_user = loads[:, resource] > 0
+            # A workload that is lost in the sums counts as none, which only raises the bound.
+            is_user = loads[:, resource] > MARGIN * max(self._capacity[period, resource], 1)
             weights, profits = loads[is_user, resource], gains[is_user]
             order = np.argsort(-profits / weights[:, None], axis=0)
             room = self._capacity[period, resource] - np.cumsum(weights[order], axis=0)

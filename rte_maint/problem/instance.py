@@ -17,6 +17,8 @@ Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
 RESOURCE_TOLERANCE = 1e-5
+EPSILON = 2.0**-52
+"""The relative spacing of doubles."""
 UNSCHEDULED = -1
 """The start of an intervention that a partial schedule leaves out."""
 SPARSEST_TABLE = 4

@@ -7,12 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from rte_maint.problem.capacity import resource_limits
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.problem.instance import RESOURCE_TOLERANCE, Bools, Floats, Instance, Ints
 from rte_maint.rules.matrices import Matrix, matrix_of
 
 ROUNDING_MARGIN = 1e-9
 SLIGHT_FRACTION = 0.02
 """A limit this near a whole number of units is not worth rounding."""
+MOST_UNITS = 1e5
+"""A row with a larger workload or limit is not rounded: division would blur its fractions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +72,14 @@ def rounded_rules(instance: Instance, resources: Rules) -> Rules:
     entry_row = np.repeat(np.arange(len(sizes)), sizes)
     entries = resources.matrix.data / units[entry_row]
     is_whole = np.bincount(entry_row, entries % 1 != 0, minlength=len(sizes)) == 0
+    is_wide = np.bincount(entry_row, np.abs(entries) > MOST_UNITS, minlength=len(sizes)) > 0
 
     parts = [resources]
     for sign, side in ((-1, resources.lower), (1, resources.upper)):
-        scaled = sign * side / units + ROUNDING_MARGIN
-        floors = np.floor(scaled)
-        fractions = np.where(np.isfinite(scaled), scaled, 0) % 1
-        rows = np.flatnonzero(~is_whole & (abs(fractions - 0.5) < 0.5 - SLIGHT_FRACTION))
+        scaled = np.clip(sign * side / units, -MOST_UNITS, MOST_UNITS) + ROUNDING_MARGIN
+        floors, fractions = np.divmod(scaled, 1)
+        is_fractional = abs(fractions - 0.5) < 0.5 - SLIGHT_FRACTION
+        rows = np.flatnonzero(~is_whole & ~is_wide & is_fractional)
         matrix = resources.matrix[rows]
         owners = np.repeat(rows, sizes[rows])
         whole, rest = np.divmod(sign * matrix.data / units[owners], 1)
@@ -138,8 +141,10 @@ def _joined(*parts: Rules) -> Rules:
 
 
 def _commonest(loads: Floats, counts: Ints) -> float:
-    amounts, inverse = np.unique(loads[loads > 0], return_inverse=True)
-    return amounts[np.bincount(inverse, counts[loads > 0]).argmax()] if len(amounts) else 1.0
+    """Workloads below the checker's tolerance are noise, and no unit."""
+    is_real = loads > RESOURCE_TOLERANCE
+    amounts, inverse = np.unique(loads[is_real], return_inverse=True)
+    return amounts[np.bincount(inverse, counts[is_real]).argmax()] if len(amounts) else 1.0
 
 
 def _cover(pairs: list[tuple[int, int]]) -> list[tuple[int, ...]]:

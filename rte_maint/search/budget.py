@@ -20,6 +20,14 @@ class Budget:
         self._began = time.monotonic()
         self.counts_moves = iterations is not None
 
+    def carry_on(self, began: float, moves: int) -> None:
+        """Count what the search has spent with earlier tables."""
+        self._began, self._leader.num_moves = began, moves
+
+    @property
+    def moves(self) -> int:
+        return self._leader.num_moves
+
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._began

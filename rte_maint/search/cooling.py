@@ -52,11 +52,15 @@ Forecast = Callable[[float], Climate]
 
 
 class Cooling:
-    def __init__(self, spreads: Floats, parameters: CoolingParameters) -> None:
+    def __init__(
+        self, spreads: Floats, fine_spreads: Floats, parameters: CoolingParameters
+    ) -> None:
+        """`fine_spreads` leave penalties out. The costs below those settle last."""
         self._given = parameters
-        spreads = spreads[spreads > 1e-9 * spreads.max()] if spreads.any() else np.ones(1)
-        self.hot = parameters.hot * float(spreads.mean())
-        self.cold = parameters.cold * float(min(np.median(spreads), spreads.mean()))
+        fine = _nonzero(fine_spreads if fine_spreads.any() else spreads)
+        spreads = _nonzero(spreads)
+        self.hot = parameters.hot * float(fine.mean())
+        self.cold = parameters.cold * float(min(np.median(fine), fine.mean()))
         self._top = max(parameters.top * float(spreads.max()), self.hot)
         self._last = parameters.quench * self.cold
 
@@ -85,6 +89,10 @@ class Cooling:
         given = self._given
         decay = 1 - given.growth * given.repair_laxity
         return Climate(temperature, 1 + given.growth, decay, given.strictest * weight_temperature)
+
+
+def _nonzero(spreads: Floats) -> Floats:
+    return spreads[spreads > 1e-9 * spreads.max()] if spreads.any() else np.ones(1)
 
 
 def _clipped(share: float) -> float:

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rte_maint.problem.instance import RESOURCE_TOLERANCE, UNSCHEDULED, Floats, Instance, Ints
+from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints
 from rte_maint.problem.pinning import without_self_exclusions
+from rte_maint.search.workloads import exact_workloads
 from rte_maint.state.board import Board
 
 STEPS_PER_OFFER = 200
@@ -44,7 +45,9 @@ class _Plan:
         self.starts = np.full(instance.num_interventions, UNSCHEDULED)
         self._usage = np.zeros_like(instance.resource_max)
         self._running = np.zeros((instance.num_interventions, instance.num_periods), dtype=bool)
-        self._units = np.maximum(np.abs(instance.loads).max(axis=0, initial=0), RESOURCE_TOLERANCE)
+        workloads = exact_workloads(instance, has_implied_minimums=False)
+        self._loads, self._least, self._most = workloads.loads, workloads.least, workloads.most
+        self._units = np.abs(self._loads).max(axis=0, initial=1)
         self._weights = np.ones_like(self._usage)
         self._pairs = np.array(list(instance.excluded_pairs), dtype=int).reshape(-1, 2)
         masks = list(instance.excluded_pairs.values())
@@ -64,7 +67,7 @@ class _Plan:
         options = np.arange(*instance.first_option[intervention : intervention + 2])
         cells = instance.cells_of(options)
         periods = instance.cell_period[cells]
-        after = self._usage[periods] + instance.loads[instance.cell_load[cells]]
+        after = self._usage[periods] + self._loads[instance.cell_load[cells]]
         growth = (
             self._violations(after, periods) - self._violations(self._usage, slice(None))[periods]
         )
@@ -84,7 +87,7 @@ class _Plan:
         is_clashing = (first & second & self._pair_periods).any(axis=1)
         self._weights += is_violated
         self._pair_weights += is_clashing
-        if (self._usage < self._instance.resource_min - RESOURCE_TOLERANCE).any():
+        if (self._usage < self._least).any():
             return np.arange(len(self.starts))
         present = np.flatnonzero(self._running[:, is_violated.any(axis=1)].any(axis=1))
         return np.union1d(present, self._pairs[is_clashing])
@@ -92,13 +95,10 @@ class _Plan:
     def _add(self, intervention: int, sign: int) -> None:
         instance, start = self._instance, self.starts[intervention]
         option = instance.first_option[intervention] + start
-        loads = instance.loads[instance.cell_load[slice(*instance.first_cell[option : option + 2])]]
+        loads = self._loads[instance.cell_load[slice(*instance.first_cell[option : option + 2])]]
         self._usage[start : start + len(loads)] += sign * loads
         self._running[intervention, start : start + len(loads)] = sign > 0
 
     def _violations(self, usage: Floats, periods: Ints | slice) -> Floats:
-        instance = self._instance
-        outside = np.maximum(
-            usage - instance.resource_max[periods], instance.resource_min[periods] - usage
-        )
-        return np.where(outside > RESOURCE_TOLERANCE, outside / self._units + 0.1, 0.0)
+        outside = np.maximum(usage - self._most[periods], self._least[periods] - usage)
+        return np.where(outside > 0, outside / self._units + 0.1, 0.0)

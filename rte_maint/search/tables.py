@@ -16,14 +16,14 @@ import numpy as np
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.selection import LARGEST
 from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct, aligned_zeros
-from rte_maint.problem.capacity import implied_minimums, resource_limits
-from rte_maint.problem.instance import RESOURCE_TOLERANCE, Bools, Floats, Instance, Ints, offsets
+from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets
+from rte_maint.problem.narrowing import Costs
+from rte_maint.search.workloads import exact_workloads
 
 FORBIDDEN = 1e30
 """The cost of an option that is not allowed."""
 FLAT = 0
 """The row of a list that is the same in every scenario."""
-DRIFT = 0.05 * RESOURCE_TOLERANCE
 RESOURCE_BITS = 30
 ANYONE = 1 << RESOURCE_BITS
 
@@ -93,7 +93,8 @@ class Tables(Struct):
     """(pairs, periods + 1): how many periods before this one the pair is excluded in."""
 
 
-def build_tables(instance: Instance, allowed: Bools) -> Tables:
+def build_tables(instance: Instance, allowed: Bools, costs: Costs | None = None) -> Tables:
+    """With narrowed `costs`, penalties take up none of the integers' range."""
     tables = Tables(
         num_interventions=instance.num_interventions,
         num_periods=instance.num_periods,
@@ -106,7 +107,7 @@ def build_tables(instance: Instance, allowed: Bools) -> Tables:
     _add_slots(tables, instance)
     _add_spans(tables, instance)
     _add_blocks(tables, instance)
-    _add_risk(tables, instance)
+    _add_risk(tables, instance, costs or Costs.of(instance, allowed))
     _add_resources(tables, instance)
     _add_exclusions(tables, instance)
     return tables
@@ -171,13 +172,15 @@ def _by_slot(tables: Tables, by_cell: Ints | Floats) -> Any:
     return values
 
 
-def _add_risk(tables: Tables, instance: Instance) -> None:
+def _add_risk(tables: Tables, instance: Instance, costs: Costs) -> None:
     widths, weight = padded(instance.num_scenarios), 1 - instance.alpha
-    swing, lone_excess = weight * instance.risk_range, np.zeros(instance.num_risk_lists)
-    for period, lists in enumerate(instance.period_risk_lists):
-        matrix = instance.risk_matrix(period, lists)
+    varying = instance.varying_lists(costs.allowed) if weight else []
+    swing, lone_excess = np.zeros((2, instance.num_risk_lists))
+    for period, lists in enumerate(varying):
+        matrix = costs.centred_matrix(period, lists)
         matrix.sort(axis=1)
-        lone_excess[lists] = matrix[:, -instance.quantile_rank[period]] - instance.risk_mean[lists]
+        lone_excess[lists] = matrix[:, -instance.quantile_rank[period]]
+        swing[lists] = weight * (matrix[:, -1].clip(0) - matrix[:, 0].clip(max=0))
     largest = np.zeros((instance.num_interventions, instance.num_periods))
     np.maximum.at(largest, (instance.risk_intervention, instance.risk_period), swing)
     # Rounding adds up to half a unit per intervention.
@@ -185,10 +188,11 @@ def _add_risk(tables: Tables, instance: Instance) -> None:
 
     first_row = offsets(widths[instance.risk_period] * (swing > 0)) + LANES
     rows = aligned_zeros(int(first_row[-1]), np.int32)
-    for period, lists in enumerate(instance.period_risk_lists):
-        lists = lists[swing[lists] > 0]
-        centred = instance.centred_matrix(period, lists)
-        places = first_row[lists, None] + np.arange(centred.shape[1])
+    for period, lists in enumerate(varying):
+        is_kept = swing[lists] > 0
+        centred = costs.centred_matrix(period, lists)
+        centred = centred if is_kept.all() else centred[is_kept]
+        places = first_row[lists[is_kept], None] + np.arange(centred.shape[1])
         rows[places] = np.rint(centred * (weight / unit_cost))
 
     list_row = np.where(swing > 0, first_row[:-1] // LANES, FLAT)
@@ -201,26 +205,18 @@ def _add_risk(tables: Tables, instance: Instance) -> None:
 
 
 def _add_resources(tables: Tables, instance: Instance) -> None:
-    counts = np.bincount(instance.cell_load, minlength=len(instance.loads))
-    num_users = counts @ (instance.loads != 0)
-    typical = np.where(num_users, counts @ np.abs(instance.loads) / np.maximum(num_users, 1), 1)
+    workloads = exact_workloads(instance, has_implied_minimums=True)
 
     def by_resource(amounts: Floats, padding: float) -> Floats:
         rows = np.full((instance.num_resources, tables.width), padding)
-        rows[:, : instance.num_periods] = (amounts / typical).T
+        rows[:, : instance.num_periods] = amounts.T
         return rows
 
-    least, most = resource_limits(instance)
-    least = np.maximum(least, implied_minimums(instance, most))
-    # Running sums drift: stay clear of a reachable limit, and within the checker's tolerance.
-    most = np.minimum(most + DRIFT, instance.resource_max + RESOURCE_TOLERANCE - DRIFT)
-    least = np.maximum(least - DRIFT, instance.resource_min - RESOURCE_TOLERANCE + DRIFT)
-    tables.capacity = by_resource(most, 1.0)
-    tables.leeway = by_resource(most - least, 2.0)
+    tables.capacity = by_resource(workloads.most, 1.0)
+    tables.leeway = by_resource(workloads.most - workloads.least, 2.0)
+    tables.has_minimums = bool((workloads.least > 0).any() or (workloads.loads < 0).any())
 
-    tables.has_minimums = bool((least > 0).any() or (instance.loads < 0).any())
-
-    with_idle = np.vstack([np.zeros(instance.num_resources), instance.loads / typical])
+    with_idle = np.vstack([np.zeros(instance.num_resources), workloads.loads])
     resources: list[Ints] = []
     use_loads: list[Floats] = []
     for loads in np.split(_by_slot(tables, instance.cell_load + 1), tables.first_slot[1:-1]):

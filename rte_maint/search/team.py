@@ -1,19 +1,22 @@
 """Plans the search: rounds of annealing that grow longer, each repaired if need be."""
 
 import math
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from rte_maint.options import Options
-from rte_maint.problem.instance import UNSCHEDULED, Bools, Floats, Instance, Ints
+from rte_maint.problem.instance import UNSCHEDULED, Ints
+from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import without_self_exclusions
 from rte_maint.search.annealer import Annealer
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Cooling, CoolingParameters
 from rte_maint.search.population import Population
-from rte_maint.search.tables import Tables, build_tables
+from rte_maint.search.spreads import is_worth_narrowing, spreads_of
+from rte_maint.search.tables import build_tables
 from rte_maint.state.board import Board
 
 
@@ -44,39 +47,52 @@ def search(
     parameters: SearchParameters | None = None,
 ) -> None:
     """Improve the board's schedule until the time or the iterations are spent."""
+    instance, began, moves = board.instance, time.monotonic(), 0
+    costs: Costs | None = Costs.of(instance, without_self_exclusions(instance, board.allowed))
     with ThreadPoolExecutor(options.num_threads) as pool:
-        _Team(board, options, parameters or SearchParameters(), pool).run(warm_start)
+        while costs is not None:
+            team = _Team(board, options, parameters or SearchParameters(), pool, costs)
+            team.budget.carry_on(began, moves)
+            costs = team.run(warm_start)
+            moves, warm_start = team.budget.moves, None
+            del team  # Its tables are as large as the next ones.
 
 
 class _Team:
     def __init__(
-        self, board: Board, options: Options, parameters: SearchParameters, pool: ThreadPoolExecutor
+        self,
+        board: Board,
+        options: Options,
+        parameters: SearchParameters,
+        pool: ThreadPoolExecutor,
+        costs: Costs,
     ) -> None:
         self._board, self._given, self._num_threads = board, parameters, options.num_threads
         instance = board.instance
-        self._allowed = without_self_exclusions(instance, board.allowed)
+        self._costs, self._allowed = costs, costs.allowed
         self._movable = np.flatnonzero(
             np.add.reduceat(self._allowed, instance.first_option[:-1]) > 1
         )
         self._rng = np.random.default_rng(options.seed % 2**64)
-        tables = build_tables(instance, self._allowed)
-        spreads = _spreads(instance, tables, self._allowed)
+        tables = build_tables(instance, self._allowed, costs)
+        spreads, fine_spreads = spreads_of(instance, tables, self._allowed)
         annealers = [
             Annealer(instance, tables, spreads, self._movable, rng)
             for rng in self._rng.spawn(self._num_threads)
         ]
-        self._cooling = Cooling(spreads, parameters.cooling)
-        self._budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
-        self._population = Population(board, self._budget, annealers, pool, self._rng)
+        self._cooling = Cooling(spreads, fine_spreads, parameters.cooling)
+        self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
+        self._population = Population(board, self.budget, annealers, pool, self._rng)
         self._longest = math.inf
         if options.stagnation and not options.iterations:
             self._longest = options.stagnation / parameters.rounds_per_stagnation
 
-    def run(self, warm_start: Ints | None) -> None:
-        board, budget, given = self._board, self._budget, self._given
+    def run(self, warm_start: Ints | None) -> Costs | None:
+        """Ends early with narrower costs to go on from, once a schedule rules penalties out."""
+        board, budget, given = self._board, self.budget, self._given
         if not len(self._movable):
             board.offer(self._completed(None))
-            return
+            return None
         length = given.first_round_sweeps * budget.sweep
         if warm_start is not None:
             self._population.restart([self._completed(warm_start)])
@@ -84,6 +100,8 @@ class _Team:
 
         reserve, is_last = given.least_reserve, False
         while budget.is_open and not is_last:
+            if (costs := self._narrowed()) is not None:
+                return costs
             room = budget.left * (1 - reserve)
             is_last = room < min((1 + given.round_growth / 2) * length, self._longest)
             is_last &= board.best is not None
@@ -92,10 +110,17 @@ class _Team:
             length = self._next_length(length)
         while budget.is_open and board.best:
             self._polish(board.best.starts, self._cooling.cold, min(budget.left, self._longest))
+        return None
+
+    def _narrowed(self) -> Costs | None:
+        if (best := self._board.best) is None:
+            return None
+        costs = self._costs.narrowed(best.objective)
+        return costs if is_worth_narrowing(self._costs, costs) else None
 
     def _round(self, length: float) -> float:
         """Returns the share of it that went on repair."""
-        given, population, budget = self._given, self._population, self._budget
+        given, population, budget = self._given, self._population, self.budget
         depth = int(np.clip(length / budget.sweep / given.replica_sweeps, 1, given.most_depth))
         population.restart([self._completed(None) for _ in range(depth * self._num_threads)])
         population.run(self._cooling.annealing, length, depth)
@@ -116,12 +141,12 @@ class _Team:
 
     def _repair(self, length: float) -> None:
         """Then win back the cost that repair gave up. If it failed, work on the best schedule."""
-        population, began = self._population, self._budget.spent
+        population, began = self._population, self.budget.spent
         population.run(self._cooling.repairing, length, until_valid=True)
         if self._board.best:
             starts = population.best[1] if population.has_valid else self._board.best.starts
             self._polish(
-                starts, population.temperature, min(self._budget.spent - began, self._budget.left)
+                starts, population.temperature, min(self.budget.spent - began, self.budget.left)
             )
 
     def _polish(self, starts: Ints, temperature: float, length: float) -> None:
@@ -133,7 +158,7 @@ class _Team:
         if self._board.best is None:
             return self._given.repair_growth * length
         growth = self._given.round_growth
-        last = max(self._budget.left * (1 - 1 / growth), length)
+        last = max(self.budget.left * (1 - 1 / growth), length)
         if last == math.inf:
             return growth * length
         return last / growth ** max(0, round(math.log(last / length, growth)) - 1)
@@ -145,12 +170,3 @@ class _Team:
         if starts is not None:
             scores[instance.options_of(starts)[starts != UNSCHEDULED]] *= 2
         return np.array([part.argmax() for part in np.split(scores, instance.first_option[1:-1])])
-
-
-def _spreads(instance: Instance, tables: Tables, allowed: Bools) -> Floats:
-    """The standard deviation, over its starts, of what each intervention would cost alone."""
-    excess = tables.lone_excess[tables.cell_slot]
-    costs = tables.option_cost + np.bincount(instance.cell_option, excess, instance.num_options)
-    edges = instance.first_option[1:-1]
-    pairs = zip(np.split(costs, edges), np.split(allowed, edges), strict=True)
-    return np.array([part[is_allowed].std() for part, is_allowed in pairs])

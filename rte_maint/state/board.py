@@ -4,14 +4,17 @@ import math
 import threading
 import time
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from rte_maint.problem.evaluation import Evaluation, as_schedule, evaluate
-from rte_maint.problem.instance import Bools, Instance, Ints
+from rte_maint.problem.instance import EPSILON, Bools, Instance, Ints
 
 SMALLEST_GAP = 1e-9
-ROUNDING = 1e-12
-"""An objective and a bound this close are equal, which matters when the optimum is zero."""
+ROUNDING = 4 * EPSILON
+"""Of a schedule's risk. An objective this near a bound equals it, which matters near zero."""
+MOST_ROUNDING = 1e-12
+"""So that huge risks, which cancel in the excess, cannot hide a gap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +28,16 @@ class Scored:
     def objective(self) -> float:
         return self.evaluation.objective
 
+    @cached_property
+    def rounding(self) -> float:
+        """How much of the objective may be rounding error."""
+        sizes = abs(self.evaluation.period_mean) + abs(self.evaluation.period_quantile)
+        return min(ROUNDING * float(sizes.mean()), MOST_ROUNDING)
 
-def relative_gap(objective: float, bound: float) -> float:
+
+def relative_gap(objective: float, bound: float, rounding: float = 0.0) -> float:
     """(objective - bound) / |objective|, and infinity where that has no value."""
-    if objective - bound <= ROUNDING:
+    if objective - bound <= rounding:
         return 0.0
     return (objective - bound) / abs(objective) if objective else math.inf
 
@@ -70,7 +79,8 @@ class Board:
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.best.objective, self.bound) if self.best else math.inf
+        best = self.best
+        return relative_gap(best.objective, self.bound, best.rounding) if best else math.inf
 
     @property
     def is_infeasible(self) -> bool:

@@ -38,6 +38,10 @@ os.environ.setdefault("CPLEX_PY_DISABLE_SIGHANDLER", "1")
 
 class CplexBackend(Backend):
     name = "cplex"
+    unsafe_parameters = (
+        r"cutoff|objdifference|(upper|lower)obj|optimalitytarget|read\.scale"
+        r"|tolerances\.(?!(abs)?mipgap)|preprocessing\.(reduce|reformulations|symmetry|linear)"
+    )
 
     def __init__(self, model: LinearModel, settings: Settings) -> None:
         self._size = model.num_rows, model.num_columns

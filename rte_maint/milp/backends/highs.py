@@ -1,6 +1,7 @@
 """HiGHS. It has no lazy constraints or user cuts, so we solve, separate and solve again."""
 
 import math
+import threading
 import time
 from typing import Any
 
@@ -16,6 +17,9 @@ from rte_maint.problem.instance import Floats
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 """No model here is unbounded."""
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kIterationLimit, Status.kSolutionLimit)
+CUT_OFF = (Status.kObjectiveBound, Status.kObjectiveTarget)
+
+_scheduler = threading.local()
 
 
 def solve_plain(model: LinearModel, seconds: float) -> Outcome:
@@ -25,13 +29,17 @@ def solve_plain(model: LinearModel, seconds: float) -> Outcome:
 class HighsBackend(Backend):
     name = "highs"
     has_indicators = False
+    unsafe_parameters = (
+        r"^objective_(bound|target)|tolerance|^infinite_|_matrix_value|^solve_relaxation|^solver$"
+        r"|^user_.*_scale|^read_solution_file"
+    )
 
     def __init__(self, model: LinearModel, settings: Settings) -> None:
         self._model = model
         self._highs = highs = highspy.Highs()
         self._error: BaseException | None = None
         self._lazy_rows: list[Row] = []
-        # The thread count is fixed for the whole process, and its MIP gains little from more.
+        # Its MIP gains little from more threads.
         ours = {"output_flag": False, "threads": 1, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}
         for name, value in {**ours, "random_seed": settings.solver_seed}.items():
             highs.setOptionValue(name, value)
@@ -126,11 +134,12 @@ class HighsBackend(Backend):
 
     def _run(self, seconds: float) -> Any:
         self._highs.setOptionValue("time_limit", max(seconds, 0.0))
+        _prepare_scheduler(int(self._highs.getOptionValue("threads")[1]))
         self._highs.run()
         if self._error is not None:
             raise self._error
         status = self._highs.getModelStatus()
-        if status not in (Status.kOptimal, *INFEASIBLE, *STOPPED):
+        if status not in (Status.kOptimal, *INFEASIBLE, *STOPPED, *CUT_OFF):
             raise SolverError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
         return status
 
@@ -151,6 +160,13 @@ class HighsBackend(Backend):
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         if self._highs.addRows(len(lower), lower, upper, *entries) == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model's coefficients")
+
+
+def _prepare_scheduler(threads: int) -> None:
+    """The runs of a calling thread share a scheduler, which refuses any other thread count."""
+    if getattr(_scheduler, "threads", None) != threads:
+        highspy.Highs.resetGlobalScheduler(True)
+        _scheduler.threads = threads
 
 
 def _newest(new: Floats | None, old: Floats | None) -> Floats | None:

@@ -1,6 +1,7 @@
 """What a solver offers, and what it calls while it runs."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -75,6 +76,8 @@ class Backend(ABC):
 
     name: ClassVar[str]
     has_indicators: ClassVar[bool] = True
+    unsafe_parameters: ClassVar[str]
+    """A pattern for the names of cutoffs, tolerances and reductions that can void a proof."""
 
     @abstractmethod
     def __init__(self, model: LinearModel, settings: Settings) -> None:
@@ -83,6 +86,10 @@ class Backend(ABC):
     @classmethod  # noqa: B027
     def check_licence(cls, num_rows: int, num_columns: int) -> None:
         """Raise `UnavailableError` if a model of this size would be refused."""
+
+    @classmethod
+    def voids_proof(cls, parameter: str) -> bool:
+        return re.search(cls.unsafe_parameters, parameter) is not None
 
     @abstractmethod
     def solve(self, callbacks: Callbacks, seconds: float = math.inf) -> Outcome: ...

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT
+from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT, SCIP_STAGE
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from rte_maint.errors import SolverError
@@ -23,6 +23,11 @@ LAST = -5_000_000
 
 class ScipBackend(Backend):
     name = "scip"
+    unsafe_parameters = (
+        r"^numerics/|^limits/(primal|dual|objectivestop)|^lp/(check|.*tol)|^reoptimization/"
+        r"|^misc/(usesymmetry|allow)|^constraints/components/|^propagating/symmetry/"
+        r"|^constraints/indicator/|^presolving/milp/hugebound"
+    )
 
     def __init__(self, model: LinearModel, settings: Settings) -> None:
         self.scip = scip = pyscipopt.Model("rte_maint")
@@ -48,7 +53,12 @@ class ScipBackend(Backend):
         self._set_chosen_parameters()
         if (start := callbacks.take_solution()) is not None:
             scip.addSol(self.solution_at(start, scip.createSol()))
-        scip.optimizeNogil()
+        try:
+            scip.optimizeNogil()
+        except MemoryError:
+            raise
+        except Exception as error:  # PySCIPOpt has no class of its own for a failed LP.
+            raise self.error or SolverError(f"SCIP ended with: {error}") from None
         if self.error is not None:
             raise self.error
 
@@ -149,7 +159,8 @@ def _guarded(on_error: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]
                     result = method(plugin, *arguments)
             except BaseException as error:
                 backend.error = error
-            if backend.error is not None or backend.callbacks.should_stop():
+            should_stop = backend.error is not None or backend.callbacks.should_stop()
+            if should_stop and backend.scip.getStage() != SCIP_STAGE.INITSOLVE:
                 with suppress(Exception):  # SCIP refuses between two stages. We are called again.
                     backend.scip.interruptSolve()
             return {"result": result}

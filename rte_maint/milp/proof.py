@@ -1,0 +1,203 @@
+"""Runs a solver until what it claims amounts to a proof, or says why it does not."""
+
+import enum
+import math
+
+from rte_maint.errors import SolverError
+from rte_maint.milp.backends.interface import Backend, Outcome, Settings
+from rte_maint.milp.claims import Claims
+from rte_maint.milp.covers import rows_against
+from rte_maint.milp.export import write_model
+from rte_maint.milp.feasibility import settle_feasibility
+from rte_maint.milp.formulation import Recipe, formulate
+from rte_maint.milp.generation import QuantileCallbacks
+from rte_maint.milp.linear import LinearModel
+from rte_maint.milp.master import Master
+from rte_maint.milp.scaling import ABSOLUTE_ERROR, RELATIVE_ERROR, Scaling
+from rte_maint.options import OPTIMAL_GAP, Options
+from rte_maint.problem.enumeration import Optimum, find_optimum
+from rte_maint.problem.evaluation import evaluate
+from rte_maint.problem.instance import Bools
+from rte_maint.problem.narrowing import Costs, mean_risk_bound
+from rte_maint.state.board import Board
+
+SOLVER_GAP_SHARE = 0.5
+"""The solver measures its gap from its own objective, which may understate ours slightly."""
+CHECK_ADDITIONS = 2e6
+"""An instance that takes no more to enumerate, some hundredths of a second, is always checked."""
+RESCUE_ADDITIONS = 2e9
+"""As many are spent on an instance that the solver cannot settle."""
+MOST_RIVALS = 30
+"""Schedules that a solver cannot tell from the best are scored and removed, up to this many."""
+
+
+class _Ending(enum.Enum):
+    STOPPED = enum.auto()
+    """By the time, by a limit of the user's, or because nothing is left to prove."""
+    REBUILD = enum.auto()
+    UNPROVEN = enum.auto()
+    """The solver is done, and its word is not enough."""
+
+
+class Proof:
+    def __init__(
+        self,
+        kind: type[Backend],
+        reason: str,
+        board: Board,
+        options: Options,
+        recipe: Recipe,
+        allowed: Bools,
+    ) -> None:
+        self._kind, self._reason, self._board = kind, reason, board
+        self._options, self._recipe, self._allowed = options, recipe, allowed
+        self._parameters = dict(options.parameters)
+        self._num_models = 0
+        self._is_solver_done = False
+
+    def run(self) -> bool:
+        """Returns whether the instance is settled."""
+        board = self._board
+        optimum = self._enumerate(self._allowed, CHECK_ADDITIONS)
+        failure = None
+        try:
+            ending = _Ending.REBUILD
+            while ending is _Ending.REBUILD:
+                ending = self._solve_model(optimum)
+        except SolverError as error:
+            ending, failure = _Ending.UNPROVEN, error
+        if ending is _Ending.UNPROVEN and optimum is None:
+            self._close_gap()
+        elif optimum is not None and (ending is _Ending.UNPROVEN or self._is_settled()):
+            self._post(optimum)
+        if failure is not None and not self._is_settled():
+            raise failure
+        if failure is not None:
+            board.log(f"{failure}; the result is proven without it", is_detail=True)
+        return self._is_settled()
+
+    def _solve_model(self, optimum: Optimum | None) -> _Ending:
+        """One model, scaled for the best schedule so far. `optimum` is known by enumeration."""
+        board, kind = self._board, self._kind
+        scaling = Scaling.for_solving(board.instance, self._allowed, board.best)
+        master = Master(board.instance, scaling.source.allowed, scaling)
+        unsafe = list(filter(kind.voids_proof, self._parameters))
+        claims = Claims(board, optimum.objective if optimum else math.inf, not unsafe)
+        callbacks = formulate(master, claims, self._options, self._recipe, kind.has_indicators)
+        model = master.builder.build()
+        kind.check_licence(model.num_rows, model.num_columns)
+        self._announce(model, unsafe)
+
+        num_rivals = 0
+        while num_rivals <= MOST_RIVALS:
+            outcome = self._solve(model, scaling, callbacks)
+            starts = None if outcome.values is None else master.schedule(outcome.values)
+            if starts is not None and len(starts) == board.instance.num_interventions:
+                board.offer(starts)
+            else:
+                starts = None
+            if board.is_finished:
+                return _Ending.STOPPED
+            if scaling.is_outdated(board.best):
+                return _Ending.REBUILD
+            if not outcome.is_solved:
+                return _Ending.STOPPED
+            if optimum is not None:
+                return _Ending.UNPROVEN
+            if unsafe:
+                self._parameters = {n: v for n, v in self._parameters.items() if n not in unsafe}
+                return _Ending.REBUILD
+            if starts is None or outcome.values is None:
+                return self._check_infeasibility(scaling)
+            if not evaluate(board.instance, starts).is_valid:
+                master.builder.add_cuts(rows_against(master, starts))
+            elif self._is_settled() or self._was_cut_short(model, outcome):
+                return _Ending.STOPPED
+            elif scaling.is_coarser_than_needed(self._allowed, board.best):
+                return _Ending.REBUILD
+            else:
+                assert board.best is not None
+                board.prove(mean_risk_bound(board.instance, self._allowed))
+                if self._is_settled():
+                    return _Ending.STOPPED
+                num_rivals, claims.ceiling = num_rivals + 1, board.best.objective
+                master.builder.add_cuts([master.forbid(starts)])
+            model = master.builder.build()
+        return _Ending.UNPROVEN
+
+    def _solve(self, model: LinearModel, scaling: Scaling, callbacks: QuantileCallbacks) -> Outcome:
+        board, options = self._board, self._options
+        threads = 1 if options.method == "auto" else options.num_threads
+        # Without the constant, the solver's gap is not ours. The callbacks stop it at ours.
+        gap = 0.0 if scaling.constant else SOLVER_GAP_SHARE * board.target_gap
+        backend = self._kind(model, Settings(gap, threads, options.seed, self._parameters))
+        callbacks.forget_given()
+        outcome = backend.solve(callbacks, board.seconds_left)
+        callbacks.report_bound(outcome.bound)
+        self._is_solver_done = outcome.is_solved
+        return outcome
+
+    def _was_cut_short(self, model: LinearModel, outcome: Outcome) -> bool:
+        """By a gap among the user's parameters."""
+        assert outcome.values is not None
+        objective = float(model.cost @ outcome.values)
+        slack = ABSOLUTE_ERROR + max(RELATIVE_ERROR, self._board.target_gap) * abs(objective)
+        return bool(self._parameters) and objective - outcome.bound > slack
+
+    def _check_infeasibility(self, scaling: Scaling) -> _Ending:
+        """The rules alone decide it: they hold no risk, and no parameter of the user's."""
+        board = self._board
+        if scaling.objective < math.inf:
+            raise SolverError(
+                f"{self._kind.name} calls the model infeasible, but a schedule is known"
+            )
+        settle_feasibility(board, board.seconds_left)
+        return _Ending.STOPPED if board.best is None else _Ending.REBUILD
+
+    def _close_gap(self) -> None:
+        board, instance = self._board, self._board.instance
+        board.prove(mean_risk_bound(instance, self._allowed))
+        if self._is_settled():
+            return
+        objective = board.best.objective if board.best else math.inf
+        allowed = Costs.of(instance, self._allowed).narrowed(objective).allowed
+        if (optimum := self._enumerate(allowed, RESCUE_ADDITIONS)) is not None:
+            self._post(optimum)
+        else:
+            board.log(
+                "no proof: the instance's numbers span more than the tolerances of "
+                f"{self._kind.name} can carry"
+            )
+
+    def _enumerate(self, allowed: Bools, most_additions: float) -> Optimum | None:
+        board = self._board
+        return find_optimum(board.instance, allowed, most_additions, lambda: board.is_finished)
+
+    def _post(self, optimum: Optimum) -> None:
+        if optimum.starts is not None:
+            self._board.offer(optimum.starts)
+        self._board.prove(optimum.objective)
+
+    def _is_settled(self) -> bool:
+        board = self._board
+        enough = max(board.target_gap, OPTIMAL_GAP if self._is_solver_done else 0)
+        return board.is_infeasible or board.gap <= enough
+
+    def _announce(self, model: LinearModel, unsafe: list[str]) -> None:
+        board, name, is_first = self._board, self._kind.name, self._num_models == 0
+        self._num_models += 1
+        if is_first:
+            board.record("solver", name)
+            board.log(f"solver: {name} ({self._reason})")
+        board.log(
+            f"model: {model.num_rows} rows, {model.num_columns} columns, "
+            f"{model.matrix.nnz} nonzeros",
+            is_detail=not is_first,
+        )
+        if is_first and unsafe:
+            board.log(
+                f"{name} proves nothing under {', '.join(unsafe)}: "
+                "once it ends, its verdict is checked without that"
+            )
+        if is_first and self._options.write_model is not None:
+            write_model(self._kind, board, self._options, self._recipe, self._allowed)

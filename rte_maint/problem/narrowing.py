@@ -1,0 +1,105 @@
+"""What is left of the costs once a schedule is known: penalties go, and the optimum stays.
+
+Costs are in units of the objective times the number of periods.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.problem.instance import EPSILON, Bools, Floats, Instance, Ints
+
+HEADROOM = 2.0
+"""Only costs this many times the room count as too high, so that no rounding can decide it."""
+ROOM_MARGIN = 1e-12
+"""Of the sums whose difference is the room."""
+WORTHWHILE_SHRINK = 64.0
+"""Narrowing pays when it makes the largest cost this many times smaller."""
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    instance: Instance
+    allowed: Bools
+    option_cost: Floats
+    """(options,): the weighted mean risk less its share of `constant`, or zero if not allowed."""
+    constant: float = 0.0
+    room: float = math.inf
+    """A schedule that costs this much above the constant is worse than the known one."""
+
+    @classmethod
+    def of(cls, instance: Instance, allowed: Bools) -> "Costs":
+        return cls(instance, allowed, np.where(allowed, instance.alpha * instance.option_mean, 0))
+
+    def narrowed(self, objective: float) -> "Costs":
+        """The same costs for every schedule within the objective, and higher ones for the rest.
+
+        Each intervention's least cost becomes a constant. What the objective leaves above that
+        constant is all the room that one start, or the excess of one period, can take.
+        """
+        instance = self.instance
+        least = least_by_intervention(instance, self.allowed, self.option_cost)
+        costs = self.option_cost - least[instance.option_intervention]
+        constant, total = self.constant + math.fsum(least), objective * instance.num_periods
+        margin = ROOM_MARGIN * (abs(total) + float(np.abs(least).sum()))
+        room = HEADROOM * (max(total - constant, 0.0) + margin)
+        allowed = self.allowed & (costs <= room)
+        return Costs(instance, allowed, np.where(allowed, costs, 0), constant, room)
+
+    @property
+    def most_excess(self) -> float:
+        """A period with this excess takes all the room."""
+        return self.room / (1 - self.instance.alpha) if self.instance.alpha < 1 else math.inf
+
+    def centred_matrix(self, period: int, lists: Ints) -> Floats:
+        """(lists, scenarios): the lists less their means, with entries no larger than matter.
+
+        `lists` ascend, and are all those of the period that vary and may run. An entry that
+        lifts its scenario past `most_excess`, whatever else runs, need do no more than that.
+        Nor need one that sinks its scenario below zero.
+        """
+        matrix = self.instance.centred_matrix(period, lists)
+        if self.instance.risk_range[lists].max(initial=0) <= self.most_excess:
+            return matrix
+        firsts = np.unique(self.instance.risk_intervention[lists], return_index=True)[1]
+
+        def reach(entries: Floats) -> Floats:
+            return np.maximum.reduceat(np.maximum(entries, 0), firsts).sum(axis=0)
+
+        is_decisive = matrix >= self.most_excess + reach(-matrix)
+        matrix = np.maximum(matrix, -reach(np.where(is_decisive, 0, matrix)))
+        return np.where(is_decisive, self.most_excess + reach(-matrix), matrix)
+
+    def largest(self) -> tuple[float, float]:
+        """Bounds on the size of an option's cost, and of an entry of a `centred_matrix`."""
+        instance, entry = self.instance, 0.0
+        periods = instance.varying_lists(self.allowed) if instance.alpha < 1 else []
+        for period, lists in enumerate(periods):
+            size = instance.risk_range[lists].max(initial=0)
+            if size > WORTHWHILE_SHRINK * self.most_excess:
+                size = np.abs(self.centred_matrix(period, lists)).max()
+            entry = max(entry, float(size))
+        return float(np.abs(self.option_cost).max()), entry
+
+
+def least_by_intervention(instance: Instance, allowed: Bools, by_option: Floats) -> Floats:
+    return np.minimum.reduceat(np.where(allowed, by_option, np.inf), instance.first_option[:-1])
+
+
+def mean_risk_bound(instance: Instance, allowed: Bools) -> float:
+    """No schedule costs less than each intervention's least mean risk, less its rounding."""
+    sizes = (np.abs(instance.risk_mean) + instance.risk_range)[instance.cell_risk]
+    errors = EPSILON * np.bincount(instance.cell_option, sizes, instance.num_options)
+    least = least_by_intervention(instance, allowed, instance.option_mean - errors)
+    return instance.alpha * math.fsum(least) / instance.num_periods
+
+
+def evaluation_error(instance: Instance, allowed: Bools) -> float:
+    """About the most that rounding adds to an objective. Huge risks leave it as they cancel."""
+    lists = instance.cell_risk[allowed[instance.cell_option]]
+    is_used = np.bincount(lists, minlength=instance.num_risk_lists) > 0
+    sizes = np.zeros((instance.num_interventions, instance.num_periods))
+    places = instance.risk_intervention, instance.risk_period
+    np.maximum.at(sizes, places, is_used * (np.abs(instance.risk_mean) + instance.risk_range))
+    return 2 * EPSILON * float(sizes.sum()) / instance.num_periods

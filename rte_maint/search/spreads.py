@@ -1,0 +1,47 @@
+"""The sizes of the costs that the search must tell apart."""
+
+import math
+
+import numpy as np
+
+from rte_maint.problem.instance import Bools, Floats, Instance
+from rte_maint.problem.narrowing import WORTHWHILE_SHRINK, Costs, least_by_intervention
+from rte_maint.search.tables import Tables
+
+PENALTY_JUMP = 1000.0
+"""A cost this many times the next lower one is a penalty, and so are all above it."""
+NOISE = 1e-6
+"""Of an option's cost. A smaller difference from the least may be rounding."""
+
+
+def spreads_of(instance: Instance, tables: Tables, allowed: Bools) -> tuple[Floats, Floats]:
+    """The standard deviation, over its starts, of what each intervention would cost alone.
+
+    Returns it for all starts, and for those without a penalty.
+    """
+    excess = tables.lone_excess[tables.cell_slot]
+    costs = tables.option_cost + np.bincount(instance.cell_option, excess, instance.num_options)
+    extras = costs - least_by_intervention(instance, allowed, costs)[instance.option_intervention]
+    levels = np.unique(extras[allowed & (extras > NOISE * np.abs(costs))])
+    # The lowest few may lie near zero by chance, so a penalty needs a jump above several.
+    levels = levels[min(instance.num_interventions, len(levels)) // 2 :]
+    penalties = levels[1:][levels[1:] > PENALTY_JUMP * levels[:-1]]
+
+    def deviations(is_counted: Bools) -> Floats:
+        edges = instance.first_option[1:-1]
+        pairs = zip(np.split(extras, edges), np.split(is_counted, edges), strict=True)
+        return np.array([part[own].std() for part, own in pairs])
+
+    return deviations(allowed), deviations(allowed & (extras < penalties.min(initial=math.inf)))
+
+
+def is_worth_narrowing(costs: Costs, narrowed: Costs) -> bool:
+    """Whether the largest cost or risk would shrink enough to pay for new tables."""
+    instance = costs.instance
+    weight = 1 - instance.alpha
+    least = least_by_intervention(instance, costs.allowed, costs.option_cost)
+    extra = float((costs.option_cost - least[instance.option_intervention])[costs.allowed].max())
+    if max(extra, weight * instance.risk_range.max(initial=0)) <= WORTHWHILE_SHRINK * narrowed.room:
+        return False
+    cost, entry = narrowed.largest()
+    return max(extra, weight * costs.largest()[1]) > WORTHWHILE_SHRINK * max(cost, weight * entry)

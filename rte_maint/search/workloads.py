@@ -1,0 +1,52 @@
+"""Workloads and limits as multiples of a power of two, so that running sums never drift."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.problem.capacity import implied_minimums, resource_limits
+from rte_maint.problem.instance import EPSILON, Floats, Instance
+
+SUM_BITS = 50
+"""Every sum is a whole number of quanta with at most this many bits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Workloads:
+    """In units of each resource's typical workload."""
+
+    loads: Floats
+    """(distinct workloads, resources)"""
+    least: Floats
+    """(periods, resources)"""
+    most: Floats
+    """(periods, resources)"""
+
+
+def exact_workloads(instance: Instance, *, has_implied_minimums: bool) -> Workloads:
+    """The limits give way by as much as rounding can move a sum, so no valid schedule is lost."""
+    count = instance.num_interventions
+    least, most = resource_limits(instance)
+    if has_implied_minimums:
+        least = np.maximum(least, implied_minimums(instance, most))
+    # A workload that can never fit, or a limit that is never met, would coarsen all the others.
+    relief = -count * instance.loads.min(axis=0, initial=0)
+    room = np.maximum(most.max(axis=0), 0) + relief
+    fitting = np.where(instance.loads <= room, instance.loads, 0).max(axis=0, initial=0)
+    reach = np.minimum(room, count * fitting + relief)
+    too_much = np.where(reach > 0, 2 * reach, 1.0)
+    loads = np.where(instance.loads <= room, instance.loads, too_much)
+    least, most = np.clip(least, -too_much, too_much), np.clip(most, -too_much, reach)
+
+    counts = np.bincount(instance.cell_load, minlength=len(loads))
+    num_users = counts @ (loads != 0)
+    typical = np.where(num_users, counts @ np.abs(loads) / np.maximum(num_users, 1), 1)
+    typical = np.maximum(typical, EPSILON * too_much)
+    largest = (count * np.abs(loads).max(axis=0, initial=0) + 2 * too_much) / typical
+    quantum = 2 ** (np.ceil(np.log2(largest)) - SUM_BITS)
+
+    def rounded(amounts: Floats) -> Floats:
+        return (amounts / typical / quantum).round() * quantum
+
+    slack = (count + 1) * quantum
+    return Workloads(rounded(loads), rounded(least) - slack, rounded(most) + slack)
