@@ -15,7 +15,7 @@ DRAWS = 3
 NUDGES = 0, 1e-12, 1e-9, 1e-7, 1e-6, 9e-6, 9.999e-6, 1e-5, 1.0001e-5, 1.1e-5, 2e-5, 1e-4, 1e-3
 
 
-def _change_risks(document, change):
+def change_risks(document, change):
     """`change` takes the intervention, period, start and list, and gives the new list."""
     for name, job in document["Interventions"].items():
         for period, by_start in job["risk"].items():
@@ -24,7 +24,7 @@ def _change_risks(document, change):
                 by_start[start] = [max(-LARGEST, min(value, LARGEST)) for value in changed]
 
 
-def _change_loads(document, change):
+def change_loads(document, change):
     for job in document["Interventions"].values():
         for table in job["workload"].values():
             for by_start in table.values():
@@ -62,7 +62,7 @@ def penalised_starts(document, rng):
             return values
         return [penalty + is_added * value for value in values]
 
-    _change_risks(document, change)
+    change_risks(document, change)
 
 
 def penalised_scenarios(document, rng):
@@ -73,29 +73,29 @@ def penalised_scenarios(document, rng):
             values[rng.randrange(len(values))] = penalty
         return values
 
-    _change_risks(document, change)
+    change_risks(document, change)
 
 
 def unavoidable_penalty(document, rng):
     penalty, victim = rng.choice(PENALTIES), rng.choice(list(document["Interventions"]))
-    _change_risks(document, lambda name, _, __, v: [x + penalty * (name == victim) for x in v])
+    change_risks(document, lambda name, _, __, v: [x + penalty * (name == victim) for x in v])
 
 
 def rewards(document, rng):
     reward = rng.choice(PENALTIES)
-    _change_risks(
+    change_risks(
         document, lambda *entry: [-reward] * len(entry[3]) if rng.random() < 0.1 else entry[3]
     )
 
 
 def tiny_risks(document, rng):
     factor = rng.choice([1e-4, 1e-7, 1e-13, 1e-20])
-    _change_risks(document, lambda *entry: [factor * value for value in entry[3]])
+    change_risks(document, lambda *entry: [factor * value for value in entry[3]])
 
 
 def huge_offset(document, rng):
     offset = rng.choice([1e6, 1e9, 1e12, -1e9])
-    _change_risks(document, lambda *entry: [offset + value for value in entry[3]])
+    change_risks(document, lambda *entry: [offset + value for value in entry[3]])
 
 
 def risks_of_all_sizes(document, rng):
@@ -103,25 +103,31 @@ def risks_of_all_sizes(document, rng):
         factor = 10.0 ** rng.randint(-9, 9)
         return [factor * value for value in values]
 
-    _change_risks(document, change)
+    change_risks(document, change)
 
 
 def noisy_loads(document, rng):
     size = rng.choice([NOISE, NOISE, 9e-13, 1e-10, 1e-7, 4e-6])
-    _change_loads(document, lambda load: load + rng.choice([0, size, size, -size]))
+    change_loads(document, lambda load: load + rng.choice([0, size, size, -size]))
     if rng.random() < 0.7:
         _limits_near_a_schedule(document, rng, [0])
 
 
-def wide_loads(document, rng):
-    large = rng.choice([1e3, 1e6, 1e9, 1e14])
-    _change_loads(document, lambda _: rng.choice([0, 1e-3, 1, 1, large, large + 1, 2 * large]))
+def wide_loads(document, rng, sizes=(1e3, 1e6, 1e9, 1e14)):
+    large = rng.choice(sizes)
+    change_loads(document, lambda _: rng.choice([0, 1e-3, 1, 1, large, large + 1, 2 * large]))
     _limits_near_a_schedule(document, rng, [0, 0, 1e-3])
+
+
+def forbidding_loads(document, rng):
+    penalty = rng.choice(PENALTIES)
+    change_loads(document, lambda load: penalty if rng.random() < 0.15 else load)
+    document["Resources"]["R2"]["max"] = [rng.choice([penalty / 2, 2])] * document["T"]
 
 
 def near_limits(document, rng):
     factor = rng.choice([1, 1, 2, 100, 1000, 1 / 3, 1e-5])
-    _change_loads(document, lambda load: factor * load)
+    change_loads(document, lambda load: factor * load)
     _limits_near_a_schedule(document, rng, NUDGES)
 
 
@@ -135,6 +141,7 @@ KINDS = (
     risks_of_all_sizes,
     noisy_loads,
     wide_loads,
+    forbidding_loads,
     near_limits,
 )
 

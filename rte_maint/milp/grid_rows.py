@@ -18,7 +18,10 @@ NEAR_TICK = 1e-4
 
 
 def on_grid(matrix: Matrix, limits: Floats) -> tuple[Matrix, Floats]:
-    """For rows `matrix @ y <= limits` in binary y. Those on the grid already stay as they are."""
+    """For rows `matrix @ y <= limits` in binary y. Those on the grid already stay as they are.
+
+    A row that nothing can break gets the limit infinity.
+    """
     count = len(limits)
     rows = np.repeat(np.arange(count), np.diff(matrix.indptr))
 
@@ -43,7 +46,8 @@ def on_grid(matrix: Matrix, limits: Floats) -> tuple[Matrix, Floats]:
     exact = entries * density[rows]
     ticks = np.floor(exact + NEAR_TICK)
     sides = np.floor(limits * density + by_row(np.maximum(ticks - exact, 0)) + NEAR_TICK)
-    sides = np.clip(sides, by_row(np.minimum(ticks, 0)) - unit, by_row(np.maximum(ticks, 0)))
+    least, most = by_row(np.minimum(ticks, 0)), by_row(np.maximum(ticks, 0))
+    sides = np.where(sides < most, np.maximum(sides, least - unit), np.inf)
     moved = Matrix((ticks / unit[rows], matrix.indices.copy(), matrix.indptr.copy()), matrix.shape)
     moved.eliminate_zeros()
     return moved, sides / unit

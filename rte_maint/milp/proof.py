@@ -197,7 +197,7 @@ class Proof:
         if is_first and unsafe:
             board.log(
                 f"{name} proves nothing under {', '.join(unsafe)}: "
-                "once it ends, its verdict is checked without that"
+                "a verdict of optimal or infeasible is checked by a run without it"
             )
         if is_first and self._options.write_model is not None:
             write_model(self._kind, board, self._options, self._recipe, self._allowed)

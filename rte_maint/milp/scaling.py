@@ -14,8 +14,8 @@ from rte_maint.problem.narrowing import (
 )
 from rte_maint.state.board import Scored
 
-SAFE_SIZES = 2.0**8, 2.0**17
-"""Solvers' tolerances are absolute, so the largest number is scaled into this range."""
+SAFE_SIZES = 2.0**8, 2.0**23
+"""Solvers' tolerances are absolute, so a largest number outside this range is scaled to the aim."""
 AIMED_SIZE = 2.0**14
 ABSOLUTE_ERROR = 1e-6
 """Of a solver's bound, in the model's units. Smaller entries are left out."""
@@ -23,7 +23,7 @@ RELATIVE_ERROR = 1e-9
 """Of a solver's bound, as a share of the largest cost."""
 NEGLIGIBLE_ERROR = 1e-7
 """Of the objective: a tenth of the gap that counts as optimal."""
-WIDEST_RISKS = 1e7
+WIDEST_RISKS = 1e6
 """Where the lists span more, the scenario rows leave their means out."""
 WRITTEN_SIZES = 1.0, 1e5
 """A written model whose cheapest starts have risks outside this range is scaled to 2**8."""
@@ -55,31 +55,35 @@ class Scaling:
 
     @classmethod
     def for_solving(cls, instance: Instance, allowed: Bools, best: Scored | None) -> "Scaling":
-        """Removes what the best schedule rules out, if that matters, and scales by the rest."""
+        """Removes what the best schedule rules out, if that matters, and scales by the rest.
+
+        A model that is fine as it stands is left so: solvers are no faster on the narrowed one.
+        """
         objective = best.objective if best else math.inf
         costs = Costs.of(instance, allowed)
-        cost, entry = costs.largest()
         sizes = np.abs(instance.risk_mean) + instance.risk_range
-        sizes = sizes[np.concatenate(instance.varying_lists(allowed))]
-        risk = float(sizes.max(initial=0)) if instance.alpha < 1 else 0.0
+        sizes = sizes[np.concatenate(instance.varying_lists(allowed))] * (instance.alpha < 1)
+        plain = cls._fitted(costs, objective, float(sizes.max(initial=0)))
+        is_wide = plain.size > WIDEST_RISKS * sizes[sizes > 0].min(initial=math.inf)
+        if is_wide or plain.error > NEGLIGIBLE_ERROR * abs(objective):
+            return cls._fitted(costs.narrowed(objective), objective)
+        shifted = cls._fitted(costs.narrowed(math.inf), objective)
+        return shifted if WORTHWHILE_SHRINK * shifted.size < plain.size else plain
 
-        narrow = costs.narrowed(objective)
-        narrow_cost, narrow_entry = narrow.largest()
-        periods = instance.num_periods
-        size, narrow_size = max(cost / periods, risk), max(narrow_cost / periods, narrow_entry)
-        is_centred = size > min(
-            WORTHWHILE_SHRINK * narrow_size, WIDEST_RISKS * sizes.min(initial=math.inf)
-        )
-        if is_centred:
-            costs, cost, entry, size = narrow, narrow_cost, narrow_entry, narrow_size
-
-        is_safe = SAFE_SIZES[0] <= size <= SAFE_SIZES[1]
-        is_fine = best is None or NEGLIGIBLE_ERROR * abs(objective) / 2 > ABSOLUTE_ERROR
-        factor = 1.0 if (is_safe and is_fine) or not size else _power_of_two(AIMED_SIZE / size)
-        error = RELATIVE_ERROR * max(cost, (1 - instance.alpha) * entry) / periods
+    @classmethod
+    def _fitted(
+        cls, costs: Costs, objective: float, largest_risk: float | None = None
+    ) -> "Scaling":
+        """Scenario rows hold whole risks if the largest of them is given, and else centred ones."""
+        instance, is_centred = costs.instance, largest_risk is None
+        cost, entry = costs.largest()
+        size = max(cost / instance.num_periods, entry, largest_risk or 0.0)
+        is_safe = not is_centred and SAFE_SIZES[0] <= size <= SAFE_SIZES[1]
+        factor = 1.0 if is_safe or not size else _power_of_two(AIMED_SIZE / size)
+        error = RELATIVE_ERROR * max(cost, (1 - instance.alpha) * entry) / instance.num_periods
         error += ABSOLUTE_ERROR / factor if size else 0.0
         error += evaluation_error(instance, costs.allowed)
-        return cls(costs, factor, is_centred, False, size, error, objective)
+        return cls(costs, factor, is_centred, size=size, error=error, objective=objective)
 
     @classmethod
     def for_writing(cls, instance: Instance, allowed: Bools) -> "Scaling":

@@ -7,7 +7,7 @@ import numpy as np
 from rte_maint.problem.capacity import implied_minimums, resource_limits
 from rte_maint.problem.instance import EPSILON, Floats, Instance
 
-SUM_BITS = 50
+SUM_BITS = 52
 """Every sum is a whole number of quanta with at most this many bits."""
 
 
@@ -48,5 +48,5 @@ def exact_workloads(instance: Instance, *, has_implied_minimums: bool) -> Worklo
     def rounded(amounts: Floats) -> Floats:
         return (amounts / typical / quantum).round() * quantum
 
-    slack = (count + 1) * quantum
+    slack = (count + 2) * quantum
     return Workloads(rounded(loads), rounded(least) - slack, rounded(most) + slack)

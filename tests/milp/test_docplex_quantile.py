@@ -1,3 +1,4 @@
+import copy
 import itertools
 import runpy
 
@@ -45,3 +46,36 @@ def test_bad_arguments_leave_the_model_alone():
         with pytest.raises(InputError, match=message):
             add_quantile_constraint(model, *arguments)
     assert model.number_of_constraints == 0
+
+
+def choice_model():
+    """Returns a model in which a variable of docplex's own comes first, and its optimum."""
+    rng = np.random.default_rng(1)
+    matrix, gains = rng.normal(1, 2, (15, 7)), 2 * rng.random(7)
+    model = Model()
+    model.add(model.abs(model.continuous_var(lb=-1)) <= 1)
+    y, x = model.continuous_var(lb=-model.infinity), model.binary_var_list(7)
+    add_quantile_constraint(model, y, matrix, x, 4)
+    model.minimize(y - model.scal_prod(x, gains))
+    choices = np.array(list(itertools.product([0, 1], repeat=7)))
+    return model, (np.sort(matrix @ choices.T, axis=0)[-4] - choices @ gains).min()
+
+
+@pytest.mark.parametrize(
+    "duplicate",
+    [lambda one: one.clone(), lambda one: one.clone("a").clone(), copy.copy, copy.deepcopy],
+)
+def test_a_clone_keeps_the_constraint(duplicate):
+    model, optimum = choice_model()
+    assert duplicate(model).solve().objective_value == pytest.approx(optimum, abs=1e-3)
+    assert model.solve().objective_value == pytest.approx(optimum, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["solve", "populate_solution_pool"])
+def test_an_exception_in_the_callback_reaches_the_caller(monkeypatch, method):
+    model, optimum = choice_model()
+    with monkeypatch.context() as patch:
+        patch.setattr("rte_maint.milp.docplex_quantile.strong_no_good", lambda *_: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            getattr(model, method)()
+    assert model.solve().objective_value == pytest.approx(optimum, abs=1e-3)

@@ -18,6 +18,7 @@ from rte_maint.state.board import Board
 from tests import oracle
 from tests.support import EXAMPLE, TINY, TINY_OPTIMUM, load, tiny_document
 
+pytestmark = pytest.mark.usefixtures("solvers_alone")
 solvers = pytest.mark.parametrize("solver", ["cplex", "scip", "highs"])
 
 
