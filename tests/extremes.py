@@ -28,7 +28,7 @@ def change_loads(document, change):
     for job in document["Interventions"].values():
         for table in job["workload"].values():
             for by_start in table.values():
-                by_start.update({start: change(load) for start, load in by_start.items()})
+                by_start.update({s: min(change(load), LARGEST) for s, load in by_start.items()})
 
 
 def _random_schedule(document, rng):
