@@ -71,7 +71,7 @@ def _constraints_of(model: Any) -> "QuantileConstraints":
         model.parameters.preprocessing.reformulations = 2
         for name in _SOLVING_METHODS:
             setattr(model, name, _raising(getattr(model, name), callback))
-        # `clone` and the `copy` module both end up in this method.
+        # `clone` and `copy.deepcopy` both end up in this method.
         model.copy = functools.partial(_copy, model)
     return getattr(model, _ATTRIBUTE)
 

@@ -3,7 +3,7 @@
 import highspy
 import pytest
 
-from rte_maint import read_instance, solve
+from rte_maint import read_instance
 from rte_maint.auto.loop import prove
 from rte_maint.milp.methods import RECIPES, solve_milp
 from rte_maint.options import Options
@@ -66,9 +66,12 @@ def test_auto_proves_the_optimum(name, pins, optimum):
 
 
 def test_a_warm_start_with_tiny_risks_is_not_taken_for_optimal():
-    result = solve(case("tinyrisk"), warm_start=[1], threads=1, time_limit=120)
-    assert result.status == "optimal"
-    assert result.objective == pytest.approx(7.5e-14, rel=1e-9, abs=0)
+    board = Board(case("tinyrisk"), seconds=120)
+    board.offer([1])  # It costs 3.75e-13.
+    board.prove(0)
+    assert not board.is_finished
+    assert prove(board, Options(threads=1))
+    assert (board.best.objective, board.bound) == pytest.approx((7.5e-14,) * 2, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("solver", ["cplex", "scip", "highs"])
