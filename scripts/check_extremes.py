@@ -14,7 +14,7 @@ from unittest.mock import patch
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
-from rte_maint.auto.loop import prove
+from rte_maint.auto import loop
 from rte_maint.milp import proof
 from rte_maint.milp.methods import RECIPES, solve_milp
 from rte_maint.options import PAPER_METHODS, Options
@@ -38,7 +38,7 @@ def check(seed: int, method: str, solver: str) -> tuple[str, str]:
     try:
         if method == "auto":
             search(board, Options(threads=1, iterations=SEARCH_MOVES))
-            is_settled = prove(board, options)
+            is_settled = loop.prove(board, options)
         else:
             is_settled = solve_milp(board, options, RECIPES[method], board.allowed)
     except Exception as error:
@@ -59,13 +59,21 @@ def main() -> int:
         action="store_true",
         help="turn off the product's own enumeration, as on a larger instance",
     )
+    parser.add_argument(
+        "--relaxations",
+        action="store_true",
+        help="run only `auto`, and through its relaxations, as on a larger instance",
+    )
     arguments = parser.parse_args()
     counts = Counter(dict.fromkeys(("optimal", "infeasible", "unproven", "false", "failed"), 0))
     with ExitStack() as stack:
         if arguments.solvers_alone:
             stack.enter_context(patch.multiple(proof, CHECK_ADDITIONS=0, RESCUE_ADDITIONS=0))
+        if arguments.relaxations:
+            stack.enter_context(patch.object(loop, "TINY_OPTIONS", 0))
+        runs = [run for run in RUNS if run[0] == "auto" or not arguments.relaxations]
         for seed in range(arguments.first_seed, arguments.first_seed + arguments.count):
-            method, solver = RUNS[seed % len(RUNS)]
+            method, solver = runs[seed % len(runs)]
             outcome, details = check(seed, method, solver)
             counts[outcome] += 1
             if details:

@@ -1,7 +1,6 @@
 """The prover's plan under `auto`: each piece of its time goes to the stage that bids to close the
 gap fastest. When no bid is worth a core, it rests, and weighs the bids again from time to time."""
 
-import math
 import time
 
 import numpy as np
@@ -11,7 +10,7 @@ from rte_maint.auto.cores import worth_of_a_core
 from rte_maint.auto.milp_stages import Branching, Feasibility
 from rte_maint.milp.methods import RECIPES, check_solver
 from rte_maint.options import Options
-from rte_maint.problem.instance import Bools, Instance
+from rte_maint.problem.narrowing import mean_risk_bound
 from rte_maint.state.board import Board
 
 TINY_RISK_VALUES = 20_000
@@ -22,19 +21,24 @@ REST_SECONDS = 0.1
 
 
 def prove(board: Board, options: Options) -> bool:
-    """Works until the run is finished. Returns whether a solver settled the instance."""
+    """Works until the run is finished. Returns whether the instance is settled."""
     instance, seconds = board.instance, board.seconds_left
-    board.prove(_mean_bound(instance, board.allowed))
+    board.prove(mean_risk_bound(instance, board.allowed))
     branching, feasibility = Branching(board, options), Feasibility(board)
-    if len(instance.risk_values) <= TINY_RISK_VALUES and instance.num_options <= TINY_OPTIONS:
+    if _is_tiny(board):
         branching.begin(RECIPES["cgen+subs"], board.allowed, board.bound)
         while branching.is_running and branching.seconds < TINY_SECONDS:
             branching.advance()
     else:
         check_solver(options, board.allowed)
-    if branching.is_solved or board.is_finished:
-        return branching.is_solved
+    if not (branching.is_solved or board.is_finished):
+        _take_bids(board, options, seconds, branching, feasibility)
+    return branching.is_solved or board.is_infeasible or board.gap <= board.target_gap
 
+
+def _take_bids(
+    board: Board, options: Options, seconds: float, branching: Branching, feasibility: Feasibility
+) -> None:
     from rte_maint.auto.relaxations import Relaxations
 
     branching.relaxations = relaxations = Relaxations(board)
@@ -51,10 +55,11 @@ def prove(board: Board, options: Options) -> bool:
             best.work()
         else:
             time.sleep(REST_SECONDS)
-    return branching.is_solved
 
 
-def _mean_bound(instance: Instance, allowed: Bools) -> float:
-    """With no rule and no excess."""
-    costs = np.where(allowed, instance.alpha * instance.option_mean, np.inf)
-    return math.fsum(np.minimum.reduceat(costs, instance.first_option[:-1])) / instance.num_periods
+def _is_tiny(board: Board) -> bool:
+    instance = board.instance
+    if instance.num_options > TINY_OPTIONS:
+        return False
+    counts = np.array([len(lists) for lists in instance.varying_lists(board.allowed)])
+    return counts @ instance.num_scenarios <= TINY_RISK_VALUES

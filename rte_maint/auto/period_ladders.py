@@ -52,9 +52,7 @@ class _PeriodLadder(Ladder):
 
     def _build(self, num_sets: int) -> list[Part]:
         instance, prices = self._board.instance, self._trimmed.prices
-        # The best schedule keeps to these options, so a bound on those that do is one on all.
-        allowed = self._relaxation.useful_options(self._board.objective)
-        splits = split_periods(instance, allowed, num_sets)
+        splits = split_periods(instance, self._relaxation.allowed, num_sets)
         self._num_sets = num_sets
         self._is_complete = all(split.sets.is_complete for split in splits)
         if not splits or (self._is_reset and not is_worth_resetting(splits, prices)):

@@ -53,6 +53,7 @@ class Relaxations:
             ]
 
     def bids(self) -> Iterator[Bid]:
+        self._relaxation.narrow(self._board.objective)
         yield self._first.bid()
         for ladder in self._ladders:
             yield from ladder.bids()
@@ -79,9 +80,10 @@ class Relaxations:
 
     def _plan(self) -> Planner:
         board, leader, prices = self._board, self._leader(), self._cuts.prices
+        self._relaxation.narrow(board.objective)
         point = leader.ascent.point
         if point is None or not isinstance(leader.parts[-1], StretchCut):
             temperature = PLANNING_SOFTNESS * gap_share(self._relaxation, target(board))
             cut = Cut(prices, np.zeros(board.instance.num_options))
             point = self._relaxation.respond(cut, self._first.ascent.multipliers, temperature)
-        return Planner(board.instance, board.allowed, point.running, prices)
+        return Planner(board.instance, self._relaxation.allowed, point.running, prices)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from rte_maint.bound.pools import Pool
-from rte_maint.problem.instance import Floats
+from rte_maint.problem.instance import EPSILON, Floats
 
 MOMENTUM = 0.5
 BALANCING_STEPS = 3
@@ -19,7 +19,6 @@ FIRST_INFLATION = 0.05
 INFLATIONS = 2e-4, 1e3
 INFLATION_GROWTH = 2.0
 SLIGHTEST_MULTIPLIER = 1e-6
-EPSILON = float(np.finfo(np.float64).eps)
 
 
 class Directions:

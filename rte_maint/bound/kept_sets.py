@@ -37,7 +37,7 @@ NEGLIGIBLE_SHARE = 1e-4
 STEPS_PER_PROOF = 10, 40
 CHOICES_PER_STEP = 50_000
 """A pass over this many choices takes about as long as a step."""
-EPSILON = float(np.finfo(np.float32).eps)
+SINGLE_EPSILON = float(np.finfo(np.float32).eps)
 
 
 class KeptSets(StretchCut):
@@ -112,7 +112,7 @@ class KeptSets(StretchCut):
         # No term passes through more roundings than this, and the terms add up to 4 * sizes.
         roundings = 2 * math.prod(self._risks.shape[:2]) + kernels.SUM_LENGTH
         roundings += 2 * prices.shape[1] // kernels.SUM_LENGTH + 16
-        least = float(values.min()) - 2 * EPSILON * roundings * sizes
+        least = float(values.min()) - 2 * SINGLE_EPSILON * roundings * sizes
         self._add(cut, self._mix.mean_shares, finite.ravel(), least)
 
     def _scale_risks(self, mix: Floats) -> None:

@@ -104,6 +104,12 @@ class Relaxation:
         """Reduced-cost fixing: every schedule at or below the objective keeps to these."""
         return self.allowed & (self._floors <= objective + ROUNDING * abs(objective))
 
+    def narrow(self, objective: float) -> None:
+        """Drop the other options, given a valid schedule with this objective. It keeps to those
+        that are left, so a bound on the schedules that do so is a bound on all."""
+        self.allowed = self.useful_options(objective)
+        self._base[~self.allowed] = self._safe_base[~self.allowed] = np.inf
+
     def _set_rules(self) -> None:
         """As `rules @ slots <= limits`, each row scaled to entries of about one."""
         rules = all_rules(self.instance)

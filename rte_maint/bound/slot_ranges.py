@@ -7,9 +7,7 @@ the starts at one place and leaves it at another.
 import numpy as np
 
 from rte_maint.compiled.jit import kernel
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints
-
-EPSILON = float(np.finfo(np.float64).eps)
+from rte_maint.problem.instance import EPSILON, Bools, Floats, Instance, Ints
 
 
 class SlotRanges:

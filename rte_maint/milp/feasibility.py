@@ -42,9 +42,9 @@ def _finds_none(solver: str, master: Master, board: Board, deadline: float) -> b
 
     class UntilValid(Callbacks):
         def should_stop(self) -> bool:
-            return board.best is not None
+            return board.is_finished or board.best is not None
 
-    while board.best is None and time.monotonic() < deadline:
+    while board.best is None and not board.is_finished and time.monotonic() < deadline:
         model = master.builder.build()
         backend = backend_class(solver)(dataclasses.replace(model, cost=0 * model.cost), Settings())
         outcome = backend.solve(UntilValid(), max(0.0, deadline - time.monotonic()))

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rte_maint.errors import InputError
 from rte_maint.problem.instance import (
+    EPSILON,
     RESOURCE_TOLERANCE,
     UNSCHEDULED,
     Bools,
@@ -15,6 +17,11 @@ from rte_maint.problem.instance import (
     Instance,
     Ints,
 )
+
+ROUNDING = 4 * EPSILON
+"""Of a schedule's risk. An objective this near a bound equals it, which matters near zero."""
+MOST_ROUNDING = 1e-12
+"""So that huge risks, which cancel in the excess, cannot hide a gap."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,12 @@ class Evaluation:
     @property
     def is_valid(self) -> bool:
         return not self.violations
+
+    @cached_property
+    def rounding(self) -> float:
+        """How much of the objective may be rounding error."""
+        sizes = abs(self.period_mean) + abs(self.period_quantile)
+        return min(ROUNDING * float(sizes.mean()), MOST_ROUNDING)
 
 
 def evaluate(instance: Instance, schedule: ArrayLike) -> Evaluation:

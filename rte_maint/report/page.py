@@ -44,7 +44,7 @@ def render_report(
     bound = run.get("bound") if run else None
     gap = None
     if bound is not None and evaluation.is_valid:
-        gap = relative_gap(evaluation.objective, bound)
+        gap = relative_gap(evaluation.objective, bound, evaluation.rounding)
 
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),

@@ -4,17 +4,12 @@ import math
 import threading
 import time
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from rte_maint.problem.evaluation import Evaluation, as_schedule, evaluate
-from rte_maint.problem.instance import EPSILON, Bools, Instance, Ints
+from rte_maint.problem.instance import Bools, Instance, Ints
 
 SMALLEST_GAP = 1e-9
-ROUNDING = 4 * EPSILON
-"""Of a schedule's risk. An objective this near a bound equals it, which matters near zero."""
-MOST_ROUNDING = 1e-12
-"""So that huge risks, which cancel in the excess, cannot hide a gap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +22,6 @@ class Scored:
     @property
     def objective(self) -> float:
         return self.evaluation.objective
-
-    @cached_property
-    def rounding(self) -> float:
-        """How much of the objective may be rounding error."""
-        sizes = abs(self.evaluation.period_mean) + abs(self.evaluation.period_quantile)
-        return min(ROUNDING * float(sizes.mean()), MOST_ROUNDING)
 
 
 def relative_gap(objective: float, bound: float, rounding: float = 0.0) -> float:
@@ -85,7 +74,9 @@ class Board:
     @property
     def gap(self) -> float:
         best = self.best
-        return relative_gap(best.objective, self.bound, best.rounding) if best else math.inf
+        return (
+            relative_gap(best.objective, self.bound, best.evaluation.rounding) if best else math.inf
+        )
 
     @property
     def is_infeasible(self) -> bool:

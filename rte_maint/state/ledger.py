@@ -116,8 +116,11 @@ class Ledger:
 
     def _note_change(self) -> None:
         board, history = self.board, self._history
-        if board.best and board.bound - board.best.objective > CONTRADICTION * (
-            1 + abs(board.best.objective)
+        best = board.best
+        if (
+            best
+            and board.bound - best.objective
+            > CONTRADICTION * abs(best.objective) + best.evaluation.rounding
         ):
             self.fail(
                 f"a solver's bound of {board.bound} is above a valid schedule: bounds are dropped"

@@ -16,7 +16,7 @@ from tests import oracle
 from tests.bound.cases import cases
 from tests.support import TINY, load
 
-ENDLESS = 1e5
+ENDLESS = 1000
 
 
 @pytest.fixture(autouse=True)

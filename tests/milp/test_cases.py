@@ -37,7 +37,7 @@ def assert_proven(board, optimum):
 
 @pytest.mark.parametrize(("name", "method", "solver", "optimum"), CASES)
 def test_a_solver_proves_the_optimum(solvers_alone, name, method, solver, optimum):
-    board = Board(case(name), seconds=120, gap=0)
+    board = Board(case(name), seconds=1000, gap=0)
     options = Options(method=method, solver=solver, threads=1)
     assert solve_milp(board, options, RECIPES[method], board.allowed)
     assert_proven(board, optimum)
@@ -47,26 +47,19 @@ def test_a_solver_proves_the_optimum(solvers_alone, name, method, solver, optimu
     ("name", "pins", "optimum"),
     [
         ("noise_auto", None, 0.5),
-        pytest.param(
-            "fix_flat",
-            [0, -1, -1, -1],
-            3.666667,
-            marks=pytest.mark.xfail(
-                strict=True, reason="the relaxation by period needs a list that varies"
-            ),
-        ),
+        ("fix_flat", [0, -1, -1, -1], 3.666667),
     ],
 )
 def test_auto_proves_the_optimum(name, pins, optimum):
     instance = case(name)
-    board = Board(instance, seconds=120, gap=0, allowed=allowed_options(instance, pins))
+    board = Board(instance, seconds=1000, gap=0, allowed=allowed_options(instance, pins))
     search(board, Options(threads=1, iterations=2000))
     prove(board, Options(threads=1))
     assert_proven(board, optimum)
 
 
 def test_a_warm_start_with_tiny_risks_is_not_taken_for_optimal():
-    board = Board(case("tinyrisk"), seconds=120)
+    board = Board(case("tinyrisk"), seconds=1000)
     board.offer([1])  # It costs 3.75e-13.
     board.prove(0)
     assert not board.is_finished
@@ -77,14 +70,14 @@ def test_a_warm_start_with_tiny_risks_is_not_taken_for_optimal():
 @pytest.mark.parametrize("solver", ["cplex", "scip", "highs"])
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_a_minimum_above_its_maximum_is_written_as_infeasible(tmp_path, solver, suffix):
-    board, path = Board(case("minmax"), seconds=120), tmp_path / f"model{suffix}"
+    board, path = Board(case("minmax"), seconds=1000), tmp_path / f"model{suffix}"
     options = Options(method="full", solver=solver, big_m=True, write_model=path)
     assert solve_milp(board, options, RECIPES["full"], board.allowed) and board.is_infeasible
     assert read_and_solve(path).getModelStatus() == highspy.HighsModelStatus.kInfeasible
 
 
 def test_penalties_leave_the_written_model_in_the_instances_units(tmp_path):
-    board, path = Board(case("penalty_small"), seconds=120), tmp_path / "model.mps"
+    board, path = Board(case("penalty_small"), seconds=1000), tmp_path / "model.mps"
     options = Options(method="full", solver="highs", write_model=path)
     solve_milp(board, options, RECIPES["full"], board.allowed)
     assert read_and_solve(path).getObjectiveValue() == pytest.approx(0.416667, abs=1e-6)

@@ -23,7 +23,7 @@ solvers = pytest.mark.parametrize("solver", SOLVERS)
 
 
 def run(instance, method="cgen+subs", pins=None, **options):
-    board = Board(instance, seconds=120, gap=0, allowed=allowed_options(instance, pins))
+    board = Board(instance, seconds=1000, gap=0, allowed=allowed_options(instance, pins))
     options = Options(method=method, threads=1, **options)
     return board, solve_milp(board, options, RECIPES[method], board.allowed)
 

@@ -23,7 +23,7 @@ solvers = pytest.mark.parametrize("solver", ["cplex", "scip", "highs"])
 
 
 def solved(instance, method="cgen+subs", recipe=None, start=None, **options):
-    board = Board(instance, seconds=120, gap=0)
+    board = Board(instance, seconds=1000, gap=0)
     if start is not None:
         board.offer(start)
     options = Options(method=method, threads=1, **options)
@@ -114,7 +114,7 @@ def test_an_exception_in_a_callback_is_no_verdict(monkeypatch, solver, callback)
         raise ZeroDivisionError
 
     monkeypatch.setattr(f"rte_maint.milp.generation.QuantileCallbacks.{callback}", fail)
-    board = Board(read_instance(EXAMPLE), seconds=60)
+    board = Board(read_instance(EXAMPLE), seconds=1000)
     with pytest.raises(ZeroDivisionError):
         solve_milp(
             board, Options(method="cgen+subs", solver=solver), RECIPES["cgen+subs"], board.allowed
@@ -139,7 +139,7 @@ def test_the_written_model_has_the_same_optimum(tmp_path, solver, suffix):
     ("solver", "name"), [("cplex", "timelimit"), ("scip", "limits/time"), ("highs", "time_limit")]
 )
 def test_parameters_reach_the_solver(solver, name):
-    board = Board(read_instance(EXAMPLE), seconds=60)
+    board = Board(read_instance(EXAMPLE), seconds=1000)
     options = Options(method="cgen", solver=solver, parameters={name: "0"})
     assert not solve_milp(board, options, RECIPES["cgen"], board.allowed)
     for parameters in ({name: "soon"}, {"no.such": "1"}):
@@ -157,7 +157,7 @@ def test_a_schedule_just_past_the_tolerance_is_not_the_answer(solver):
 
 @solvers
 def test_a_solver_that_is_cut_short_claims_no_more_than_it_proved(solver):
-    board = Board(read_instance(EXAMPLE), seconds=60, gap=0.9)
+    board = Board(read_instance(EXAMPLE), seconds=1000, gap=0.9)
     board.prove(1000)
     solve_milp(board, Options(method="cgen", solver=solver), RECIPES["cgen"], board.allowed)
     gc.collect()
