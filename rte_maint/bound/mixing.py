@@ -23,6 +23,6 @@ class Mix:
         """Given the heights of the two cuts at a fractional schedule, favour the highest."""
         slopes = np.array([pooled - self.shares[1] * trimmed, trimmed])
         self.shares += MIX_STEP * pace * self._steps.along(slopes.ravel()).reshape(slopes.shape)
-        self.shares = self.shares.clip([[LEAST_POOLED], [0]], 1)
+        self.shares = self.shares.clip(np.array([[LEAST_POOLED], [0]]), 1)
         self.mean_shares += averaging * (self.shares - self.mean_shares)
         self.mean_shares = self.mean_shares.clip(0, 1)
