@@ -6,14 +6,18 @@ BIN := $(VENV)/bin
 INSTANCE ?= instances/example.json
 TIME ?= 60
 SEEDS ?= 1,2,3
-NAMES ?= wide shared scattered crowded floors daily long tight
+LIKENESSES := like-B01 like-B02 like-B03 like-B04 like-B07 like-B14 like-X04 like-X12 like-C15
+GRAFTS := like-A04 like-A05 like-A14
+STRESS := wide shared scattered crowded floors daily long tight
+REAL ?= instances/A
+NAMES ?= $(LIKENESSES) $(if $(wildcard $(REAL)/A_08.json),$(GRAFTS))
 INSTANCES ?= instances $(wildcard instances/[ABC])
 SETS ?= A B C X
 RESULTS ?= results
 SYNTHETIC := instances/synthetic
 BATCH := VENV=$(VENV) scripts/batch.sh $(TIME)
 
-.PHONY: run test lint benchmark benchmark-reading tables instances
+.PHONY: run test lint benchmark stress benchmark-reading tables instances compiled
 .DELETE_ON_ERROR:
 
 run: $(VENV)/.installed
@@ -27,19 +31,28 @@ lint: $(VENV)/.developing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(NAMES:%=$(SYNTHETIC)/%.json) $(VENV)/.compiled
+benchmark: $(NAMES:%=$(SYNTHETIC)/%.json) compiled
 	SEEDS=$(SEEDS) $(BATCH) $(RESULTS)/benchmark-$(TIME) $(filter %.json,$^) --best-known scripts/reference.csv
 
-benchmark-reading: $(SYNTHETIC)/long.json $(VENV)/.compiled
+stress:
+	$(MAKE) benchmark NAMES="$(STRESS)" RESULTS=$(RESULTS)/stress
+
+benchmark-reading: $(SYNTHETIC)/long.json compiled
 	$(BIN)/python scripts/measure.py $(BIN)/rte-check $< $(<:.json=.planted.txt)
 	$(BIN)/python scripts/measure.py $(BIN)/python -c "import json; json.load(open('$<'))"
 
-tables: $(VENV)/.compiled
+tables: compiled
 	METHODS=auto,full,full+sep,full+subs,cgen,cgen+subs,cgen+best \
 		$(BATCH) $(RESULTS)/tables-$(TIME) $(INSTANCES) --threads 1 --best-known scripts/reference.csv
 
 instances: $(VENV)/.installed
 	$(BIN)/python scripts/fetch_instances.py instances $(SETS) $(if $(SOURCE),--source $(SOURCE))
+
+$(LIKENESSES:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
+	$(BIN)/python scripts/likeness.py $(SYNTHETIC) $*
+
+$(GRAFTS:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
+	$(BIN)/python scripts/graft.py $(SYNTHETIC) $* --real $(REAL)
 
 $(SYNTHETIC)/%.json: | $(VENV)/.installed
 	$(BIN)/python scripts/generate.py $(SYNTHETIC) $*
@@ -54,6 +67,5 @@ $(VENV)/.developing: $(VENV)/.installed
 	touch $@
 
 # Benchmarks measure runs whose kernels are in the cache.
-$(VENV)/.compiled: $(VENV)/.installed $(wildcard rte_maint/*/*.py)
+compiled: $(VENV)/.installed
 	$(BIN)/python -m rte_maint.precompile
-	touch $@

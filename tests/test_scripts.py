@@ -14,11 +14,25 @@ def script(name, *arguments, check=True):
     return subprocess.run(program, check=check, capture_output=True, text=True)
 
 
+def digest_of(path):
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
 def test_the_generator_gives_the_bytes_of_the_reference_figures(tmp_path):
     script("generate.py", tmp_path, "shared", "example")
-    digest = hashlib.sha256((tmp_path / "shared.json").read_bytes()).hexdigest()
-    assert digest.startswith("d905ece70ac17511")
+    assert digest_of(tmp_path / "shared.json").startswith("d905ece70ac17511")
     assert (tmp_path / "example.json").read_bytes() == EXAMPLE.read_bytes()
+
+
+def test_a_likeness_has_the_bytes_of_the_reference_figures(tmp_path):
+    script("likeness.py", tmp_path, "like-B02")
+    assert digest_of(tmp_path / "like-B02.json").startswith("ce56d06577ec9c6a")
+    assert script("likeness.py", tmp_path, "like-B99", check=False).returncode == 2
+
+
+def test_a_graft_has_the_bytes_of_the_reference_figures(tmp_path, real_data):
+    script("graft.py", tmp_path, "like-A14", "--real", real_data("A_10.json").parent)
+    assert digest_of(tmp_path / "like-A14.json").startswith("956c66cea82b13c7")
 
 
 def test_fetching_unpacks_a_set_once(tmp_path):

@@ -25,7 +25,8 @@ WIDE_GAP = 0.05
 WIDE_GAP_SHARE = 0.02
 """Past that gap, it is worth trying only where it takes at most this share of the time left."""
 LEAST_SECONDS = 2.0
-SECONDS_PER_CELL = 3e-4
+LAZY_SECONDS_PER_CELL = 3e-3
+FULL_SECONDS_PER_CELL = 5e-4
 LINEAR_SECONDS_PER_CELL = 3e-5
 """Where no excess is left to model."""
 RESTART_SHARE = 0.3
@@ -67,17 +68,18 @@ class Branching:
         if allowed.sum() > self._most_options:
             return
         instance = board.instance
-        is_linear = instance.alpha == 1 or not instance.risk_range.any()
-        per_cell = LINEAR_SECONDS_PER_CELL if is_linear else SECONDS_PER_CELL
-        seconds = LEAST_SECONDS + per_cell * instance.option_duration[allowed].sum()
         is_full = bool(instance.num_scenarios.max() <= FEW_SCENARIOS)
+        per_cell = FULL_SECONDS_PER_CELL if is_full else LAZY_SECONDS_PER_CELL
+        if instance.alpha == 1 or not instance.risk_range.any():
+            per_cell = LINEAR_SECONDS_PER_CELL
+        seconds = LEAST_SECONDS + per_cell * instance.option_duration[allowed].sum()
         root, cuts = relaxations.linear_cuts()
         if run and not self._is_outdated(allowed, root):
             yield Bid(self._reach(self._bound), max(seconds, run.seconds), self.advance)
             return
         is_wide = relative_gap(target(board), root) > WIDE_GAP
         if run or seconds < board.seconds_left * (WIDE_GAP_SHARE if is_wide else 1):
-            recipe = Recipe(is_full, is_full, None if is_full else "trimmed", tuple(cuts))
+            recipe = Recipe(is_full, False, None if is_full else "trimmed", tuple(cuts), is_full)
             yield Bid(self._reach(root), seconds, lambda: self.begin(recipe, allowed, root))
 
     def _reach(self, bound: float) -> float:

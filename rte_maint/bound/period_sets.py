@@ -11,7 +11,7 @@ import numpy as np
 from rte_maint.compiled.jit import inlined, int64, kernel
 from rte_maint.compiled.lanes import LANES, bits_above, load, padded, store
 from rte_maint.compiled.selection import LARGEST, PADDING, kth_largest
-from rte_maint.problem.instance import Bools, Floats, Ints
+from rte_maint.problem.instance import EPSILON, Bools, Floats, Ints
 
 MOST_MEMBERS = 255
 """Members and depths are single bytes."""
@@ -59,7 +59,8 @@ class PeriodSets:
                 map(bytes, paths), (quantiles * self._unit).tolist(), strict=True
             )
         }
-        return float(reduced.min(initial=0) * self._unit), found
+        error = EPSILON * (len(prices) + 2) * abs(prices).sum()
+        return float(reduced.min(initial=0) * self._unit - error), found
 
 
 @inlined

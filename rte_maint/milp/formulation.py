@@ -9,7 +9,7 @@ from rte_maint.milp import separators
 from rte_maint.milp.claims import Claims
 from rte_maint.milp.generation import QuantileCallbacks, Separation
 from rte_maint.milp.master import Master
-from rte_maint.milp.scenario_rows import ScenarioRows
+from rte_maint.milp.scenario_rows import CompactRows, ScenarioRows
 from rte_maint.options import Options
 from rte_maint.problem.capacity import Ceilings
 from rte_maint.problem.instance import Floats
@@ -28,6 +28,8 @@ class Recipe:
     cuts: str | None = None
     first_cuts: tuple[tuple[Floats, Floats], ...] = ()
     """Known cuts: a coefficient per risk list, and a constant per period."""
+    is_compact: bool = False
+    """Whether scenario rows hold the totals themselves, with no variable for each."""
 
 
 def formulate(
@@ -50,8 +52,9 @@ def formulate(
     scenario_rows = [
         ScenarioRows(builder, period, ceilings, has_indicators and not options.big_m)
         for period in periods
-        if recipe.is_full
+        if recipe.is_full and not recipe.is_compact
     ]
+    compact_rows = [CompactRows(builder, one, ceilings) for one in periods if recipe.is_compact]
     separations: dict[str | None, Callable[[], Separation | None]] = {
         None: lambda: None,
         "box": lambda: separators.box_cuts(scenario_rows),
@@ -62,4 +65,6 @@ def formulate(
     no_goods = {"strong": inequalities.strong_no_good, "plain": inequalities.plain_no_good}
     no_good = None if recipe.is_full else no_goods[options.no_good]
     separation = separations[recipe.cuts]()
-    return QuantileCallbacks(board, master, claims, no_good, separation, scenario_rows)
+    return QuantileCallbacks(
+        board, master, claims, no_good, separation, [*scenario_rows, *compact_rows]
+    )

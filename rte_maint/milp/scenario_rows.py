@@ -6,7 +6,7 @@ from scipy import sparse
 from rte_maint.milp.linear import ModelBuilder, Row
 from rte_maint.milp.master import Period
 from rte_maint.problem.capacity import Ceilings
-from rte_maint.problem.instance import Floats
+from rte_maint.problem.instance import Floats, Ints
 from rte_maint.quantile.inequalities import Inequality
 from rte_maint.rules.matrices import Matrix, widened
 
@@ -38,9 +38,7 @@ class ScenarioRows:
         builder.add_rows(sparse.hstack([definitions, -sparse.eye_array(count + 1)]), 0.0, 0.0)
         self.risk, self.mean = self._defined[:-1], self._defined[-1]
 
-        self._covered = builder.add_columns([f"v_{label}" for label in labels], is_binary=True)
-        num_covered = count - period.rank + 1
-        builder.add_dense_rows(self._covered, np.ones((1, count)), num_covered, num_covered)
+        self._covered = _add_covered(builder, period, count)
         columns = np.column_stack(np.broadcast_arrays(period.excess, self.mean, self.risk))
         signs = np.array([1.0, 1.0, -1.0])
         if has_indicators:
@@ -72,6 +70,35 @@ class ScenarioRows:
             np.append(-box.coefficients[used], [1.0, 1.0]),
             box.constant + floor * (1 - float(box.coefficients.sum())),
         )
+
+
+class CompactRows:
+    """The same without r and m: e >= the centred total of s - M_s (1 - v_s).
+
+    With few scenarios, solvers branch faster on these.
+    """
+
+    def __init__(self, builder: ModelBuilder, period: Period, ceilings: Ceilings) -> None:
+        self._period, columns = period, period.centred
+        self._covered = _add_covered(builder, period, columns.shape[1])
+        rows = []
+        for switch, entries, big_m in zip(
+            self._covered, columns.T, _ceilings(ceilings, period, columns), strict=True
+        ):
+            row = period.row(Inequality(entries))
+            rows.append(Row(np.append(row.columns, switch), np.append(row.values, -big_m), -big_m))
+        builder.add_cuts(rows)
+
+    def complete(self, values: Floats) -> None:
+        by_risk = np.argsort(-(self._period.point(values) @ self._period.centred))
+        values[self._covered[by_risk[self._period.rank - 1 :]]] = 1.0
+
+
+def _add_covered(builder: ModelBuilder, period: Period, count: int) -> Ints:
+    names = [f"v_{period.index + 1}_{scenario + 1}" for scenario in range(count)]
+    covered, num_covered = builder.add_columns(names, is_binary=True), count - period.rank + 1
+    builder.add_dense_rows(covered, np.ones((1, count)), num_covered, num_covered)
+    return covered
 
 
 def _ceilings(ceilings: Ceilings, period: Period, columns: Floats) -> Floats:

@@ -19,8 +19,9 @@ def try_excess(state: State) -> tuple[float, float]:
     for index in range(state.num_moved):
         intervention = state.moved[index]
         if state.old_start[index] != state.start[intervention]:
-            _list_changes(state, intervention, state.old_start[index], -1)
-            _list_changes(state, intervention, state.start[intervention], 1)
+            old, new = state.old_start[index], state.start[intervention]
+            _list_changes(state, intervention, old, new, -1)
+            _list_changes(state, intervention, new, old, 1)
 
     exact = hinted = 0.0
     units_per_cost = 1 / tables.unit_cost
@@ -59,13 +60,20 @@ def keep_excess(state: State) -> None:
 
 
 @inlined
-def _list_changes(state: State, intervention: int, start: int, sign: int) -> None:
+def _list_changes(state: State, intervention: int, start: int, other: int, sign: int) -> None:
+    """Of the run from `start`, less the slots that the run from `other` has too."""
     if start < 0:
         return
-    tables = state.tables
-    option = tables.first_option[intervention] + start
+    tables, first = state.tables, state.tables.first_option[intervention]
+    option = first + start
+    other_cell = other_end = 0
+    if other >= 0:
+        other_cell = tables.first_cell[first + other] - other
+        other_end = tables.first_cell[first + other + 1] - other_cell
     for cell in range(tables.first_cell[option], tables.first_cell[option + 1]):
         slot, period = tables.cell_slot[cell], start + cell - tables.first_cell[option]
+        if other <= period < other_end and tables.cell_slot[other_cell + period] == slot:
+            continue
         if tables.slot_row[slot] == FLAT:
             continue
         width = tables.first_scenario[period + 1] - tables.first_scenario[period]
