@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rte_maint.errors import InputError
+from rte_maint.problem.terms import Terms
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
@@ -96,6 +97,9 @@ class Instance:
     """(risk lists,): where each list begins in `risk_values`."""
     risk_values: Floats
     """The values of all risk lists. See `risk_matrix`."""
+    terms: Terms = dataclasses.field(default_factory=Terms)
+    period_labels: tuple[str, ...] = ()
+    """The date on which each period begins, if a calendar is known."""
 
     def __post_init__(self) -> None:
         if not 0 < self.quantile <= 1:
@@ -223,6 +227,11 @@ class Instance:
             pair = min(rule.first, rule.second), max(rule.first, rule.second)
             pairs[pair] = self.seasons[rule.season] | pairs.get(pair, False)
         return {pair: periods for pair, periods in pairs.items() if periods.any()}
+
+    def name_period(self, period: int) -> str:
+        """For messages: its number from one, and its date if that is known."""
+        has_date = 0 <= period < len(self.period_labels)
+        return f"{period + 1} ({self.period_labels[period]})" if has_date else str(period + 1)
 
     def risk_matrix(self, period: int, lists: Ints) -> Floats:
         """(len(lists), scenarios): a copy of some risk lists of one period."""
