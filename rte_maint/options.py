@@ -4,6 +4,9 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+import numpy as np
 
 from rte_maint.errors import InputError
 from rte_maint.host.cores import allowed_cores
@@ -14,6 +17,14 @@ SOLVERS = ("auto", "cplex", "scip", "highs")
 NO_GOODS = ("strong", "plain")
 OPTIMAL_GAP = 1e-6
 DEFAULT_SECONDS = 15 * 60.0
+_TYPES: dict[str, tuple[type | tuple[type, ...], str]] = {
+    **dict.fromkeys(("time_limit", "gap", "stagnation", "move_cost"), (Real, "a number")),
+    **dict.fromkeys(("seed", "threads", "max_moves"), (Integral, "a whole number")),
+    **dict.fromkeys(("first_valid", "big_m", "fewest_moves"), ((int, np.bool_), "True or False")),
+    "iterations": (Real, "a number"),
+    "parameters": (Mapping, "a mapping of names to values"),
+    "write_model": ((str, os.PathLike), "a path"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +50,19 @@ class Options:
     parameters: Mapping[str, str] = field(default_factory=dict)
     """For the MILP solver, in its own names."""
     write_model: str | os.PathLike[str] | None = None
+    max_moves: int | None = None
+    """At most this many interventions leave their start in the baseline."""
+    fewest_moves: bool = False
+    """Move as few as possible, and among those plans take the cheapest."""
+    move_cost: float = 0.0
+    """Each move must lower the objective by this much."""
 
     def __post_init__(self) -> None:
+        self._check_types()
+        if self.max_moves is not None and self.max_moves < 0:
+            raise InputError(f"max moves must be zero or more, not {self.max_moves}")
+        if not 0 <= self.move_cost < math.inf:
+            raise InputError(f"move cost must be zero or more, and finite, not {self.move_cost}")
         for name, choices in (("method", METHODS), ("solver", SOLVERS), ("no_good", NO_GOODS)):
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
@@ -58,6 +80,13 @@ class Options:
                 raise InputError(f"--write-model needs a --method of {', '.join(PAPER_METHODS)}")
             if not os.fspath(self.write_model).lower().endswith((".lp", ".mps")):
                 raise InputError(f"{self.write_model}: a model's name ends in .lp or .mps")
+
+    def _check_types(self) -> None:
+        for name, (kind, words) in _TYPES.items():
+            value = getattr(self, name)
+            is_unset = value is None and getattr(Options, name, ...) is None
+            if not (is_unset or isinstance(value, kind)):
+                raise TypeError(f"{name} must be {words}, not {value!r}")
 
     @property
     def aimed_gap(self) -> float:

@@ -53,9 +53,19 @@ class Result:
     evaluation: Evaluation | None = field(default=None, repr=False)
     """Of the schedule or, without one, of the closest invalid one."""
     moved: int | None = None
-    """How many interventions start elsewhere than in the warm start."""
+    """How many interventions start elsewhere than in the baseline, or else the warm start."""
+    moves: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """The `name` of each, with the starts that it moves `from` and `to`, counted from one."""
+    fewest_moves_bound: int | None = None
+    """Every valid schedule moves at least this many."""
+    conditions: tuple[str, ...] = ()
+    """The pins, changes and move limit under which the result holds."""
+    bound_refers_to: str = "the objective"
+    """What `bound` and `gap` are about."""
     conflict: tuple[str, ...] = ()
     """For an infeasible instance: constraints that cannot hold together."""
+    repair: tuple[str, ...] = ()
+    """For an infeasible instance: changes that together admit a schedule."""
     errors: tuple[str, ...] = ()
     """Faults that the run survived."""
     history: tuple[Progress, ...] = field(default=(), repr=False)
@@ -72,6 +82,11 @@ class Result:
             "expected_excess": valid and valid.expected_excess,
             "violations": list(map(str, self.evaluation.violations)) if self.evaluation else [],
             "conflict": list(self.conflict),
+            "repair": list(self.repair),
+            "moves": self.moves,
+            "fewest_moves_bound": self.fewest_moves_bound,
+            "conditions": list(self.conditions),
+            "bound_refers_to": self.bound_refers_to,
             "errors": list(self.errors),
             "history": [vars(point) for point in self.history],
         }
