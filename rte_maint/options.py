@@ -1,15 +1,18 @@
 """The settings of a run."""
 
+import difflib
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
 from rte_maint.errors import InputError
 from rte_maint.host.cores import allowed_cores
+from rte_maint.problem.instance import Instance
 
 PAPER_METHODS = ("full", "full+sep", "full+subs", "cgen", "cgen+subs", "cgen+best")
 METHODS = ("auto", "search", *PAPER_METHODS)
@@ -80,6 +83,29 @@ class Options:
                 raise InputError(f"--write-model needs a --method of {', '.join(PAPER_METHODS)}")
             if not os.fspath(self.write_model).lower().endswith((".lp", ".mps")):
                 raise InputError(f"{self.write_model}: a model's name ends in .lp or .mps")
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> "Options":
+        known = [each.name for each in fields(cls)]
+        for name in sorted(keywords.keys() - known):
+            nearest = difflib.get_close_matches(name, known, n=1)
+            hint = f"did you mean {nearest[0]!r}?" if nearest else f"it has {', '.join(known)}"
+            raise TypeError(f"solve has no option {name!r}: {hint}")
+        return cls(**keywords)
+
+    def applied_to(self, instance: Instance) -> Instance:
+        """With the settings on moves among its terms."""
+        given: dict[str, Any] = {}
+        if self.max_moves is not None:
+            given["max_moves"] = int(self.max_moves)
+        if self.fewest_moves:
+            given["fewest_moves"] = True
+        if self.move_cost:
+            given["move_cost"] = float(self.move_cost)
+        if given and instance.terms.baseline is None:
+            name = next(iter(given)).replace("_", "-")
+            raise InputError(f"--{name} needs a baseline, against which moves are counted")
+        return instance.with_terms(**given) if given else instance
 
     def _check_types(self) -> None:
         for name, (kind, words) in _TYPES.items():

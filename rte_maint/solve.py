@@ -1,25 +1,41 @@
 """Runs a method in worker processes, and keeps the deadline, the best schedule and the bound."""
 
 import math
+import os
 import queue
 import time
 from contextlib import ExitStack, suppress
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from rte_maint.auto.cores import Share, share_cores
 from rte_maint.errors import InputError
+from rte_maint.formats.instance_file import read_instance
 from rte_maint.options import DEFAULT_SECONDS, PAPER_METHODS, Options
-from rte_maint.problem.instance import Instance
-from rte_maint.problem.pinning import allowed_options, starting_schedule
+from rte_maint.problem.instance import UNSCHEDULED, Instance
+from rte_maint.problem.pinning import (
+    allowed_options,
+    is_plainly_infeasible,
+    pinned_options,
+    starting_schedule,
+)
 from rte_maint.result import Observer, Result
 from rte_maint.runtime.endings import Done, Failed, Refused
 from rte_maint.runtime.process import Inbox, WorkerProcess
 from rte_maint.runtime.suspension import passing_on_suspension
 from rte_maint.state.ledger import Ledger
 from rte_maint.workers.job import MODULES, PROVER, SEARCH, Job
-from rte_maint.workers.messages import Bound, CoreClaim, LogLine, Schedule, SearchThreads, Statistic
+from rte_maint.workers.messages import (
+    Bound,
+    CoreClaim,
+    LogLine,
+    MoveBound,
+    Schedule,
+    SearchThreads,
+    Statistic,
+)
 
 TICK_SECONDS = 0.05
 CLOSING_SECONDS = 0.2
@@ -32,7 +48,7 @@ EXIT_SECONDS = 0.5
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | str | os.PathLike[str],
     *,
     warm_start: ArrayLike | None = None,
     fixed: ArrayLike | None = None,
@@ -41,9 +57,16 @@ def solve(
 ) -> Result:
     """Find a cheap valid schedule. `options` are the fields of `Options`.
 
+    `instance` may be the path of a file, whose reading counts towards the time limit.
     `warm_start` and `fixed` have a start per intervention, from zero, or -1 where there is none.
     """
-    with Run(Options(**options), observer or Observer(), time.monotonic()) as run:
+    if not isinstance(instance, Instance | str | os.PathLike):
+        raise TypeError(f"solve takes an Instance or a path, not {type(instance).__name__}")
+    if observer is not None and not hasattr(observer, "on_progress"):
+        raise TypeError(f"observer must be an Observer, not {type(observer).__name__}")
+    with Run(Options.from_keywords(options), observer or Observer(), time.monotonic()) as run:
+        if not isinstance(instance, Instance):
+            instance = read_instance(instance)
         return run.solve(instance, warm_start, fixed)
 
 
@@ -82,13 +105,21 @@ class Run:
         self, instance: Instance, warm_start: ArrayLike | None, fixed: ArrayLike | None
     ) -> Result:
         options, deadline = self._options, self.deadline(instance)
-        allowed = allowed_options(instance, fixed)
+        instance = options.applied_to(instance)
+        allowed, pinned = allowed_options(instance, fixed), pinned_options(instance, fixed)
         start = starting_schedule(instance, warm_start, fixed)
-        ledger = Ledger(instance, options, allowed, self._observer, self._started)
+        num_pins = 0 if fixed is None else int((np.asarray(fixed) != UNSCHEDULED).sum())
+        ledger = Ledger(instance, options, allowed, self._observer, self._started, num_pins)
         if start is not None:
             ledger.offer(start)
+        in_force = None if warm_start is None else starting_schedule(instance, None, fixed)
+        if in_force is not None and ledger.offer(in_force):
+            start = in_force
+        if is_plainly_infeasible(instance, allowed):
+            ledger.prove(math.inf)
+            self._keep_only_prover()
         self._workers_deadline = deadline - REPORTING_SECONDS
-        job = Job(instance, options, allowed, start, self._workers_deadline)
+        job = Job(instance, options, allowed, pinned, start, self._workers_deadline)
         for worker in self._workers.values():
             worker.send(job)
 
@@ -128,6 +159,13 @@ class Run:
             return self._last_ending
         return "time_limit" if time.monotonic() >= deadline else None
 
+    def _keep_only_prover(self) -> None:
+        """There is nothing to search, and under any method the prover says why."""
+        if SEARCH in self._workers:
+            self._workers.pop(SEARCH).kill()
+        if PROVER not in self._workers:
+            self._workers[PROVER] = WorkerProcess(PROVER, MODULES[PROVER], self._inbox)
+
     def _set_suspended(self, is_suspended: bool) -> None:
         for worker in self._workers.values():
             worker.set_suspended(is_suspended)
@@ -163,6 +201,10 @@ class Run:
                             other.send(message)
             case Bound(value):
                 ledger.prove(value)
+            case MoveBound(count):
+                ledger.prove_moves(count)
+                if SEARCH in self._workers:
+                    self._workers[SEARCH].send(message)
             case Statistic(name, figure):
                 ledger.board.record(name, figure)
             case CoreClaim(is_needed):

@@ -8,6 +8,8 @@ import numpy as np
 from rte_maint.auto.bids import Bidder
 from rte_maint.auto.cores import worth_of_a_core
 from rte_maint.auto.milp_stages import Branching, Feasibility
+from rte_maint.milp.fewest_moves import settle_moves
+from rte_maint.milp.memory import ModelTooLargeError
 from rte_maint.milp.methods import RECIPES, check_solver
 from rte_maint.options import Options
 from rte_maint.problem.narrowing import mean_risk_bound
@@ -22,8 +24,10 @@ REST_SECONDS = 0.1
 
 def prove(board: Board, options: Options) -> bool:
     """Works until the run is finished. Returns whether the instance is settled."""
-    instance, seconds = board.instance, board.seconds_left
-    board.prove(mean_risk_bound(instance, board.allowed))
+    seconds = board.seconds_left
+    board.prove(mean_risk_bound(board.instance, board.allowed))
+    if board.instance.terms.fewest_moves and not _settle_moves(board, options):
+        return board.is_infeasible
     branching, feasibility = Branching(board, options), Feasibility(board)
     if _is_tiny(board):
         branching.begin(RECIPES["cgen+subs"], board.allowed, board.bound)
@@ -34,6 +38,16 @@ def prove(board: Board, options: Options) -> bool:
     if not (branching.is_solved or board.is_finished):
         _take_bids(board, options, seconds, branching, feasibility)
     return branching.is_solved or board.is_infeasible or board.gap <= board.target_gap
+
+
+def _settle_moves(board: Board, options: Options) -> bool:
+    """The count comes first, as it decides among which schedules the cheapest is sought."""
+    check_solver(options, board.allowed)
+    try:
+        return settle_moves(board)
+    except ModelTooLargeError:
+        board.log("solver: none (the model for the fewest moves would not fit in memory)")
+        return False
 
 
 def _take_bids(

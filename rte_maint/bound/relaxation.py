@@ -1,4 +1,4 @@
-"""The Lagrangian relaxation of resources and exclusions.
+"""The Lagrangian relaxation of resources, exclusions and the move limit.
 
 Given a cut on the excess and a multiplier for each rule, every intervention takes its cheapest
 start alone. Any multipliers give a bound, so an ascent that is cut short still does.
@@ -13,6 +13,7 @@ import numpy as np
 from rte_maint.bound.slot_ranges import SlotRanges
 from rte_maint.bound.softening import soften
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.problem.narrowing import least_by_intervention
 from rte_maint.rules.rows import all_rules
 
 ROUNDING = 1e-12
@@ -51,11 +52,12 @@ class Relaxation:
     def __init__(self, instance: Instance, allowed: Bools) -> None:
         self.instance, self.allowed = instance, allowed
         self._ranges = SlotRanges(instance, allowed)
-        self._base = np.where(allowed, instance.alpha * instance.option_mean, np.inf)
+        costs = instance.alpha * instance.option_mean + instance.option_move_cost
+        self._base = np.where(allowed, costs, np.inf)
         # A cut is exact for the rounded means of the lists, and to the last digits of their values.
         sizes = (abs(instance.risk_mean) + instance.risk_range)[instance.slots.risk]
         margins = self._ranges.option_sums(sizes).clip(0) + self._ranges.errors(sizes)
-        self._safe_base = self._base - ROUNDING * margins
+        self._safe_base = self._base - ROUNDING * (margins + instance.option_move_cost)
         least = np.minimum.reduceat(np.where(allowed, margins, np.inf), instance.first_option[:-1])
         self.size = TYPICAL_SHARE * float(least.sum()) / instance.num_periods
         """A guess at the size of the objective."""
@@ -73,6 +75,8 @@ class Relaxation:
         instance, weight = self.instance, 1 - self.instance.alpha
         prices = weight * cut.prices[instance.slots.risk] + self._columns @ multipliers
         costs = self._base + weight * cut.costs + self._ranges.option_sums(prices)
+        if toll := self._toll(costs):
+            costs += toll * instance.option_is_move
         shares = soften(costs, instance.first_option, temperature)
         slots = self._ranges.slot_sums(shares).clip(0, 1)
         return Point(shares, slots, sums_by(instance.slots.risk, slots, len(cut.prices)))
@@ -90,8 +94,11 @@ class Relaxation:
         sums = self._ranges.option_sums(prices) - self._ranges.errors(prices)
         costs = self._safe_base + weight * cut.costs + sums
         costs -= ROUNDING * (abs(cut.costs) + abs(sums))
+        if toll := self._toll(costs):
+            costs += (1 - ROUNDING) * toll * instance.option_is_move
         least = np.minimum.reduceat(costs, instance.first_option[:-1])
-        terms = np.concatenate([least, -multipliers * self._limits, [weight * cut.constant]])
+        constants = [weight * cut.constant, -toll * (instance.terms.max_moves or 0)]
+        terms = np.concatenate([least, -multipliers * self._limits, constants])
         value = float(terms.sum() - ROUNDING * np.abs(terms).sum())
         if not math.isfinite(value):
             return -math.inf
@@ -109,6 +116,21 @@ class Relaxation:
         that are left, so a bound on the schedules that do so is a bound on all."""
         self.allowed = self.useful_options(objective)
         self._base[~self.allowed] = self._safe_base[~self.allowed] = np.inf
+
+    def _toll(self, costs: Floats) -> float:
+        """The best multiplier of the move limit: just that many interventions gain more by moving.
+
+        Any toll of zero or more gives a bound.
+        """
+        instance, limit = self.instance, self.instance.terms.max_moves
+        if limit is None or limit >= instance.num_interventions:
+            return 0.0
+        staying = least_by_intervention(instance, ~instance.option_is_move, costs)
+        moving = least_by_intervention(instance, instance.option_is_move, costs)
+        last_in, first_out = np.sort(np.append(staying - moving, np.inf))[::-1][limit : limit + 2]
+        if not 0 < first_out < np.inf:
+            return 0.0
+        return float(first_out if last_in == np.inf else (last_in + first_out) / 2)
 
     def _set_rules(self) -> None:
         """As `rules @ slots <= limits`, each row scaled to entries of about one."""

@@ -7,70 +7,142 @@ import numpy as np
 from scipy import sparse
 
 from rte_maint.milp.backends.highs import solve_plain
+from rte_maint.milp.demands import (
+    list_restrictions,
+    move_limit_label,
+    name_place,
+    rule_labels,
+    rule_rows,
+)
 from rte_maint.milp.grid_rows import on_grid
 from rte_maint.milp.linear import ModelBuilder
+from rte_maint.milp.remedy import least_overload, limit_excesses
 from rte_maint.problem.instance import Bools, Instance, Ints
-from rte_maint.rules.rows import assignment_matrix, exclusion_rules, resource_rules, slot_matrix
+from rte_maint.problem.wording import listed
+from rte_maint.rules.matrices import Matrix
+from rte_maint.rules.rows import assignment_matrix, slot_matrix
 
 TEST_SHARE = 0.05
 """Of the time, for one feasibility test. A test that is cut short keeps its constraints."""
+CONSTRAINT_SHARE = 0.7
+"""Of the time, for the constraints. The rest is for the amount and the interventions."""
 
 
-def shrink_conflict(instance: Instance, allowed: Bools, seconds: float) -> Iterator[list[str]]:
-    """Ever smaller conflicts. Unless time runs out, the last has no constraint to spare."""
-    deadline = time.monotonic() + seconds
-    resources = resource_rules(instance)
-    groups = [((r.first, r.second), instance.seasons[r.season]) for r in instance.exclusions]
-    exclusions = exclusion_rules(instance, groups)
-    options = np.flatnonzero(allowed)
-    matrix = sparse.vstack([resources.matrix, -resources.matrix, exclusions.matrix], format="csr")
-    limits = np.concatenate([resources.upper, -resources.lower, exclusions.upper])
-    bounded = np.flatnonzero(limits < np.inf)
-    matrix, limits = on_grid(matrix, limits)
-    matrix = matrix @ slot_matrix(instance)[:, options]
-    assignment = assignment_matrix(instance)[:, options]
-    names = [f"x{option}" for option in options]
-    labels = _labels(instance)
+def shrink_conflict(instance: Instance, pinned: Bools, seconds: float) -> Iterator[list[str]]:
+    """Ever smaller conflicts. Unless time runs out, the last has no constraint to spare.
 
-    def is_infeasible(rows: Ints) -> bool:
+    It then ends with a line that names the interventions and the amount, unless the others do.
+    """
+    began = time.monotonic()
+    model = _Constraints(instance, pinned, TEST_SHARE * seconds, began + seconds)
+    items = model.items
+    if model.is_infeasible(changes := items[items >= model.num_rules], plainly=True):
+        items = changes
+    for kept in _delete_spare(items, model.is_infeasible, began + CONSTRAINT_SHARE * seconds):
+        yield (labels := [model.labels[item] for item in kept])
+
+    amount = model.describe_amount(kept)
+    suspects = _delete_spare(
+        model.interventions_in(kept), lambda some: model.is_infeasible(kept, some), began + seconds
+    )
+    for involved in suspects:
+        names = [instance.interventions[index] for index in involved]
+        if amount or not all(any(name in label for label in labels) for name in names):
+            yield [
+                *labels,
+                "; ".join(filter(None, [names and f"involved: {listed(names)}", amount])),
+            ]
+
+
+class _Constraints:
+    """An *item* is a row of the rules, the move limit, or a restriction, numbered in that order."""
+
+    def __init__(self, instance: Instance, pinned: Bools, patience: float, deadline: float) -> None:
+        self._instance, self._patience, self._deadline = instance, patience, deadline
+        matrix, limits = rule_rows(instance)
+        self.num_rules, self.labels = len(limits), rule_labels(instance)
+        rows = np.flatnonzero(limits < np.inf)
+        matrix, self._limits = on_grid(matrix, limits)
+        self._matrix = matrix @ slot_matrix(instance)
+        if (limit := instance.terms.max_moves) is not None:
+            moves = Matrix(1.0 * instance.option_is_move[None])
+            self._matrix = sparse.vstack([self._matrix, moves], format="csr")
+            self._limits = np.append(self._limits, limit)
+            self.labels.append(move_limit_label(limit))
+        self._restrictions = dict(enumerate(list_restrictions(instance, pinned), len(self.labels)))
+        self.labels += [restriction.label for restriction in self._restrictions.values()]
+        self.items = np.concatenate([rows, np.arange(self.num_rules, len(self.labels))])
+        self._assignment = assignment_matrix(instance)
+
+    def is_infeasible(self, items: Ints, needed: Ints | None = None, plainly: bool = False) -> bool:
+        """Interventions that are not `needed` may be left out. `plainly` asks no solver."""
+        instance, rows, allowed = self._instance, self._rows(items), self._allowed(items)
+        is_needed = np.full(instance.num_interventions, needed is None)
+        is_needed[[] if needed is None else needed] = True
+        if (is_needed & (self._assignment @ allowed == 0)).any():
+            return True
+        if not len(rows) or (plainly and self._instance.terms.max_moves is None):
+            return False
+        options = np.flatnonzero(allowed)
+        if not len(options):
+            return bool((self._limits[rows] < 0).any())
         builder = ModelBuilder()
-        builder.add_columns(names, is_binary=True)
-        builder.add_rows(assignment, 1.0, 1.0)
-        builder.add_rows(matrix[rows], upper=limits[rows])
-        allowance = min(TEST_SHARE * seconds, deadline - time.monotonic())
-        return solve_plain(builder.build(), allowance).bound == np.inf
+        builder.add_columns([f"x{option}" for option in options], is_binary=True)
+        builder.add_rows(self._assignment[:, options], is_needed, 1.0)
+        builder.add_rows(self._matrix[rows][:, options], upper=self._limits[rows])
+        return solve_plain(builder.build(), self._allowance()).bound == np.inf
 
-    for rows in _delete_spare(bounded, is_infeasible, deadline):
-        yield [labels[row] for row in rows]
+    def interventions_in(self, items: Ints) -> Ints:
+        """Those that the items bear on."""
+        options = np.union1d(
+            self._matrix[self._rows(items)].indices, np.flatnonzero(~self._allowed(items))
+        )
+        return np.unique(self._instance.option_intervention[options])
+
+    def describe_amount(self, items: Ints) -> str:
+        """By how much the resource limits among the items are missed, with all others met."""
+        instance, rows = self._instance, self._rows(items)
+        is_resource = rows < 2 * instance.resource_max.size
+        if not is_resource.any():
+            return ""
+        hard = self._matrix[rows[~is_resource]], self._limits[rows[~is_resource]]
+        soft = rows[is_resource]
+        starts = least_overload(instance, self._allowed(items), soft, hard, self._allowance())
+        if starts is None:
+            return ""
+        excesses = limit_excesses(instance, starts)
+        misses = [
+            f"{name_place(instance, period, resource)} is {excess:.10g} {('over', 'under')[side]}"
+            for side, period, resource in np.transpose(np.unravel_index(soft, excesses.shape))
+            if (excess := excesses[side, period, resource])
+        ]
+        return f"at best, {listed(misses)}" if misses else ""
+
+    def _rows(self, items: Ints) -> Ints:
+        return items[items < len(self._limits)]
+
+    def _allowed(self, items: Ints) -> Bools:
+        allowed = np.ones(self._instance.num_options, dtype=bool)
+        for item in items[items >= len(self._limits)].tolist():
+            allowed[self._restrictions[item].forbidden] = False
+        return allowed
+
+    def _allowance(self) -> float:
+        return min(self._patience, self._deadline - time.monotonic())
 
 
 def _delete_spare(
-    rows: Ints, is_infeasible: Callable[[Ints], bool], deadline: float
+    items: Ints, is_infeasible: Callable[[Ints], bool], deadline: float
 ) -> Iterator[Ints]:
     """Drop halves, then quarters and so on, wherever the rest still conflict."""
-    yield rows
-    size = len(rows)
+    yield items
+    size = len(items)
     while size > 1:
-        size, position = (min(size, len(rows)) + 1) // 2, 0
-        while position < len(rows) and time.monotonic() < deadline:
-            rest = np.delete(rows, slice(position, position + size))
-            if is_infeasible(rest):
-                rows = rest
-                yield rows
+        size, position = (min(size, len(items)) + 1) // 2, 0
+        while position < len(items) and time.monotonic() < deadline:
+            rest = np.delete(items, slice(position, position + size))
+            if len(rest) and is_infeasible(rest):
+                items = rest
+                yield items
             else:
                 position += size
-
-
-def _labels(instance: Instance) -> list[str]:
-    labels = [
-        f"{name} in period {period + 1}: {side} {limits[period, resource]:.10g}"
-        for side, limits in (("maximum", instance.resource_max), ("minimum", instance.resource_min))
-        for period in range(instance.num_periods)
-        for resource, name in enumerate(instance.resources)
-    ]
-    names = instance.interventions
-    return labels + [
-        f"{rule.name} in period {period + 1}: {names[rule.first]} excludes {names[rule.second]}"
-        for rule in instance.exclusions
-        for period in np.flatnonzero(instance.seasons[rule.season])
-    ]

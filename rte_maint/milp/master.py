@@ -2,7 +2,8 @@
 
     minimise  (alpha * sum of mean risks + (1 - alpha) * sum of e_t) / T,   e_t >= 0
 
-Each method adds its own way to hold e_t >= Q_k(risk lists less their means).
+The cost of moves from a baseline is added to that. Each method adds its own way to hold
+e_t >= Q_k(risk lists less their means).
 """
 
 from dataclasses import dataclass
@@ -96,6 +97,7 @@ class Master:
         self._options = np.flatnonzero(allowed)
         self._add_starts()
         self._add_rules()
+        self._add_move_limit()
         self.periods = self._add_excesses() if instance.alpha < 1 else []
 
     def schedule(self, values: Floats) -> Ints:
@@ -127,6 +129,23 @@ class Master:
         """weights @ x >= lower, for a weight per option."""
         total = weights @ self._encoding
         return Row(np.flatnonzero(total), total[total != 0], lower)
+
+    def count_moves(self) -> tuple[Floats, int]:
+        """Weights of the first columns, and a constant, that give the number of moves.
+
+        It counts those that stay, which takes one start of each and not all the others.
+        """
+        instance = self.instance
+        may_move = np.logical_or.reduceat(instance.option_is_move, instance.first_option[:-1])
+        stays = may_move[instance.option_intervention] & ~instance.option_is_move
+        return -1.0 * stays @ self._encoding, int(may_move.sum())
+
+    def _add_move_limit(self) -> None:
+        """The number of moves <= max_moves."""
+        if (limit := self.instance.terms.max_moves) is not None:
+            weights, constant = self.count_moves()
+            if limit < constant:
+                self.builder.add_rows(weights[None], upper=limit - constant)
 
     def _add_starts(self) -> None:
         """Each intervention starts once. With cumulative variables z, x_s = z_s - z_(s-1) >= 0."""

@@ -17,7 +17,7 @@ CALL_VALUES = 2000
 @dataclass(frozen=True, eq=False)
 class Optimum:
     objective: float
-    """Infinity if no schedule is valid."""
+    """With the cost of its moves. Infinity if no schedule is valid."""
     starts: Ints | None
 
 
@@ -42,14 +42,20 @@ def find_optimum(
             numbers, digits = np.divmod(numbers, len(own))
             schedules[intervention] = own[digits]
         found = _cheapest(instance, schedules)
-        if found is not None and (objective := evaluate(instance, found).objective) < least:
-            best, least = found, objective
+        if found is not None:
+            objective = evaluate(instance, found).objective
+            objective += instance.terms.move_cost * instance.count_moves(found)
+            if objective < least:
+                best, least = found, objective
     return Optimum(least, best)
 
 
 def _cheapest(instance: Instance, schedules: Ints) -> Ints | None:
     """Of the valid ones among the columns. Sums run in the order of the interventions."""
-    costs = np.zeros(schedules.shape[1])
+    moves = instance.option_is_move[instance.first_option[:-1, None] + schedules].sum(axis=0)
+    if (limit := instance.terms.max_moves) is not None:
+        schedules, moves = schedules[:, moves <= limit], moves[moves <= limit]
+    costs = float(instance.terms.move_cost) * instance.num_periods * moves
     for period in range(instance.num_periods):
         options = instance.first_option[:-1, None] + schedules
         is_running = (schedules <= period) & (

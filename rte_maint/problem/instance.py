@@ -123,6 +123,10 @@ class Instance:
             quantile=self.quantile if quantile is None else quantile,
         )
 
+    def with_terms(self, **changes: Any) -> "Instance":
+        """The same instance with other values for some fields of `terms`."""
+        return dataclasses.replace(self, terms=dataclasses.replace(self.terms, **changes))
+
     @property
     def num_interventions(self) -> int:
         return len(self.interventions)
@@ -175,6 +179,19 @@ class Instance:
         return np.bincount(
             self.cell_option, self.risk_mean[self.cell_risk], minlength=self.num_options
         ).astype(np.float64)
+
+    @cached_property
+    def option_is_move(self) -> Bools:
+        """(options,): whether it takes its intervention from a start in the baseline."""
+        if self.terms.baseline is None:
+            return np.zeros(self.num_options, dtype=bool)
+        before = self.terms.baseline[self.option_intervention]
+        return (before != UNSCHEDULED) & (before != self.option_start)
+
+    @property
+    def option_move_cost(self) -> Floats:
+        """(options,): in units of the objective times the number of periods."""
+        return self.terms.move_cost * self.num_periods * self.option_is_move
 
     @cached_property
     def cell_option(self) -> Ints:
@@ -251,6 +268,10 @@ class Instance:
     def options_of(self, starts: Ints) -> Ints:
         """The option of each intervention in a complete schedule."""
         return self.first_option[:-1] + starts
+
+    def count_moves(self, starts: Ints) -> int:
+        """Of a complete schedule, against the baseline."""
+        return int(self.option_is_move[self.options_of(starts)].sum())
 
     def cells_of(self, options: Ints) -> Ints:
         """The cells of these options, end to end."""

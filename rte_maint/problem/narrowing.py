@@ -23,14 +23,16 @@ class Costs:
     instance: Instance
     allowed: Bools
     option_cost: Floats
-    """(options,): the weighted mean risk less its share of `constant`, or zero if not allowed."""
+    """(options,): the weighted mean risk and the move cost, less its share of `constant`.
+    Zero if not allowed."""
     constant: float = 0.0
     room: float = math.inf
     """A schedule that costs this much above the constant is worse than the known one."""
 
     @classmethod
     def of(cls, instance: Instance, allowed: Bools) -> "Costs":
-        return cls(instance, allowed, np.where(allowed, instance.alpha * instance.option_mean, 0))
+        costs = instance.alpha * instance.option_mean + instance.option_move_cost
+        return cls(instance, allowed, np.where(allowed, costs, 0))
 
     def narrowed(self, objective: float) -> "Costs":
         """The same costs for every schedule within the objective, and higher ones for the rest.
@@ -88,11 +90,12 @@ def least_by_intervention(instance: Instance, allowed: Bools, by_option: Floats)
 
 
 def mean_risk_bound(instance: Instance, allowed: Bools) -> float:
-    """No schedule costs less than each intervention's least mean risk, less its rounding."""
+    """No schedule costs less than each intervention's cheapest start, less its rounding."""
     sizes = (np.abs(instance.risk_mean) + instance.risk_range)[instance.cell_risk]
     errors = EPSILON * np.bincount(instance.cell_option, sizes, instance.num_options)
-    least = least_by_intervention(instance, allowed, instance.option_mean - errors)
-    return instance.alpha * math.fsum(least) / instance.num_periods
+    costs = instance.alpha * (instance.option_mean - errors)
+    costs += (1 - 2 * EPSILON) * instance.option_move_cost
+    return math.fsum(least_by_intervention(instance, allowed, costs)) / instance.num_periods
 
 
 def evaluation_error(instance: Instance, allowed: Bools) -> float:

@@ -1,4 +1,6 @@
-"""Starts that the user pins, and the schedule that a run begins from."""
+"""The starts that pins and windows leave, and the schedule that a run begins from."""
+
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,9 +8,46 @@ from numpy.typing import ArrayLike
 from rte_maint.errors import InputError
 from rte_maint.problem.evaluation import as_schedule
 from rte_maint.problem.instance import UNSCHEDULED, Bools, Instance, Ints
+from rte_maint.problem.terms import StartWindow
 
 
 def allowed_options(instance: Instance, fixed: ArrayLike | None) -> Bools:
+    """(options,): those that pins, windows and the move limit leave. There may be none."""
+    allowed = pinned_options(instance, fixed) & window_options(instance, instance.terms.windows)
+    if instance.terms.max_moves is not None:
+        must_move = _must_move(instance, allowed)
+        if must_move.sum() == instance.terms.max_moves:
+            allowed &= must_move[instance.option_intervention] | ~instance.option_is_move
+    return allowed
+
+
+def window_options(instance: Instance, windows: Iterable[StartWindow]) -> Bools:
+    """(options,): those within all these windows."""
+    earliest, latest = np.zeros_like(instance.num_starts), instance.num_starts.copy()
+    for window in windows:
+        earliest[window.intervention] = max(earliest[window.intervention], window.earliest)
+        latest[window.intervention] = min(latest[window.intervention], window.latest)
+    owners, starts = instance.option_intervention, instance.option_start
+    return (earliest[owners] <= starts) & (starts <= latest[owners])
+
+
+def count_forced_moves(instance: Instance, allowed: Bools) -> int:
+    return int(_must_move(instance, allowed).sum())
+
+
+def is_plainly_infeasible(instance: Instance, allowed: Bools) -> bool:
+    """Whether an intervention has no start left, or more must move than may."""
+    limit = instance.terms.max_moves
+    if limit is not None and count_forced_moves(instance, allowed) > limit:
+        return True
+    return not np.logical_or.reduceat(allowed, instance.first_option[:-1]).all()
+
+
+def _must_move(instance: Instance, allowed: Bools) -> Bools:
+    return ~np.logical_or.reduceat(allowed & ~instance.option_is_move, instance.first_option[:-1])
+
+
+def pinned_options(instance: Instance, fixed: ArrayLike | None) -> Bools:
     """(options,): all but the other starts of pinned interventions."""
     if fixed is None:
         return np.ones(instance.num_options, dtype=bool)
@@ -25,11 +64,17 @@ def allowed_options(instance: Instance, fixed: ArrayLike | None) -> Bools:
 def starting_schedule(
     instance: Instance, warm_start: ArrayLike | None, fixed: ArrayLike | None
 ) -> Ints | None:
-    """The warm start with the pins laid over it, and without its impossible starts."""
-    if warm_start is None:
+    """The pins, over the warm start, over the baseline. Impossible starts are left out."""
+    layers = [layer for layer in (instance.terms.baseline, warm_start) if layer is not None]
+    if not layers:
         return None
-    starts = as_schedule(instance, warm_start)
-    starts[(starts < 0) | (starts >= instance.num_starts)] = UNSCHEDULED
+    starts = np.full(instance.num_interventions, UNSCHEDULED)
+    is_in_window = window_options(instance, instance.terms.windows)
+    for layer in layers:
+        given = as_schedule(instance, layer)
+        is_possible = (given >= 0) & (given < instance.num_starts)
+        is_possible &= is_in_window[instance.options_of(np.where(is_possible, given, 0))]
+        starts[is_possible] = given[is_possible]
     if fixed is not None:
         pins = as_schedule(instance, fixed)
         starts = np.where(pins == UNSCHEDULED, starts, pins)

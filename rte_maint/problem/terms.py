@@ -27,8 +27,12 @@ class Terms:
     """All hold together. They include the starts that the past has fixed."""
     changed_limits: Mapping[tuple[int, int, str], str] = field(default_factory=dict)
     """For a period, a resource and `min` or `max`: the change that set the instance's limit."""
+    cancelled: tuple[str, ...] = ()
+    """The names of interventions that the instance no longer has."""
     now: int = 0
     """The periods before it are past. The instance's rules there admit what has happened."""
     move_cost: float = 0.0
     """In units of the objective, for each intervention that leaves its baseline start."""
     max_moves: int | None = None
+    fewest_moves: bool = False
+    """Whether a schedule with fewer moves is better, whatever it costs."""

@@ -1,5 +1,6 @@
 """One thread's worker: it carries a replica through one stage of a round."""
 
+import math
 from dataclasses import dataclass
 
 import numba
@@ -40,6 +41,18 @@ class Replica:
     energy: float = 0.0
     """Its mean cost, with penalties, over its last stage."""
     num_violations: int = 0
+    pull: float = 0.0
+    """What a move from the baseline costs it, beyond the user's own price."""
+
+
+@dataclass(frozen=True, eq=False)
+class Find:
+    """A valid schedule, unless its cost is infinite."""
+
+    starts: Ints
+    cost: float = math.inf
+    num_moves: int = 0
+    """From the baseline, where moves matter."""
 
 
 class Annealer:
@@ -57,17 +70,20 @@ class Annealer:
         self._count = instance.num_interventions
         self.state.swap_share = SWAP_SHARE / max(1.0, instance.option_duration.mean())
 
+    @property
+    def best(self) -> Find:
+        """Since it was last forgotten."""
+        return Find(self.state.best_start.copy(), self.state.best_cost)
+
+    def forget_best(self) -> None:
+        self.state.best_cost = math.inf
+
     def advance(
         self, replica: Replica, forecast: Forecast, length: float, budget: Budget
     ) -> Replica:
         state = self.state
         began, done = budget.spent_by(state), 0.0
-        move_to(state, replica.starts.astype(np.int32))
-        state.resource_weight[:], state.pair_weight[:] = (
-            replica.resource_weight,
-            replica.pair_weight,
-        )
-        state.energy_sum = state.num_sweeps = 0
+        self._take_on(replica)
         self._choose_picks(forecast(0.0).temperature)
         sweep = len(self._movable)
         num_sweeps = max(1, MOVES_PER_CALL // sweep)
@@ -76,6 +92,17 @@ class Annealer:
             state.temperature = climate.temperature
             run_sweeps(state, num_sweeps, sweep, climate.growth, climate.decay, climate.lightest)
             done = (budget.spent_by(state) - began) / length if budget.wait_for_core() else 1.0
+        return self._replica()
+
+    def _take_on(self, replica: Replica) -> None:
+        state = self.state
+        move_to(state, replica.starts.astype(np.int32))
+        state.resource_weight[:] = replica.resource_weight
+        state.pair_weight[:] = replica.pair_weight
+        state.energy_sum = state.num_sweeps = 0
+
+    def _replica(self) -> Replica:
+        state = self.state
         return Replica(
             state.start[: self._count].copy(),
             state.resource_weight.copy(),

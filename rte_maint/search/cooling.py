@@ -85,6 +85,23 @@ class Cooling:
         first = min(first_temperature, self.hot)
         return lambda done: self._strict(_between(first, min(first, self._last), done), self._top)
 
+    @property
+    def top(self) -> float:
+        return self._top
+
+    def between(self, first: float, last: float | None = None) -> Forecast:
+        """Anneals over a part of the range, by default to its end, with rules as in `annealing`."""
+        lowest = min(first, self._last) if last is None else last
+
+        def forecast(done: float) -> Climate:
+            temperature = _between(first, lowest, done)
+            rules = self.annealing(done)
+            return Climate(
+                temperature, rules.growth, rules.decay, self._given.lightest * temperature
+            )
+
+        return forecast
+
     def _strict(self, temperature: float, weight_temperature: float) -> Climate:
         given = self._given
         decay = 1 - given.growth * given.repair_laxity

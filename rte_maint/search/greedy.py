@@ -12,6 +12,8 @@ from rte_maint.state.board import Board
 STEPS_PER_OFFER = 200
 MOST_STEPS_PER_OPTION = 20
 TIE_BREAK = 1e-3
+MOVE_PRICE = 0.05
+"""Less than any violation, so that an intervention leaves the baseline only to mend one."""
 
 
 def repair(board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]) -> None:
@@ -77,6 +79,7 @@ class _Plan:
         prices += (self._pair_weights[pairs] @ clashes)[periods]
         ranks = instance.option_mean[options].argsort().argsort() / len(options)
         totals = TIE_BREAK * (ranks + rng.random(len(options)) / 10)
+        totals += MOVE_PRICE * instance.option_is_move[options]
         totals += np.bincount(instance.cell_option[cells] - options[0], prices, len(options))
         return int(np.where(self._allowed[options], totals, np.inf).argmin())
 

@@ -4,12 +4,13 @@ Between stages the better replicas replace the worse, as in population annealing
 """
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
 
 import numpy as np
 
 from rte_maint.problem.instance import Ints
-from rte_maint.search.annealer import Annealer, Replica
+from rte_maint.search.annealer import Annealer, Find, Replica
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Forecast
 from rte_maint.state.board import Board
@@ -28,7 +29,7 @@ class Population:
         self,
         board: Board,
         budget: Budget,
-        annealers: list[Annealer],
+        annealers: Sequence[Annealer],
         pool: Executor,
         rng: np.random.Generator,
     ) -> None:
@@ -40,8 +41,8 @@ class Population:
     @property
     def best(self) -> tuple[float, Ints]:
         """The objective and starts of the best valid schedule not yet forgotten, or infinity."""
-        state = min((annealer.state for annealer in self._annealers), key=lambda one: one.best_cost)
-        return state.best_cost / self._board.instance.num_periods, state.best_start.copy()
+        find = self._best_find()
+        return find.cost / self._board.instance.num_periods, find.starts
 
     @property
     def has_valid(self) -> bool:
@@ -53,7 +54,7 @@ class Population:
 
     def forget_best(self) -> None:
         for annealer in self._annealers:
-            annealer.state.best_cost = math.inf
+            annealer.forget_best()
 
     def run(
         self, forecast: Forecast, length: float, depth: int = 1, until_valid: bool = False
@@ -96,11 +97,19 @@ class Population:
         chosen = np.minimum(np.searchsorted(weights.cumsum(), marks), len(weights) - 1)
         self.replicas = [self.replicas[index] for index in chosen]
 
+    def _best_find(self) -> Find:
+        is_counted = self._board.instance.terms.fewest_moves
+        return min(
+            (annealer.best for annealer in self._annealers),
+            key=lambda find: (find.cost == math.inf, is_counted * find.num_moves, find.cost),
+        )
+
     def _post(self) -> None:
-        (objective, starts), known = self.best, self._board.best
-        if objective < (known.objective if known else math.inf):
-            self._board.offer(starts)
-        elif known is None:
+        find = self._best_find()
+        objective = find.cost / self._board.instance.num_periods
+        if objective < math.inf and self._board.would_improve(find.num_moves, objective):
+            self._board.offer(find.starts)
+        elif self._board.best is None:
             self._board.offer(min(self.replicas, key=lambda one: one.num_violations).starts)
         moves = sum(annealer.state.num_moves for annealer in self._annealers)
         self._board.record("moves", moves)

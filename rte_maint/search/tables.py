@@ -113,6 +113,18 @@ def build_tables(instance: Instance, allowed: Bools, costs: Costs | None = None)
     return tables
 
 
+def with_own_costs(tables: Tables) -> Tables:
+    """Tables whose option costs one thread may change. They share everything else."""
+    shared = {name: getattr(tables, name) for name in Tables.__annotations__}
+    own = {name: shared[name].copy() for name in ("option_cost", "block_cost")}
+    return Tables(**shared | own)
+
+
+def block_places(tables: Tables, instance: Instance) -> Ints:
+    """(options,): where each lies in the flattened `block_cost`."""
+    return tables.first_block[instance.option_intervention] * LANES + instance.option_start
+
+
 def _add_slots(tables: Tables, instance: Instance) -> None:
     slots = instance.slots
     owners = instance.risk_intervention[slots.risk].astype(np.int64)

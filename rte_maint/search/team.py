@@ -8,15 +8,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rte_maint.options import Options
-from rte_maint.problem.instance import UNSCHEDULED, Ints
+from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
 from rte_maint.problem.narrowing import Costs
-from rte_maint.problem.pinning import without_self_exclusions
+from rte_maint.problem.pinning import starting_schedule, without_self_exclusions
 from rte_maint.search.annealer import Annealer
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Cooling, CoolingParameters
+from rte_maint.search.nearby import Nearby
 from rte_maint.search.population import Population
 from rte_maint.search.spreads import is_worth_narrowing, spreads_of
 from rte_maint.search.tables import build_tables
+from rte_maint.search.tether import TetheredAnnealer
 from rte_maint.state.board import Board
 
 
@@ -58,6 +60,12 @@ def search(
             del team  # Its tables are as large as the next ones.
 
 
+def _is_tethered(instance: Instance) -> bool:
+    terms = instance.terms
+    is_limited = terms.max_moves is not None and terms.max_moves < instance.num_interventions
+    return is_limited or terms.fewest_moves or terms.move_cost > 0
+
+
 class _Team:
     def __init__(
         self,
@@ -76,10 +84,14 @@ class _Team:
         self._rng = np.random.default_rng(options.seed % 2**64)
         tables = build_tables(instance, self._allowed, costs)
         spreads, fine_spreads = spreads_of(instance, tables, self._allowed)
-        annealers = [
-            Annealer(instance, tables, spreads, self._movable, rng)
-            for rng in self._rng.spawn(self._num_threads)
+        shared, rngs = (
+            (instance, tables, spreads, self._movable),
+            self._rng.spawn(self._num_threads),
+        )
+        self._tethered = [
+            TetheredAnnealer(*shared, rng, self._allowed) for rng in rngs if _is_tethered(instance)
         ]
+        annealers = self._tethered or [Annealer(*shared, rng) for rng in rngs]
         self._cooling = Cooling(spreads, fine_spreads, parameters.cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         self._population = Population(board, self.budget, annealers, pool, self._rng)
@@ -94,6 +106,8 @@ class _Team:
             board.offer(self._completed(None))
             return None
         length = given.first_round_sweeps * budget.sweep
+        if self._tethered:
+            return self._run_nearby(warm_start, length)
         if warm_start is not None:
             self._population.restart([self._completed(warm_start)])
             self._repair(min(given.round_growth * length, budget.left / 2))
@@ -112,8 +126,21 @@ class _Team:
             self._polish(board.best.starts, self._cooling.cold, min(budget.left, self._longest))
         return None
 
+    def _run_nearby(self, warm_start: Ints | None, length: float) -> Costs | None:
+        board, budget = self._board, self.budget
+        nearby = Nearby(board, budget, self._population, self._tethered, self._cooling, self._rng)
+        baseline = starting_schedule(board.instance, None, None)
+        origin = baseline if warm_start is None else warm_start
+        while budget.is_open:
+            if (costs := self._narrowed()) is not None:
+                return costs
+            nearby.run_rounds(self._completed(origin), min(length, self._longest))
+            shortest = self._given.first_round_sweeps * budget.sweep
+            origin, length = baseline, nearby.next_length(length, shortest)
+        return None
+
     def _narrowed(self) -> Costs | None:
-        if (best := self._board.best) is None:
+        if self._board.seeks_fewer_moves or (best := self._board.best) is None:
             return None
         costs = self._costs.narrowed(best.objective)
         return costs if is_worth_narrowing(self._costs, costs) else None

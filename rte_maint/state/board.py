@@ -8,6 +8,7 @@ from typing import Any
 
 from rte_maint.problem.evaluation import Evaluation, as_schedule, evaluate
 from rte_maint.problem.instance import Bools, Instance, Ints
+from rte_maint.problem.pinning import count_forced_moves
 
 SMALLEST_GAP = 1e-9
 
@@ -18,10 +19,14 @@ class Scored:
 
     starts: Ints
     evaluation: Evaluation
+    num_moves: int = 0
+    move_cost: float = 0.0
+    """Of one move."""
 
     @property
     def objective(self) -> float:
-        return self.evaluation.objective
+        """What is minimised: RTE's objective and the cost of the moves."""
+        return self.evaluation.objective + self.move_cost * self.num_moves
 
 
 def relative_gap(objective: float, bound: float, rounding: float = 0.0) -> float:
@@ -48,13 +53,15 @@ class Board:
     ) -> None:
         self.instance = instance
         self.allowed = instance.option_start >= 0 if allowed is None else allowed
-        """(options,): false where the user pinned the intervention to another start."""
+        """(options,): false where a pin or a window rules the start out."""
         self.target_gap = max(gap, SMALLEST_GAP)
         self.best: Scored | None = None
         self.closest: Scored | None = None
         """The invalid schedule with the fewest violations."""
         self.bound = -math.inf
         """Infinity once the instance is proven infeasible."""
+        self.least_moves = count_forced_moves(instance, self.allowed)
+        """Every valid schedule has at least this many."""
         self.statistics: dict[str, Any] = {}
         self.messages: list[str] = []
         self.num_search_threads = math.inf
@@ -72,11 +79,19 @@ class Board:
         return self.best.objective if self.best else math.inf
 
     @property
-    def gap(self) -> float:
+    def seeks_fewer_moves(self) -> bool:
+        """Whether a dearer schedule may yet replace the best one, by moving less."""
         best = self.best
-        return (
-            relative_gap(best.objective, self.bound, best.evaluation.rounding) if best else math.inf
+        return self.instance.terms.fewest_moves and not (
+            best and best.num_moves <= self.least_moves
         )
+
+    @property
+    def gap(self) -> float:
+        """Infinity until the fewest moves are proven, where those come first."""
+        if self.seeks_fewer_moves or (best := self.best) is None:
+            return math.inf
+        return relative_gap(best.objective, self.bound, best.evaluation.rounding)
 
     @property
     def is_infeasible(self) -> bool:
@@ -87,14 +102,25 @@ class Board:
         """Whether the time is up or nothing is left to prove."""
         return self.seconds_left == 0 or self.gap <= self.target_gap or self.is_infeasible
 
+    def would_improve(self, num_moves: int, objective: float) -> bool:
+        """Whether a valid schedule with these figures beats the best one."""
+        best, terms = self.best, self.instance.terms
+        if terms.max_moves is not None and num_moves > terms.max_moves:
+            return False
+        if best and terms.fewest_moves and num_moves != best.num_moves:
+            return num_moves < best.num_moves
+        return best is None or objective < best.objective
+
     def offer(self, starts: Ints) -> bool:
         """Evaluate a schedule exactly. Returns whether it is the new best or closest one."""
         starts = as_schedule(self.instance, starts)
-        scored = Scored(starts, evaluate(self.instance, starts))
-        violations = scored.evaluation.violations
+        instance, evaluation = self.instance, evaluate(self.instance, starts)
+        violations = evaluation.violations
+        num_moves = 0 if violations else instance.count_moves(starts)
+        scored = Scored(starts, evaluation, num_moves, instance.terms.move_cost)
         with self._lock:
             if not violations:
-                is_better = self.best is None or scored.objective < self.best.objective
+                is_better = self.would_improve(num_moves, scored.objective)
                 if is_better and self.allowed[self.instance.options_of(starts)].all():
                     self.best = scored
                     return True
@@ -109,6 +135,11 @@ class Board:
         """Record that no valid schedule costs less. Infinity says that there is none."""
         with self._lock:
             self.bound = max(self.bound, float(bound))
+
+    def prove_moves(self, count: int) -> None:
+        """Record that no valid schedule has fewer moves."""
+        with self._lock:
+            self.least_moves = max(self.least_moves, count)
 
     def log(self, message: str, *, is_detail: bool = False) -> None:
         """Tell the user something. Details show only with `-v`."""

@@ -3,13 +3,13 @@
 import math
 import time
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from rte_maint.options import OPTIMAL_GAP, Options
-from rte_maint.problem.instance import UNSCHEDULED, Bools, Instance, Ints
+from rte_maint.problem.instance import Bools, Instance, Ints
 from rte_maint.result import Observer, Progress, Result
 from rte_maint.state.board import Board
+from rte_maint.state.conditions import describe_bound, list_conditions, list_moves
 
 HISTORY_SECONDS = 0.25
 """A point that changes only the bound replaces one that is closer than this to its forerunner."""
@@ -27,9 +27,11 @@ class Ledger:
         allowed: Bools,
         observer: Observer,
         started: float,
+        num_pins: int = 0,
     ) -> None:
         self.board = Board(instance, gap=options.aimed_gap, allowed=allowed)
         self._options, self._observer, self._started = options, observer, started
+        self._num_pins, self._forced_moves = num_pins, self.board.least_moves
         self._history: list[Progress] = []
         self._errors: list[str] = []
         self._improved = self._last_digits_until = math.inf
@@ -67,6 +69,11 @@ class Ledger:
             self.board.prove(bound)
             self._note_change()
 
+    def prove_moves(self, count: int) -> None:
+        if self._trusts_bounds:
+            self.board.prove_moves(count)
+            self._note_change()
+
     def fail(self, message: str, details: str = "") -> None:
         self._errors.append(message)
         self._observer.on_message(f"error: {message}", False)
@@ -75,23 +82,25 @@ class Ledger:
 
     def progress(self) -> Progress:
         board = self.board
-        objective = board.best.objective if board.best else math.inf
-        figures = objective, min(board.bound, objective), board.gap
+        objective = board.best.evaluation.objective if board.best else math.inf
+        figures = objective, min(board.bound, board.objective), board.gap
         known = (figure if math.isfinite(figure) else None for figure in figures)
         return Progress(round(time.monotonic() - self._started, 3), *known)
 
     def result(self, warm_start: ArrayLike | None, stop_reason: str | None = None) -> Result:
         board, options, now = self.board, self._options, self.progress()
-        status, moved = "infeasible" if board.is_infeasible else "unknown", None
+        instance, terms = board.instance, board.instance.terms
+        status, moves = "infeasible" if board.is_infeasible else "unknown", None
         if board.best:
             status = "optimal" if board.gap <= OPTIMAL_GAP else "feasible"
         if status in ("optimal", "infeasible") and stop_reason != "interrupted":
             stop_reason = status
         elif stop_reason == "finished" and board.gap <= options.gap:
             stop_reason = "gap"
-        if board.best and warm_start is not None:
-            before = np.asarray(warm_start)
-            moved = int(((before != UNSCHEDULED) & (before != board.best.starts)).sum())
+        before = warm_start if terms.baseline is None else terms.baseline
+        if board.best and before is not None:
+            moves = list_moves(instance, before, board.best.starts)
+        has_count = terms.fewest_moves and not board.is_infeasible
         shown = board.best or (None if board.is_infeasible else board.closest)
         statistics = dict(board.statistics)
         return Result(
@@ -107,26 +116,35 @@ class Ledger:
             threads=options.num_threads,
             schedule=board.best.starts if board.best else None,
             evaluation=shown.evaluation if shown else None,
-            moved=moved,
+            moved=None if moves is None else len(moves),
+            moves=moves or [],
+            fewest_moves_bound=board.least_moves if has_count else None,
+            conditions=list_conditions(instance, self._num_pins),
+            bound_refers_to=describe_bound(instance, self._num_pins),
+            repair=tuple(statistics.pop("repair", ())),
             conflict=tuple(statistics.pop("conflict", ())),
             errors=tuple(self._errors),
             history=(*self._history, now),
             statistics=statistics,
         )
 
+    def _drop_bounds(self, claim: str) -> None:
+        board, history = self.board, self._history
+        self.fail(f"a solver's bound of {claim} is above a valid schedule: bounds are dropped")
+        board.bound, board.least_moves, self._trusts_bounds = -math.inf, self._forced_moves, False
+        history[:] = [Progress(point.seconds, point.objective, None, None) for point in history]
+
     def _note_change(self) -> None:
         board, history = self.board, self._history
         best = board.best
+        if best and best.num_moves < board.least_moves:
+            self._drop_bounds(f"{board.least_moves} moves")
         if (
             best
             and board.bound - best.objective
             > CONTRADICTION * abs(best.objective) + best.evaluation.rounding
         ):
-            self.fail(
-                f"a solver's bound of {board.bound} is above a valid schedule: bounds are dropped"
-            )
-            board.bound, self._trusts_bounds = -math.inf, False
-            history[:] = [Progress(point.seconds, point.objective, None, None) for point in history]
+            self._drop_bounds(str(board.bound))
         now = self.progress()
         if board.gap <= self._options.gap and self._last_digits_until == math.inf:
             self._last_digits_until = time.monotonic() + LAST_DIGITS_SHARE * now.seconds

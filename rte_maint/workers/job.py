@@ -16,6 +16,8 @@ class Job:
     instance: Instance
     options: Options
     allowed: Bools
+    pinned: Bools
+    """(options,): those that the pins alone leave."""
     warm_start: Ints | None
     """May be partial or invalid."""
     deadline: float

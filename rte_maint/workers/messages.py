@@ -18,6 +18,13 @@ class Bound:
 
 
 @dataclass(frozen=True)
+class MoveBound:
+    """No valid schedule has fewer moves. It travels both ways."""
+
+    count: int
+
+
+@dataclass(frozen=True)
 class LogLine:
     text: str
     is_detail: bool

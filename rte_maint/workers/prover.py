@@ -1,32 +1,58 @@
 """The work of the process that runs the bounds and the MILP."""
 
+import math
 import time
 
 from rte_maint.auto.loop import prove
-from rte_maint.milp.methods import RECIPES, solve_milp
+from rte_maint.milp.fewest_moves import settle_moves
+from rte_maint.milp.methods import RECIPES, check_solver, solve_milp
+from rte_maint.options import Options
+from rte_maint.problem.instance import Bools, Ints
+from rte_maint.problem.pinning import is_plainly_infeasible
 from rte_maint.runtime.channel import Channel
 from rte_maint.search.greedy import repair
+from rte_maint.state.board import Board
 from rte_maint.workers.relay import receive_job
 
 REPAIR_SHARE = 0.2
 CONFLICT_SECONDS = 60.0
+REMEDY_SHARE = 0.4
+"""Of the time for a conflict, for the changes that would admit a schedule."""
 
 
 def serve(channel: Channel) -> bool:
     """Returns whether the instance is solved."""
     job, board = receive_job(channel)
-    options = job.options
-    if options.method == "auto":
-        is_solved = prove(board, options)
-    else:
-        if job.warm_start is not None and board.best is None:
-            until = time.monotonic() + REPAIR_SHARE * board.seconds_left
-            repair(board, job.warm_start, options.seed, lambda: time.monotonic() > until)
-        is_solved = solve_milp(board, options, RECIPES[options.method], board.allowed)
+    is_solved = settle(board, job.options, job.warm_start)
     if board.is_infeasible:
-        from rte_maint.milp.conflict import shrink_conflict
-
-        seconds = min(CONFLICT_SECONDS, board.seconds_left)
-        for conflict in shrink_conflict(board.instance, board.allowed, seconds):
-            board.record("conflict", conflict)
+        _explain(board, job.pinned)
     return is_solved or board.is_infeasible
+
+
+def settle(board: Board, options: Options, warm_start: Ints | None) -> bool:
+    """Runs the method. Returns whether the instance is solved, or proven infeasible."""
+    if is_plainly_infeasible(board.instance, board.allowed):
+        board.prove(math.inf)
+        return True
+    if options.method == "auto":
+        return prove(board, options)
+    if warm_start is not None and board.best is None:
+        until = time.monotonic() + REPAIR_SHARE * board.seconds_left
+        repair(board, warm_start, options.seed, lambda: time.monotonic() > until)
+    if board.instance.terms.fewest_moves:
+        check_solver(options, board.allowed)
+        if not settle_moves(board):
+            return board.is_infeasible
+    return solve_milp(board, options, RECIPES[options.method], board.allowed)
+
+
+def _explain(board: Board, pinned: Bools) -> None:
+    from rte_maint.milp.conflict import shrink_conflict
+    from rte_maint.milp.remedy import find_remedy
+
+    seconds = min(CONFLICT_SECONDS, board.seconds_left)
+    deadline = time.monotonic() + seconds
+    if remedy := find_remedy(board.instance, pinned, REMEDY_SHARE * seconds):
+        board.record("repair", remedy.sentences)
+    for conflict in shrink_conflict(board.instance, pinned, deadline - time.monotonic()):
+        board.record("conflict", conflict)

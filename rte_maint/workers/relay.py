@@ -10,7 +10,15 @@ from rte_maint.problem.instance import Ints
 from rte_maint.runtime.channel import Channel
 from rte_maint.state.board import Board
 from rte_maint.workers.job import Job
-from rte_maint.workers.messages import Bound, CoreClaim, LogLine, Schedule, SearchThreads, Statistic
+from rte_maint.workers.messages import (
+    Bound,
+    CoreClaim,
+    LogLine,
+    MoveBound,
+    Schedule,
+    SearchThreads,
+    Statistic,
+)
 
 
 class RelayBoard(Board):
@@ -32,6 +40,11 @@ class RelayBoard(Board):
         if bound > self.bound:
             super().prove(bound)
             self._channel.send(Bound(float(bound)))
+
+    def prove_moves(self, count: int) -> None:
+        if count > self.least_moves:
+            super().prove_moves(count)
+            self._channel.send(MoveBound(count))
 
     def log(self, message: str, *, is_detail: bool = False) -> None:
         self._channel.send(LogLine(message, is_detail))
@@ -62,6 +75,8 @@ def _listen(channel: Channel, board: Board) -> None:
             match channel.receive():
                 case Schedule(starts):
                     Board.offer(board, starts)
+                case MoveBound(count):
+                    Board.prove_moves(board, count)
                 case SearchThreads(count):
                     board.num_search_threads = count
     except Exception:

@@ -1,0 +1,48 @@
+"""Puts into words how a result stands to the plan in force, and under which terms it holds."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
+from rte_maint.problem.wording import counted, listed
+
+
+def list_moves(instance: Instance, before: ArrayLike, starts: Ints) -> list[dict[str, Any]]:
+    old = np.asarray(before)
+    return [
+        {"name": instance.interventions[i], "from": int(old[i]) + 1, "to": int(starts[i]) + 1}
+        for i in np.flatnonzero((old != UNSCHEDULED) & (old != starts))
+    ]
+
+
+def list_conditions(instance: Instance, num_pins: int) -> tuple[str, ...]:
+    terms, sentences = instance.terms, []
+    if num_pins:
+        sentences.append(f"The result holds with {counted(num_pins, 'intervention')} pinned.")
+    sources = [*(window.source for window in terms.windows), *terms.changed_limits.values()]
+    if terms.cancelled:
+        sentences.append(f"The result holds with {listed(terms.cancelled)} cancelled.")
+    if changes := list(dict.fromkeys(sources)):
+        sentences.append(f"The result holds under these changes: {listed(changes, '; ')}.")
+    if terms.max_moves is not None:
+        sentences.append(f"The result holds for at most {counted(terms.max_moves, 'move')}.")
+    if terms.fewest_moves:
+        sentences.append("The number of moves comes first, and the objective second.")
+    if terms.move_cost:
+        sentences.append(f"Each move must lower the objective by {terms.move_cost:.10g}.")
+    return tuple(sentences)
+
+
+def describe_bound(instance: Instance, num_pins: int) -> str:
+    terms, words = instance.terms, "the objective"
+    if terms.move_cost:
+        words += f" plus {terms.move_cost:.10g} per move"
+    if terms.fewest_moves:
+        words += ", among plans with the fewest moves"
+    elif terms.max_moves is not None:
+        words += f", among plans with at most {counted(terms.max_moves, 'move')}"
+    has_changes = bool(terms.windows or terms.changed_limits or terms.cancelled)
+    limits = ["pins"] * bool(num_pins) + ["changes"] * has_changes
+    return f"{words}, under the {listed(limits)}" if limits else words

@@ -1,0 +1,37 @@
+import dataclasses
+
+import pytest
+
+from rte_maint import evaluate, read_instance
+from rte_maint.options import Options
+from rte_maint.problem.pinning import starting_schedule
+from rte_maint.search.team import search
+from rte_maint.state.board import Board
+from tests.replanning import COMBINATIONS, random_case
+from tests.support import EXAMPLE
+
+
+def run(board, iterations, pins=None, threads=1):
+    options = Options(method="search", iterations=iterations, threads=threads)
+    search(board, options, starting_schedule(board.instance, None, pins))
+    return board.best
+
+
+def test_each_combination_of_terms_against_brute_force():
+    for seed in range(2 * len(COMBINATIONS)):
+        case = random_case(seed)
+        if ranked := case.ranked():
+            best = run(case.board(), 30_000, case.pins)
+            assert best.objective == pytest.approx(ranked[0][0], abs=1e-5), seed
+
+
+def test_it_uses_the_moves_that_it_may_and_repeats_exactly():
+    plain = read_instance(EXAMPLE)
+    poor = run(
+        Board(dataclasses.replace(plain, risk_mean=-plain.risk_mean, alpha=1)), 20_000
+    ).starts
+    instance = plain.with_terms(baseline=poor, max_moves=3)
+    first, second = (run(Board(instance), 40_000, threads=2) for _ in range(2))
+    assert first.starts.tolist() == second.starts.tolist()
+    assert (first.starts != poor).sum() == 3
+    assert first.objective < evaluate(plain, poor).objective
