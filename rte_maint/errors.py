@@ -1,5 +1,7 @@
 """The errors that users are meant to see. Each message is one line that names the cause."""
 
+from collections.abc import Iterable
+
 
 class InputError(ValueError):
     """A file, an option or a request that cannot be used."""
@@ -11,3 +13,12 @@ class InputWarning(UserWarning):
 
 class SolverError(RuntimeError):
     """A solver failed. It says nothing about the instance."""
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, if any is near."""
+    import difflib
+
+    spellings = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(str(word).casefold(), spellings, n=1)
+    return f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
