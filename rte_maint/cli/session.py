@@ -11,8 +11,8 @@ from rte_maint.cli.common import say
 from rte_maint.cli.keeper import Keeper
 from rte_maint.cli.progress import ProgressDisplay
 from rte_maint.formats.solution_file import solution_text
-from rte_maint.formats.source import source_name
-from rte_maint.problem.instance import Instance, Ints
+from rte_maint.planning.replanning import Revision
+from rte_maint.problem.instance import Ints
 from rte_maint.result import Observer, Progress
 
 POLL_SECONDS = 0.02
@@ -23,7 +23,7 @@ Value = TypeVar("Value")
 
 class Session(Observer):
     def __init__(self, output: str | None, is_quiet: bool, is_verbose: bool) -> None:
-        self.instance: Instance | None = None
+        self.revision: Revision | None = None
         self.signal: int | None = None
         self.display = ProgressDisplay()
         self.warnings: list[str] = []
@@ -31,8 +31,6 @@ class Session(Observer):
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._hear)
         self.keeper = Keeper(output, lambda message: self.on_message(message, False))
-        if output is None:
-            say(f"no -o is given, so the schedule goes to {self.keeper.path or 'the summary'}")
 
     def before(self, deadline: float, work: Callable[[], Value]) -> Value | None:
         """The work's result, or None if the deadline or a signal comes first."""
@@ -56,8 +54,8 @@ class Session(Observer):
             self.display.show(progress)
 
     def on_schedule(self, schedule: Ints) -> None:
-        assert self.instance is not None
-        self.keeper.offer(solution_text(self.instance, schedule))
+        assert self.revision is not None
+        self.keeper.offer(solution_text(self.revision.instance, schedule))
 
     def on_message(self, message: str, is_detail: bool) -> None:
         is_wanted = self._is_verbose if is_detail else not self._is_quiet
@@ -71,8 +69,8 @@ class Session(Observer):
     def should_stop(self) -> bool:
         return self.signal is not None
 
-    def warn(self, path: str, message: str) -> None:
-        self.on_message(f"{WARNING}{source_name(path)}: {message}", False)
+    def warn(self, message: str) -> None:
+        self.on_message(f"{WARNING}{message}", False)
 
     def finish(self) -> None:
         self.display.clear()

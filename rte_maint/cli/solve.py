@@ -6,30 +6,22 @@ from typing import Any
 
 import click
 
-from rte_maint.cli.common import (
-    Command,
-    Exit,
-    Printer,
-    instance_options,
-    say,
-    write_file,
-    write_json,
-)
-from rte_maint.cli.keeper import Keeper
+from rte_maint.cli.closing import conclude, replaces, tell_of_rescue
+from rte_maint.cli.common import Command, Exit, Printer, instance_options, say
+from rte_maint.cli.inputs import check_standard_input, planning_options, read_revised
 from rte_maint.cli.progress import reading_bar
 from rte_maint.cli.session import Session
-from rte_maint.cli.summary import summary_lines
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import check_outputs
-from rte_maint.formats.instance_file import read_with_warnings
-from rte_maint.formats.solution_file import parse_solution, read_solution
+from rte_maint.formats.solution_file import SolutionFile, parse_solution
+from rte_maint.formats.source import source_name
 from rte_maint.options import METHODS, NO_GOODS, OPTIMAL_GAP, SOLVERS, Options
+from rte_maint.planning.replanning import Revision
 from rte_maint.problem.instance import Instance, Ints
 from rte_maint.result import STOP_REASONS, Result
 from rte_maint.solve import Run
 
 NAME = "rte-solve"
-STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
 
 
 @click.command(NAME, cls=Command)
@@ -71,11 +63,16 @@ STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
 @click.option("--iterations", type=int, metavar="N", help="Stop after N moves per search thread.")
 @click.option("--warm-start", metavar="FILE", help="A schedule to start from, whole or not.")
 @click.option("--fix", metavar="FILE", help="Starts to pin, in the solution format.")
+@planning_options
+@click.option("--max-moves", type=int, metavar="N", help="Move at most N from the baseline.")
+@click.option("--fewest-moves", is_flag=True, help="Move as few as possible, then cost least.")
+@click.option("--move-cost", type=float, default=0.0, metavar="X", help="What each move must save.")
 @instance_options
 @click.option(
     "--json", "json_path", metavar="FILE", help="Write the result as JSON (- for standard output)."
 )
 @click.option("--report", metavar="FILE", help="Write an HTML report.")
+@click.option("--csv", "csv_path", metavar="FILE", help="Write the schedule for a spreadsheet.")
 @click.option("--write-model", metavar="FILE", help="Export the MILP as .lp or .mps.")
 @click.option("--param", "parameters", metavar="NAME=VALUE", multiple=True, help="For --solver.")
 @click.option(
@@ -96,20 +93,32 @@ def main(**given: Any) -> int:
         if given["path"] is None and given["challenge_path"] is None:
             return Exit.OK
     options = _checked_options(given)
-    session = Session(given["output"], given["quiet"], given["verbose"])
+    session = _open_session(given)
     try:
         with Run(options, session, started) as run:
             result = _read_and_solve(given, session, run)
     except BaseException:
         session.finish()
-        _tell_of_rescue(session.keeper, printer)
+        tell_of_rescue(session.keeper, printer)
         raise
     session.finish()
-    return _conclude(given, session, result, printer)
+    return conclude(given, session, result, printer)
 
 
 def _outputs(given: dict[str, Any]) -> list[str | None]:
-    return [given[name] for name in ("output", "json_path", "report", "write_model")]
+    return [given[name] for name in ("output", "csv_path", "json_path", "report", "write_model")]
+
+
+def _open_session(given: dict[str, Any]) -> Session:
+    # The first plans of a run are poor, and must not replace the plan in force.
+    is_deferred = replaces(given["output"], given["baseline"])
+    session = Session(None if is_deferred else given["output"], given["quiet"], given["verbose"])
+    place = session.keeper.path or "the summary"
+    if is_deferred:
+        session.on_message(f"until the run succeeds, the new plan goes to {place}", False)
+    elif given["output"] is None:
+        say(f"no -o is given, so the schedule goes to {place}")
+    return session
 
 
 def _checked_options(given: dict[str, Any]) -> Options:
@@ -122,9 +131,16 @@ def _checked_options(given: dict[str, Any]) -> Options:
     given["parameters"] = dict(setting.split("=", 1) for setting in given["parameters"])
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})
 
-    output, *others = _outputs(given)
-    check_outputs([output, *others], keep=[given["path"], given["fix"]])
-    check_outputs(others, keep=[given["warm_start"]])
+    counts_moves = options.max_moves is not None or options.fewest_moves or options.move_cost
+    if counts_moves and given["baseline"] is None:
+        raise InputError("--max-moves, --fewest-moves and --move-cost need --baseline")
+
+    kept = [given[name] for name in ("path", "fix", "changes")]
+    plans = [given["warm_start"], given["baseline"]]
+    check_standard_input(*kept, *plans)
+    output, csv_path, *others = _outputs(given)
+    check_outputs([output, csv_path, *others], keep=kept)
+    check_outputs(others, keep=plans)
     return options
 
 
@@ -135,10 +151,11 @@ def _read_and_solve(given: dict[str, Any], session: Session, run: Run) -> Result
         result = run.empty_result()
         session.on_message(f"stopped: {STOP_REASONS[str(result.stop_reason)]}", False)
         return result
-    session.instance = inputs[0]
+    session.revision, warm_start, fixed = inputs
+    instance = session.revision.instance
     # The file's own time limit is known only now.
-    is_late = time.monotonic() >= run.deadline(session.instance)
-    result = run.solve(*inputs)
+    is_late = time.monotonic() >= run.deadline(instance)
+    result = run.solve(instance, warm_start, fixed)
     if is_late and result.stop_reason == "time_limit":
         return dataclasses.replace(result, stop_reason="time_limit_while_reading")
     return result
@@ -146,67 +163,43 @@ def _read_and_solve(given: dict[str, Any], session: Session, run: Run) -> Result
 
 def _read(
     given: dict[str, Any], session: Session, bar: Any
-) -> tuple[Instance, Ints | None, Ints | None]:
-    instance, warnings = read_with_warnings(given["path"], given["member"], bar)
-    for warning in warnings:
-        session.warn(given["path"], warning)
-    instance = instance.with_objective(alpha=given["alpha"], quantile=given["quantile"])
-    session.on_message(f"read {instance}", True)
-    warm_start = None
-    if given["warm_start"] is not None:
-        solution = parse_solution(instance, given["warm_start"])
+) -> tuple[Revision, Ints | None, Ints | None]:
+    revision = read_revised(given["path"], given, bar)
+    for warning in revision.warnings:
+        session.warn(warning)
+    if revision.baseline is not None:
+        _check_overwriting(given, "baseline", revision.baseline)
+    session.on_message(f"read {revision.instance}", True)
+    warm_start = fixed = None
+    if (path := given["warm_start"]) is not None:
+        solution = _read_starts(revision.instance, path, session)
+        _check_overwriting(given, "warm_start", solution)
         if solution.faults and (solution.starts < 0).all():
-            raise InputError(
-                f"{given['warm_start']}: no line fits this instance ({solution.faults[0]})"
-            )
+            raise InputError(f"{path}: no line fits this instance ({solution.faults[0]})")
         for fault in solution.faults:
-            session.warn(given["warm_start"], f"{fault}, so it is skipped")
+            session.warn(f"{source_name(path)}: {fault}, so it is skipped")
         warm_start = solution.starts
-    fixed = None if given["fix"] is None else read_solution(instance, given["fix"])
-    return instance, warm_start, fixed
+    if (path := given["fix"]) is not None:
+        fixed = _read_starts(revision.instance, path, session).faultless_starts(path)
+    return revision, warm_start, fixed
 
 
-def _tell_of_rescue(keeper: Keeper, printer: Printer) -> str | None:
-    """Returns what went wrong in saving the schedule, if anything."""
-    if keeper.error is None:
-        return None
-    printer.say(*(keeper.unsaved or "").splitlines())
-    place = f"in {keeper.path}" if keeper.is_saved else "printed with the summary"
-    error = f"{keeper.error}; the best schedule is {place}"
-    say(f"error: {error}")
-    return error
+def _read_starts(instance: Instance, path: str, session: Session) -> SolutionFile:
+    solution = parse_solution(instance, path)
+    for remark in solution.remarks:
+        session.warn(f"{source_name(path)}: {remark}")
+    return solution
 
 
-def _conclude(given: dict[str, Any], session: Session, result: Result, printer: Printer) -> int:
-    keeper = session.keeper
-    if write_error := _tell_of_rescue(keeper, printer):
-        result = dataclasses.replace(result, errors=(*result.errors, write_error))
-    output = keeper.path if keeper.is_saved else None
-    kept_in = None if output == given["output"] else output
-    printer.say(*summary_lines(result, given["fix"] is not None, kept_in))
-    content = {
-        "instance": given["path"],
-        "output": output,
-        **result.as_dict(),
-        "warnings": session.warnings,
-    }
-    if session.instance is not None:
-        content |= {"alpha": session.instance.alpha, "quantile": session.instance.quantile}
-    write_json(given["json_path"], content)
-    if given["report"] and session.instance and result.schedule is not None and result.evaluation:
-        from rte_maint.report.page import render_report
-
-        page = render_report(
-            session.instance,
-            result.schedule,
-            result.evaluation,
-            given["path"],
-            content,
-            session.warnings,
+def _check_overwriting(given: dict[str, Any], key: str, plan: SolutionFile) -> None:
+    """A new plan may take the place of an old one only if the file holds nothing else."""
+    if plan.table is not None and replaces(given["output"], given[key]):
+        raise InputError(
+            f"{given[key]}: -o writes RTE's format, which would replace this spreadsheet: "
+            "name another file, or use --csv"
         )
-        write_file(given["report"], page.encode())
-    elif given["report"]:
-        say("there is no schedule, so no report is written")
-    if session.signal:
-        return Exit.SIGNAL + session.signal
-    return Exit.BAD_INPUT if write_error else STATUS_EXITS.get(result.status, Exit.OK)
+    if replaces(given["csv_path"], given[key]) and (plan.table is None or plan.table.has_extras):
+        raise InputError(
+            f"{given[key]}: this is not just a plan's CSV, so --csv would lose what else it "
+            "holds: name another file"
+        )

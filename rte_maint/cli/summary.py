@@ -1,9 +1,12 @@
 """The closing summary of `rte-solve`."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from rte_maint.cli.progress import format_figure, format_gap
+from rte_maint.planning.replanning import Revision
 from rte_maint.problem.evaluation import Evaluation
+from rte_maint.problem.instance import Instance
 from rte_maint.result import STOP_REASONS, Result
 
 LINES_SHOWN = 20
@@ -19,15 +22,22 @@ def objective_lines(evaluation: Evaluation) -> Iterator[str]:
     yield labelled("expected excess", format_figure(evaluation.expected_excess))
 
 
-def summary_lines(result: Result, has_pins: bool, kept_in: str | None) -> Iterator[str]:
+def summary_lines(
+    result: Result, revision: Revision | None, has_pins: bool, kept_in: str | None
+) -> Iterator[str]:
     """`kept_in` is the schedule's file, if the user did not choose it."""
-    yield labelled("status", result.status)
+    changes = revision.changes if revision else []
+    yield labelled(
+        "status", result.status + " under the conditions below" * bool(result.conditions)
+    )
     if result.schedule is not None and result.evaluation is not None:
         yield from objective_lines(result.evaluation)
     if result.bound is not None:
         yield labelled("bound", format_figure(result.bound))
     if result.gap is not None:
         yield labelled("gap", format_gap(result.gap))
+    if result.bound is not None and result.conditions:
+        yield labelled("bound and gap of", result.bound_refers_to)
     yield labelled("seconds", f"{result.seconds:.1f}")
     if result.stop_reason is not None:
         yield labelled("stopped", STOP_REASONS[result.stop_reason])
@@ -37,16 +47,25 @@ def summary_lines(result: Result, has_pins: bool, kept_in: str | None) -> Iterat
             yield labelled(name.replace("_", " "), result.statistics[name])
     if result.moved is not None and result.schedule is not None:
         yield labelled("moved", f"{result.moved} of {len(result.schedule)} interventions")
+    if result.fewest_moves_bound is not None:
+        count = result.fewest_moves_bound
+        is_proven = count == result.moved
+        yield labelled("fewest moves", f"{count}, proven" if is_proven else f"at least {count}")
     if kept_in is not None:
         yield labelled("schedule", kept_in)
+    if revision is not None and revision.baseline is not None:
+        yield from move_lines(revision.instance, result.moves)
+    yield from section("Conditions:", result.conditions)
+    yield from section("Changes:", changes)
 
     in_time = " in time" if result.stop_reason == "time_limit" else ""
     if result.status == "infeasible":
         pins = " with the pinned starts" if has_pins else ""
-        yield f"No schedule{pins} is valid." + " These cannot hold together:" * bool(
-            result.conflict
-        )
+        under = " under these conditions" if result.conditions and not has_pins else ""
+        lead = " These cannot hold together:" if result.conflict else ""
+        yield f"No schedule{pins} is valid{under}.{lead}"
         yield from _listed(result.conflict)
+        yield from section("This repair admits a schedule:", result.repair)
     elif result.schedule is None and result.evaluation is not None:
         yield f"No valid schedule was found{in_time}. The closest one still violates:"
         yield from _listed(result.evaluation.violations)
@@ -54,6 +73,20 @@ def summary_lines(result: Result, has_pins: bool, kept_in: str | None) -> Iterat
         yield "No time was left to look for a schedule. Reading counts, so give a longer -t."
     elif result.schedule is None:
         yield f"No schedule was found{in_time}."
+
+
+def move_lines(instance: Instance, moves: Sequence[dict[str, Any]]) -> Iterator[str]:
+    name = instance.name_period
+    lines = [
+        f"{one['name']} from {name(one['from'] - 1)} to {name(one['to'] - 1)}" for one in moves
+    ]
+    return section("Moves:", lines)
+
+
+def section(title: str, items: Sequence[object]) -> Iterator[str]:
+    if items:
+        yield title
+        yield from _listed(items)
 
 
 def _listed(items: Sequence[object]) -> Iterator[str]:

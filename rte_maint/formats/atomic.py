@@ -18,15 +18,16 @@ from rte_maint.formats.streams import (
 )
 
 
-def write_atomically(path: FilePath, content: bytes) -> None:
+def write_atomically(path: FilePath, content: bytes | Iterable[bytes]) -> None:
+    parts = [content] if isinstance(content, bytes) else content
     if is_stream(path):
-        write_stream(path, content)
+        write_stream(path, b"".join(parts))
         return
     target = Path(os.path.realpath(path))
     draft = _draft_beside(target)
     try:
         with open(draft, "xb") as file:
-            file.write(content)
+            file.writelines(parts)
             file.flush()
             os.fsync(file.fileno())
         with suppress(FileNotFoundError):
@@ -46,7 +47,7 @@ def check_outputs(outputs: Iterable[FilePath | None], keep: Iterable[FilePath | 
         file = "/dev/stdout" if path == STANDARD_OUTPUT else path
         if os.path.isfile(file) or not is_stream(path):
             for other in taken:
-                if _is_same_file(file, other):
+                if is_same_file(file, other):
                     raise InputError(f"{path}: writing here would overwrite {other}")
             taken.append(file)
         try:
@@ -69,7 +70,7 @@ def _check_file(path: FilePath) -> None:
     draft.unlink()
 
 
-def _is_same_file(first: FilePath, second: FilePath) -> bool:
+def is_same_file(first: FilePath, second: FilePath) -> bool:
     try:
         return os.path.samefile(first, second)
     except OSError:

@@ -1,9 +1,11 @@
 """Reads an instance file."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import orjson
 
 from rte_maint.errors import InputError, InputWarning
 from rte_maint.formats import limits, values
@@ -12,7 +14,7 @@ from rte_maint.formats.interventions import Interventions
 from rte_maint.formats.json_stream import JsonStream
 from rte_maint.formats.late_starts import OVERRUN_RESOURCE
 from rte_maint.formats.oddities import Oddities, Oddity
-from rte_maint.formats.source import FilePath, ReadProgress, Source, open_source, source_name
+from rte_maint.formats.source import Readable, ReadProgress, Source, open_source, source_name
 from rte_maint.problem.instance import Bools, Exclusion, Floats, Instance, Ints
 
 SCANNER_BYTES = 48 << 20
@@ -22,24 +24,48 @@ _SIDES = ("min", "max")
 
 
 def read_instance(
-    path: FilePath, *, member: str | None = None, progress: ReadProgress | None = None
+    path: Readable | Mapping[str, Any],
+    *,
+    member: str | None = None,
+    progress: ReadProgress | None = None,
 ) -> Instance:
-    """Read a file, or standard input for `-`. `member` picks one file of an archive.
+    """Read a path, standard input for `-`, an open file, or a mapping laid out as RTE's JSON.
 
-    What is absent or ignored gives an `InputWarning`.
+    `member` picks one file of an archive. What is absent or ignored gives an `InputWarning`.
     """
-    instance, lines = read_with_warnings(path, member, progress)
+    if isinstance(path, Mapping):
+        oddities = Oddities()
+        instance, lines = parse_instance(_as_source(path), oddities), oddities.warnings()
+    else:
+        instance, lines = read_with_warnings(path, member, progress)
+        lines = [f"{source_name(path)}: {line}" for line in lines]
     for line in lines:
-        warnings.warn(f"{source_name(path)}: {line}", InputWarning, stacklevel=2)
+        warnings.warn(line, InputWarning, stacklevel=2)
     return instance
 
 
 def read_with_warnings(
-    path: FilePath, member: str | None = None, progress: ReadProgress | None = None
+    path: Readable, member: str | None = None, progress: ReadProgress | None = None
 ) -> tuple[Instance, list[str]]:
     oddities = Oddities()
     with open_source(path, member, progress) as source:
         return parse_instance(source, oddities), oddities.warnings()
+
+
+def _as_source(document: Mapping[str, Any]) -> Source:
+    """As text, a mapping meets the very checks that a file does."""
+    try:
+        text = orjson.dumps(_with_text_keys(document), default=lambda value: value.tolist())
+    except (orjson.JSONEncodeError, RecursionError) as error:
+        raise InputError(f"the instance holds what JSON cannot ({error})") from None
+    size = limits.BLOCK_BYTES
+    return Source((text[first : first + size] for first in range(0, len(text), size)), len(text))
+
+
+def _with_text_keys(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    return {str(key): _with_text_keys(item) for key, item in value.items()}
 
 
 def parse_instance(source: Source, oddities: Oddities | None = None) -> Instance:
@@ -63,7 +89,7 @@ def parse_instance(source: Source, oddities: Oddities | None = None) -> Instance
             if key == "T":
                 _horizon(document)
     stream.finish()
-    return _assemble(document, oddities)
+    return assemble(document, oddities)
 
 
 def _read_interventions(stream: JsonStream, known_bytes: int, oddities: Oddities) -> Interventions:
@@ -83,7 +109,8 @@ def _required(document: dict[str, Any], key: str) -> Any:
     return values.entry(document, key, "the instance")
 
 
-def _assemble(document: dict[str, Any], oddities: Oddities) -> Instance:
+def assemble(document: dict[str, Any], oddities: Oddities) -> Instance:
+    """From the parsed JSON, whose interventions are gathered in an `Interventions`."""
     horizon = _horizon(document)
     num_scenarios = _scenarios(document, horizon)
     resources = _required(document, "Resources")

@@ -19,6 +19,9 @@ VALUE_BYTES = 512 << 20
 BLOCK_BYTES = 4 << 20
 """Text is read in blocks of this size, and a whole block without a comma is refused."""
 SOLUTION_BYTES = 16 << 20
+WORKBOOK_BYTES = 128 << 20
+SHEET_ROWS = 1 << 20
+SHEET_COLUMNS = 1_000
 EXPANSION = 900
 FREE_EXPANSION_BYTES = 256 << 20
 """Past this size, a file may unpack to at most `EXPANSION` times its packed size."""

@@ -26,7 +26,21 @@ def read_run(path: FilePath) -> dict[str, Any]:
             _numbers(values.as_object(point, "history"), "seconds objective bound")
             for point in history
         ]
+        _check_replanning(run)
         return {**run, **_numbers(run, "objective bound alpha quantile"), "history": points}
+
+
+def _check_replanning(run: dict[str, Any]) -> None:
+    """Older files have none of these keys."""
+    for key in ("conditions", "changes"):
+        for sentence in values.as_list(run.get(key, []), key):
+            if not isinstance(sentence, str):
+                raise values.wrong(sentence, "a sentence", key)
+    for move in values.as_list(run.get("moves", []), "moves"):
+        values.entry(values.as_object(move, "moves"), "name", "a move")
+        for key in ("from", "to"):
+            move[key] = values.as_integer(values.entry(move, key, "a move"), key)
+    run |= _numbers(run, "move_cost") if "move_cost" in run else {}
 
 
 def _numbers(table: dict[str, Any], keys: str) -> dict[str, float | None]:

@@ -1,17 +1,27 @@
-"""Solution files: one line per intervention, with its name and its start."""
+"""Solution files: a line per intervention with its name and its start, or a spreadsheet."""
 
 import re
+import warnings
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from rte_maint.errors import InputError
-from rte_maint.formats import limits, values
+from rte_maint.errors import InputError, InputWarning, suggestion
+from rte_maint.formats import code_pages, limits, values
 from rte_maint.formats.atomic import write_atomically
-from rte_maint.formats.source import FilePath, Source, open_source
-from rte_maint.problem.evaluation import Evaluation, Violation, as_schedule, evaluate
+from rte_maint.formats.plan_entries import NameFinder, StartReader
+from rte_maint.formats.plan_table import PlanEntry, PlanTable, table_in_sheets, table_in_text
+from rte_maint.formats.source import FilePath, Source, open_source, source_name
+from rte_maint.formats.workbook import read_sheets
+from rte_maint.problem.evaluation import Evaluation, evaluate
 from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
+from rte_maint.problem.schedules import Schedule, require_instance, schedule_to_dict
+from rte_maint.problem.violations import Violation
+
+SUGGESTIONS = 20
+"""The nearest name is slow to find, and a file of another instance would need it for each line."""
+OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,59 +30,75 @@ class SolutionFile:
     """From zero, and `UNSCHEDULED` where the file gives none."""
     faults: tuple[Violation, ...]
     """Lines that `starts` cannot hold: an unknown name, a second start, a start below one."""
-    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    """What was left out in reading."""
+    cancelled: tuple[str, ...]
+    """The cancelled interventions that it names."""
+    warnings: tuple[str, ...] = ()
     """Spellings that RTE's checker would refuse."""
+    table: PlanTable | None = None
+    """If it is a spreadsheet."""
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.notes, *(f"{name} is cancelled, so it is skipped" for name in self.cancelled)]
 
     def evaluate(self, instance: Instance) -> Evaluation:
         """With the faults among the violations."""
         evaluation = evaluate(instance, self.starts)
         return replace(evaluation, violations=(*self.faults, *evaluation.violations))
 
+    def faultless_starts(self, path: FilePath) -> Ints:
+        if self.faults:
+            raise InputError(f"{source_name(path)}: {self.faults[0]}")
+        return self.starts
+
 
 def read_solution(instance: Instance, path: FilePath) -> Ints:
     """The starts, from zero. Interventions that the file leaves out get -1."""
     solution = parse_solution(instance, path)
-    if solution.faults:
-        raise InputError(f"{path}: {solution.faults[0]}")
-    return solution.starts
+    for note in solution.remarks:
+        warnings.warn(f"{source_name(path)}: {note}", InputWarning, stacklevel=2)
+    return solution.faultless_starts(path)
 
 
-def write_solution(instance: Instance, schedule: ArrayLike, path: FilePath) -> None:
+def write_solution(instance: Instance, schedule: Schedule, path: FilePath) -> None:
     """Write atomically, in the one spelling that RTE's checker reads."""
     write_atomically(path, solution_text(instance, schedule).encode())
 
 
-def solution_text(instance: Instance, schedule: ArrayLike) -> str:
-    rows = zip(instance.interventions, as_schedule(instance, schedule).tolist(), strict=True)
-    return "".join(f"{name} {start + 1}\n" for name, start in rows if start != UNSCHEDULED)
+def solution_text(instance: Instance, schedule: Schedule) -> str:
+    starts = schedule_to_dict(instance, schedule)
+    return "".join(f"{name} {start}\n" for name, start in starts.items())
 
 
 def parse_solution(instance: Instance, path: FilePath) -> SolutionFile:
+    require_instance(instance)
     with open_source(path) as source:
         return _parse(instance, source)
 
 
-def _parse(instance: Instance, source: Source) -> SolutionFile:
+def place_entries(instance: Instance, entries: list[PlanEntry]) -> SolutionFile:
     indices = {name: index for index, name in enumerate(instance.interventions)}
-    starts = np.full(instance.num_interventions, UNSCHEDULED)
-    faults = []
-    first_lines: dict[str, int] = {}
-    lines = _lines(source, indices)
-    for number, line in enumerate(lines, 1):
-        words = line.split()
-        if not words:
-            first_lines.setdefault("a blank line", number)
+    starts, reader = (
+        np.full(instance.num_interventions, UNSCHEDULED),
+        StartReader(instance, entries),
+    )
+    faults: list[Violation] = []
+    notes, cancelled = [], []
+    for entry in entries:
+        name = entry.name
+        if not entry.start and not entry.start_date:
+            if name not in indices:
+                notes.append(f"{entry.where}: {name!r} has no start, so it is skipped")
             continue
-        if len(words) != 2:
-            raise values.wrong(line, "a name and a start, with a space between", f"line {number}")
-        name, start = words[0], values.as_integer(words[1], f"line {number}")
-        if line.strip().split(" ") != words:
-            first_lines.setdefault("a separator other than one space", number)
-        if not re.fullmatch(r"[+-]?\d+", words[1]):
-            first_lines.setdefault("a start that is not written as an integer", number)
-
+        start = reader.read(entry)
+        if name in instance.terms.cancelled:
+            cancelled.append(name)
+            continue
         if name not in indices:
-            cause = f"unknown intervention {name!r}"
+            hint = suggestion(name, indices) if len(faults) < SUGGESTIONS else ""
+            cause = f"unknown intervention {name!r}{hint}"
         elif starts[indices[name]] != UNSCHEDULED:
             cause = f"{name} has a second start"
         elif start < 1:
@@ -80,22 +106,67 @@ def _parse(instance: Instance, source: Source) -> SolutionFile:
         else:
             starts[indices[name]] = start - 1
             continue
-        faults.append(Violation("line", name, None, f"line {number}: {cause}"))
+        faults.append(Violation("line", name, None, f"{entry.where}: {cause}"))
+    if not instance.period_labels and any(entry.start_date for entry in entries):
+        notes.append("its dates are ignored without a calendar: only `start` is read")
+    return SolutionFile(starts, tuple(faults), tuple(notes), tuple(cancelled))
 
-    spellings = [f"{what} (first at line {number})" for what, number in first_lines.items()]
-    warnings = [f"RTE's checker would refuse {what}" for what in (*source.quirks, *spellings)]
-    return SolutionFile(starts, tuple(faults), tuple(warnings))
+
+def _parse(instance: Instance, source: Source) -> SolutionFile:
+    names = (*instance.interventions, *instance.terms.cancelled)
+    data = _content(source, names)
+    table: PlanTable | None
+    if source.is_workbook:
+        table = table_in_sheets(read_sheets(data))
+    else:
+        text, code_page = code_pages.decode(data, names)
+        table = table_in_text(text, set(names))
+    if table is not None:
+        finder = NameFinder(names)
+        entries = [replace(entry, name=finder.find(entry.name)) for entry in table.entries]
+        quirks = ["a spreadsheet"]
+    else:
+        entries, quirks = _plain_entries(re.split(r"\r\n?|\n", text))
+        quirks = [*source.quirks, *[f"the code page {code_page}"] * bool(code_page), *quirks]
+        if code_page:
+            _require_known_accents(entries, names)
+    refusals = tuple(f"RTE's checker would refuse {what}" for what in quirks)
+    return replace(place_entries(instance, entries), warnings=refusals, table=table)
 
 
-def _lines(source: Source, names: dict[str, int]) -> list[str]:
+def _plain_entries(lines: list[str]) -> tuple[list[PlanEntry], list[str]]:
+    """Also returns how the spelling differs from RTE's."""
+    entries = []
+    first_lines: dict[str, int] = {}
+    for number, line in enumerate(lines if lines[-1] else lines[:-1], 1):
+        words = line.split()
+        if not words:
+            first_lines.setdefault("a blank line", number)
+            continue
+        if len(words) != 2:
+            raise values.wrong(line, "a name and a start, with a space between", f"line {number}")
+        if line.strip().split(" ") != words:
+            first_lines.setdefault("a separator other than one space", number)
+        if not re.fullmatch(r"[+-]?\d+", words[1]):
+            first_lines.setdefault("a start that is not written as an integer", number)
+        entries.append(PlanEntry(f"line {number}", *words))
+    return entries, [f"{what} (first at line {number})" for what, number in first_lines.items()]
+
+
+def _require_known_accents(entries: Iterable[PlanEntry], names: Collection[str]) -> None:
+    """Without a name to confirm it, a code page is a guess."""
+    accented = [entry for entry in entries if not entry.name.isascii()]
+    if accented and not any(entry.name in names for entry in accented):
+        raise InputError(f"{accented[0].where}: the text is not UTF-8: save it as UTF-8")
+
+
+def _content(source: Source, names: Collection[str]) -> bytes:
     data = b""
     for block in source.blocks:
         data += block
         if re.match(rb'\s*\{\s*["}]', data) and data.split()[0].decode("latin-1") not in names:
             raise InputError("this is JSON, not a solution: the arguments may be swapped")
         limits.require(len(data), limits.SOLUTION_BYTES, "bytes of a solution")
-    try:
-        return [line.decode() for line in data.splitlines()]
-    except UnicodeDecodeError as error:
-        line = data.splitlines().index(error.object) + 1
-        raise InputError(f"line {line}: the text is not UTF-8: save it as UTF-8") from None
+    if data.startswith(OLD_WORKBOOK_MAGIC):
+        raise InputError("this workbook is an .xls, or has a password: save it as plain .xlsx")
+    return data

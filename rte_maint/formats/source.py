@@ -20,6 +20,7 @@ from rte_maint.errors import InputError
 from rte_maint.formats import archives, limits
 
 FilePath = str | os.PathLike[str]
+Readable = FilePath | IO[bytes] | IO[str]
 ReadProgress = Callable[[int, int | None], None]
 """Takes the bytes read, and their total if that is known."""
 
@@ -40,15 +41,22 @@ class Source:
     """The text is about this long, or longer."""
     quirks: list[str] = field(default_factory=list)
     """How the file differs from plain UTF-8. Complete once a block is read."""
+    is_workbook: bool = False
+    """Then the blocks are those of an .xlsx file, as it is."""
 
 
-def source_name(path: FilePath) -> str:
+def source_name(path: Readable) -> str:
+    if hasattr(path, "read"):
+        name = getattr(path, "name", None)
+        return name if isinstance(name, str) and name else "the open file"
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise TypeError(f"expected a path or an open file, not {type(path).__name__}")
     return "standard input" if path == STANDARD_INPUT else os.fspath(path)
 
 
 @contextmanager
 def open_source(
-    path: FilePath, member: str | None = None, progress: ReadProgress | None = None
+    path: Readable, member: str | None = None, progress: ReadProgress | None = None
 ) -> Iterator[Source]:
     """Every fault inside the block leaves it as an `InputError` that begins with the path."""
     name = source_name(path)
@@ -63,6 +71,8 @@ def open_source(
         raise InputError(f"{name}: the file is truncated or damaged ({error})") from None
     except OSError as error:
         raise InputError(f"{name}: cannot be read ({error.strerror or error})") from None
+    except UnicodeError as error:
+        raise InputError(f"{name}: cannot be read as text ({error})") from None
     except MemoryError:
         raise InputError(f"{name}: there is not enough memory to read it") from None
 
@@ -90,11 +100,37 @@ class _Counted(io.RawIOBase):
         return count
 
 
+def _raw_file(stack: ExitStack, path: Readable) -> io.FileIO:
+    if isinstance(path, str | bytes | os.PathLike):
+        is_piped = path == STANDARD_INPUT
+        return stack.enter_context(io.FileIO(0 if is_piped else path, closefd=not is_piped))
+    # An open file may give text, or be unable to seek, so its rest is copied.
+    copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    while block := path.read(limits.BLOCK_BYTES):
+        copy.write(block.encode() if isinstance(block, str) else block)
+    copy.flush()
+    file = stack.enter_context(io.FileIO(copy.fileno(), closefd=False))
+    file.seek(0)
+    return file
+
+
+def _is_workbook(archive: IO[bytes]) -> bool:
+    try:
+        with zipfile.ZipFile(archive) as contents:
+            names = contents.namelist()
+    except zipfile.BadZipFile:
+        return False
+    finally:
+        archive.seek(0)
+    if {"mimetype", "content.xml"} <= set(names):
+        raise InputError("this is an OpenDocument file: save a plan as .xlsx or CSV")
+    return "xl/workbook.xml" in names
+
+
 def _open(
-    stack: ExitStack, path: FilePath, member: str | None, progress: ReadProgress | None
+    stack: ExitStack, path: Readable, member: str | None, progress: ReadProgress | None
 ) -> Source:
-    is_piped = path == STANDARD_INPUT
-    file = stack.enter_context(io.FileIO(0 if is_piped else path, closefd=not is_piped))
+    file = _raw_file(stack, path)
     counted = _Counted(file)
     packed_size = os.fstat(file.fileno()).st_size if file.seekable() else 0
     stream: IO[bytes] = io.BufferedReader(counted)
@@ -107,6 +143,9 @@ def _open(
             shutil.copyfileobj(stream, archive)
         archive.seek(0)
         is_zip = counted.head.startswith(archives.ZIP_MAGIC)
+        if is_zip and _is_workbook(archive):
+            parts = iter(lambda: archive.read(limits.BLOCK_BYTES), b"")
+            return Source(parts, packed_size, is_workbook=True)
         opener = archives.open_zip if is_zip else archives.open_seven_zip
         stream, member_size = stack.enter_context(opener(archive, member))
     elif member is not None:

@@ -1,6 +1,7 @@
 """Checks on parsed JSON values. `where` names the place for the error."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def as_list(value: Any, where: str) -> list[Any]:
     return value
 
 
-def entry(table: dict[str, Any], key: str, where: str) -> Any:
+def entry(table: Mapping[str, Any], key: str, where: str) -> Any:
     if key not in table:
         raise InputError(f"{where} has no {key!r}")
     return table[key]

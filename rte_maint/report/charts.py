@@ -1,6 +1,7 @@
 """The report's charts. Plotly reads HTML tags in its text, so every name is escaped."""
 
 import html
+import math
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,14 @@ import plotly.graph_objects as go
 
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.instance import RESOURCE_TOLERANCE, Instance
-from rte_maint.report.plan import PlanRow
+from rte_maint.report.plan import PlanRow, last_period
 
 BLUE, ORANGE, RED, GREY = "#2563a8", "#d97a14", "#c62828", "#667085"
 COST_SCALE = [[0, "#9cc3e6"], [0.6, BLUE], [1, "#0b1f3f"]]
 ROW_PIXELS = 15
 LABEL_CHARACTERS = 28
 LABEL_MARGIN = 190
+DATE_TICKS = 6
 
 
 def gantt_chart(instance: Instance, rows: list[PlanRow], *, is_overview: bool) -> go.Figure:
@@ -29,7 +31,8 @@ def gantt_chart(instance: Instance, rows: list[PlanRow], *, is_overview: bool) -
         marker={"color": ranks.tolist(), "colorscale": COST_SCALE, "line": {"width": 0}},
         hoverinfo="text",
         hovertext=[
-            f"{_text(row.name)}<br>periods {row.start} to {row.end}"
+            f"{_text(row.name)}<br>periods {instance.name_period(row.start - 1)} "
+            f"to {last_period(instance, row)}"
             f"<br>mean risk {row.mean_risk:.4g}"
             for row in rows
         ],
@@ -96,9 +99,17 @@ def _steps(values: np.ndarray, name: str, colour: str, **style: Any) -> go.Scatt
 
 def _period_figure(instance: Instance, traces: list[Any], height: int) -> go.Figure:
     periods = instance.num_periods
-    return _figure(traces, height).update_xaxes(
+    figure = _figure(traces, height).update_xaxes(
         title="period", range=[0.5, periods + 0.5], dtick=1 if periods < 20 else None, showgrid=True
     )
+    if instance.period_labels:
+        ticks = range(0, periods, math.ceil(periods / DATE_TICKS))
+        figure.update_xaxes(
+            tickvals=[tick + 1 for tick in ticks],
+            ticktext=[f"{tick + 1}<br>{instance.period_labels[tick]}" for tick in ticks],
+            automargin=True,
+        )
+    return figure
 
 
 def _figure(traces: list[Any], height: int) -> go.Figure:

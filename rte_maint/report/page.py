@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.instance import Instance, Ints
 from rte_maint.report import charts
-from rte_maint.report.plan import plan_rows
+from rte_maint.report.plan import last_period, plan_moves, plan_rows
 from rte_maint.state.board import relative_gap
 
 COSTLIEST_SHOWN = 15
@@ -26,6 +26,7 @@ def render_report(
     title: str,
     run: dict[str, Any] | None = None,
     warnings: Sequence[str] = (),
+    changes: Sequence[str] = (),
 ) -> str:
     """`run` is the content of a run's JSON."""
     rows = plan_rows(instance, starts)
@@ -41,17 +42,20 @@ def render_report(
         figures["overview"] = charts.gantt_chart(instance, rows, is_overview=True)
     if run and run.get("history"):
         figures["history"] = charts.history_chart(run["history"])
-    bound = run.get("bound") if run else None
-    gap = None
+    run = run or {}
+    has_baseline = instance.terms.baseline is not None
+    bound, gap = run.get("bound"), None
     if bound is not None and evaluation.is_valid:
-        gap = relative_gap(evaluation.objective, bound, evaluation.rounding)
+        charge = (run.get("move_cost") or 0) * len(run.get("moves", []))
+        gap = relative_gap(evaluation.objective + charge, bound, evaluation.rounding)
 
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    return environment.get_template("page.html").render(
+    return _template("page.html").render(
+        conditions=run.get("conditions", []),
+        changes=changes or run.get("changes", []),
+        bound_refers_to=run.get("bound_refers_to", "the objective"),
+        shows_moves=has_baseline or bool(run.get("baseline")),
+        moves=plan_moves(instance, starts) if has_baseline else run.get("moves", []),
+        last_period=last_period,
         title=Path(title).name,
         instance=instance,
         evaluation=evaluation,
@@ -62,3 +66,17 @@ def render_report(
         figures={name: json.loads(figure.to_json()) for name, figure in figures.items()},
         plotly=get_plotlyjs(),
     )
+
+
+def render_conflict(title: str, run: dict[str, Any]) -> str:
+    """For a run that proved that no schedule is valid."""
+    return _template("conflict.html").render(run, title=Path(title).name)
+
+
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    return environment.get_template(name)

@@ -3,10 +3,15 @@
 import csv
 import io
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from rte_maint.problem.instance import Instance, Ints
+from rte_maint.formats.dates import Calendar
+from rte_maint.formats.plan_table import BASELINE_COLUMNS, COLUMNS, DATE_COLUMNS
+from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
+from rte_maint.problem.schedules import schedule_to_dict
+from rte_maint.state.conditions import list_moves
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")  # noqa: RUF001
 
@@ -41,16 +46,35 @@ def plan_rows(instance: Instance, starts: Ints) -> list[PlanRow]:
     return sorted(rows, key=lambda row: (row.start, row.end))
 
 
-def plan_csv(rows: list[PlanRow]) -> bytes:
+def last_period(instance: Instance, row: PlanRow) -> str:
+    """With its last day, if a calendar is known."""
+    calendar = Calendar.of(instance)
+    return f"{row.end} ({calendar.ends(row.end - 1)})" if calendar else str(row.end)
+
+
+def plan_moves(instance: Instance, starts: Ints) -> list[dict[str, Any]]:
+    """Against the baseline, if there is one. Without a start, an intervention has not moved."""
+    if (baseline := instance.terms.baseline) is None:
+        return []
+    return list_moves(instance, np.where(starts == UNSCHEDULED, starts, baseline), starts)
+
+
+def plan_csv(instance: Instance, starts: Ints) -> bytes:
     """With a byte-order mark, by which spreadsheets know UTF-8."""
+    baseline, calendar = instance.terms.baseline, Calendar.of(instance)
+    before = None if baseline is None else schedule_to_dict(instance, baseline)
+    columns = COLUMNS + DATE_COLUMNS * bool(calendar) + BASELINE_COLUMNS * (before is not None)
     text = io.StringIO()
     # Names are quoted, or a spreadsheet that splits at semicolons could find a formula in one.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    text.write("name,start,end,duration,mean_risk\r\n")
-    for row in rows:
-        writer.writerow(
-            [as_text_cell(row.name), row.start, row.end, row.duration, round(row.mean_risk, 6)]
-        )
+    text.write(",".join(columns) + "\r\n")
+    for row in plan_rows(instance, starts):
+        cells = [as_text_cell(row.name), row.start, row.end, row.duration, round(row.mean_risk, 6)]
+        if calendar:
+            cells += calendar.begins(row.start - 1), calendar.ends(row.end - 1)
+        if before is not None:
+            cells.append(before.get(row.name, ""))
+        writer.writerow(cells)
     return text.getvalue().encode("utf-8-sig")
 
 

@@ -1,0 +1,58 @@
+"""`rte-explain`"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from rte_maint.cli.common import Command, Exit, Printer, instance_options, say, write_json
+from rte_maint.cli.inputs import planning_files, planning_options, read_plan
+from rte_maint.cli.summary import section
+from rte_maint.formats.atomic import check_outputs
+from rte_maint.planning.explanation import Explanation, explain, own_blockers
+from rte_maint.problem.instance import Instance
+
+
+@click.command("rte-explain", cls=Command)
+@click.argument("instance_path", metavar="INSTANCE")
+@click.argument("solution_path", metavar="SOLUTION")
+@click.argument("name")
+@planning_options
+@instance_options
+@click.option(
+    "--json", "json_path", metavar="FILE", help="Write the answer as JSON (- for standard output)."
+)
+@click.version_option(package_name="rte-solve")
+def main(
+    instance_path: str, solution_path: str, name: str, json_path: str | None, **given: Any
+) -> int:
+    """Say what each start of the intervention NAME would cost, and what blocks it."""
+    check_outputs([json_path], keep=[instance_path, solution_path, *planning_files(given)])
+    revision, solution = read_plan(instance_path, solution_path, given)
+    for fault in solution.faults:
+        say(f"warning: {solution_path}: {fault} (skipped)")
+    explanation = explain(revision.instance, solution.starts, name)
+    Printer([json_path]).say(
+        explanation.summary,
+        "",
+        *_table(revision.instance, explanation),
+        *section("Broken wherever it starts:", explanation.broken_elsewhere),
+        *section("Changes:", revision.changes),
+    )
+    warnings = [*revision.warnings, *solution.remarks, *map(str, solution.faults)]
+    extras = {"changes": revision.changes, "warnings": warnings}
+    write_json(json_path, explanation.as_dict() | extras)
+    return Exit.OK
+
+
+def _table(instance: Instance, explanation: Explanation) -> Iterator[str]:
+    rows = [("start", "change", "blocked by")]
+    for one in explanation.starts:
+        blockers = own_blockers(one, explanation.name, explanation.broken_elsewhere)
+        first, *rest = list(map(str, blockers)) or ["nothing"]
+        change = "current" if one.start == explanation.start else f"{one.change:+.6f}"
+        rows.append((instance.name_period(one.start - 1), change, first))
+        rows += [("", "", line) for line in rest]
+    start_width, change_width = (max(len(row[column]) for row in rows) for column in (0, 1))
+    for start, change, blocker in rows:
+        yield f"{start:>{start_width}}  {change:>{change_width}}  {blocker}"

@@ -1,0 +1,180 @@
+"""Reads what has changed since an instance was written: a TOML file, or the same as a mapping."""
+
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from numbers import Integral, Real
+from typing import Any
+
+from rte_maint.errors import InputError, suggestion
+from rte_maint.formats import code_pages, dates, limits, values
+from rte_maint.formats.source import FilePath, open_source
+from rte_maint.problem.instance import Instance
+
+KEYS = ("now", "cancel", "capacity", "window")
+SIDES = ("min", "max")
+CAPACITY_KEYS = ("resource", "first", "last", *SIDES)
+WINDOW_KEYS = ("earliest", "latest", "start")
+
+
+@dataclass(frozen=True)
+class CapacityChange:
+    source: str
+    resource: int
+    periods: range
+    limits: Mapping[str, float]
+    """By `min` or `max`."""
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Periods count from zero."""
+
+    now: int = 0
+    cancelled: tuple[str, ...] = ()
+    capacities: tuple[CapacityChange, ...] = ()
+    windows: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    """The earliest and the latest start, by intervention."""
+
+
+def read_changes(instance: Instance, path: FilePath) -> Changes:
+    with open_source(path) as source:
+        data = b""
+        for block in source.blocks:
+            data += block
+            limits.require(len(data), limits.SOLUTION_BYTES, "bytes of changes")
+        text, _ = code_pages.decode(data, (*instance.interventions, *instance.resources))
+        try:
+            return parse_changes(instance, tomllib.loads(text))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"this is not TOML: {error}") from None
+
+
+def parse_changes(instance: Instance, document: Mapping[str, Any]) -> Changes:
+    _check_keys(document, KEYS, "the top level")
+    cancelled = _cancelled(instance, document.get("cancel", []))
+    tables = document.get("capacity", [])
+    if not isinstance(tables, list | tuple):
+        raise InputError("capacity: each change has the heading [[capacity]], with two brackets")
+    return Changes(
+        _period(instance, document.get("now", 1), "now"),
+        cancelled,
+        tuple(
+            _capacity(instance, table, f"[[capacity]] {number}")
+            for number, table in enumerate(tables, 1)
+        ),
+        {
+            name: _window(instance, name, bounds)
+            for name, bounds in _table(document.get("window", {}), "[window]").items()
+        },
+    )
+
+
+def _cancelled(instance: Instance, names: Any) -> tuple[str, ...]:
+    names = [names] if isinstance(names, str) else names
+    if not isinstance(names, list | tuple | set):
+        raise values.wrong(names, "a list of names", "cancel")
+    for name in names:
+        _check_name(name, instance.interventions, "intervention", "cancel")
+    if len(set(names)) == instance.num_interventions:
+        raise InputError("cancel: every intervention is cancelled, so there is nothing to schedule")
+    return tuple(name for name in instance.interventions if name in names)
+
+
+def _capacity(instance: Instance, table: Any, where: str) -> CapacityChange:
+    _check_keys(_table(table, where), CAPACITY_KEYS, where)
+    resource = values.entry(table, "resource", where)
+    _check_name(resource, instance.resources, "resource", where)
+    first, last = _span(instance, table, "first", "last", where)
+    amounts = {side: _amount(table[side], f"{where}, {side}") for side in SIDES if side in table}
+    if not amounts:
+        raise InputError(f"{where} has neither 'min' nor 'max'")
+    if len(amounts) == len(SIDES) and amounts["min"] > amounts["max"]:
+        raise InputError(f"{where}: min {amounts['min']:g} is above max {amounts['max']:g}")
+    return CapacityChange(
+        where, instance.resources.index(resource), range(first, last + 1), amounts
+    )
+
+
+def _window(instance: Instance, name: str, bounds: Any) -> tuple[int, int]:
+    if name not in instance.interventions:
+        _check_place(name, "[window]")
+    _check_name(name, instance.interventions, "intervention", "[window]")
+    where = f"[window] {name}"
+    if not isinstance(bounds, Mapping) or not bounds:
+        raise values.wrong(bounds, "{ start = 2 } or { earliest = 1, latest = 3 }", where)
+    _check_keys(bounds, WINDOW_KEYS, where)
+    if "start" not in bounds:
+        return _span(instance, bounds, "earliest", "latest", where)
+    if len(bounds) > 1:
+        raise InputError(f"{where}: give either start, or earliest and latest")
+    return _span(instance, bounds, "start", "start", where)
+
+
+def _span(
+    instance: Instance, table: Mapping[str, Any], opens: str, closes: str, where: str
+) -> tuple[int, int]:
+    first = _period(instance, table.get(opens, 1), f"{where}, {opens}")
+    last = _period(instance, table.get(closes, instance.num_periods), f"{where}, {closes}")
+    if first > last:
+        raise InputError(
+            f"{where}: {opens} is {instance.name_period(first)}, which is after {closes}, "
+            f"{instance.name_period(last)}"
+        )
+    return first, last
+
+
+def _period(instance: Instance, value: Any, where: str) -> int:
+    text, horizon = str(value), instance.num_periods
+    is_text = isinstance(value, str) and not values.NUMBER.fullmatch(value)
+    if isinstance(value, date) or (is_text and dates.readings(text)):
+        calendar = dates.Calendar.of(instance)
+        if calendar is None:
+            raise dates.needs_calendar(text, where)
+        return calendar.period_within(dates.as_date(text, where), horizon, where)
+    period = values.as_integer(_plain(value), where)
+    if not 1 <= period <= horizon:
+        raise InputError(
+            f"{where}: there is no period {period}, as they run from 1 to {horizon}; "
+            f"the nearest is {min(max(period, 1), horizon)}"
+        )
+    return period - 1
+
+
+def _amount(value: Any, where: str) -> float:
+    return values.as_number(_plain(value), where)
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers as Python's."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return value
+    return int(value) if isinstance(value, Integral) else float(value)
+
+
+def _table(value: Any, where: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise values.wrong(value, "a table", where)
+    return value
+
+
+def _check_keys(table: Mapping[str, Any], known: tuple[str, ...], where: str) -> None:
+    for key in table:
+        if key not in known:
+            _check_place(key, where)
+            hint = suggestion(key, known) or f"; the keys are {', '.join(known)}"
+            raise InputError(f"{where}: unknown key {key!r}{hint}")
+
+
+def _check_place(key: str, where: str) -> None:
+    """In TOML, a line belongs to the last heading above it, which is easily overlooked."""
+    if key in ("now", "cancel"):
+        raise InputError(f"{where}: {key!r} belongs at the top, before the first heading")
+
+
+def _check_name(name: Any, known: Collection[str], kind: str, where: str) -> None:
+    if not isinstance(name, str):
+        raise values.wrong(name, "a name in quotes", where)
+    if name not in known:
+        raise InputError(f"{where}: unknown {kind} {name!r}{suggestion(name, known)}")
