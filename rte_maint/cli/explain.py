@@ -1,5 +1,6 @@
 """`rte-explain`"""
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,8 @@ from rte_maint.cli.summary import section
 from rte_maint.formats.atomic import check_outputs
 from rte_maint.planning.explanation import Explanation, explain, own_blockers
 from rte_maint.problem.instance import Instance
+from rte_maint.problem.violations import Violation
+from rte_maint.problem.wording import counted
 
 
 @click.command("rte-explain", cls=Command)
@@ -49,10 +52,20 @@ def _table(instance: Instance, explanation: Explanation) -> Iterator[str]:
     rows = [("start", "change", "blocked by")]
     for one in explanation.starts:
         blockers = own_blockers(one, explanation.name, explanation.broken_elsewhere)
-        first, *rest = list(map(str, blockers)) or ["nothing"]
+        first, *rest = list(_lines(blockers)) or ["nothing"]
         change = "current" if one.start == explanation.start else f"{one.change:+.6f}"
         rows.append((instance.name_period(one.start - 1), change, first))
         rows += [("", "", line) for line in rest]
     start_width, change_width = (max(len(row[column]) for row in rows) for column in (0, 1))
     for start, change, blocker in rows:
         yield f"{start:>{start_width}}  {change:>{change_width}}  {blocker}"
+
+
+def _lines(blockers: list[Violation]) -> Iterator[str]:
+    """An exclusion reads the same in each period, so it gets one line."""
+    for (kind, _), group in itertools.groupby(blockers, lambda one: (one.kind, one.name)):
+        first, *rest = map(str, group)
+        if kind == "exclusion" and rest:
+            yield f"{first}, and in {counted(len(rest), 'later period')}"
+        else:
+            yield from (first, *rest)

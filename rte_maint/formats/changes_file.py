@@ -1,6 +1,5 @@
 """Reads what has changed since an instance was written: a TOML file, or the same as a mapping."""
 
-import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -39,6 +38,8 @@ class Changes:
 
 
 def read_changes(instance: Instance, path: FilePath) -> Changes:
+    import tomllib
+
     with open_source(path) as source:
         data = b""
         for block in source.blocks:

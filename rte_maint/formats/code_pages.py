@@ -17,11 +17,12 @@ def decode(data: bytes, names: Collection[str]) -> tuple[str, str | None]:
     with suppress(UnicodeDecodeError):
         return data.decode(), None
     telling = [name.casefold() for name in names if not name.isascii()]
-    found: dict[frozenset[str], str] = {frozenset(): WESTERN}
+    # UTF-8 with a stray byte, from a cell that was pasted in, still spells its names.
+    spelled = _spelled(data.decode(errors="replace"), telling)
+    found = {frozenset[str](): WESTERN} | ({spelled: "utf-8"} if spelled else {})
     for page in CODE_PAGES:
         with suppress(UnicodeDecodeError):
-            text = data.decode(page).casefold()
-            found.setdefault(frozenset(name for name in telling if name in text), page)
+            found.setdefault(_spelled(data.decode(page), telling), page)
     most = max(map(len, found))
     best, *rivals = [page for spelled, page in found.items() if len(spelled) == most]
     if rivals:
@@ -30,3 +31,8 @@ def decode(data: bytes, names: Collection[str]) -> tuple[str, str | None]:
             "save it as UTF-8"
         )
     return data.decode(best, errors="replace"), best
+
+
+def _spelled(text: str, folded_names: Collection[str]) -> frozenset[str]:
+    folded = text.casefold()
+    return frozenset(name for name in folded_names if name in folded)

@@ -80,9 +80,9 @@ def table_in_sheets(sheets: dict[str, Rows]) -> PlanTable:
 
 
 def _split(lines: list[str], first: int, separator: str) -> Rows:
-    # An open quote would swallow the rows below it, so more than one line is read strictly.
     reader = csv.reader(lines[first:], delimiter=separator, skipinitialspace=True)
     rows = [(first + reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    # An open quote swallows the rows below it, which only a strict reader refuses.
     if len(lines) > 1 and sum(line.count('"') for line in lines[first:]) % 2:
         list(csv.reader(lines[first:], delimiter=separator, skipinitialspace=True, strict=True))
     return rows

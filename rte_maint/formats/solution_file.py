@@ -127,7 +127,7 @@ def _parse(instance: Instance, source: Source) -> SolutionFile:
         quirks = ["a spreadsheet"]
     else:
         entries, quirks = _plain_entries(re.split(r"\r\n?|\n", text))
-        quirks = [*source.quirks, *[f"the code page {code_page}"] * bool(code_page), *quirks]
+        quirks = [*source.quirks, *["text that is not UTF-8"] * bool(code_page), *quirks]
         if code_page:
             _require_known_accents(entries, names)
     refusals = tuple(f"RTE's checker would refuse {what}" for what in quirks)

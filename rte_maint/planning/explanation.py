@@ -1,6 +1,5 @@
 """Why an intervention starts where it does: what each other start costs, and what blocks it."""
 
-import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -42,7 +41,11 @@ class Explanation:
 
     def as_dict(self) -> dict[str, Any]:
         """The content of `rte-explain --json`."""
-        return dataclasses.asdict(self, dict_factory=_with_lists)
+        return {
+            **vars(self),
+            "starts": [vars(one) | {"blockers": _plain(one.blockers)} for one in self.starts],
+            "broken_elsewhere": _plain(self.broken_elsewhere),
+        }
 
 
 def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
@@ -94,8 +97,8 @@ def _is_own(violation: Violation, name: str) -> bool:
     return name in violation.interventions and violation.kind != "resource_min"
 
 
-def _with_lists(fields: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {key: list(value) if isinstance(value, tuple) else value for key, value in fields}
+def _plain(violations: tuple[Violation, ...]) -> list[dict[str, Any]]:
+    return [vars(one) | {"interventions": list(one.interventions)} for one in violations]
 
 
 def _index(instance: Instance, name: str) -> int:

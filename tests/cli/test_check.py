@@ -24,7 +24,9 @@ def test_every_violation_is_listed(tmp_path):
         ("resource_max", 3),
         ("exclusion", 2),
     ]
-    assert "Crew in period 3: workload 2 is above its maximum 1" in finished.stdout
+    assert "is above its maximum 1 by 1; used by Line (1), Transformer (1)" in finished.stdout
+    overload = verdict["violations"][1]
+    assert (overload["interventions"], overload["amount"]) == (["Line", "Transformer"], 1)
 
 
 def test_swapped_arguments(tmp_path):

@@ -60,6 +60,11 @@ def test_the_names_tell_the_code_page(read, name, page):
     assert read(PLAIN.replace("Pylon", name).encode(page), pylon=name) == BEST
 
 
+def test_a_stray_byte_spoils_no_name(read):
+    content = PLAIN.replace("Pylon", "Pylône").encode().replace(b"1", b"1,\xe9")
+    assert read(content, pylon="Pylône") == BEST
+
+
 @pytest.mark.parametrize("name", ["=1+1", "'=1", "a,b;c", "name"])
 def test_our_own_csv_reads_back(read, name):
     instance = read_instance(io.StringIO(TINY.read_text().replace("Pylon", name)))
