@@ -8,7 +8,7 @@ import numpy as np
 from rte_maint.auto.bids import Bidder
 from rte_maint.auto.cores import worth_of_a_core
 from rte_maint.auto.milp_stages import Branching, Feasibility
-from rte_maint.milp.fewest_moves import settle_moves
+from rte_maint.milp.fewest_moves import minimise_moves, settle_moves
 from rte_maint.milp.memory import ModelTooLargeError
 from rte_maint.milp.methods import RECIPES, check_solver
 from rte_maint.options import Options
@@ -26,7 +26,7 @@ def prove(board: Board, options: Options) -> bool:
     """Works until the run is finished. Returns whether the instance is settled."""
     seconds = board.seconds_left
     board.prove(mean_risk_bound(board.instance, board.allowed))
-    if board.instance.terms.fewest_moves and not _settle_moves(board, options):
+    if not _settle_moves(board, options):
         return board.is_infeasible
     branching, feasibility = Branching(board, options), Feasibility(board)
     if _is_tiny(board):
@@ -41,13 +41,21 @@ def prove(board: Board, options: Options) -> bool:
 
 
 def _settle_moves(board: Board, options: Options) -> bool:
-    """The count comes first, as it decides among which schedules the cheapest is sought."""
+    """The count comes first, as it decides among which schedules the cheapest is sought.
+
+    Returns whether the work on the cost can begin.
+    """
+    terms = board.instance.terms
+    if not terms.fewest_moves and terms.max_moves is None:
+        return True
     check_solver(options, board.allowed)
     try:
-        return settle_moves(board)
+        if terms.fewest_moves:
+            return settle_moves(board)
+        minimise_moves(board)
     except ModelTooLargeError:
-        board.log("solver: none (the model for the fewest moves would not fit in memory)")
-        return False
+        board.log("solver: none (the model for the number of moves would not fit in memory)")
+    return not (board.is_infeasible or board.seeks_fewer_moves)
 
 
 def _take_bids(

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import sparse
 
-from rte_maint.milp.backends.highs import solve_plain
 from rte_maint.milp.demands import (
     list_restrictions,
     move_limit_label,
     name_place,
     rule_labels,
     rule_rows,
+    solve_demands,
 )
 from rte_maint.milp.grid_rows import on_grid
 from rte_maint.milp.linear import ModelBuilder
@@ -26,6 +26,7 @@ TEST_SHARE = 0.05
 """Of the time, for one feasibility test. A test that is cut short keeps its constraints."""
 CONSTRAINT_SHARE = 0.7
 """Of the time, for the constraints. The rest is for the amount and the interventions."""
+MOST_COMPARED_ROWS = 40
 
 
 def shrink_conflict(instance: Instance, pinned: Bools, seconds: float) -> Iterator[list[str]]:
@@ -35,9 +36,7 @@ def shrink_conflict(instance: Instance, pinned: Bools, seconds: float) -> Iterat
     """
     began = time.monotonic()
     model = _Constraints(instance, pinned, TEST_SHARE * seconds, began + seconds)
-    items = model.items
-    if model.is_infeasible(changes := items[items >= model.num_rules], plainly=True):
-        items = changes
+    items = next(filter(model.is_infeasible, model.likely_conflicts()), model.items)
     for kept in _delete_spare(items, model.is_infeasible, began + CONSTRAINT_SHARE * seconds):
         yield (labels := [model.labels[item] for item in kept])
 
@@ -50,7 +49,7 @@ def shrink_conflict(instance: Instance, pinned: Bools, seconds: float) -> Iterat
         if amount or not all(any(name in label for label in labels) for name in names):
             yield [
                 *labels,
-                "; ".join(filter(None, [names and f"involved: {listed(names)}", amount])),
+                "; ".join(filter(None, [f"involved: {listed(names)}" * bool(names), amount])),
             ]
 
 
@@ -74,23 +73,33 @@ class _Constraints:
         self.items = np.concatenate([rows, np.arange(self.num_rules, len(self.labels))])
         self._assignment = assignment_matrix(instance)
 
-    def is_infeasible(self, items: Ints, needed: Ints | None = None, plainly: bool = False) -> bool:
-        """Interventions that are not `needed` may be left out. `plainly` asks no solver."""
+    def likely_conflicts(self) -> Iterator[Ints]:
+        """The changes alone, and then with the rules that the baseline breaks."""
+        instance, items = self._instance, self.items
+        is_change = items >= self.num_rules
+        yield items[is_change]
+        if instance.terms.baseline is not None:
+            stays = instance.option_start == instance.terms.baseline[instance.option_intervention]
+            broken = np.flatnonzero(self._matrix @ stays > self._limits)
+            yield items[is_change | np.isin(items, broken)]
+
+    def is_infeasible(self, items: Ints, needed: Ints | None = None) -> bool:
+        """Interventions that are not `needed` may be left out."""
         instance, rows, allowed = self._instance, self._rows(items), self._allowed(items)
         is_needed = np.full(instance.num_interventions, needed is None)
         is_needed[[] if needed is None else needed] = True
         if (is_needed & (self._assignment @ allowed == 0)).any():
             return True
-        if not len(rows) or (plainly and self._instance.terms.max_moves is None):
+        if not len(rows):
             return False
-        options = np.flatnonzero(allowed)
+        options = self._distinct(rows, allowed)
         if not len(options):
             return bool((self._limits[rows] < 0).any())
         builder = ModelBuilder()
         builder.add_columns([f"x{option}" for option in options], is_binary=True)
         builder.add_rows(self._assignment[:, options], is_needed, 1.0)
         builder.add_rows(self._matrix[rows][:, options], upper=self._limits[rows])
-        return solve_plain(builder.build(), self._allowance()).bound == np.inf
+        return solve_demands(instance, builder, self._allowance()).bound == np.inf
 
     def interventions_in(self, items: Ints) -> Ints:
         """Those that the items bear on."""
@@ -107,7 +116,8 @@ class _Constraints:
             return ""
         hard = self._matrix[rows[~is_resource]], self._limits[rows[~is_resource]]
         soft = rows[is_resource]
-        starts = least_overload(instance, self._allowed(items), soft, hard, self._allowance())
+        options = self._distinct(rows, self._allowed(items))
+        starts = least_overload(instance, options, soft, hard, self._allowance())
         if starts is None:
             return ""
         excesses = limit_excesses(instance, starts)
@@ -117,6 +127,15 @@ class _Constraints:
             if (excess := excesses[side, period, resource])
         ]
         return f"at best, {listed(misses)}" if misses else ""
+
+    def _distinct(self, rows: Ints, allowed: Bools) -> Ints:
+        """One of each intervention's allowed options that these rows cannot tell apart."""
+        options = np.flatnonzero(allowed)
+        if len(rows) > MOST_COMPARED_ROWS:
+            return options
+        columns = self._matrix[rows][:, options].toarray()
+        keys = np.column_stack([self._instance.option_intervention[options], columns.T])
+        return options[np.sort(np.unique(keys, axis=0, return_index=True)[1])]
 
     def _rows(self, items: Ints) -> Ints:
         return items[items < len(self._limits)]

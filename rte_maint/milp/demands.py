@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from rte_maint.milp.backends.highs import HighsBackend
+from rte_maint.milp.backends.interface import WITHOUT_PRESOLVE, Callbacks, Outcome, Settings
+from rte_maint.milp.linear import ModelBuilder
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.problem.pinning import window_options
 from rte_maint.problem.terms import StartWindow
@@ -20,6 +23,11 @@ class Restriction:
     label: str
     forbidden: Ints
     """Options."""
+
+
+def solve_demands(instance: Instance, builder: ModelBuilder, seconds: float) -> Outcome:
+    settings = Settings() if instance.terms.max_moves is None else WITHOUT_PRESOLVE
+    return HighsBackend(builder.build(), settings).solve(Callbacks(), seconds)
 
 
 def rule_rows(instance: Instance) -> tuple[Matrix, Floats]:

@@ -1,21 +1,28 @@
 """Proves the fewest moves, by a MILP over the rules alone that minimises their count."""
 
 import dataclasses
+import itertools
 import math
+
+import numpy as np
 
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends import backend_class
-from rte_maint.milp.backends.interface import Callbacks, Settings
+from rte_maint.milp.backends.interface import WITHOUT_PRESOLVE, Callbacks
 from rte_maint.milp.covers import rows_against
 from rte_maint.milp.feasibility import settle_feasibility
 from rte_maint.milp.master import Master
 from rte_maint.milp.memory import require_memory
 from rte_maint.problem.evaluation import evaluate
 from rte_maint.problem.instance import Floats
+from rte_maint.problem.pinning import within_move_limit
 from rte_maint.state.board import Board, Scored
 
 COUNT_ERROR = 1e-3
 """Taken off the solver's bound before it is rounded up: far more than its tolerances."""
+SLACK = 1e-6
+"""A row is broken past this, which is far below a step of its grid."""
+MOST_PARTIAL_MODELS = 8
 
 
 def settle_moves(board: Board) -> bool:
@@ -23,33 +30,52 @@ def settle_moves(board: Board) -> bool:
 
     The board's instance then has that count as its move limit, so any method can go on from there.
     """
-    if board.seeks_fewer_moves:
-        _minimise_moves(board)
+    minimise_moves(board)
     if board.seeks_fewer_moves:
         return False
     board.log(f"moves: no valid schedule has fewer than {board.least_moves}")
     board.instance = board.instance.with_terms(max_moves=board.least_moves)
+    board.allowed = within_move_limit(board.instance, board.allowed)
     return True
 
 
-def _minimise_moves(board: Board) -> None:
-    require_memory(board.instance, board.allowed, has_scenario_rows=False, has_subsets=False)
-    master = Master(board.instance.with_objective(alpha=1), board.allowed)
+def minimise_moves(board: Board) -> None:
+    """Until the fewest are proven if those are asked for, and else until one fits the limit.
+
+    A change breaks few rules, and those usually decide the count. So rules join the model once a
+    solution breaks them. Leaving rules out only lowers the count, so each model gives a bound.
+    """
+    if not _is_open(board):
+        return
+    instance = board.instance.with_objective(alpha=1).with_terms(max_moves=None)
+    require_memory(instance, board.allowed, has_scenario_rows=False, has_subsets=False)
+    master = Master(instance, board.allowed, may_cumulate=False)
     weights, constant = master.count_moves()
-    while board.seeks_fewer_moves and not board.is_finished:
-        callbacks = _Counting(board, master, constant)
-        model = dataclasses.replace(master.builder.build(), cost=weights)
-        outcome = backend_class("highs")(model, Settings()).solve(callbacks, board.seconds_left)
+    model = dataclasses.replace(master.builder.build(), cost=weights)
+    is_kept = model.row_lower == model.row_upper
+    for number in itertools.count(1):
+        backend = backend_class("highs")(model.with_rows(is_kept), WITHOUT_PRESOLVE)
+        outcome = backend.solve(_Counting(board, master, constant), board.seconds_left)
         if outcome.bound == math.inf:
             settle_feasibility(board, board.seconds_left)
             if board.best is not None:
                 raise SolverError("highs calls the rules infeasible, but a schedule is known")
-        if outcome.values is None:
+        if outcome.values is None or not _is_open(board):
             return
         starts = master.schedule(outcome.values)
-        if evaluate(board.instance, starts).is_valid:
+        is_broken = ~is_kept & (model.matrix @ outcome.values.round() > model.row_upper + SLACK)
+        if is_broken.any():
+            is_kept |= is_broken | (number >= MOST_PARTIAL_MODELS)
+        elif evaluate(instance, starts).is_valid:
             return
-        master.builder.add_cuts(rows_against(master, starts))
+        else:
+            master.builder.add_cuts(rows_against(master, starts))
+            model = dataclasses.replace(master.builder.build(), cost=weights)
+            is_kept = np.ones(model.num_rows, dtype=bool)
+
+
+def _is_open(board: Board) -> bool:
+    return not board.is_finished and (board.seeks_fewer_moves or board.best is None)
 
 
 class _Counting(Callbacks):
@@ -70,8 +96,11 @@ class _Counting(Callbacks):
             self._board.offer(starts)
 
     def report_bound(self, bound: float) -> None:
+        board, limit = self._board, self._board.instance.terms.max_moves
         if math.isfinite(bound):
-            self._board.prove_moves(math.ceil(bound + self._constant - COUNT_ERROR))
+            board.prove_moves(math.ceil(bound + self._constant - COUNT_ERROR))
+        if limit is not None and board.least_moves > limit:
+            board.prove(math.inf)
 
     def should_stop(self) -> bool:
-        return self._board.is_finished or not self._board.seeks_fewer_moves
+        return not _is_open(self._board)

@@ -1,6 +1,6 @@
 """A mixed-integer linear model that knows no solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,11 @@ class LinearModel:
     @property
     def num_rows(self) -> int:
         return len(self.row_lower) + len(self.indicators)
+
+    def with_rows(self, is_kept: Bools) -> "LinearModel":
+        """A relaxation."""
+        lower, upper = self.row_lower[is_kept], self.row_upper[is_kept]
+        return replace(self, matrix=self.matrix[is_kept], row_lower=lower, row_upper=upper)
 
 
 class ModelBuilder:

@@ -89,13 +89,20 @@ class Period:
 class Master:
     """There is a binary for each allowed option: "starts at s", or "has started by s"."""
 
-    def __init__(self, instance: Instance, allowed: Bools, scaling: Scaling | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        allowed: Bools,
+        scaling: Scaling | None = None,
+        *,
+        may_cumulate: bool = True,
+    ) -> None:
         """Without a scaling, the risks are the instance's own."""
         self.instance, self.allowed = instance, allowed
         self.scaling = scaling or Scaling.unchanged(instance, allowed)
         self.builder = ModelBuilder()
         self._options = np.flatnonzero(allowed)
-        self._add_starts()
+        self._add_starts(may_cumulate)
         self._add_rules()
         self._add_move_limit()
         self.periods = self._add_excesses() if instance.alpha < 1 else []
@@ -147,12 +154,12 @@ class Master:
             if limit < constant:
                 self.builder.add_rows(weights[None], upper=limit - constant)
 
-    def _add_starts(self) -> None:
+    def _add_starts(self, may_cumulate: bool) -> None:
         """Each intervention starts once. With cumulative variables z, x_s = z_s - z_(s-1) >= 0."""
         instance, options = self.instance, self._options
         owners = self._owners = instance.option_intervention[options]
         spans = np.bincount(owners, instance.option_duration[options] - LONG_DURATION)
-        self._is_cumulative = spans[owners] >= 0
+        self._is_cumulative = may_cumulate & (spans[owners] >= 0)
         later = np.flatnonzero(self._is_cumulative[1:] & (owners[1:] == owners[:-1])) + 1
         shape = instance.num_options, len(options)
         self._encoding = matrix_of(options, np.arange(len(options)), 1.0, shape) - matrix_of(

@@ -8,11 +8,11 @@ import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from rte_maint.errors import SolverError
-from rte_maint.milp.backends.highs import solve_plain
-from rte_maint.milp.demands import name_place, rule_rows
+from rte_maint.milp.demands import name_place, rule_rows, solve_demands
 from rte_maint.milp.linear import ModelBuilder
 from rte_maint.problem.evaluation import evaluate
 from rte_maint.problem.instance import RESOURCE_TOLERANCE, Bools, Floats, Instance, Ints
@@ -39,6 +39,8 @@ class Remedy:
     """With the changes made."""
     starts: Ints
     """Valid in that instance, and keeps to the pins that the sentences do not release."""
+    is_least: bool = False
+    """Whether no other changes have a lower price."""
 
 
 def find_remedy(instance: Instance, pinned: Bools, seconds: float) -> Remedy | None:
@@ -53,23 +55,26 @@ def find_remedy(instance: Instance, pinned: Bools, seconds: float) -> Remedy | N
         limits, slacks = np.append(limits, limit), np.append(slacks, len(prices))
         prices = np.append(prices, MOVE_PRICE)
 
-    builder = _schedules(instance, _start_prices(instance, pinned), np.ones_like(pinned))
+    options = np.arange(instance.num_options)
+    builder = _schedules(instance, options, _start_prices(instance, pinned))
     columns = builder.add_columns([f"s{i}" for i in range(len(prices))], cost=prices, upper=np.inf)
     _add_soft_rows(builder, matrix, limits, columns[slacks])
-    starts = _solve(instance, builder, seconds, needs_optimum=False)
-    return None if starts is None else _remedy_for(instance, pinned, starts)
+    starts, is_least = _solve(instance, options, builder, seconds)
+    remedy = None if starts is None else remedy_for(instance, pinned, starts)
+    return remedy and dataclasses.replace(remedy, is_least=is_least)
 
 
 def least_overload(
-    instance: Instance, allowed: Bools, rows: Ints, hard: tuple[Matrix, Floats], seconds: float
+    instance: Instance, options: Ints, rows: Ints, hard: tuple[Matrix, Floats], seconds: float
 ) -> Ints | None:
     """A schedule that meets the `hard` rows, and is proven to miss these resource rows least."""
     matrix, limits = _in_typical_workloads(instance)
-    builder = _schedules(instance, np.zeros(instance.num_options), allowed)
-    builder.add_rows(hard[0], upper=hard[1])
+    builder = _schedules(instance, options, 0.0)
+    builder.add_rows(hard[0][:, options], upper=hard[1])
     columns = builder.add_columns([f"s{row}" for row in rows], cost=1.0, upper=np.inf)
-    _add_soft_rows(builder, matrix[rows], limits[rows], columns)
-    return _solve(instance, builder, seconds, needs_optimum=True)
+    _add_soft_rows(builder, matrix[rows][:, options], limits[rows], columns)
+    starts, is_least = _solve(instance, options, builder, seconds)
+    return starts if is_least else None
 
 
 def limit_excesses(instance: Instance, starts: Ints) -> Floats:
@@ -105,11 +110,10 @@ def _start_prices(instance: Instance, pinned: Bools) -> Floats:
     return prices + PAST_PRICE * (is_past & (starts != before))
 
 
-def _schedules(instance: Instance, prices: Floats, allowed: Bools) -> ModelBuilder:
+def _schedules(instance: Instance, options: Ints, prices: ArrayLike) -> ModelBuilder:
     builder = ModelBuilder()
-    names = [f"x{option}" for option in range(instance.num_options)]
-    builder.add_columns(names, cost=prices, upper=allowed, is_binary=True)
-    builder.add_rows(assignment_matrix(instance), 1.0, 1.0)
+    builder.add_columns([f"x{option}" for option in options], cost=prices, is_binary=True)
+    builder.add_rows(assignment_matrix(instance)[:, options], 1.0, 1.0)
     return builder
 
 
@@ -121,19 +125,23 @@ def _add_soft_rows(builder: ModelBuilder, matrix: Matrix, limits: Floats, slacks
 
 
 def _solve(
-    instance: Instance, builder: ModelBuilder, seconds: float, *, needs_optimum: bool
-) -> Ints | None:
+    instance: Instance, options: Ints, builder: ModelBuilder, seconds: float
+) -> tuple[Ints | None, bool]:
+    """The best schedule found, and whether it is proven the best."""
     try:
-        outcome = solve_plain(builder.build(), seconds)
+        outcome = solve_demands(instance, builder, seconds)
     except SolverError:  # Workloads may span more than it takes. The verdict stands without this.
-        return None
-    if outcome.values is None or (needs_optimum and not outcome.is_solved):
-        return None
-    starts = instance.option_start[outcome.values[: instance.num_options] > 0.5]
-    return starts if len(starts) == instance.num_interventions else None
+        return None, False
+    if outcome.values is None:
+        return None, False
+    starts = instance.option_start[options[outcome.values[: len(options)] > 0.5]]
+    return (
+        (starts, outcome.is_solved) if len(starts) == instance.num_interventions else (None, False)
+    )
 
 
-def _remedy_for(instance: Instance, pinned: Bools, starts: Ints) -> Remedy | None:
+def remedy_for(instance: Instance, pinned: Bools, starts: Ints) -> Remedy | None:
+    """The changes that make a complete schedule valid."""
     terms, names = instance.terms, instance.interventions
     over, under = limit_excesses(instance, starts)
     most, least = instance.resource_max + over, instance.resource_min - under
@@ -164,7 +172,8 @@ def _remedy_for(instance: Instance, pinned: Bools, starts: Ints) -> Remedy | Non
                 f"{instance.name_period(start)}"
             )
     sentences += [
-        f"release the pin of {names[i]}, to let it start in period {instance.name_period(starts[i])}"
+        f"release the pin of {names[i]}, to let it start in period "
+        f"{instance.name_period(starts[i])}"
         for i in np.flatnonzero(~pinned[instance.options_of(starts)])
     ]
     limit = terms.max_moves

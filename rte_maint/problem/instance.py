@@ -191,7 +191,7 @@ class Instance:
     @property
     def option_move_cost(self) -> Floats:
         """(options,): in units of the objective times the number of periods."""
-        return self.terms.move_cost * self.num_periods * self.option_is_move
+        return np.where(self.option_is_move, float(self.terms.move_cost) * self.num_periods, 0.0)
 
     @cached_property
     def cell_option(self) -> Ints:

@@ -14,10 +14,15 @@ from rte_maint.problem.terms import StartWindow
 def allowed_options(instance: Instance, fixed: ArrayLike | None) -> Bools:
     """(options,): those that pins, windows and the move limit leave. There may be none."""
     allowed = pinned_options(instance, fixed) & window_options(instance, instance.terms.windows)
+    return within_move_limit(instance, allowed)
+
+
+def within_move_limit(instance: Instance, allowed: Bools) -> Bools:
+    """Where those that must move use up the limit, all others stay."""
     if instance.terms.max_moves is not None:
         must_move = _must_move(instance, allowed)
         if must_move.sum() == instance.terms.max_moves:
-            allowed &= must_move[instance.option_intervention] | ~instance.option_is_move
+            return allowed & (must_move[instance.option_intervention] | ~instance.option_is_move)
     return allowed
 
 

@@ -91,7 +91,7 @@ class _Team:
         self._tethered = [
             TetheredAnnealer(*shared, rng, self._allowed) for rng in rngs if _is_tethered(instance)
         ]
-        annealers = self._tethered or [Annealer(*shared, rng) for rng in rngs]
+        annealers: list[Annealer] = [*self._tethered] or [Annealer(*shared, rng) for rng in rngs]
         self._cooling = Cooling(spreads, fine_spreads, parameters.cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         self._population = Population(board, self.budget, annealers, pool, self._rng)

@@ -7,7 +7,7 @@ from rte_maint.auto.loop import prove
 from rte_maint.milp.fewest_moves import settle_moves
 from rte_maint.milp.methods import RECIPES, check_solver, solve_milp
 from rte_maint.options import Options
-from rte_maint.problem.instance import Bools, Ints
+from rte_maint.problem.instance import Ints
 from rte_maint.problem.pinning import is_plainly_infeasible
 from rte_maint.runtime.channel import Channel
 from rte_maint.search.greedy import repair
@@ -15,9 +15,6 @@ from rte_maint.state.board import Board
 from rte_maint.workers.relay import receive_job
 
 REPAIR_SHARE = 0.2
-CONFLICT_SECONDS = 60.0
-REMEDY_SHARE = 0.4
-"""Of the time for a conflict, for the changes that would admit a schedule."""
 
 
 def serve(channel: Channel) -> bool:
@@ -25,7 +22,9 @@ def serve(channel: Channel) -> bool:
     job, board = receive_job(channel)
     is_solved = settle(board, job.options, job.warm_start)
     if board.is_infeasible:
-        _explain(board, job.pinned)
+        from rte_maint.workers.diagnosis import diagnose
+
+        diagnose(board, job.pinned)
     return is_solved or board.is_infeasible
 
 
@@ -44,15 +43,3 @@ def settle(board: Board, options: Options, warm_start: Ints | None) -> bool:
         if not settle_moves(board):
             return board.is_infeasible
     return solve_milp(board, options, RECIPES[options.method], board.allowed)
-
-
-def _explain(board: Board, pinned: Bools) -> None:
-    from rte_maint.milp.conflict import shrink_conflict
-    from rte_maint.milp.remedy import find_remedy
-
-    seconds = min(CONFLICT_SECONDS, board.seconds_left)
-    deadline = time.monotonic() + seconds
-    if remedy := find_remedy(board.instance, pinned, REMEDY_SHARE * seconds):
-        board.record("repair", remedy.sentences)
-    for conflict in shrink_conflict(board.instance, pinned, deadline - time.monotonic()):
-        board.record("conflict", conflict)

@@ -44,7 +44,7 @@ def test_every_infeasible_case_gets_a_conflict_and_a_repair_that_works():
         instance = case.board().instance
         pinned = pinned_options(instance, case.pins)
         *_, conflict = shrink_conflict(instance, pinned, 1000)
-        assert any(name in " ".join(conflict) for name in instance.interventions + ("under",))
+        assert any(name in " ".join(conflict) for name in (*instance.interventions, "under"))
         remedy = find_remedy(instance, pinned, 1000)
         assert remedy.sentences and evaluate(remedy.instance, remedy.starts).is_valid
 

@@ -7,6 +7,7 @@ from rte_maint.options import Options
 from rte_maint.problem.pinning import starting_schedule
 from rte_maint.search.team import search
 from rte_maint.state.board import Board
+from rte_maint.workers.diagnosis import search_remedy
 from tests.replanning import COMBINATIONS, random_case
 from tests.support import EXAMPLE
 
@@ -23,6 +24,18 @@ def test_each_combination_of_terms_against_brute_force():
         if ranked := case.ranked():
             best = run(case.board(), 30_000, case.pins)
             assert best.objective == pytest.approx(ranked[0][0], abs=1e-5), seed
+
+
+def test_a_search_tells_how_many_moves_would_do():
+    case = next(
+        case
+        for case in (random_case(seed, ("fewest_moves",)) for seed in range(99))
+        if case.ranked() and case.ranked()[0][1] == 2
+    )
+    case.settings = {"max_moves": 1}
+    board = case.board()
+    remedy = search_remedy(board, board.instance.option_start >= 0, 1000, iterations=10_000)
+    assert remedy.sentences == ["allow 2 moves in place of 1"]
 
 
 def test_it_uses_the_moves_that_it_may_and_repeats_exactly():

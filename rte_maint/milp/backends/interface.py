@@ -30,6 +30,10 @@ class Settings:
         return self.seed % 2_000_000_000
 
 
+WITHOUT_PRESOLVE = Settings(parameters={"presolve": "off"})
+"""For HiGHS, whose presolve takes far longer than its LP on a large model of moves."""
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     is_solved: bool
