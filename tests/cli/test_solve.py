@@ -135,7 +135,11 @@ def test_pins_win_over_the_warm_start(tmp_path):
 def test_pins_that_conflict(tmp_path):
     (tmp_path / "pins.txt").write_text("Line 1\nPylon 2\n")
     finished, result = solve(TINY, "--fix", "pins.txt", status=3)
-    assert result["conflict"] == ["Same_corridor in period 2: Line excludes Pylon"]
+    assert result["conflict"] == [
+        "Same_corridor in period 2: Line excludes Pylon",
+        "Line is pinned to start in period 1",
+        "Pylon is pinned to start in period 2",
+    ]
     assert "pinned" in finished.stdout
 
 
@@ -151,7 +155,10 @@ def test_an_infeasible_instance(tmp_path):
     finished, result = solve(impossible(tmp_path), status=3)
     assert (result["status"], result["objective"], result["bound"]) == ("infeasible", None, None)
     assert result["stop_reason"] == "infeasible"
-    assert "Crew in period 3: minimum 1.5" in finished.stdout and len(result["conflict"]) == 2
+    assert "Crew in period 3: minimum 1.5" in finished.stdout
+    maximum, minimum, involved = result["conflict"]
+    assert (maximum, minimum) == ("Crew in period 3: maximum 1.8", "Crew in period 3: minimum 1.5")
+    assert "0.5 under" in involved and result["repair"][0] in finished.stdout
     assert (tmp_path / "sol.txt").read_text() == "kept"
 
 
@@ -164,7 +171,8 @@ def test_the_bounds_and_the_milp_of_a_larger_instance(tmp_path, solver):
 
     document["Resources"]["R1"]["min"][1] = 99
     _, result = solve(save(document, tmp_path / "a.json"), "--solver", solver, status=3)
-    assert result["conflict"] == ["R1 in period 2: minimum 99"]
+    rule, involved = result["conflict"]
+    assert rule == "R1 in period 2: minimum 99" and "97.2 under" in involved
 
 
 def test_an_instance_with_no_resource_and_no_risk(tmp_path):

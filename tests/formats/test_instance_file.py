@@ -28,6 +28,8 @@ def both_readers(request, monkeypatch):
 
 def assert_is_tiny(instance):
     for field in dataclasses.fields(instance):
+        if field.name == "terms":  # A file has none, and they compare by identity.
+            continue
         np.testing.assert_equal(
             getattr(instance, field.name), getattr(load(tiny_document()), field.name)
         )
