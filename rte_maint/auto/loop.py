@@ -28,6 +28,9 @@ def prove(board: Board, options: Options) -> bool:
     board.prove(mean_risk_bound(board.instance, board.allowed))
     if not _settle_moves(board, options):
         return board.is_infeasible
+    if board.best and board.allowed.sum() == board.instance.num_interventions:
+        board.prove(board.objective)  # No other schedule is left.
+        return True
     branching, feasibility = Branching(board, options), Feasibility(board)
     if _is_tiny(board):
         branching.begin(RECIPES["cgen+subs"], board.allowed, board.bound)

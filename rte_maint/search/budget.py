@@ -52,6 +52,11 @@ class Budget:
             1 if self.counts_moves else self.seconds / moves if moves else FIRST_GUESS_SECONDS
         )
 
+    @property
+    def guessed_sweep(self) -> float:
+        """`sweep` without the clock, which after a few moves mostly measures the setting up."""
+        return self._sweep_moves * (1 if self.counts_moves else FIRST_GUESS_SECONDS)
+
     def spent_by(self, state: State) -> float:
         return state.num_moves if self.counts_moves else self.seconds
 

@@ -107,7 +107,7 @@ class _Team:
             return None
         length = given.first_round_sweeps * budget.sweep
         if self._tethered:
-            return self._run_nearby(warm_start, length)
+            return self._run_nearby(warm_start)
         if warm_start is not None:
             self._population.restart([self._completed(warm_start)])
             self._repair(min(given.round_growth * length, budget.left / 2))
@@ -126,16 +126,16 @@ class _Team:
             self._polish(board.best.starts, self._cooling.cold, min(budget.left, self._longest))
         return None
 
-    def _run_nearby(self, warm_start: Ints | None, length: float) -> Costs | None:
+    def _run_nearby(self, warm_start: Ints | None) -> Costs | None:
         board, budget = self._board, self.budget
         nearby = Nearby(board, budget, self._population, self._tethered, self._cooling, self._rng)
         baseline = starting_schedule(board.instance, None, None)
         origin = baseline if warm_start is None else warm_start
+        length = shortest = self._given.first_round_sweeps * budget.guessed_sweep
         while budget.is_open:
             if (costs := self._narrowed()) is not None:
                 return costs
             nearby.run_rounds(self._completed(origin), min(length, self._longest))
-            shortest = self._given.first_round_sweeps * budget.sweep
             origin, length = baseline, nearby.next_length(length, shortest)
         return None
 

@@ -230,5 +230,9 @@ def test_the_conflict_has_nothing_to_spare():
     document["Resources"]["Crew"]["max"] = [2, 0, 0.5, 2]
     instance = load(document)
     *_, conflict = shrink_conflict(instance, np.ones(instance.num_options, dtype=bool), 60)
-    assert conflict == ["Crew in period 2: maximum 0", "Crew in period 3: maximum 0.5"]
+    assert conflict == [
+        "Crew in period 2: maximum 0",
+        "Crew in period 3: maximum 0.5",
+        "involved: Line; at best, Crew in period 2 is 1 over",
+    ]
     assert not evaluate(instance, [0, 3, 3]).is_valid
