@@ -1,12 +1,18 @@
 """The settings of a run."""
 
+import difflib
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
 
 from rte_maint.errors import InputError
 from rte_maint.host.cores import allowed_cores
+from rte_maint.problem.instance import Instance
 
 PAPER_METHODS = ("full", "full+sep", "full+subs", "cgen", "cgen+subs", "cgen+best")
 METHODS = ("auto", "search", *PAPER_METHODS)
@@ -14,6 +20,14 @@ SOLVERS = ("auto", "cplex", "scip", "highs")
 NO_GOODS = ("strong", "plain")
 OPTIMAL_GAP = 1e-6
 DEFAULT_SECONDS = 15 * 60.0
+_TYPES: dict[str, tuple[type | tuple[type, ...], str]] = {
+    **dict.fromkeys(("time_limit", "gap", "stagnation", "move_cost"), (Real, "a number")),
+    **dict.fromkeys(("seed", "threads", "max_moves"), (Integral, "a whole number")),
+    **dict.fromkeys(("first_valid", "big_m", "fewest_moves"), ((int, np.bool_), "True or False")),
+    "iterations": (Real, "a number"),
+    "parameters": (Mapping, "a mapping of names to values"),
+    "write_model": ((str, os.PathLike), "a path"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +53,19 @@ class Options:
     parameters: Mapping[str, str] = field(default_factory=dict)
     """For the MILP solver, in its own names."""
     write_model: str | os.PathLike[str] | None = None
+    max_moves: int | None = None
+    """At most this many interventions leave their start in the baseline."""
+    fewest_moves: bool = False
+    """Move as few as possible, and among those plans take the cheapest."""
+    move_cost: float = 0.0
+    """Each move must lower the objective by this much."""
 
     def __post_init__(self) -> None:
+        self._check_types()
+        if self.max_moves is not None and self.max_moves < 0:
+            raise InputError(f"max moves must be zero or more, not {self.max_moves}")
+        if not 0 <= self.move_cost < math.inf:
+            raise InputError(f"move cost must be zero or more, and finite, not {self.move_cost}")
         for name, choices in (("method", METHODS), ("solver", SOLVERS), ("no_good", NO_GOODS)):
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
@@ -58,6 +83,36 @@ class Options:
                 raise InputError(f"--write-model needs a --method of {', '.join(PAPER_METHODS)}")
             if not os.fspath(self.write_model).lower().endswith((".lp", ".mps")):
                 raise InputError(f"{self.write_model}: a model's name ends in .lp or .mps")
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> "Options":
+        known = [each.name for each in fields(cls)]
+        for name in sorted(keywords.keys() - known):
+            nearest = difflib.get_close_matches(name, known, n=1)
+            hint = f"did you mean {nearest[0]!r}?" if nearest else f"it has {', '.join(known)}"
+            raise TypeError(f"solve has no option {name!r}: {hint}")
+        return cls(**keywords)
+
+    def applied_to(self, instance: Instance) -> Instance:
+        """With the settings on moves among its terms."""
+        given: dict[str, Any] = {}
+        if self.max_moves is not None:
+            given["max_moves"] = int(self.max_moves)
+        if self.fewest_moves:
+            given["fewest_moves"] = True
+        if self.move_cost:
+            given["move_cost"] = float(self.move_cost)
+        if given and instance.terms.baseline is None:
+            name = next(iter(given)).replace("_", "-")
+            raise InputError(f"--{name} needs a baseline, against which moves are counted")
+        return instance.with_terms(**given) if given else instance
+
+    def _check_types(self) -> None:
+        for name, (kind, words) in _TYPES.items():
+            value = getattr(self, name)
+            is_unset = value is None and getattr(Options, name, ...) is None
+            if not (is_unset or isinstance(value, kind)):
+                raise TypeError(f"{name} must be {words}, not {value!r}")
 
     @property
     def aimed_gap(self) -> float:

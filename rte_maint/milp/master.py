@@ -2,7 +2,8 @@
 
     minimise  (alpha * sum of mean risks + (1 - alpha) * sum of e_t) / T,   e_t >= 0
 
-Each method adds its own way to hold e_t >= Q_k(risk lists less their means).
+The cost of moves from a baseline is added to that. Each method adds its own way to hold
+e_t >= Q_k(risk lists less their means).
 """
 
 from dataclasses import dataclass
@@ -88,14 +89,22 @@ class Period:
 class Master:
     """There is a binary for each allowed option: "starts at s", or "has started by s"."""
 
-    def __init__(self, instance: Instance, allowed: Bools, scaling: Scaling | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        allowed: Bools,
+        scaling: Scaling | None = None,
+        *,
+        may_cumulate: bool = True,
+    ) -> None:
         """Without a scaling, the risks are the instance's own."""
         self.instance, self.allowed = instance, allowed
         self.scaling = scaling or Scaling.unchanged(instance, allowed)
         self.builder = ModelBuilder()
         self._options = np.flatnonzero(allowed)
-        self._add_starts()
+        self._add_starts(may_cumulate)
         self._add_rules()
+        self._add_move_limit()
         self.periods = self._add_excesses() if instance.alpha < 1 else []
 
     def schedule(self, values: Floats) -> Ints:
@@ -128,12 +137,29 @@ class Master:
         total = weights @ self._encoding
         return Row(np.flatnonzero(total), total[total != 0], lower)
 
-    def _add_starts(self) -> None:
+    def count_moves(self) -> tuple[Floats, int]:
+        """Weights of the first columns, and a constant, that give the number of moves.
+
+        It counts those that stay, which takes one start of each and not all the others.
+        """
+        instance = self.instance
+        may_move = np.logical_or.reduceat(instance.option_is_move, instance.first_option[:-1])
+        stays = may_move[instance.option_intervention] & ~instance.option_is_move
+        return -1.0 * stays @ self._encoding, int(may_move.sum())
+
+    def _add_move_limit(self) -> None:
+        """The number of moves <= max_moves."""
+        if (limit := self.instance.terms.max_moves) is not None:
+            weights, constant = self.count_moves()
+            if limit < constant:
+                self.builder.add_rows(weights[None], upper=limit - constant)
+
+    def _add_starts(self, may_cumulate: bool) -> None:
         """Each intervention starts once. With cumulative variables z, x_s = z_s - z_(s-1) >= 0."""
         instance, options = self.instance, self._options
         owners = self._owners = instance.option_intervention[options]
         spans = np.bincount(owners, instance.option_duration[options] - LONG_DURATION)
-        self._is_cumulative = spans[owners] >= 0
+        self._is_cumulative = may_cumulate & (spans[owners] >= 0)
         later = np.flatnonzero(self._is_cumulative[1:] & (owners[1:] == owners[:-1])) + 1
         shape = instance.num_options, len(options)
         self._encoding = matrix_of(options, np.arange(len(options)), 1.0, shape) - matrix_of(

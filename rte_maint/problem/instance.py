@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rte_maint.errors import InputError
+from rte_maint.problem.terms import Terms
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
@@ -96,6 +97,9 @@ class Instance:
     """(risk lists,): where each list begins in `risk_values`."""
     risk_values: Floats
     """The values of all risk lists. See `risk_matrix`."""
+    terms: Terms = dataclasses.field(default_factory=Terms)
+    period_labels: tuple[str, ...] = ()
+    """The date on which each period begins, if a calendar is known."""
 
     def __post_init__(self) -> None:
         if not 0 < self.quantile <= 1:
@@ -118,6 +122,10 @@ class Instance:
             alpha=self.alpha if alpha is None else alpha,
             quantile=self.quantile if quantile is None else quantile,
         )
+
+    def with_terms(self, **changes: Any) -> "Instance":
+        """The same instance with other values for some fields of `terms`."""
+        return dataclasses.replace(self, terms=dataclasses.replace(self.terms, **changes))
 
     @property
     def num_interventions(self) -> int:
@@ -173,6 +181,19 @@ class Instance:
         ).astype(np.float64)
 
     @cached_property
+    def option_is_move(self) -> Bools:
+        """(options,): whether it takes its intervention from a start in the baseline."""
+        if self.terms.baseline is None:
+            return np.zeros(self.num_options, dtype=bool)
+        before = self.terms.baseline[self.option_intervention]
+        return (before != UNSCHEDULED) & (before != self.option_start)
+
+    @property
+    def option_move_cost(self) -> Floats:
+        """(options,): in units of the objective times the number of periods."""
+        return np.where(self.option_is_move, float(self.terms.move_cost) * self.num_periods, 0.0)
+
+    @cached_property
     def cell_option(self) -> Ints:
         """(cells,)"""
         return np.repeat(np.arange(self.num_options), self.option_duration)
@@ -224,6 +245,11 @@ class Instance:
             pairs[pair] = self.seasons[rule.season] | pairs.get(pair, False)
         return {pair: periods for pair, periods in pairs.items() if periods.any()}
 
+    def name_period(self, period: int) -> str:
+        """For messages: its number from one, and its date if that is known."""
+        has_date = 0 <= period < len(self.period_labels)
+        return f"{period + 1} ({self.period_labels[period]})" if has_date else str(period + 1)
+
     def risk_matrix(self, period: int, lists: Ints) -> Floats:
         """(len(lists), scenarios): a copy of some risk lists of one period."""
         scenarios = np.arange(self.num_scenarios[period])
@@ -242,6 +268,10 @@ class Instance:
     def options_of(self, starts: Ints) -> Ints:
         """The option of each intervention in a complete schedule."""
         return self.first_option[:-1] + starts
+
+    def count_moves(self, starts: Ints) -> int:
+        """Of a complete schedule, against the baseline."""
+        return int(self.option_is_move[self.options_of(starts)].sum())
 
     def cells_of(self, options: Ints) -> Ints:
         """The cells of these options, end to end."""
