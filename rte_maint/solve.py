@@ -21,6 +21,7 @@ from rte_maint.problem.pinning import (
     pinned_options,
     starting_schedule,
 )
+from rte_maint.problem.schedules import as_schedule
 from rte_maint.result import Observer, Result
 from rte_maint.runtime.endings import Done, Failed, Refused
 from rte_maint.runtime.process import Inbox, WorkerProcess
@@ -106,6 +107,8 @@ class Run:
     ) -> Result:
         options, deadline = self._options, self.deadline(instance)
         instance = options.applied_to(instance)
+        warm_start = None if warm_start is None else as_schedule(instance, warm_start)
+        fixed = None if fixed is None else as_schedule(instance, fixed)
         allowed, pinned = allowed_options(instance, fixed), pinned_options(instance, fixed)
         start = starting_schedule(instance, warm_start, fixed)
         num_pins = 0 if fixed is None else int((np.asarray(fixed) != UNSCHEDULED).sum())

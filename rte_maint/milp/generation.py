@@ -9,7 +9,7 @@ from rte_maint.milp.backends.interface import Callbacks
 from rte_maint.milp.claims import Claims
 from rte_maint.milp.linear import Row
 from rte_maint.milp.master import Master, Period
-from rte_maint.milp.scenario_rows import ScenarioRows
+from rte_maint.milp.scenario_rows import CompactRows, ScenarioRows
 from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality
 from rte_maint.state.board import Board, Scored
@@ -47,13 +47,14 @@ class QuantileCallbacks(Callbacks):
         claims: Claims,
         no_good: NoGood | None,
         separation: Separation | None,
-        scenario_rows: Sequence[ScenarioRows] = (),
+        scenario_rows: Sequence[ScenarioRows | CompactRows] = (),
     ) -> None:
         self.num_lazy_rows = self.num_cuts = 0
         self.has_lazy_rows = no_good is not None and bool(master.periods)
         self.has_cuts = separation is not None and bool(master.periods)
         self._board, self._master, self._claims = board, master, claims
         self._no_good, self._separation, self._scenario_rows = no_good, separation, scenario_rows
+        self.has_scenario_rows = bool(scenario_rows)
         self._root_rounds = 0
         self._given: Scored | None = None
 

@@ -130,7 +130,9 @@ class Proof:
         threads = 1 if options.method == "auto" else options.num_threads
         # Without the constant, the solver's gap is not ours. The callbacks stop it at ours.
         gap = 0.0 if scaling.constant else SOLVER_GAP_SHARE * board.target_gap
-        backend = self._kind(model, Settings(gap, threads, options.seed, self._parameters))
+        needs_presolve = not (self._recipe.is_compact and callbacks.has_scenario_rows)
+        settings = Settings(gap, threads, options.seed, self._parameters, needs_presolve)
+        backend = self._kind(model, settings)
         callbacks.forget_given()
         outcome = backend.solve(callbacks, board.seconds_left)
         callbacks.report_bound(outcome.bound)

@@ -74,7 +74,7 @@ def empty_state(instance: Instance, tables: Tables, rng: np.random.Generator) ->
     """A state in which nothing runs."""
     count, periods = instance.num_interventions, instance.num_periods
     totals = aligned_zeros(int(tables.first_scenario[-1]), np.int32)
-    for period, scenarios in enumerate(instance.num_scenarios):
+    for period, scenarios in enumerate(tables.num_watched):
         totals[tables.first_scenario[period] + scenarios : tables.first_scenario[period + 1]] = (
             PADDING
         )

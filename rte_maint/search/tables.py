@@ -62,6 +62,8 @@ class Tables(Struct):
     rows: Int32s
     first_scenario: Int64s
     """(periods + 1,): where each period's padded row begins in a schedule's totals."""
+    num_watched: Int32s
+    """(periods,): the scenarios in that row."""
     rank: Int32s
     unit_cost: float
     """The cost of one integer unit of excess."""
@@ -93,7 +95,13 @@ class Tables(Struct):
     """(pairs, periods + 1): how many periods before this one the pair is excluded in."""
 
 
-def build_tables(instance: Instance, allowed: Bools, costs: Costs | None = None) -> Tables:
+def build_tables(
+    instance: Instance,
+    allowed: Bools,
+    costs: Costs | None = None,
+    watched: list[Ints] | None = None,
+) -> Tables:
+    """`watched` has the scenarios to follow in each period, by default all."""
     """With narrowed `costs`, penalties take up none of the integers' range."""
     tables = Tables(
         num_interventions=instance.num_interventions,
@@ -107,7 +115,8 @@ def build_tables(instance: Instance, allowed: Bools, costs: Costs | None = None)
     _add_slots(tables, instance)
     _add_spans(tables, instance)
     _add_blocks(tables, instance)
-    _add_risk(tables, instance, costs or Costs.of(instance, allowed))
+    watched = watched or [np.arange(count) for count in instance.num_scenarios]
+    _add_risk(tables, instance, costs or Costs.of(instance, allowed), watched)
     _add_resources(tables, instance)
     _add_exclusions(tables, instance)
     return tables
@@ -184,8 +193,9 @@ def _by_slot(tables: Tables, by_cell: Ints | Floats) -> Any:
     return values
 
 
-def _add_risk(tables: Tables, instance: Instance, costs: Costs) -> None:
-    widths, weight = padded(instance.num_scenarios), 1 - instance.alpha
+def _add_risk(tables: Tables, instance: Instance, costs: Costs, watched: list[Ints]) -> None:
+    counts = np.array([len(scenarios) for scenarios in watched])
+    widths, weight = padded(counts), 1 - instance.alpha
     varying = instance.varying_lists(costs.allowed) if weight else []
     swing, lone_excess = np.zeros((2, instance.num_risk_lists))
     for period, lists in enumerate(varying):
@@ -202,7 +212,7 @@ def _add_risk(tables: Tables, instance: Instance, costs: Costs) -> None:
     rows = aligned_zeros(int(first_row[-1]), np.int32)
     for period, lists in enumerate(varying):
         is_kept = swing[lists] > 0
-        centred = costs.centred_matrix(period, lists)
+        centred = costs.centred_matrix(period, lists)[:, watched[period]]
         centred = centred if is_kept.all() else centred[is_kept]
         places = first_row[lists[is_kept], None] + np.arange(centred.shape[1])
         rows[places] = np.rint(centred * (weight / unit_cost))
@@ -211,7 +221,7 @@ def _add_risk(tables: Tables, instance: Instance, costs: Costs) -> None:
     tables.slot_row = _by_slot(tables, list_row[instance.cell_risk])
     tables.lone_excess = _by_slot(tables, weight * lone_excess.clip(0)[instance.cell_risk])
     tables.rows = rows
-    tables.first_scenario = offsets(widths)
+    tables.first_scenario, tables.num_watched = offsets(widths), counts
     tables.rank = instance.quantile_rank
     tables.unit_cost = unit_cost
 

@@ -19,6 +19,7 @@ from rte_maint.search.population import Population
 from rte_maint.search.spreads import is_worth_narrowing, spreads_of
 from rte_maint.search.tables import build_tables
 from rte_maint.search.tether import TetheredAnnealer
+from rte_maint.search.watching import watched_scenarios, widen
 from rte_maint.state.board import Board
 
 
@@ -51,9 +52,10 @@ def search(
     """Improve the board's schedule until the time or the iterations are spent."""
     instance, began, moves = board.instance, time.monotonic(), 0
     costs: Costs | None = Costs.of(instance, without_self_exclusions(instance, board.allowed))
+    watched = watched_scenarios(instance, board.allowed)
     with ThreadPoolExecutor(options.num_threads) as pool:
         while costs is not None:
-            team = _Team(board, options, parameters or SearchParameters(), pool, costs)
+            team = _Team(board, options, parameters or SearchParameters(), pool, costs, watched)
             team.budget.carry_on(began, moves)
             costs = team.run(warm_start)
             moves, warm_start = team.budget.moves, None
@@ -74,7 +76,9 @@ class _Team:
         parameters: SearchParameters,
         pool: ThreadPoolExecutor,
         costs: Costs,
+        watched: list[Ints],
     ) -> None:
+        self._watched = watched
         self._board, self._given, self._num_threads = board, parameters, options.num_threads
         instance = board.instance
         self._costs, self._allowed = costs, costs.allowed
@@ -82,7 +86,7 @@ class _Team:
             np.add.reduceat(self._allowed, instance.first_option[:-1]) > 1
         )
         self._rng = np.random.default_rng(options.seed % 2**64)
-        tables = build_tables(instance, self._allowed, costs)
+        tables = build_tables(instance, self._allowed, costs, watched)
         spreads, fine_spreads = spreads_of(instance, tables, self._allowed)
         shared, rngs = (
             (instance, tables, spreads, self._movable),
@@ -100,7 +104,8 @@ class _Team:
             self._longest = options.stagnation / parameters.rounds_per_stagnation
 
     def run(self, warm_start: Ints | None) -> Costs | None:
-        """Ends early with narrower costs to go on from, once a schedule rules penalties out."""
+        """Ends early with the costs for new tables, once a schedule rules penalties out or needs
+        scenarios that were not watched."""
         board, budget, given = self._board, self.budget, self._given
         if not len(self._movable):
             board.offer(self._completed(None))
@@ -142,6 +147,8 @@ class _Team:
     def _narrowed(self) -> Costs | None:
         if self._board.seeks_fewer_moves or (best := self._board.best) is None:
             return None
+        if widen(self._watched, self._board.instance, best):
+            return self._costs
         costs = self._costs.narrowed(best.objective)
         return costs if is_worth_narrowing(self._costs, costs) else None
 

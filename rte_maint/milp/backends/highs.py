@@ -41,6 +41,7 @@ class HighsBackend(Backend):
         self._lazy_rows: list[Row] = []
         # Its MIP gains little from more threads.
         ours = {"output_flag": False, "threads": 1, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}
+        highs.setOptionValue("presolve", "choose" if settings.needs_presolve else "off")
         for name, value in {**ours, "random_seed": settings.solver_seed}.items():
             highs.setOptionValue(name, value)
         for name, text in settings.parameters.items():

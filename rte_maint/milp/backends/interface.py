@@ -23,6 +23,9 @@ class Settings:
     seed: int = 0
     parameters: Mapping[str, str] = field(default_factory=dict)
     """In the solver's own names. They win over ours."""
+    needs_presolve: bool = True
+    """False where the presolve of HiGHS, and the restarts that come with it, cost more than they
+    save. The other solvers ignore it."""
 
     @property
     def solver_seed(self) -> int:
@@ -30,7 +33,7 @@ class Settings:
         return self.seed % 2_000_000_000
 
 
-WITHOUT_PRESOLVE = Settings(parameters={"presolve": "off"})
+WITHOUT_PRESOLVE = Settings(needs_presolve=False)
 """For HiGHS, whose presolve takes far longer than its LP on a large model of moves."""
 
 
