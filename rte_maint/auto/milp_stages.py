@@ -21,6 +21,8 @@ FEW_SCENARIOS = 16
 """Up to this many, a binary per scenario beats lazy constraints."""
 EASY_GAP = 0.003
 """Branch and bound is taken to close about this much of a relative gap."""
+LAZY_SHARE = 0.05
+"""Lazy constraints add little to the first cuts, so it begins only once those have converged."""
 WIDE_GAP = 0.05
 WIDE_GAP_SHARE = 0.02
 """Past that gap, it is worth trying only where it takes at most this share of the time left."""
@@ -80,7 +82,8 @@ class Branching:
         is_wide = relative_gap(target(board), root) > WIDE_GAP
         if run or seconds < board.seconds_left * (WIDE_GAP_SHARE if is_wide else 1):
             recipe = Recipe(is_full, False, None if is_full else "trimmed", tuple(cuts), is_full)
-            yield Bid(self._reach(root), seconds, lambda: self.begin(recipe, allowed, root))
+            bound = root + (1 if is_full else LAZY_SHARE) * (self._reach(root) - root)
+            yield Bid(bound, seconds, lambda: self.begin(recipe, allowed, root))
 
     def _reach(self, bound: float) -> float:
         gap = relative_gap(target(self._board), bound)

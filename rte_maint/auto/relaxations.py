@@ -64,13 +64,13 @@ class Relaxations:
 
     def linear_cuts(self) -> tuple[float, list[tuple[Floats, Floats]]]:
         """The best bound from cuts that a MILP can take, and those: prices, and constants."""
-        bound = self._first.record.best
+        bounds = [self._first.record.best]
         cuts = [(self._cuts.prices, np.zeros(self._board.instance.num_periods))]
         for climb in self._climbs():
-            if isinstance(part := climb.parts[0], PeriodCuts) and climb.record.best > bound:
-                bound = climb.record.best
-                cuts[1:] = [part.proven]
-        return bound, cuts
+            if isinstance(part := climb.parts[0], PeriodCuts) and climb.record.best > bounds[0]:
+                bounds.append(climb.record.best)
+                cuts.append(part.proven)
+        return max(bounds), cuts
 
     def _climbs(self) -> list[Climb]:
         return [self._first, *(ladder.climb for ladder in self._ladders if ladder.climb)]

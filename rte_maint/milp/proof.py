@@ -2,6 +2,7 @@
 
 import enum
 import math
+from dataclasses import replace
 
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends.interface import Backend, Outcome, Settings
@@ -130,8 +131,9 @@ class Proof:
         threads = 1 if options.method == "auto" else options.num_threads
         # Without the constant, the solver's gap is not ours. The callbacks stop it at ours.
         gap = 0.0 if scaling.constant else SOLVER_GAP_SHARE * board.target_gap
-        needs_presolve = not (self._recipe.is_compact and callbacks.has_scenario_rows)
-        settings = Settings(gap, threads, options.seed, self._parameters, needs_presolve)
+        settings = Settings(gap, threads, options.seed, self._parameters)
+        if self._recipe.is_compact and callbacks.has_scenario_rows:
+            settings = replace(settings, needs_presolve=False, keeps_few_cuts=True)
         backend = self._kind(model, settings)
         callbacks.forget_given()
         outcome = backend.solve(callbacks, board.seconds_left)

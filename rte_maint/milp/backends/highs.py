@@ -18,6 +18,7 @@ INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 """No model here is unbounded."""
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kIterationLimit, Status.kSolutionLimit)
 CUT_OFF = (Status.kObjectiveBound, Status.kObjectiveTarget)
+FEW_CUTS = {"mip_pool_soft_limit": 100, "mip_lp_age_limit": 3}
 
 _scheduler = threading.local()
 
@@ -42,6 +43,7 @@ class HighsBackend(Backend):
         # Its MIP gains little from more threads.
         ours = {"output_flag": False, "threads": 1, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}
         highs.setOptionValue("presolve", "choose" if settings.needs_presolve else "off")
+        ours.update(FEW_CUTS if settings.keeps_few_cuts else {})
         for name, value in {**ours, "random_seed": settings.solver_seed}.items():
             highs.setOptionValue(name, value)
         for name, text in settings.parameters.items():

@@ -26,6 +26,8 @@ class Settings:
     needs_presolve: bool = True
     """False where the presolve of HiGHS, and the restarts that come with it, cost more than they
     save. The other solvers ignore it."""
+    keeps_few_cuts: bool = False
+    """For HiGHS too. Its cuts on big-M rows are dense, and slow every node."""
 
     @property
     def solver_seed(self) -> int:
