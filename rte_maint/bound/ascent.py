@@ -32,6 +32,8 @@ class Pacing:
     """Soft minima cost the bound about this share of the gap, times the pace."""
     head_start: int
     """The pace is head_start / (step + head_start)."""
+    follows_spreads: bool = False
+    """Whether each intervention has a temperature in proportion to its risks."""
 
 
 class Part(Protocol):
@@ -76,6 +78,7 @@ class Ascent:
         duration = max(1.0, instance.option_duration.mean())
         interval = max([LEAST_STEPS, *(part.steps_per_proof for part in self._parts)])
         lagging = Cut.zero(instance)
+        spreads = relaxation.relative_spreads() if self._pacing.follows_spreads else 1.0
         for count in itertools.count(1):
             pace = self._pacing.head_start / (count + self._pacing.head_start)
             averaging = 1 / max(1, AVERAGED_SHARE * count)
@@ -87,7 +90,7 @@ class Ascent:
             speeds = temperature / np.maximum(swings * (count > 1), temperature)
             lagging.prices += speeds[instance.risk_intervention] * (cut.prices - lagging.prices)
             lagging.costs += speeds[instance.option_intervention] * (cut.costs - lagging.costs)
-            self.point = relaxation.respond(lagging, multipliers, temperature)
+            self.point = relaxation.respond(lagging, multipliers, temperature * spreads)
 
             self.multipliers += averaging * (multipliers - self.multipliers)
             slope = relaxation.overloads(self.point)

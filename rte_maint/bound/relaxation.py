@@ -19,6 +19,7 @@ from rte_maint.rules.rows import all_rules
 ROUNDING = 1e-12
 """Of the size of a sum's terms: covers its error in double precision."""
 TYPICAL_SHARE = 0.2
+LEAST_SPREAD = 0.1
 
 
 @dataclass(eq=False)
@@ -70,16 +71,28 @@ class Relaxation:
     def num_rules(self) -> int:
         return len(self._limits)
 
-    def respond(self, cut: Cut, multipliers: Floats, temperature: float) -> Point:
-        """Each intervention takes a mix of its near-cheapest starts."""
+    def respond(self, cut: Cut, multipliers: Floats, temperature: Floats | float) -> Point:
+        """Each intervention takes a mix of its near-cheapest starts. A temperature for each
+        option must agree within an intervention."""
         instance, weight = self.instance, 1 - self.instance.alpha
         prices = weight * cut.prices[instance.slots.risk] + self._columns @ multipliers
         costs = self._base + weight * cut.costs + self._ranges.option_sums(prices)
         if toll := self._toll(costs):
             costs += toll * instance.option_is_move
-        shares = soften(costs, instance.first_option, temperature)
+        shares = soften(costs / temperature, instance.first_option, 1.0)
         slots = self._ranges.slot_sums(shares).clip(0, 1)
         return Point(shares, slots, sums_by(instance.slots.risk, slots, len(cut.prices)))
+
+    def relative_spreads(self) -> Floats:
+        """(options,): how much the ranges of its lists vary over the intervention's starts,
+        against the mean of all. Cuts through the origin move its costs in that proportion."""
+        instance = self.instance
+        ranges = self._ranges.option_sums(instance.risk_range[instance.slots.risk])
+        edges = instance.first_option[1:-1]
+        pairs = zip(np.split(ranges, edges), np.split(self.allowed, edges), strict=True)
+        spreads = np.array([part[is_allowed].std() for part, is_allowed in pairs])
+        shares = spreads / spreads.mean() if spreads.any() else np.ones(len(spreads))
+        return np.maximum(shares, LEAST_SPREAD)[instance.option_intervention]
 
     def overloads(self, point: Point) -> Floats:
         """(rules,): positive where the point breaks the rule."""

@@ -13,9 +13,9 @@ from rte_maint.quantile.trimmed import TrimmedSeparator
 HEAD_START = 8
 CUT_PACE = 2.0
 """The n-th cut joins the average with a weight of CUT_PACE / (n + HEAD_START)."""
-POINT_PACE = 0.3
+POINT_PACE = 0.15
 STEPS_PER_CUT = 3
-PACING = Pacing(softness=1.0, head_start=20)
+PACING = Pacing(softness=1.0, head_start=30, follows_spreads=True)
 
 
 class TrimmedCuts:
