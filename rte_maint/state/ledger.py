@@ -38,10 +38,6 @@ class Ledger:
         self._trusts_bounds = True
 
     @property
-    def is_satisfied(self) -> bool:
-        return self.met_goal is not None
-
-    @property
     def met_goal(self) -> str | None:
         """The user's reason to stop that holds, if any."""
         board, options, now = self.board, self._options, time.monotonic()
