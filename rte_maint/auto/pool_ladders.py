@@ -42,7 +42,6 @@ class _PoolLadder(Ladder):
         """`replan` chooses the pools anew, for the leader's fractional schedule."""
         super().__init__(board, relaxation, leader)
         self._planner, self._replan = planner, replan
-        self._first_bound = board.bound + RATING_FACTOR * planner.gain
         self._rung = self._rung_after(0, math.inf)
 
     @abstractmethod
@@ -87,7 +86,8 @@ class SpectralLadder(_PoolLadder):
     _widths = tuple(NARROW_WINDOW << doublings for doublings in range(4))
 
     def _first_bid(self) -> float:
-        return self._first_bound
+        """On top of the present bound, as the multipliers were still rising at the rating."""
+        return self._board.bound + RATING_FACTOR * self._planner.gain
 
     def _spans(self, width: int) -> list[Span]:
         return self._planner.spectral(width)
