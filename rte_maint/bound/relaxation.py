@@ -59,7 +59,7 @@ class Relaxation:
         sizes = (abs(instance.risk_mean) + instance.risk_range)[instance.slots.risk]
         margins = self._ranges.option_sums(sizes).clip(0) + self._ranges.errors(sizes)
         self._safe_base = self._base - ROUNDING * (margins + instance.option_move_cost)
-        least = np.minimum.reduceat(np.where(allowed, margins, np.inf), instance.first_option[:-1])
+        least = least_by_intervention(instance, allowed, margins)
         self.size = TYPICAL_SHARE * float(least.sum()) / instance.num_periods
         """A guess at the size of the objective."""
         self._set_rules()
