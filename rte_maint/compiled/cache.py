@@ -36,6 +36,12 @@ class KernelCache(caching.NullCache):
         # Read now, as the sources may be edited before the first call.
         self._sources = _source_digest(self._package)
 
+    def has(self, sig: Any, target_context: Any) -> bool:
+        """Whether there is a file, which may yet prove damaged."""
+        with suppress(OSError):
+            return self._path(sig, target_context.codegen()).exists()
+        return False
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
         with suppress(Exception):

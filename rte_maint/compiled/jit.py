@@ -22,6 +22,11 @@ def hot_kernel(function: Callable[..., Any]) -> Any:
     return _cached(_jit(function, _nrt=False, forceinline=False, no_cpython_wrapper=False))
 
 
+def uncallable_kernel(function: Callable[..., Any]) -> Any:
+    """A `hot_kernel` without the wrapper through which Python would call it."""
+    return _cached(_jit(function, _nrt=False, forceinline=False, no_cpython_wrapper=True))
+
+
 def inlined(function: Callable[..., Any]) -> Any:
     """A part of a kernel that allocates no array and melts into its callers. Not for Python."""
     return _jit(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)

@@ -6,7 +6,7 @@ of their time on set-up and remainders there. LLVM maps these to the SIMD width 
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any, TypeAlias
 
 from llvmlite import ir
 from numba import extending, types
@@ -27,16 +27,19 @@ def padded(count: Any) -> Any:
     return -(-count // LANES) * LANES
 
 
-class _Lanes(types.Type):
+class Lanes(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         self.is_real = isinstance(dtype, types.Float)
         super().__init__(f"Lanes({dtype})")
 
 
-@register_model(_Lanes)
+Float32Lanes: TypeAlias = Annotated[Any, Lanes(types.float32)]
+
+
+@register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
         super().__init__(manager, lanes, ir.VectorType(element, LANES))
 
@@ -49,9 +52,9 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, pointer_ty
     return builder.bitcast(builder.gep(data, [index]), pointer_type)
 
 
-def _spread(context: Any, builder: Any, value: Any, given: Any, lanes: _Lanes) -> Any:
+def _spread(context: Any, builder: Any, value: Any, given: Any, lanes: Lanes) -> Any:
     """A vector as it is, or a number in every lane."""
-    if isinstance(given, _Lanes):
+    if isinstance(given, Lanes):
         return value
     empty = context.get_value_type(lanes)(ir.Undefined)
     index = ir.IntType(32)
@@ -66,7 +69,7 @@ def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[A
     return [_spread(context, builder, value, kind, signature.args[0]) for value, kind in pairs]
 
 
-def _is_above(builder: Any, lanes: _Lanes, left: Any, right: Any) -> Any:
+def _is_above(builder: Any, lanes: Lanes, left: Any, right: Any) -> Any:
     return (builder.fcmp_ordered if lanes.is_real else builder.icmp_signed)(">", left, right)
 
 
@@ -83,11 +86,10 @@ def load(_: Any, pointer: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        return builder.load(
-            _address(context, builder, signature, values, vector.as_pointer()), align=4
-        )
+        address = _address(context, builder, signature, values, vector.as_pointer())
+        return builder.load(address, align=pointer.dtype.bitwidth // 8)
 
-    return _Lanes(pointer.dtype)(pointer, types.int64), generate
+    return Lanes(pointer.dtype)(pointer, types.int64), generate
 
 
 @intrinsic
@@ -96,7 +98,7 @@ def store(_: Any, pointer: Any, index: Any, lanes: Any) -> Any:
         address = _address(context, builder, signature, values, values[2].type.as_pointer())
         builder.store(values[2], address, align=4)
 
-    return types.void(pointer, types.int64, _Lanes(pointer.dtype)), generate
+    return types.void(pointer, types.int64, Lanes(pointer.dtype)), generate
 
 
 @intrinsic
@@ -126,7 +128,7 @@ def splat(_: Any, number: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _spread(context, builder, values[0], number, signature.return_type)
 
-    return _Lanes(number)(number), generate
+    return Lanes(number)(number), generate
 
 
 @intrinsic
@@ -152,26 +154,61 @@ def bits_above(_: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic
-def keep(_: Any, lanes: Any, bits: Any) -> Any:
-    """The lanes whose bit is set, and zero in the others."""
+def choose(_: Any, bits: Any, chosen: Any, otherwise: Any) -> Any:
+    """The lanes of `chosen` whose bit is set, and elsewhere `otherwise`, which may be a number."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector, word = values
-        mask = builder.trunc(word, ir.IntType(LANES))
+        mask = builder.trunc(values[0], ir.IntType(LANES))
         mask = builder.bitcast(mask, ir.VectorType(ir.IntType(1), LANES))
-        return builder.select(mask, vector, vector.type(None))
+        others = _spread(context, builder, values[2], otherwise, chosen)
+        return builder.select(mask, values[1], others)
 
-    return lanes(lanes, bits), generate
+    return chosen(types.int64, chosen, otherwise), generate
+
+
+@inlined
+def keep(lanes: Any, bits: int) -> Any:
+    """The lanes whose bit is set, and zero in the others."""
+    return choose(bits, lanes, 0.0)
+
+
+@inlined
+def bits_between(first: int, end: int) -> int:
+    """A bit for each lane in [first, end), where first <= end. Both may lie outside the lanes."""
+    return (1 << min(max(end, 0), LANES)) - (1 << min(max(first, 0), LANES))
+
+
+def _conversion(dtype: Any) -> Any:
+    def convert(_: Any, lanes: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            resize = builder.fpext if dtype == types.float64 else builder.fptrunc
+            build = resize if lanes.is_real else builder.sitofp
+            return build(values[0], context.get_value_type(signature.return_type))
+
+        return Lanes(dtype)(lanes), generate
+
+    return intrinsic(convert)
+
+
+narrow = _conversion(types.float32)
+"""Doubles or integers in single precision."""
+widen = _conversion(types.float64)
 
 
 @intrinsic
-def narrow(_: Any, lanes: Any) -> Any:
-    """Double precision as single."""
+def running_sums(_: Any, lanes: Any, earlier: Any) -> Any:
+    """Each lane plus all before it, and plus the last of the `earlier` lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.fptrunc(values[0], context.get_value_type(signature.return_type))
+        sums, zeros = values[0], values[0].type(None)
+        order = ir.VectorType(ir.IntType(32), LANES)
+        for step in (1 << shift for shift in range(LANES.bit_length() - 1)):
+            shifted = order(list(range(LANES - step, 2 * LANES - step)))
+            sums = builder.fadd(sums, builder.shuffle_vector(zeros, sums, shifted))
+        last = builder.shuffle_vector(values[1], zeros, order([LANES - 1] * LANES))
+        return builder.fadd(sums, last)
 
-    return _Lanes(types.float32)(lanes), generate
+    return lanes(lanes, lanes), generate
 
 
 @intrinsic
@@ -208,7 +245,7 @@ lane_min = _reduction("smin", "fmin")
 lane_max = _reduction("smax", "fmax")
 
 
-def _elementwise(function: Any, build: Callable[[Any, _Lanes, Any, Any], Any]) -> None:
+def _elementwise(function: Any, build: Callable[[Any, Lanes, Any, Any], Any]) -> None:
     """Let a Python operator take lanes on the left, and lanes or a number on the right."""
 
     @infer_global(function)
@@ -216,14 +253,14 @@ def _elementwise(function: Any, build: Callable[[Any, _Lanes, Any, Any], Any]) -
         key = function
 
         def generic(self, kinds: Any, keywords: Any) -> Any:
-            return kinds[0](*kinds) if isinstance(kinds[0], _Lanes) else None
+            return kinds[0](*kinds) if isinstance(kinds[0], Lanes) else None
 
-    @lower_builtin(function, _Lanes, types.Any)
+    @lower_builtin(function, Lanes, types.Any)
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return build(builder, signature.args[0], *_operands(context, builder, signature, values))
 
 
-def _arithmetic(name: str) -> Callable[[Any, _Lanes, Any, Any], Any]:
+def _arithmetic(name: str) -> Callable[[Any, Lanes, Any, Any], Any]:
     return lambda builder, lanes, a, b: getattr(builder, "f" * lanes.is_real + name)(a, b)
 
 

@@ -22,6 +22,7 @@ from numba.extending import (
 )
 
 # A field takes any array, and converts it to the type that is named here.
+Int16s: TypeAlias = Annotated[Any, np.int16]
 Int32s: TypeAlias = Annotated[Any, np.int32]
 Int64s: TypeAlias = Annotated[Any, np.int64]
 Float32s: TypeAlias = Annotated[Any, np.float32]
@@ -32,6 +33,7 @@ _WORD = ir.IntType(64)
 _FIELD_TYPES: dict[Any, Any] = {
     int: types.int64,
     float: types.float64,
+    Int16s: types.CPointer(types.int16),
     Int32s: types.CPointer(types.int32),
     Int64s: types.CPointer(types.int64),
     Float32s: types.CPointer(types.float32),

@@ -49,11 +49,12 @@ def summation_error(instance: Instance, usage: Floats) -> Floats:
 def implied_minimums(instance: Instance, most: Floats) -> Floats:
     """(periods, resources): the work that all other periods together have no room for."""
     minimums = np.empty_like(most)
+    slots = instance.slots
     for resource, loads in enumerate(instance.loads.T):
-        amounts = loads[instance.cell_load]
-        by_option = np.bincount(instance.cell_option, amounts, instance.num_options)
+        by_option = instance.sum_by_option(loads[instance.cell_load])
         demand = np.minimum.reduceat(by_option, instance.first_option[:-1]).sum()
-        is_usable = np.bincount(instance.cell_period, amounts > 0, instance.num_periods) > 0
+        users = instance.risk_period[slots.risk[loads[slots.load] > 0]]
+        is_usable = np.bincount(users, minlength=instance.num_periods) > 0
         room = np.where(is_usable, most[:, resource], 0.0)
         error = MARGIN * (np.abs(room).sum() + abs(demand))
         minimums[:, resource] = room - (room.sum() - demand) - error

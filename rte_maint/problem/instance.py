@@ -176,9 +176,7 @@ class Instance:
     @cached_property
     def option_mean(self) -> Floats:
         """(options,): the mean risk, summed over the option's periods."""
-        return np.bincount(
-            self.cell_option, self.risk_mean[self.cell_risk], minlength=self.num_options
-        ).astype(np.float64)
+        return self.sum_by_option(self.risk_mean[self.cell_risk])
 
     @cached_property
     def option_is_move(self) -> Bools:
@@ -264,6 +262,11 @@ class Instance:
         used = self.cell_risk[allowed[self.cell_option]]
         is_varying = (np.bincount(used, minlength=self.num_risk_lists) > 0) & (self.risk_range > 0)
         return [lists[is_varying[lists]] for lists in self.period_risk_lists]
+
+    def sum_by_option(self, by_cell: Floats) -> Floats:
+        sums, is_running = np.zeros(self.num_options), self.option_duration > 0
+        sums[is_running] = np.add.reduceat(by_cell, self.first_cell[:-1][is_running])
+        return sums
 
     def options_of(self, starts: Ints) -> Ints:
         """The option of each intervention in a complete schedule."""

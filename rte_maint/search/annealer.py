@@ -3,18 +3,23 @@
 import math
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
+from rte_maint.compiled.linking import link_all
 from rte_maint.problem.instance import Floats, Instance, Ints
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Forecast
-from rte_maint.search.state import State, empty_state
+from rte_maint.search.hinted import Rows
+from rte_maint.search.smoothed import Sheets
+from rte_maint.search.state import empty_state
 from rte_maint.search.sweeps import run_sweeps
 from rte_maint.search.tables import Tables
 from rte_maint.search.trial import move_to
 
-MOVES_PER_CALL = 1000
+CALL_MOVES = 20_000
+"""The most in one call. Threads then seldom need the GIL, and still stop within milliseconds."""
+EJECT_SHARE = 0.08
+RECREATE_SHARE = 0.04
 SWAP_SHARE = 0.6
 """Divided by the mean duration: long interventions seldom fit in each other's place."""
 PICK_LEVELS = 10
@@ -24,11 +29,7 @@ FLUID_RATIO = 5.0
 
 def load_kernels() -> None:
     """Compile, or load from the cache."""
-    state = State._numba_type_
-    move_to.compile((state, numba.int32[::1]))
-    run_sweeps.compile(
-        (state, numba.int64, numba.int64, numba.float64, numba.float64, numba.float64)
-    )
+    link_all()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +61,16 @@ class Annealer:
         self,
         instance: Instance,
         tables: Tables,
+        risk: Sheets | Rows,
         spreads: Floats,
         movable: Ints,
         rng: np.random.Generator,
     ) -> None:
-        self.state = empty_state(instance, tables, rng)
-        self.state.doubt[:] = spreads
+        self.state = empty_state(instance, tables, risk, rng)
+        self.state.doubt[:] = 0 if self.state.is_smoothed else spreads
         self._spreads, self._movable = spreads[movable], movable
         self._count = instance.num_interventions
+        self.state.eject_share, self.state.recreate_share = EJECT_SHARE, RECREATE_SHARE
         self.state.swap_share = SWAP_SHARE / max(1.0, instance.option_duration.mean())
 
     @property
@@ -78,18 +81,29 @@ class Annealer:
     def forget_best(self) -> None:
         self.state.best_cost = math.inf
 
+    def set_hint_rate(self, rate: float) -> None:
+        if not self.state.is_smoothed:
+            self.state.hinted.hint_rate = rate
+
     def advance(
-        self, replica: Replica, forecast: Forecast, length: float, budget: Budget
+        self,
+        replica: Replica,
+        forecast: Forecast,
+        length: float,
+        num_climates: float,
+        budget: Budget,
     ) -> Replica:
         state = self.state
         began, done = budget.spent_by(state), 0.0
         self._take_on(replica)
         self._choose_picks(forecast(0.0).temperature)
         sweep = len(self._movable)
-        num_sweeps = max(1, MOVES_PER_CALL // sweep)
         while done < 1:
+            share = min(1 / num_climates, 1 - done)
+            num_sweeps = max(1, round(min(share * length / budget.sweep, CALL_MOVES / sweep)))
             climate = forecast(done)
-            state.temperature = climate.temperature
+            state.temperature, state.reach = climate.temperature, climate.reach
+            state.ramp = climate.ramp
             run_sweeps(state, num_sweeps, sweep, climate.growth, climate.decay, climate.lightest)
             done = (budget.spent_by(state) - began) / length if budget.wait_for_core() else 1.0
         return self._replica()
@@ -113,5 +127,6 @@ class Annealer:
 
     def _choose_picks(self, temperature: float) -> None:
         shares = np.minimum(self._spreads / (FLUID_RATIO * temperature), 1)
-        self.state.picks = np.repeat(self._movable, (PICK_LEVELS * shares).astype(int) + 1)
+        is_picked = np.arange(PICK_LEVELS + 1)[:, None] <= PICK_LEVELS * shares
+        self.state.picks = self._movable[is_picked.nonzero()[1]]
         self.state.num_picks = len(self.state.picks)

@@ -17,12 +17,13 @@ class Budget:
         """`leader` is the state of the thread that never leaves."""
         self._board, self._iterations = board, iterations
         self._leader, self._sweep_moves = leader, sweep_moves
-        self._began = time.monotonic()
+        self._began = self._ready = time.monotonic()
+        self._earlier_moves = 0
         self.counts_moves = iterations is not None
 
     def carry_on(self, began: float, moves: int) -> None:
         """Count what the search has spent with earlier tables."""
-        self._began, self._leader.num_moves = began, moves
+        self._began, self._leader.num_moves, self._earlier_moves = began, moves, moves
 
     @property
     def moves(self) -> int:
@@ -47,14 +48,14 @@ class Budget:
     @property
     def sweep(self) -> float:
         """What one move for each intervention costs."""
-        moves = self._leader.num_moves
-        return self._sweep_moves * (
-            1 if self.counts_moves else self.seconds / moves if moves else FIRST_GUESS_SECONDS
-        )
+        moves = self._leader.num_moves - self._earlier_moves
+        if self.counts_moves or not moves:
+            return self.guessed_sweep
+        return self._sweep_moves * (time.monotonic() - self._ready) / moves
 
     @property
     def guessed_sweep(self) -> float:
-        """`sweep` without the clock, which after a few moves mostly measures the setting up."""
+        """`sweep` without the clock, which after a few moves mostly measures Python."""
         return self._sweep_moves * (1 if self.counts_moves else FIRST_GUESS_SECONDS)
 
     def spent_by(self, state: State) -> float:

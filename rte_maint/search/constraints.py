@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.compiled.jit import hot_kernel, inlined
+from rte_maint.compiled.jit import inlined
 from rte_maint.compiled.lanes import (
     LANES,
     bits_above,
@@ -17,21 +17,31 @@ from rte_maint.compiled.lanes import (
     splat,
     store,
 )
+from rte_maint.compiled.linking import linked
 from rte_maint.search.state import State
-from rte_maint.search.tables import Tables
 
 STEP = 0.1
 """Any violation counts as this much workload more, so that a slight one is not almost free."""
 HEAVIEST = 1e22
+SLACK_DECAY = 0.4
+"""On a ramp, capacity that is left idle lowers a weight, at up to this share of its growth."""
 
 
 @inlined
-def violation(tables: Tables, overload: Any, place: int) -> Any:
-    """How far lanes of overload lie outside their limits."""
-    if tables.has_minimums:
-        overload = max(overload, (overload + load(tables.leeway, place)) * -1.0)
-    amount = narrow(overload)
-    return choose_above(amount, 0.0, amount + STEP, 0.0)
+def _outside(state: State, overload: Any, place: int) -> Any:
+    """How far lanes of overload lie outside their limits. Inside, it is negative."""
+    if state.tables.has_minimums:
+        overload = max(overload, (overload + load(state.tables.leeway, place)) * -1.0)
+    return narrow(overload)
+
+
+@inlined
+def _penalty(state: State, outside: Any) -> Any:
+    """At a weight of one. The ramp lets a move out of a full period pay for a move into another."""
+    if state.ramp == 0:
+        return choose_above(outside, 0.0, outside + STEP, 0.0)
+    within = min(max(outside + state.ramp, 0.0), 2 * state.ramp)
+    return within * within * (0.25 / state.ramp) + max(outside - state.ramp, 0.0)
 
 
 @inlined
@@ -43,7 +53,7 @@ def clashes(state: State, pair: int, first: int, second: int) -> int:
     return state.tables.pair_periods[row + end] - state.tables.pair_periods[row + begin]
 
 
-@hot_kernel
+@linked
 def add_workload(state: State, intervention: int, sign: float) -> None:
     tables = state.tables
     option = tables.first_option[intervention] + state.start[intervention]
@@ -67,14 +77,15 @@ def workload_price(state: State, intervention: int, slot: int, period: int) -> A
         place = tables.use_resource[use] * tables.width + period
         before = load(state.overload, place)
         after = before + load(tables.use_loads, tables.first_use_load[use] + slot)
-        growth = violation(tables, after, place) - violation(tables, before, place)
+        growth = _penalty(state, _outside(state, after, place))
+        growth -= _penalty(state, _outside(state, before, place))
         prices += growth * load(state.resource_weight, place)
     return prices
 
 
-@hot_kernel
+@linked
 def estimate(state: State, intervention: int) -> float:
-    """What the intervention costs where it is, with penalties and hints.
+    """What the intervention costs where it is, with penalties and any hints.
 
     Its own workload must be out of the totals.
     """
@@ -87,8 +98,10 @@ def estimate(state: State, intervention: int) -> float:
             tables.spans[3 * span + 1],
             tables.spans[3 * span + 2],
         )
-        hints = load(state.hint, tables.first_slot[intervention] + slot)
-        prices += keep(workload_price(state, intervention, slot, period) + hints, mask)
+        slot_prices = workload_price(state, intervention, slot, period)
+        if not state.is_smoothed:
+            slot_prices += load(state.hinted.hint, tables.first_slot[intervention] + slot)
+        prices += keep(slot_prices, mask)
     cost = tables.option_cost[option] + lane_sum(prices)
     for entry in range(tables.first_rival[intervention], tables.first_rival[intervention + 1]):
         pair = tables.rival_pair[entry]
@@ -96,16 +109,18 @@ def estimate(state: State, intervention: int) -> float:
     return cost
 
 
-@hot_kernel
+@linked
 def adapt_weights(state: State, growth: float, decay: float, lightest: float) -> float:
     """Count the violations. Their weights grow, and all others decay. Returns the penalty."""
     tables, count, penalties = state.tables, 0, splat(np.float32(0))
+    slack_decay = SLACK_DECAY * min(state.ramp, 1.0) * (growth - 1)
     for place in range(0, tables.num_resources * tables.width, LANES):
-        amounts = violation(tables, load(state.overload, place), place)
-        count += count_bits(bits_above(amounts, 0.0))
-        weights = load(state.resource_weight, place) * choose_above(amounts, 0.0, growth, decay)
+        outside = _outside(state, load(state.overload, place), place)
+        count += count_bits(bits_above(outside, 0.0))
+        factors = choose_above(outside, 0.0, growth, max(outside, -1.0) * slack_decay + decay)
+        weights = load(state.resource_weight, place) * factors
         store(state.resource_weight, place, min(max(weights, lightest), HEAVIEST))
-        penalties += amounts * weights
+        penalties += _penalty(state, outside) * weights
     penalty = np.float64(lane_sum(penalties))
     for pair in range(tables.num_pairs):
         first, second = tables.pair_members[2 * pair], tables.pair_members[2 * pair + 1]

@@ -33,10 +33,35 @@ class CoolingParameters:
     """A weight decays by laxity * growth in a sweep where its constraint holds. So a contested
     constraint is violated about laxity / (1 + laxity) of the time."""
     lightest: float = 1.2
-    """The least weight while annealing, in temperatures."""
+    last_lightest: float = 1.2
+    """The least weight at either end of annealing, in temperatures."""
+    tightening: float = 0.1
+    """The share of the time, at the end, in which the laxity goes to zero."""
     strictest: float = 30.0
     """The least weight while repairing and polishing, in temperatures."""
     repair_laxity: float = 0.1
+    reach: float = 0.0
+    """Of the smoothing, at first. It is gone when the slow part ends."""
+    reach_power: float = 1.3
+    ramp: float = 0.0
+    """Of the resources' penalties, at first, in typical workloads. It is gone at the tightening."""
+
+
+SMOOTHED_COOLING = CoolingParameters(
+    top=0.25,
+    hot=0.22,
+    cold=0.06,
+    quench=0.08,
+    opening=0.03,
+    growth=0.07,
+    first_laxity=0.25,
+    lightest=1.5,
+    last_lightest=5.0,
+    tightening=0.22,
+    reach=1.0,
+    ramp=3.0,
+)
+"""Smoothing keeps a schedule fluid at a third of the temperature."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +70,16 @@ class Climate:
     growth: float
     decay: float
     lightest: float
+    reach: float = 0.0
+    ramp: float = 0.0
 
 
 Forecast = Callable[[float], Climate]
 """The climate at each share of a phase."""
+
+
+def section(forecast: Forecast, first: float, share: float) -> Forecast:
+    return lambda done: forecast(first + done * share)
 
 
 class Cooling:
@@ -68,12 +99,21 @@ class Cooling:
         """Constraints are soft at first, and all must hold at the end."""
         given = self._given
         marks = [0, given.opening, 1 - given.closing, 1]
-        temperatures = np.log([self._top, self.hot, self.cold, self._last])
-        temperature = float(np.exp(np.interp(done, marks, temperatures)))
-        closed = _clipped((done - marks[2]) / given.closing)
+        temperatures = self._top, self.hot, self.cold, self._last
+        part = (done > marks[1]) + (done > marks[2])
+        share = (done - marks[part]) / (marks[part + 1] - marks[part])
+        temperature = _between(temperatures[part], temperatures[part + 1], share)
+        closed = _clipped((done - 1) / given.tightening + 1)
         laxity = _between(given.first_laxity, given.last_laxity, done**2) * (1 - closed) ** 2
         growth = given.growth * (1 + closed)
-        return Climate(temperature, 1 + growth, 1 - growth * laxity, given.lightest * temperature)
+        return Climate(
+            temperature,
+            growth=1 + growth,
+            decay=1 - growth * laxity,
+            lightest=_between(given.lightest, given.last_lightest, done) * temperature,
+            reach=given.reach * _clipped(1 - done / marks[2]) ** given.reach_power,
+            ramp=given.ramp * _clipped(1 - done / (1 - given.tightening)),
+        )
 
     def repairing(self, done: float) -> Climate:
         """Weights and temperature rise together, so that cost matters less and less."""

@@ -1,6 +1,7 @@
 """The neighbourhoods. Each tries one move that begins with a given intervention."""
 
-from rte_maint.compiled.jit import hot_kernel, inlined, int64
+from rte_maint.compiled.jit import inlined, int64
+from rte_maint.compiled.linking import linked
 from rte_maint.search.constraints import add_workload, estimate
 from rte_maint.search.draws import allowance, below, uniform
 from rte_maint.search.partners import (
@@ -12,6 +13,7 @@ from rte_maint.search.partners import (
     running,
 )
 from rte_maint.search.pricing import draw_start
+from rte_maint.search.smoothed_excess import excess_change, recount, save_excess
 from rte_maint.search.state import State
 from rte_maint.search.trial import aim, drop, lift, settle, undo
 
@@ -29,20 +31,25 @@ def _proposal_temperature(state: State, intervention: int) -> float:
     return state.temperature + DOUBT_HEAT * state.doubt[intervention]
 
 
-@hot_kernel
+@linked
 def shift(state: State, intervention: int) -> None:
-    """Draw a new start from the prices. The Hastings term undoes the bias of that draw."""
+    """Draw a new start from the prices. Smoothed prices are exact, so that draw stands.
+
+    With hints, the Hastings term undoes its bias.
+    """
     old_start = state.start[intervention]
     lift(state, intervention)
     temperature = _proposal_temperature(state, intervention)
     start = draw_start(state, intervention, 1.0, temperature)
     drop(state, intervention, start)
-    if start != old_start:
+    if state.is_smoothed:
+        recount(state, intervention, start, True)
+    elif start != old_start:
         change = state.price[start] - state.price[old_start]
         settle(state, allowance(state) - change * (1 - state.temperature / temperature))
 
 
-@hot_kernel
+@linked
 def swap(state: State, intervention: int) -> None:
     """Trade places with another intervention, level at the start or at the end."""
     period = below(state, state.tables.num_periods)
@@ -58,7 +65,7 @@ def swap(state: State, intervention: int) -> None:
     _judge(state, change)
 
 
-@hot_kernel
+@linked
 def eject(state: State, intervention: int) -> None:
     """Move to a start that may be taken, and move on whoever is in the way there."""
     change = -_remove(state, intervention)
@@ -77,7 +84,7 @@ def eject(state: State, intervention: int) -> None:
     _judge(state, change)
 
 
-@hot_kernel
+@linked
 def recreate(state: State, intervention: int) -> None:
     """Lift a few interventions from two periods, then place them one by one."""
     here, there = random_period(state, intervention), below(state, state.tables.num_periods)
@@ -93,9 +100,11 @@ def recreate(state: State, intervention: int) -> None:
     _judge(state, change)
 
 
-@inlined
+@linked
 def _remove(state: State, intervention: int) -> float:
     """Lift it. Returns what it was estimated to cost."""
+    if state.is_smoothed and state.num_moved == 0:
+        save_excess(state)
     end = state.end[intervention]
     lift(state, intervention)
     state.end[intervention] = end
@@ -104,19 +113,25 @@ def _remove(state: State, intervention: int) -> float:
     return cost
 
 
-@inlined
+@linked
 def _insert(state: State, intervention: int, start: int) -> float:
     """Drop it. Returns its estimated cost."""
     aim(state, intervention, start)
     cost = estimate(state, intervention)
     add_workload(state, intervention, 1.0)
+    if state.is_smoothed:
+        recount(state, intervention, start, True)
     return cost
 
 
-@hot_kernel
+@linked
 def _judge(state: State, change: float) -> None:
     """Reject on the estimated change where that is beyond doubt, else look at the scenarios."""
     leeway, doubt = allowance(state) - change, 0.0
+    if state.is_smoothed:
+        if excess_change(state) > leeway:
+            undo(state)
+        return
     for index in range(state.num_moved):
         if state.start[state.moved[index]] != state.old_start[index]:
             doubt += state.doubt[state.moved[index]]

@@ -1,7 +1,8 @@
 """Finds the other interventions that a move takes along."""
 
-from rte_maint.compiled.jit import hot_kernel, inlined, int64
+from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import LANES, bits_above, count_bits, first_bit, load
+from rte_maint.compiled.linking import linked
 from rte_maint.search.constraints import clashes
 from rte_maint.search.draws import below
 from rte_maint.search.state import State
@@ -10,7 +11,7 @@ from rte_maint.search.tables import ANYONE, RESOURCE_BITS
 NOBODY = -1
 
 
-@hot_kernel
+@linked
 def running(state: State, period: int, resource_bit: int) -> int:
     """Some intervention that runs in the period and uses the resource."""
     num_blocks = -(-state.tables.num_interventions // LANES)
@@ -30,7 +31,7 @@ def running(state: State, period: int, resource_bit: int) -> int:
     return NOBODY
 
 
-@inlined
+@linked
 def blocker(state: State, intervention: int) -> int:
     """Another intervention in a constraint that this one violates."""
     tables = state.tables

@@ -4,7 +4,7 @@ Between stages the better replicas replace the worse, as in population annealing
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 
 import numpy as np
@@ -12,13 +12,15 @@ import numpy as np
 from rte_maint.problem.instance import Ints
 from rte_maint.search.annealer import Annealer, Find, Replica
 from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import Forecast
+from rte_maint.search.cooling import Forecast, section
 from rte_maint.state.board import Board
 
 STAGES = 50
 LEAST_STAGE_SWEEPS = 4
-LONGEST_STAGE_SECONDS = 0.5
-"""Threads join or leave, and schedules are posted, between stages."""
+STAGE_SECONDS = 0.1, 0.5
+"""The least and the most. Threads join or leave, and schedules are posted, between stages."""
+CLIMATES = 150
+"""In a phase, at least, if it has as many sweeps."""
 HINT_TURNOVERS = 300
 """Hints adapt as slowly as a phase allows, since what they lately saw is mostly luck."""
 HINT_RATES = 0.003, 0.1
@@ -48,6 +50,16 @@ class Population:
     def has_valid(self) -> bool:
         return self.best[0] < math.inf
 
+    @property
+    def finds(self) -> list[Find]:
+        """The best valid schedule of each thread that has one."""
+        return [find for one in self._annealers if (find := one.best).cost < math.inf]
+
+    @property
+    def num_threads(self) -> int:
+        """That have a core now."""
+        return int(max(1, min(len(self._annealers), self._board.num_search_threads)))
+
     def restart(self, schedules: list[Ints]) -> None:
         self.replicas = [Replica(starts) for starts in schedules]
         self.forget_best()
@@ -57,37 +69,52 @@ class Population:
             annealer.forget_best()
 
     def run(
-        self, forecast: Forecast, length: float, depth: int = 1, until_valid: bool = False
+        self,
+        forecast: Forecast,
+        length: float,
+        depth: int = 1,
+        until_valid: bool = False,
+        is_selective: bool = True,
     ) -> None:
         """Each thread carries `depth` replicas."""
         budget = self._budget
         stage = max(length / STAGES, LEAST_STAGE_SWEEPS * depth * budget.sweep)
+        if not is_selective:
+            stage = max(stage, length if budget.counts_moves else STAGE_SECONDS[0])
         if not budget.counts_moves:
-            stage = min(stage, LONGEST_STAGE_SECONDS * depth**0.5)
+            stage = min(stage, STAGE_SECONDS[1] * depth**0.5)
+        hint_rate = np.clip(HINT_TURNOVERS * budget.sweep / max(length, 1e-9), *HINT_RATES)
         for annealer in self._annealers:
-            annealer.state.hint_rate = np.clip(
-                HINT_TURNOVERS * budget.sweep / max(length, 1e-9), *HINT_RATES
-            )
-        began, self.temperature = budget.spent, math.inf
+            annealer.set_hint_rate(hint_rate)
+        began, self.temperature, standing = budget.spent, math.inf, None
         while (spent := budget.spent - began) < length and budget.is_open:
             if until_valid and self.has_valid:
                 break
             temperature = forecast(spent / length).temperature
-            threads = int(max(1, min(len(self._annealers), self._board.num_search_threads)))
-            self._resample(depth * threads, 1 / temperature - 1 / self.temperature)
+            step = 1 / temperature - 1 / self.temperature
+            self._resample(depth * self.num_threads, step * is_selective)
             self.temperature, part = temperature, min(stage, length - spent, budget.left)
-            self._run_stage(_section(forecast, spent / length, part / length), part, depth)
-            self._post()
+            climates = section(forecast, spent / length, part / length)
+            parts = self._start_stage(climates, part, CLIMATES * part / length, depth)
+            # Exact evaluation takes a while, so the threads do not wait for it.
+            if standing:
+                self._post(*standing)
+            self.replicas = [replica for part in parts for replica in part]
+            standing = self._best_find(), min(self.replicas, key=lambda one: one.num_violations)
+        if standing:
+            self._post(*standing)
 
-    def _run_stage(self, forecast: Forecast, length: float, depth: int) -> None:
+    def _start_stage(
+        self, forecast: Forecast, length: float, num_climates: float, depth: int
+    ) -> Iterator[list[Replica]]:
         def carry(thread: int) -> list[Replica]:
+            advance = self._annealers[thread].advance
             return [
-                self._annealers[thread].advance(replica, forecast, length / depth, self._budget)
+                advance(replica, forecast, length / depth, num_climates, self._budget)
                 for replica in self.replicas[thread * depth : (thread + 1) * depth]
             ]
 
-        parts = self._pool.map(carry, range(len(self.replicas) // depth))
-        self.replicas = [replica for part in parts for replica in part]
+        return self._pool.map(carry, range(len(self.replicas) // depth))
 
     def _resample(self, count: int, cooling_step: float) -> None:
         """Copy each replica in proportion to its Boltzmann weight for this step in 1 / T."""
@@ -104,17 +131,12 @@ class Population:
             key=lambda find: (find.cost == math.inf, is_counted * find.num_moves, find.cost),
         )
 
-    def _post(self) -> None:
-        find = self._best_find()
+    def _post(self, find: Find, closest: Replica) -> None:
         objective = find.cost / self._board.instance.num_periods
         if objective < math.inf and self._board.would_improve(find.num_moves, objective):
             self._board.offer(find.starts)
         elif self._board.best is None:
-            self._board.offer(min(self.replicas, key=lambda one: one.num_violations).starts)
+            self._board.offer(closest.starts)
         moves = sum(annealer.state.num_moves for annealer in self._annealers)
         self._board.record("moves", moves)
         self._board.record("moves_per_second", round(moves / self._budget.seconds))
-
-
-def _section(forecast: Forecast, first: float, share: float) -> Forecast:
-    return lambda done: forecast(first + done * share)

@@ -1,30 +1,36 @@
-"""Prices every start of an intervention in one pass, without touching a scenario."""
+"""Prices every start of an intervention in one pass."""
 
 import numpy as np
 
-from rte_maint.compiled.jit import hot_kernel, inlined
+from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import (
     LANES,
     bits_above,
+    bits_between,
     first_bit,
     keep,
     lane_min,
     load,
+    narrow,
+    running_sums,
     splat,
     store,
+    widen,
 )
+from rte_maint.compiled.linking import linked
 from rte_maint.search.constraints import workload_price
 from rte_maint.search.draws import below
+from rte_maint.search.smoothed_excess import price_slots
 from rte_maint.search.state import NOISE_SAMPLES, State
 
 
-@hot_kernel
+@linked
 def draw_start(state: State, intervention: int, strictness: float, temperature: float) -> int:
     """A start for a lifted intervention, with a chance in proportion to exp(-price / temperature).
 
     Penalties count `strictness` times. The prices stay in `state.price`.
     """
-    _price_slots(state, intervention, strictness)
+    _sum_slot_prices(state, intervention, strictness)
     tables = state.tables
     first_block = tables.first_block[intervention]
     num_lanes = (tables.first_block[intervention + 1] - first_block) * LANES
@@ -33,9 +39,9 @@ def draw_start(state: State, intervention: int, strictness: float, temperature: 
         block = first_block + start // LANES
         prices = load(tables.block_cost, block * LANES)
         for term in range(tables.block_terms[2 * block], tables.block_terms[2 * block + 1]):
-            prices += keep(
-                load(state.slot_price, tables.terms[2 * term]), tables.terms[2 * term + 1]
-            )
+            sums = load(state.price_sums, tables.terms[3 * term + 1])
+            sums -= load(state.price_sums, tables.terms[3 * term])
+            prices += keep(narrow(sums), tables.terms[3 * term + 2])
         store(state.price, start, prices)
         # The lowest price less Gumbel noise is a draw from the Boltzmann distribution.
         prices -= load(state.gumbels, below(state, NOISE_SAMPLES)) * temperature
@@ -50,19 +56,35 @@ def draw_start(state: State, intervention: int, strictness: float, temperature: 
 
 
 @inlined
-def _price_slots(state: State, intervention: int, strictness: float) -> None:
-    tables = state.tables
-    first_slot = tables.first_slot[intervention]
+def _sum_slot_prices(state: State, intervention: int, strictness: float) -> None:
+    tables, first_slot = state.tables, state.tables.first_slot[intervention]
+    if state.is_smoothed:
+        price_slots(state, intervention)
+        excess, first_excess = state.smoothed.slot_price, 0
+    else:
+        excess, first_excess = state.hinted.hint, first_slot
+    _price_clashes(state, intervention)
+    sums = splat(0.0)
     for layer in range(0, tables.first_slot[intervention + 1] - first_slot, tables.width):
         for period in range(0, tables.width, LANES):
             slot = layer + period
-            penalties = workload_price(state, intervention, slot, period) * strictness
-            store(state.slot_price, slot, penalties + load(state.hint, first_slot + slot))
-        for entry in range(tables.first_rival[intervention], tables.first_rival[intervention + 1]):
-            rival, pair = tables.rival[entry], tables.rival_pair[entry]
-            row, weight = pair * (tables.num_periods + 1), strictness * state.pair_weight[pair]
-            for period in range(state.start[rival], state.end[rival]):
-                is_excluded = (
-                    tables.pair_periods[row + period + 1] - tables.pair_periods[row + period]
-                )
-                state.slot_price[layer + period] += weight * is_excluded
+            penalties = workload_price(state, intervention, slot, period)
+            penalties += load(state.clash_price, period)
+            prices = penalties * strictness + load(excess, first_excess + slot)
+            sums = running_sums(widen(prices), sums)
+            store(state.price_sums, slot + 1, sums)
+
+
+@linked
+def _price_clashes(state: State, intervention: int) -> None:
+    tables = state.tables
+    for period in range(0, tables.width, LANES):
+        store(state.clash_price, period, splat(np.float32(0)))
+    for entry in range(tables.first_rival[intervention], tables.first_rival[intervention + 1]):
+        rival, pair = tables.rival[entry], tables.rival_pair[entry]
+        start, end = int64(state.start[rival]), int64(state.end[rival])
+        for period in range(start - start % LANES, end, LANES):
+            mask = tables.pair_masks[(pair * tables.width + period) // LANES]
+            mask &= bits_between(start - period, end - period)
+            weights = keep(splat(state.pair_weight[pair]), mask)
+            store(state.clash_price, period, load(state.clash_price, period) + weights)

@@ -1,12 +1,12 @@
 """The sizes of the costs that the search must tell apart."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from rte_maint.problem.instance import Bools, Floats, Instance
 from rte_maint.problem.narrowing import WORTHWHILE_SHRINK, Costs, least_by_intervention
-from rte_maint.search.tables import Tables
 
 PENALTY_JUMP = 1000.0
 """A cost this many times the next lower one is a penalty, and so are all above it."""
@@ -14,13 +14,34 @@ NOISE = 1e-6
 """Of an option's cost. A smaller difference from the least may be rounding."""
 
 
-def spreads_of(instance: Instance, tables: Tables, allowed: Bools) -> tuple[Floats, Floats]:
+@dataclass(frozen=True, eq=False)
+class ListSizes:
+    """(risk lists,) each, as costs."""
+
+    swing: Floats
+    """From its lowest entry to its highest."""
+    lone_excess: Floats
+    """When nothing else runs."""
+
+    @classmethod
+    def of(cls, costs: Costs) -> "ListSizes":
+        instance, weight = costs.instance, 1 - costs.instance.alpha
+        swing, lone_excess = np.zeros((2, instance.num_risk_lists))
+        for period, lists in enumerate(instance.varying_lists(costs.allowed) if weight else []):
+            matrix = costs.centred_matrix(period, lists)
+            matrix.sort(axis=1)
+            lone_excess[lists] = matrix[:, -instance.quantile_rank[period]].clip(0)
+            swing[lists] = matrix[:, -1].clip(0) - matrix[:, 0].clip(max=0)
+        return cls(weight * swing, weight * lone_excess)
+
+
+def spreads_of(instance: Instance, sizes: ListSizes, allowed: Bools) -> tuple[Floats, Floats]:
     """The standard deviation, over its starts, of what each intervention would cost alone.
 
     Returns it for all starts, and for those without a penalty.
     """
-    excess = tables.lone_excess[tables.cell_slot]
-    costs = tables.option_cost + np.bincount(instance.cell_option, excess, instance.num_options)
+    excess = instance.sum_by_option(sizes.lone_excess[instance.cell_risk])
+    costs = instance.alpha * instance.option_mean + excess
     extras = costs - least_by_intervention(instance, allowed, costs)[instance.option_intervention]
     levels = np.unique(extras[allowed & (extras > NOISE * np.abs(costs))])
     # The lowest few may lie near zero by chance, so a penalty needs a jump above several.

@@ -3,9 +3,10 @@
 import numpy as np
 
 from rte_maint.compiled.lanes import LANES, padded
-from rte_maint.compiled.selection import PADDING
-from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Struct, aligned_zeros
+from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Struct
 from rte_maint.problem.instance import UNSCHEDULED, Instance
+from rte_maint.search.hinted import Hinted, Rows, empty_hinted
+from rte_maint.search.smoothed import Sheets, Smoothed, empty_smoothed
 from rte_maint.search.tables import Tables
 
 NOISE_SAMPLES = 4096
@@ -27,11 +28,15 @@ class State(Struct):
     resource_weight: Float32s
     """(resources, width)"""
     pair_weight: Float32s
-    totals: Int32s
-    """Centred risk, by period and scenario."""
-    quantile: Int32s
-    hint: Float32s
-    """(slots,): what adding the slot to its period has lately cost in excess."""
+    ramp: float
+    """How far to either side of a resource's limit its penalty is rounded off."""
+
+    is_smoothed: int
+    """Whether the excess is kept in `smoothed`, or else in `hinted`."""
+    reach: float
+    """Of the smoothing."""
+    smoothed: Smoothed
+    hinted: Hinted
     doubt: Float32s
     """(interventions,): how far hints have lately missed the cost of moving it."""
 
@@ -40,17 +45,10 @@ class State(Struct):
     """The interventions of the move on trial."""
     old_start: Int32s
     """Where each of `moved` came from."""
-    num_touched: int
-    touched: Int32s
-    """The periods whose totals the move changes."""
-    last_change: Int32s
-    """(periods,): a row of `changes`, or -1."""
-    num_changes: int
-    changes: Int32s
-    """Rows of a slot, its sign, and the period's previous change."""
-    trial_totals: Int32s
-    trial_quantile: Int32s
-    slot_price: Float32s
+    clash_price: Float32s
+    """(width,): the penalties of the exclusions."""
+    price_sums: Float64s
+    """The sum of the prices of the slots before each one."""
     price: Float32s
     noisy_price: Float32s
 
@@ -61,26 +59,23 @@ class State(Struct):
     num_picks: int
     picks: Int32s
     """Moves begin with one of these interventions."""
+    last_pick: int
     num_moves: int
     num_sweeps: int
     energy_sum: float
     """The cost with penalties, summed over those sweeps."""
+    eject_share: float
+    recreate_share: float
     swap_share: float
-    hint_rate: float
-    """How far each exact evaluation pulls a hint."""
 
 
-def empty_state(instance: Instance, tables: Tables, rng: np.random.Generator) -> State:
+def empty_state(
+    instance: Instance, tables: Tables, risk: Sheets | Rows, rng: np.random.Generator
+) -> State:
     """A state in which nothing runs."""
-    count, periods = instance.num_interventions, instance.num_periods
-    totals = aligned_zeros(int(tables.first_scenario[-1]), np.int32)
-    for period, scenarios in enumerate(tables.num_watched):
-        totals[tables.first_scenario[period] + scenarios : tables.first_scenario[period + 1]] = (
-            PADDING
-        )
-    longest = np.maximum.reduceat(instance.option_duration, instance.first_option[:-1])
+    count = instance.num_interventions
     quantiles = (np.arange(NOISE_SAMPLES + LANES) + 0.5) / (NOISE_SAMPLES + LANES)
-    return State(
+    state = State(
         tables=tables,
         start=np.full(padded(count), UNSCHEDULED),
         end=np.full(padded(count), UNSCHEDULED),
@@ -89,21 +84,19 @@ def empty_state(instance: Instance, tables: Tables, rng: np.random.Generator) ->
         overload=(-tables.capacity).tolist(),
         resource_weight=np.zeros(tables.capacity.shape),
         pair_weight=np.zeros(tables.num_pairs),
-        totals=totals,
-        quantile=np.zeros(periods),
-        hint=tables.lone_excess.astype(np.float64) / 2,
         doubt=np.zeros(count),
         moved=np.zeros(count),
         old_start=np.zeros(count),
-        touched=np.zeros(periods + 1),
-        last_change=np.full(periods, -1),
-        changes=np.zeros((2 * longest.sum(), 3)),
-        trial_totals=np.zeros(len(totals)),
-        trial_quantile=np.zeros(periods),
-        slot_price=np.zeros(np.diff(tables.first_slot).max() + LANES),
+        clash_price=np.zeros(tables.width),
+        price_sums=np.zeros(np.diff(tables.first_slot).max() + 2 * LANES),
         price=np.zeros(tables.width),
         noisy_price=np.zeros(tables.width),
         seed=rng.integers(1 << 62),
         exponentials=-np.log(rng.permutation(quantiles)),
         gumbels=-np.log(-np.log(rng.permutation(quantiles))),
     )
+    if isinstance(risk, Sheets):
+        state.is_smoothed, state.smoothed = True, empty_smoothed(tables, risk)
+    else:
+        state.hinted = empty_hinted(instance, risk)
+    return state

@@ -1,29 +1,23 @@
 """The instance, laid out for the kernels. All threads read the same tables.
 
 Costs are in units of the objective times the number of periods. The mean risk is linear, so it
-is a cost per option. What is left of each risk list is centred on zero and rounded to integers,
-whose totals never drift.
+is a cost per option. The excess has two layouts of its own, in `smoothed.py` and `hinted.py`.
 
 A *slot* is one way for an intervention to run in a period: a risk list with a workload. Starts
 share slots, so pricing the slots prices every start. An intervention's slots lie in *layers* of
 `width` periods, and real files need one or two layers.
 """
 
-from typing import Any
-
 import numpy as np
 
 from rte_maint.compiled.lanes import LANES, padded
-from rte_maint.compiled.selection import LARGEST
-from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct, aligned_zeros
+from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets
-from rte_maint.problem.narrowing import Costs
+from rte_maint.search.stretches import Stretches, pooled
 from rte_maint.search.workloads import exact_workloads
 
 FORBIDDEN = 1e30
 """The cost of an option that is not allowed."""
-FLAT = 0
-"""The row of a list that is the same in every scenario."""
 RESOURCE_BITS = 30
 ANYONE = 1 << RESOURCE_BITS
 
@@ -54,21 +48,8 @@ class Tables(Struct):
     block_terms: Int32s
     """(blocks, 2): the block's first row in `terms`, and the one past its last."""
     terms: Int32s
-    """Rows of a slot, from the intervention's first, and a mask. For each bit b of the mask,
-    start b of the block runs in the b-th slot from there."""
-
-    slot_row: Int32s
-    """Where the slot's risk list begins in `rows`, in vectors."""
-    rows: Int32s
-    first_scenario: Int64s
-    """(periods + 1,): where each period's padded row begins in a schedule's totals."""
-    num_watched: Int32s
-    """(periods,): the scenarios in that row."""
-    rank: Int32s
-    unit_cost: float
-    """The cost of one integer unit of excess."""
-    lone_excess: Float32s
-    """(slots,): the cost of the slot's excess when nothing else runs."""
+    """Rows of two slots, from the intervention's first, and a mask. For each bit b of the mask,
+    start b of the block runs from the b-th slot after the one to the b-th after the other."""
 
     first_use: Int32s
     """(interventions + 1,): a use is an intervention with a resource that it needs."""
@@ -93,16 +74,11 @@ class Tables(Struct):
     """(pairs, 2)"""
     pair_periods: Int32s
     """(pairs, periods + 1): how many periods before this one the pair is excluded in."""
+    pair_masks: Int32s
+    """(pairs, width / LANES): a bit for each of those periods."""
 
 
-def build_tables(
-    instance: Instance,
-    allowed: Bools,
-    costs: Costs | None = None,
-    watched: list[Ints] | None = None,
-) -> Tables:
-    """`watched` has the scenarios to follow in each period, by default all."""
-    """With narrowed `costs`, penalties take up none of the integers' range."""
+def build_tables(instance: Instance, allowed: Bools) -> Tables:
     tables = Tables(
         num_interventions=instance.num_interventions,
         num_periods=instance.num_periods,
@@ -113,10 +89,9 @@ def build_tables(
         option_cost=np.where(allowed, instance.alpha * instance.option_mean, FORBIDDEN),
     )
     _add_slots(tables, instance)
-    _add_spans(tables, instance)
-    _add_blocks(tables, instance)
-    watched = watched or [np.arange(count) for count in instance.num_scenarios]
-    _add_risk(tables, instance, costs or Costs.of(instance, allowed), watched)
+    stretches = Stretches.of(instance, tables.cell_slot, tables.first_slot)
+    _add_spans(tables, instance, stretches)
+    _add_blocks(tables, instance, stretches)
     _add_resources(tables, instance)
     _add_exclusions(tables, instance)
     return tables
@@ -134,6 +109,11 @@ def block_places(tables: Tables, instance: Instance) -> Ints:
     return tables.first_block[instance.option_intervention] * LANES + instance.option_start
 
 
+def list_slots(tables: Tables, instance: Instance) -> Ints:
+    """(slots,): the risk list of each, or -1 where it only fills a layer."""
+    return _by_slot(tables, instance.cell_risk + 1) - 1
+
+
 def _add_slots(tables: Tables, instance: Instance) -> None:
     slots = instance.slots
     owners = instance.risk_intervention[slots.risk].astype(np.int64)
@@ -143,33 +123,17 @@ def _add_slots(tables: Tables, instance: Instance) -> None:
     num_layers = np.ones(instance.num_interventions, dtype=np.int64)
     np.maximum.at(num_layers, owners, layers + 1)
     tables.first_slot = offsets(num_layers * tables.width)
-    tables.cell_slot = (tables.first_slot[owners] + layers * tables.width + periods)[slots.of_cell]
+    positions = tables.first_slot[owners] + layers * tables.width + periods
+    tables.cell_slot = positions.astype(np.int32)[slots.of_cell]
 
 
-def _masks(groups: Ints, places: Ints, bits: Ints) -> tuple[Ints, Ints, Ints]:
-    """The distinct pairs of a group and a place, sorted, with a mask of each pair's bits."""
-    span = int(places.max(initial=0)) + 1
-    keys, inverse = np.unique(groups * span + places, return_inverse=True)
-    return keys // span, keys % span, np.bincount(inverse, 1 << bits).astype(np.int64)
-
-
-def _pooled(rows: list[Any]) -> tuple[Ints, list[Any]]:
-    """Where each array begins among the distinct ones, and those. They then stay in the cache."""
-    distinct = {row.tobytes(): row for row in rows}
-    sizes = np.array([len(row) for row in distinct.values()], dtype=np.int64)
-    firsts = dict(zip(distinct, offsets(sizes).tolist(), strict=False))
-    return np.array([firsts[row.tobytes()] for row in rows], dtype=int), list(distinct.values())
-
-
-def _add_spans(tables: Tables, instance: Instance) -> None:
-    options = instance.cell_option
-    slots = tables.cell_slot - tables.first_slot[instance.option_intervention][options]
-    options, slots, masks = _masks(options, slots - slots % LANES, slots % LANES)
+def _add_spans(tables: Tables, instance: Instance, stretches: Stretches) -> None:
+    options, slots, masks = stretches.spans()
     tables.spans = np.column_stack([slots, slots % tables.width, masks])
     tables.first_span = np.searchsorted(options, np.arange(instance.num_options + 1))
 
 
-def _add_blocks(tables: Tables, instance: Instance) -> None:
+def _add_blocks(tables: Tables, instance: Instance, stretches: Stretches) -> None:
     owners, starts = instance.option_intervention, instance.option_start
     tables.first_block = offsets(padded(instance.num_starts) // LANES)
     blocks, lanes = tables.first_block[owners] + starts // LANES, starts % LANES
@@ -178,52 +142,17 @@ def _add_blocks(tables: Tables, instance: Instance) -> None:
     costs[blocks, lanes] = tables.option_cost - least[owners]
     tables.block_cost = costs
 
-    options = instance.cell_option
-    slots = tables.cell_slot - (tables.first_slot[owners] + lanes)[options]
-    blocks, slots, masks = _masks(blocks[options], slots, lanes[options])
+    blocks, rows = stretches.terms(blocks, lanes)
     edges = np.searchsorted(blocks, np.arange(len(costs) + 1))
-    firsts, terms = _pooled(np.split(np.column_stack([slots, masks]), edges[1:-1]))
+    firsts, terms = pooled(np.split(rows, edges[1:-1]))
     tables.terms = np.concatenate(terms)
     tables.block_terms = np.column_stack([firsts, firsts + np.diff(edges)])
 
 
-def _by_slot(tables: Tables, by_cell: Ints | Floats) -> Any:
+def _by_slot(tables: Tables, by_cell: Ints) -> Ints:
     values = np.zeros(tables.first_slot[-1], by_cell.dtype)
     values[tables.cell_slot] = by_cell
     return values
-
-
-def _add_risk(tables: Tables, instance: Instance, costs: Costs, watched: list[Ints]) -> None:
-    counts = np.array([len(scenarios) for scenarios in watched])
-    widths, weight = padded(counts), 1 - instance.alpha
-    varying = instance.varying_lists(costs.allowed) if weight else []
-    swing, lone_excess = np.zeros((2, instance.num_risk_lists))
-    for period, lists in enumerate(varying):
-        matrix = costs.centred_matrix(period, lists)
-        matrix.sort(axis=1)
-        lone_excess[lists] = matrix[:, -instance.quantile_rank[period]]
-        swing[lists] = weight * (matrix[:, -1].clip(0) - matrix[:, 0].clip(max=0))
-    largest = np.zeros((instance.num_interventions, instance.num_periods))
-    np.maximum.at(largest, (instance.risk_intervention, instance.risk_period), swing)
-    # Rounding adds up to half a unit per intervention.
-    unit_cost = largest.sum(axis=0).max() / (LARGEST - instance.num_interventions) or 1.0
-
-    first_row = offsets(widths[instance.risk_period] * (swing > 0)) + LANES
-    rows = aligned_zeros(int(first_row[-1]), np.int32)
-    for period, lists in enumerate(varying):
-        is_kept = swing[lists] > 0
-        centred = costs.centred_matrix(period, lists)[:, watched[period]]
-        centred = centred if is_kept.all() else centred[is_kept]
-        places = first_row[lists[is_kept], None] + np.arange(centred.shape[1])
-        rows[places] = np.rint(centred * (weight / unit_cost))
-
-    list_row = np.where(swing > 0, first_row[:-1] // LANES, FLAT)
-    tables.slot_row = _by_slot(tables, list_row[instance.cell_risk])
-    tables.lone_excess = _by_slot(tables, weight * lone_excess.clip(0)[instance.cell_risk])
-    tables.rows = rows
-    tables.first_scenario, tables.num_watched = offsets(widths), counts
-    tables.rank = instance.quantile_rank
-    tables.unit_cost = unit_cost
 
 
 def _add_resources(tables: Tables, instance: Instance) -> None:
@@ -249,7 +178,7 @@ def _add_resources(tables: Tables, instance: Instance) -> None:
     tables.use_resource = np.concatenate(resources)
     bits = [np.bitwise_or.reduce(1 << used % RESOURCE_BITS, initial=ANYONE) for used in resources]
     tables.resource_bits = np.pad(bits, (0, LANES))
-    tables.first_use_load, use_loads = _pooled(use_loads)
+    tables.first_use_load, use_loads = pooled(use_loads)
     tables.use_loads = np.concatenate([*use_loads, []])
 
 
@@ -263,3 +192,8 @@ def _add_exclusions(tables: Tables, instance: Instance) -> None:
     tables.rival_pair = order // 2
     tables.pair_members = members
     tables.pair_periods = np.array([offsets(mask.astype(int)) for mask in pairs.values()])
+    is_excluded = np.zeros((len(pairs), tables.width), dtype=int)
+    is_excluded[:, : instance.num_periods] = np.reshape(
+        [*pairs.values()], (-1, instance.num_periods)
+    )
+    tables.pair_masks = is_excluded.reshape(-1, LANES) @ (1 << np.arange(LANES))

@@ -1,5 +1,6 @@
 """Plans the search: rounds of annealing that grow longer, each repaired if need be."""
 
+import itertools
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -8,24 +9,29 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rte_maint.options import Options
-from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
+from rte_maint.problem.instance import UNSCHEDULED, Ints
 from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import starting_schedule, without_self_exclusions
-from rte_maint.search.annealer import Annealer
+from rte_maint.search.breeding import Breeding, BreedingParameters
 from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import Cooling, CoolingParameters
+from rte_maint.search.cooling import SMOOTHED_COOLING, Cooling, CoolingParameters
 from rte_maint.search.nearby import Nearby
 from rte_maint.search.population import Population
-from rte_maint.search.spreads import is_worth_narrowing, spreads_of
-from rte_maint.search.tables import build_tables
-from rte_maint.search.tether import TetheredAnnealer
-from rte_maint.search.watching import watched_scenarios, widen
-from rte_maint.state.board import Board
+from rte_maint.search.preparation import set_up
+from rte_maint.search.spreads import is_worth_narrowing
+from rte_maint.search.watching import Watch
+from rte_maint.state.board import Board, Scored
 
 
 @dataclass(frozen=True)
 class SearchParameters:
     cooling: CoolingParameters = field(default_factory=CoolingParameters)
+    smoothed_cooling: CoolingParameters = SMOOTHED_COOLING
+    breeding: BreedingParameters = field(default_factory=BreedingParameters)
+    is_smoothed: bool | None = None
+    """By default, where it pays."""
+    unwatched_share: float = 1e-4
+    """Of the objective: what the smoothed search may overlook in one period's calm scenarios."""
     first_round_sweeps: int = 100
     round_growth: float = 8.0
     """Each round is this much longer than the last, so that good schedules come early."""
@@ -33,6 +39,8 @@ class SearchParameters:
     """Past this many sweeps in a round, more replicas pay better than slower cooling."""
     most_depth: int = 64
     """Replicas per thread."""
+    most_breeding_sweeps: float = 1e7
+    """Stands in for a run with no end."""
     least_reserve: float = 0.03
     most_reserve: float = 0.5
     """The share that the last round leaves for repair: as much as the one before needed."""
@@ -52,20 +60,14 @@ def search(
     """Improve the board's schedule until the time or the iterations are spent."""
     instance, began, moves = board.instance, time.monotonic(), 0
     costs: Costs | None = Costs.of(instance, without_self_exclusions(instance, board.allowed))
-    watched = watched_scenarios(instance, board.allowed)
+    watch = Watch(instance, board.allowed)
     with ThreadPoolExecutor(options.num_threads) as pool:
         while costs is not None:
-            team = _Team(board, options, parameters or SearchParameters(), pool, costs, watched)
+            team = _Team(board, options, parameters or SearchParameters(), pool, costs, watch)
             team.budget.carry_on(began, moves)
             costs = team.run(warm_start)
             moves, warm_start = team.budget.moves, None
             del team  # Its tables are as large as the next ones.
-
-
-def _is_tethered(instance: Instance) -> bool:
-    terms = instance.terms
-    is_limited = terms.max_moves is not None and terms.max_moves < instance.num_interventions
-    return is_limited or terms.fewest_moves or terms.move_cost > 0
 
 
 class _Team:
@@ -76,27 +78,19 @@ class _Team:
         parameters: SearchParameters,
         pool: ThreadPoolExecutor,
         costs: Costs,
-        watched: list[Ints],
+        watch: Watch,
     ) -> None:
-        self._watched = watched
+        self._watch = watch
+        self._weighed: Scored | None = None
+        """The last schedule that gave no cause for new tables."""
         self._board, self._given, self._num_threads = board, parameters, options.num_threads
-        instance = board.instance
         self._costs, self._allowed = costs, costs.allowed
-        self._movable = np.flatnonzero(
-            np.add.reduceat(self._allowed, instance.first_option[:-1]) > 1
-        )
         self._rng = np.random.default_rng(options.seed % 2**64)
-        tables = build_tables(instance, self._allowed, costs, watched)
-        spreads, fine_spreads = spreads_of(instance, tables, self._allowed)
-        shared, rngs = (
-            (instance, tables, spreads, self._movable),
-            self._rng.spawn(self._num_threads),
-        )
-        self._tethered = [
-            TetheredAnnealer(*shared, rng, self._allowed) for rng in rngs if _is_tethered(instance)
-        ]
-        annealers: list[Annealer] = [*self._tethered] or [Annealer(*shared, rng) for rng in rngs]
-        self._cooling = Cooling(spreads, fine_spreads, parameters.cooling)
+        setup = set_up(costs, watch, self._rng.spawn(self._num_threads), parameters.is_smoothed)
+        self._movable, self._tethered, annealers = setup.movable, setup.tethered, setup.annealers
+        self._is_smoothed = setup.is_smoothed
+        cooling = parameters.smoothed_cooling if setup.is_smoothed else parameters.cooling
+        self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         self._population = Population(board, self.budget, annealers, pool, self._rng)
         self._longest = math.inf
@@ -125,10 +119,32 @@ class _Team:
             is_last = room < min((1 + given.round_growth / 2) * length, self._longest)
             is_last &= board.best is not None
             length = min(room, math.inf if is_last else length, self._longest)
-            reserve = float(np.clip(self._round(length), given.least_reserve, given.most_reserve))
+            repair_share = self._round(length)
+            if self._is_smoothed and not repair_share and (costs := self._breed()) is not None:
+                return costs
+            reserve = float(np.clip(repair_share, given.least_reserve, given.most_reserve))
             length = self._next_length(length)
         while budget.is_open and board.best:
             self._polish(board.best.starts, self._cooling.cold, min(budget.left, self._longest))
+        return None
+
+    def _breed(self) -> Costs | None:
+        """Until the end of the run, unless that is near or the founders all end invalid."""
+        budget, given = self.budget, self._given
+        breeding = Breeding(
+            self._board.instance, budget, self._population, self._cooling, self._rng, given.breeding
+        )
+        founders = (self._completed(None) for _ in itertools.count())
+        while budget.is_open:
+            horizon = min(budget.left, given.most_breeding_sweeps * budget.sweep)
+            length = min(breeding.founder_length(self._num_threads, horizon), self._longest)
+            if length > horizon / 2:
+                break
+            for _ in breeding.generations(founders, length, horizon):
+                if (costs := self._narrowed()) is not None:
+                    return costs
+            if not breeding.has_schedules:
+                break
         return None
 
     def _run_nearby(self, warm_start: Ints | None) -> Costs | None:
@@ -145,9 +161,12 @@ class _Team:
         return None
 
     def _narrowed(self) -> Costs | None:
-        if self._board.seeks_fewer_moves or (best := self._board.best) is None:
+        if self._board.seeks_fewer_moves or (best := self._board.best) in (None, self._weighed):
             return None
-        if widen(self._watched, self._board.instance, best):
+        assert best is not None
+        self._weighed = best
+        total = abs(best.objective) * self._board.instance.num_periods
+        if self._watch.widen(best, self._is_smoothed * self._given.unwatched_share * total):
             return self._costs
         costs = self._costs.narrowed(best.objective)
         return costs if is_worth_narrowing(self._costs, costs) else None
@@ -158,7 +177,7 @@ class _Team:
         depth = int(np.clip(length / budget.sweep / given.replica_sweeps, 1, given.most_depth))
         population.restart([self._completed(None) for _ in range(depth * self._num_threads)])
         population.run(self._cooling.annealing, length, depth)
-        annealed = budget.spent
+        overtime, annealed = 0.0, budget.spent
         if (
             all(replica.num_violations for replica in population.replicas)
             or not population.has_valid
@@ -168,7 +187,8 @@ class _Team:
             self._repair(
                 min(length, budget.left / 2) if self._board.best else min(effort, budget.left)
             )
-        overtime, unit = budget.spent - annealed, "moves" if budget.counts_moves else "s"
+            overtime = budget.spent - annealed
+        unit = "moves" if budget.counts_moves else "s"
         total = f"{length + overtime:.3g} {unit}"
         self._board.log(f"search: a round of {total} gave {population.best[0]:.6f}", is_detail=True)
         return overtime / (overtime + length)

@@ -14,6 +14,7 @@ from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.search.annealer import Annealer, Find, Replica
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Forecast
+from rte_maint.search.hinted import Rows
 from rte_maint.search.sweeps import run_sweeps
 from rte_maint.search.tables import RESOURCE_BITS, Tables, block_places, with_own_costs
 
@@ -33,12 +34,13 @@ class TetheredAnnealer(Annealer):
         self,
         instance: Instance,
         tables: Tables,
+        rows: Rows,
         spreads: Floats,
         movable: Ints,
         rng: np.random.Generator,
         allowed: Bools,
     ) -> None:
-        super().__init__(instance, with_own_costs(tables), spreads, movable, rng)
+        super().__init__(instance, with_own_costs(tables), rows, spreads, movable, rng)
         self.radius: int | None = None
         """None keeps each replica's pull as it is."""
         self.strongest_pull = math.inf
@@ -66,8 +68,14 @@ class TetheredAnnealer(Annealer):
         self._best = Find(self._home)
 
     def advance(
-        self, replica: Replica, forecast: Forecast, length: float, budget: Budget
+        self,
+        replica: Replica,
+        forecast: Forecast,
+        length: float,
+        num_climates: float,
+        budget: Budget,
     ) -> Replica:
+        """The climate changes at every sweep, as the pull does."""
         state, pull = self.state, replica.pull
         began, done, energy = budget.spent_by(state), 0.0, 0.0
         self._take_on(replica)

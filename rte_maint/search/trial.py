@@ -1,15 +1,17 @@
 """A move on trial: lift interventions, drop them elsewhere, then keep the result or undo it.
 
-Workloads change at once, so later steps of a move see the earlier ones. Scenarios wait until
-`settle`, which most moves never reach.
+Workloads change at once, so later steps of a move see the earlier ones. Smoothed totals change
+at each drop. Hinted ones wait until `settle`, which most moves never reach.
 """
 
 import numpy as np
 
-from rte_maint.compiled.jit import hot_kernel, inlined, int64
+from rte_maint.compiled.jit import inlined, int64
+from rte_maint.compiled.linking import entry_kernel, linked
 from rte_maint.compiled.structs import Int32s
 from rte_maint.search.constraints import add_workload
-from rte_maint.search.excess import keep_excess, try_excess
+from rte_maint.search.hinted_excess import keep_excess, try_excess
+from rte_maint.search.smoothed_excess import count_afresh, recount, restore_excess
 from rte_maint.search.state import State
 
 DOUBT_RATE = 0.05
@@ -34,22 +36,26 @@ def aim(state: State, intervention: int, start: int) -> None:
     )
 
 
-@inlined
+@linked
 def drop(state: State, intervention: int, start: int) -> None:
     aim(state, intervention, start)
     add_workload(state, intervention, 1.0)
 
 
-@hot_kernel
+@linked
 def undo(state: State) -> None:
     for index in range(state.num_moved):
         intervention, start = int64(state.moved[index]), int64(state.old_start[index])
         if state.start[intervention] != start:
             add_workload(state, intervention, -1.0)
             drop(state, intervention, start)
+        if state.is_smoothed:
+            recount(state, intervention, start, False)
+    if state.is_smoothed:
+        restore_excess(state)
 
 
-@hot_kernel
+@linked
 def settle(state: State, leeway: float) -> None:
     """Keep the move if its excess is at most `leeway` above what the hints said."""
     exact, hinted = try_excess(state)
@@ -68,7 +74,7 @@ def settle(state: State, leeway: float) -> None:
             state.cost -= state.tables.option_cost[first + state.old_start[index]]
 
 
-@hot_kernel
+@entry_kernel
 def move_to(state: State, starts: Int32s) -> None:
     """Take on a whole schedule."""
     state.num_moved = 0
@@ -80,4 +86,7 @@ def move_to(state: State, starts: Int32s) -> None:
             if old_start >= 0:
                 add_workload(state, intervention, -1.0)
             drop(state, intervention, int64(starts[intervention]))
-    settle(state, np.inf)
+    if state.is_smoothed:
+        count_afresh(state)
+    else:
+        settle(state, np.inf)

@@ -8,21 +8,25 @@ from rte_maint import evaluate, read_instance
 from rte_maint.compiled.jit import hot_kernel
 from rte_maint.compiled.selection import PADDING, kth_largest
 from rte_maint.options import Options
+from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.search.greedy import repair
-from rte_maint.search.state import empty_state
+from rte_maint.search.preparation import set_up
 from rte_maint.search.sweeps import run_sweeps
-from rte_maint.search.tables import build_tables
-from rte_maint.search.team import search
+from rte_maint.search.team import SearchParameters, search
 from rte_maint.search.trial import move_to
+from rte_maint.search.watching import Watch
 from rte_maint.state.board import Board
 from tests import oracle
 from tests.support import EXAMPLE, load, tiny_document
 
 
-def searched(instance, iterations=20_000, warm_start=None, allowed=None, **options):
+def searched(
+    instance, iterations=20_000, warm_start=None, allowed=None, is_smoothed=None, **options
+):
     board = Board(instance, allowed=allowed)
-    search(board, Options(**{"threads": 1, "iterations": iterations, **options}), warm_start)
+    options = Options(**{"threads": 1, "iterations": iterations, **options})
+    search(board, options, warm_start, SearchParameters(is_smoothed=is_smoothed))
     return board
 
 
@@ -41,40 +45,54 @@ def test_selection_from_any_guess(spread):
         assert select(row, rank, guess) == np.sort(values)[-rank]
 
 
-def assert_tracks_the_oracle(document):
+both_layouts = pytest.mark.parametrize("is_smoothed", [False, True])
+
+
+def rounding(instance, is_smoothed):
+    """Smoothed entries have 16 bits."""
+    largest = instance.risk_range.max(initial=0)
+    return 1e-6 + is_smoothed * instance.num_interventions * largest / 2**15
+
+
+def assert_tracks_the_oracle(document, is_smoothed):
     instance, rng = load(document), np.random.default_rng(0)
-    state = empty_state(
-        instance, build_tables(instance, np.ones(instance.num_options, dtype=bool)), rng
-    )
+    allowed = np.ones(instance.num_options, dtype=bool)
+    watch = Watch(instance, allowed)
+    watch.num_stormy = watch.counts = instance.num_scenarios
+    state = set_up(Costs.of(instance, allowed), watch, [rng], is_smoothed).annealers[0].state
     count = instance.num_interventions
     state.picks, state.num_picks = np.arange(count), count
-    state.temperature, state.swap_share, state.hint_rate = 3.0, 0.3, 0.1
+    state.temperature, state.swap_share, state.ramp = 3.0, 0.3, 1.0
     move_to(state, rng.integers(instance.num_starts).astype(np.int32))
-    for _ in range(40):
-        run_sweeps(state, 1, 25, 1.1, 0.9, 1.0)
+    for _ in range(20):
+        run_sweeps(state, 2, 25, 1.1, 0.9, 1.0)
         objective, is_valid = oracle.score(document, state.start[:count].tolist())
-        assert state.cost / instance.num_periods == pytest.approx(objective, abs=1e-6)
+        error = rounding(instance, is_smoothed)
+        assert state.cost / instance.num_periods == pytest.approx(objective, abs=error)
         assert (state.num_violations == 0) == is_valid
 
 
+@both_layouts
 @given(oracle.documents)
-def test_the_incremental_objective_equals_brute_force(document):
-    assert_tracks_the_oracle(document)
+def test_the_incremental_objective_equals_brute_force(is_smoothed, document):
+    assert_tracks_the_oracle(document, is_smoothed)
 
 
+@both_layouts
 @pytest.mark.parametrize("seed", range(6))
-def test_the_incremental_objective_across_several_vectors(seed):
-    assert_tracks_the_oracle(
-        oracle.random_document(seed, interventions=35, periods=37, scenarios=40)
-    )
+def test_the_incremental_objective_across_several_vectors(seed, is_smoothed):
+    document = oracle.random_document(seed, interventions=35, periods=37, scenarios=40)
+    assert_tracks_the_oracle(document, is_smoothed)
 
 
-@settings(max_examples=60)
+@both_layouts
+@settings(max_examples=50)
 @given(oracle.documents)
-def test_the_optimum_equals_brute_force(document):
-    best = searched(load(document)).best
+def test_the_optimum_equals_brute_force(is_smoothed, document):
+    instance = load(document)
+    best = searched(instance, is_smoothed=is_smoothed).best
     assert (best.objective if best else math.inf) == pytest.approx(
-        oracle.optimum(document), abs=1e-6
+        oracle.optimum(document), abs=2 * rounding(instance, is_smoothed)
     )
 
 
@@ -86,10 +104,14 @@ def test_the_uncompiled_repair_finds_a_schedule_where_there_is_one(document):
     assert (board.best is not None) == (oracle.optimum(document) < math.inf)
 
 
+@both_layouts
 @pytest.mark.parametrize("threads", [1, 3])
-def test_an_iteration_budget_repeats_exactly(threads):
+def test_an_iteration_budget_repeats_exactly(threads, is_smoothed):
     instance = load(oracle.random_document(3, interventions=60, periods=30, scenarios=20))
-    boards = [searched(instance, seed=seed, threads=threads) for seed in (1, 1, 2)]
+    boards = [
+        searched(instance, seed=seed, threads=threads, is_smoothed=is_smoothed)
+        for seed in (1, 1, 2)
+    ]
     first, again, other = ((board.best or board.closest).starts.tolist() for board in boards)
     assert first == again != other
 

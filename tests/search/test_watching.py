@@ -4,7 +4,7 @@ import pytest
 from rte_maint import evaluate
 from rte_maint.options import Options
 from rte_maint.search.team import search
-from rte_maint.search.watching import watched_scenarios, widen
+from rte_maint.search.watching import Watch
 from rte_maint.state.board import Board, Scored
 from tests import oracle
 from tests.support import load
@@ -26,19 +26,26 @@ def test_only_stormy_scenarios_are_watched_and_the_optimum_is_still_found():
     rng = np.random.default_rng(0)
     document = two_periods(rng.random((9, 40)) * np.where(np.arange(40) % 4, 1, 100))
     board = Board(load(document))
-    for scenarios in watched_scenarios(board.instance, board.allowed):
-        assert len(scenarios) == 16 and set(scenarios) > set(range(0, 40, 4))
-    search(board, Options(threads=1, iterations=20_000))
+    watch = Watch(board.instance, board.allowed)
+    assert watch.counts.tolist() == [16, 16] and watch.num_stormy.tolist() == [10, 10]
+    assert set(watch.scenarios(0, 10)) == set(range(0, 40, 4))
+    for seed in range(8):
+        search(board, Options(threads=1, iterations=3000, seed=seed))
     assert board.objective == pytest.approx(oracle.optimum(document))
 
 
 def test_all_are_watched_where_peaks_fall_anywhere():
     instance = load(two_periods(np.random.default_rng(0).random((9, 40)) ** 8))
-    assert list(map(len, watched_scenarios(instance, instance.option_start >= 0))) == [40, 40]
+    assert Watch(instance, instance.option_start >= 0).counts.tolist() == [40, 40]
 
 
 def test_a_period_is_widened_once_another_scenario_sets_its_quantile():
-    instance, starts = load(two_periods([np.arange(40), -np.arange(40)])), np.array([0, 1])
-    watched, schedule = [np.arange(16), np.arange(16)], Scored(starts, evaluate(instance, starts))
-    assert widen(watched, instance, schedule) and list(map(len, watched)) == [40, 16]
-    assert not widen(watched, instance, schedule)
+    # The second list peaks outside the first's storm, and runs alone in the second period.
+    storm, lone = np.arange(40) < 10, np.arange(40) >= 35
+    instance = load(two_periods([100 * storm] * 8 + [8 * lone]))
+    starts, watch = np.array([0] * 8 + [1]), Watch(instance, instance.option_start >= 0)
+    watch.presume_storms()
+    schedule = Scored(starts, evaluate(instance, starts))
+    assert watch.counts.tolist() == [10, 10] and not watch.widen(schedule, tolerance=9)
+    assert watch.widen(schedule) and watch.counts.tolist() == [10, 40]
+    assert not watch.widen(schedule)

@@ -1,0 +1,102 @@
+"""Kernels that call each other by address.
+
+Numba copies a callee into each caller, and optimises it again there. A linked kernel is compiled
+once, for the types in its annotations, and needs none of its callees for that. So compiling takes a
+fraction of the time, processes can share it out, and each small piece is cached when it is done.
+"""
+
+import ctypes
+import inspect
+import threading
+import typing
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite.binding
+import numba
+from llvmlite import ir
+from numba import types
+from numba.core.typing.templates import make_concrete_template
+from numba.extending import lower_builtin
+
+from rte_maint.compiled.jit import hot_kernel, uncallable_kernel
+
+_KERNELS: list["LinkedKernel"] = []
+_LOCK = threading.Lock()
+_PLAIN_TYPES = {int: types.int64, float: types.float64, bool: types.boolean, None: types.none}
+
+
+class LinkedKernel:
+    def __init__(self, function: Callable[..., Any], dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+        *arguments, returned = map(_numba_type, inspect.get_annotations(function).values())
+        self._signature = returned(*arguments)
+        self._symbol = f"{function.__module__}.{function.__name__}.address"
+        self._address = ctypes.c_void_p()
+        llvmlite.binding.add_symbol(self._symbol, ctypes.addressof(self._address))
+        template = make_concrete_template(self._symbol, self, [self._signature])
+        self._numba_type_ = types.Function(template)
+        lower_builtin(self, *arguments)(lambda *given: self._lower_call(*given))
+        _KERNELS.append(self)
+
+    @property
+    def is_linked(self) -> bool:
+        return self._address.value is not None
+
+    @property
+    def is_cached(self) -> bool:
+        return self._dispatcher._cache.has(self._signature, self._dispatcher.targetctx)
+
+    def link(self) -> None:
+        """Load it from the cache, or else compile it."""
+        self._dispatcher.compile(self._signature)
+        self._dispatcher.disable_compile()
+        result = self._dispatcher.overloads[self._signature.args]
+        self._address.value = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+
+    def __call__(self, *arguments: Any) -> Any:
+        link_all()
+        return self._dispatcher(*arguments)
+
+    def _lower_call(self, context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention, module = context.call_conv, builder.module
+        kind = convention.get_function_type(signature.return_type, signature.args).as_pointer()
+        cell = module.globals.get(self._symbol) or ir.GlobalVariable(module, kind, self._symbol)
+        # Kernels raise nothing, so the status is of no use.
+        _, value = convention.call_function(
+            builder, builder.load(cell), signature.return_type, signature.args, values
+        )
+        return value
+
+
+def linked(function: Callable[..., Any]) -> Any:
+    """A kernel for other kernels to call. It allocates no array."""
+    return LinkedKernel(function, uncallable_kernel(function))
+
+
+def entry_kernel(function: Callable[..., Any]) -> Any:
+    """A `linked` kernel that Python may call too."""
+    return LinkedKernel(function, hot_kernel(function))
+
+
+def link_all(first_share: float = 0.0) -> None:
+    """Of every kernel that is defined by now, beginning this far into their list."""
+    with _LOCK:
+        first = int(first_share * len(_KERNELS))
+        for kernel in _KERNELS[first:] + _KERNELS[:first]:
+            if not kernel.is_linked:
+                kernel.link()
+
+
+def count_uncached() -> int:
+    return sum(not kernel.is_cached for kernel in _KERNELS)
+
+
+def _numba_type(annotation: Any) -> Any:
+    """A number, a struct, a flat array as in a struct, or `Annotated` with a type of Numba's."""
+    if typing.get_origin(annotation) is tuple:
+        return types.Tuple([_numba_type(part) for part in typing.get_args(annotation)])
+    if typing.get_origin(annotation) is typing.Annotated:
+        kind = annotation.__metadata__[0]
+        return kind if isinstance(kind, types.Type) else numba.from_dtype(kind)[::1]
+    return _PLAIN_TYPES.get(annotation) or annotation._numba_type_

@@ -1,0 +1,123 @@
+"""Plans a long smoothed search: many short annealings, each from a cross of two good schedules.
+
+Annealing settles early which scenarios each period gives up, and does not go back on it. A cross
+takes that choice from one parent in some periods and from the other in the rest.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rte_maint.problem.instance import Instance, Ints
+from rte_maint.search.annealer import Find, Replica
+from rte_maint.search.budget import Budget
+from rte_maint.search.cooling import Cooling, section
+from rte_maint.search.population import Population
+
+LAST_STRETCH = 1.5
+"""The last children may take this many times as long, to end with the run."""
+
+
+@dataclass(frozen=True)
+class BreedingParameters:
+    founder_sweeps: float = 2000
+    """The least for an annealing from random starts."""
+    usual_sweeps: float = 40_000
+    """In all threads together. With more, founders grow with the square root."""
+    founding_share: float = 0.2
+    """Of the time. It decides how many schedules are kept."""
+    child_share: float = 0.5
+    """Of a founder's length."""
+    reheats: tuple[float, float] = (0.45, 0.7)
+    """A child begins between these shares of the way through the annealing."""
+    uniform_share: float = 0.3
+    """Of the crosses. The others go by period."""
+    patience: float = 8.0
+    """Children in a row that are not kept, per schedule that is, before founding anew."""
+
+
+class Breeding:
+    def __init__(
+        self,
+        instance: Instance,
+        budget: Budget,
+        population: Population,
+        cooling: Cooling,
+        rng: np.random.Generator,
+        parameters: BreedingParameters,
+    ) -> None:
+        self._instance, self._budget, self._population = instance, budget, population
+        self._cooling, self._rng, self._given = cooling, rng, parameters
+        self._kept: list[Find] = []
+        self._warm = Replica(np.zeros(0, dtype=int))
+        """A founder on its way, for the weights with which children begin."""
+
+    @property
+    def has_schedules(self) -> bool:
+        return bool(self._kept)
+
+    def founder_length(self, num_threads: int, horizon: float) -> float:
+        given, sweep = self._given, self._budget.sweep
+        growth = (num_threads * horizon / sweep / given.usual_sweeps) ** 0.5
+        return given.founder_sweeps * sweep * max(1.0, growth)
+
+    def generations(
+        self, founders: Iterator[Ints], length: float, horizon: float
+    ) -> Iterator[None]:
+        """Yields after each. Ends with the budget, or when no child has been kept for long."""
+        budget, given = self._budget, self._given
+        self._kept = []
+        for _ in range(max(1, round(given.founding_share * horizon / length))):
+            if budget.is_open:
+                self._kept += self._found(founders, min(length, budget.left))
+                yield
+        num_failures = 0
+        while budget.is_open and num_failures < given.patience * len(self._kept):
+            is_last = budget.left < LAST_STRETCH * given.child_share * length
+            children = self._breed(budget.left if is_last else given.child_share * length)
+            is_kept = [self._admit(child) for child in children]
+            num_failures = 0 if any(is_kept) else num_failures + max(1, len(children))
+            yield
+
+    def _found(self, founders: Iterator[Ints], length: float) -> list[Find]:
+        population, share = self._population, self._given.reheats[0]
+        population.restart([next(founders) for _ in range(population.num_threads)])
+        for first, part in ((0.0, share), (share, 1 - share)):
+            self._warm = population.replicas[0]
+            forecast = section(self._cooling.annealing, first, part)
+            population.run(forecast, part * length, is_selective=False)
+        return population.finds
+
+    def _breed(self, length: float) -> list[Find]:
+        population, first = self._population, self._rng.uniform(*self._given.reheats)
+        population.forget_best()
+        population.replicas = [
+            replace(self._warm, starts=self._cross()) for _ in range(population.num_threads)
+        ]
+        forecast = section(self._cooling.annealing, first, 1 - first)
+        population.run(forecast, length, is_selective=False)
+        return population.finds
+
+    def _cross(self) -> Ints:
+        """Those that one parent runs within half of the horizon, and the other's outside it."""
+        instance, rng, count = self._instance, self._rng, len(self._kept)
+        parents = [self._kept[index].starts for index in rng.choice(count, 2, replace=count < 2)]
+        is_first = rng.random(instance.num_interventions) < 1 / 2
+        if rng.random() >= self._given.uniform_share:
+            centre = rng.uniform(0, instance.num_periods)
+            middles = (
+                one + instance.option_duration[instance.options_of(one)] / 2 for one in parents
+            )
+            first, second = (abs(one - centre) < instance.num_periods / 4 for one in middles)
+            is_first = np.where(first == second, first, is_first)
+        return np.where(is_first, *parents)
+
+    def _admit(self, child: Find) -> bool:
+        worst = max(self._kept, key=lambda find: find.cost)
+        if child.cost >= worst.cost or any(
+            (child.starts == one.starts).all() for one in self._kept
+        ):
+            return False
+        self._kept[self._kept.index(worst)] = child
+        return True

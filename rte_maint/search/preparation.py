@@ -1,0 +1,80 @@
+"""Lays an instance out for the kernels, and makes an annealer for each thread."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.compiled.lanes import padded
+from rte_maint.compiled.sorting import GROUP, comparisons
+from rte_maint.problem.instance import Floats, Instance, Ints
+from rte_maint.problem.narrowing import Costs
+from rte_maint.search.annealer import Annealer
+from rte_maint.search.hinted import Rows, build_rows
+from rte_maint.search.smoothed import Sheets, build_sheets
+from rte_maint.search.spreads import ListSizes, spreads_of
+from rte_maint.search.tables import build_tables
+from rte_maint.search.tether import TetheredAnnealer
+from rte_maint.search.watching import Watch
+
+LEAST_RUNNING = 10
+"""With fewer interventions at once, few totals lie level with the quantile."""
+MOST_SORTING = 150
+"""Comparisons for one smoothed move, per total that the move changes."""
+WIDEST_SWING = 1e4
+"""Of the largest risk list over the median one. Past it, single precision loses the small ones."""
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    annealers: list[Annealer]
+    movable: Ints
+    spreads: Floats
+    fine_spreads: Floats
+    is_smoothed: bool
+
+    @property
+    def tethered(self) -> list[TetheredAnnealer]:
+        return [one for one in self.annealers if isinstance(one, TetheredAnnealer)]
+
+
+def set_up(
+    costs: Costs, watch: Watch, rngs: list[np.random.Generator], is_smoothed: bool | None
+) -> Setup:
+    """By default, the excess is smoothed where that pays."""
+    instance, allowed = costs.instance, costs.allowed
+    tables, sizes = build_tables(instance, allowed), ListSizes.of(costs)
+    spreads, fine_spreads = spreads_of(instance, sizes, allowed)
+    movable = np.flatnonzero(np.add.reduceat(allowed, instance.first_option[:-1]) > 1)
+    if is_smoothed is None:
+        is_smoothed = not _is_tethered(instance) and _is_worth_smoothing(instance, watch, sizes)
+    risk: Sheets | Rows
+    if is_smoothed:
+        watch.presume_storms()
+        risk = build_sheets(instance, tables, costs, watch)
+    else:
+        risk = build_rows(instance, tables, costs, watch, sizes)
+    annealers = [
+        TetheredAnnealer(instance, tables, risk, spreads, movable, rng, allowed)
+        if _is_tethered(instance) and isinstance(risk, Rows)
+        else Annealer(instance, tables, risk, spreads, movable, rng)
+        for rng in rngs
+    ]
+    return Setup(annealers, movable, spreads, fine_spreads, is_smoothed)
+
+
+def _is_tethered(instance: Instance) -> bool:
+    terms = instance.terms
+    is_limited = terms.max_moves is not None and terms.max_moves < instance.num_interventions
+    return is_limited or terms.fewest_moves or terms.move_cost > 0
+
+
+def _is_worth_smoothing(instance: Instance, watch: Watch, sizes: ListSizes) -> bool:
+    """A smoothed move sorts every period, and a hinted one looks at those that it changes."""
+    swings = sizes.swing[sizes.swing > 0]
+    durations = np.maximum.reduceat(instance.option_duration, instance.first_option[:-1])
+    if not len(swings) or durations.sum() < LEAST_RUNNING * instance.num_periods:
+        return False
+    num_groups = -(-int(np.median(watch.num_stormy)) // GROUP)
+    per_total = len(list(comparisons(num_groups * GROUP))) / (num_groups * GROUP)
+    is_quick = per_total * padded(instance.num_periods) <= MOST_SORTING * durations.mean()
+    return is_quick and swings.max() <= WIDEST_SWING * np.median(swings)
