@@ -30,6 +30,9 @@ class Progress:
     objective: float | None
     bound: float | None
     gap: float | None
+    objective_source: str | None = field(default=None, compare=False)
+    """What found the best schedule, in plain words."""
+    bound_source: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,7 +99,7 @@ class Observer:
     """Subclass this to follow a run. It is called in the thread that called `solve`."""
 
     def on_progress(self, progress: Progress) -> None:
-        """Called many times a second."""
+        """Called many times a second, and after each better schedule or bound."""
 
     def on_schedule(self, schedule: Ints) -> None:
         """A better valid schedule."""

@@ -27,7 +27,7 @@ from rte_maint.runtime.endings import Done, Failed, Refused
 from rte_maint.runtime.process import Inbox, WorkerProcess
 from rte_maint.runtime.suspension import passing_on_suspension
 from rte_maint.state.ledger import Ledger
-from rte_maint.workers.job import MODULES, PROVER, SEARCH, Job
+from rte_maint.workers.job import MODULES, PROVER, SEARCH, USUAL_SOURCES, Job
 from rte_maint.workers.messages import (
     Bound,
     CoreClaim,
@@ -98,8 +98,11 @@ class Run:
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
+    def time_limit(self, instance: Instance | None = None) -> float:
+        return self._options.time_limit or (instance and instance.time_limit) or DEFAULT_SECONDS
+
     def deadline(self, instance: Instance | None = None) -> float:
-        seconds = self._options.time_limit or (instance and instance.time_limit) or DEFAULT_SECONDS
+        seconds = self.time_limit(instance)
         return self._started + seconds - min(CLOSING_SECONDS, seconds / 10)
 
     def solve(
@@ -114,9 +117,9 @@ class Run:
         num_pins = 0 if fixed is None else int((np.asarray(fixed) != UNSCHEDULED).sum())
         ledger = Ledger(instance, options, allowed, self._observer, self._started, num_pins)
         if start is not None:
-            ledger.offer(start)
+            ledger.offer(start, "baseline" if warm_start is None else "warm start")
         in_force = None if warm_start is None else starting_schedule(instance, None, fixed)
-        if in_force is not None and ledger.offer(in_force):
+        if in_force is not None and ledger.offer(in_force, "baseline"):
             start = in_force
         if is_plainly_infeasible(instance, allowed):
             ledger.prove(math.inf)
@@ -197,13 +200,13 @@ class Run:
         if role not in self._workers:
             return
         match message:
-            case Schedule(starts):
-                if ledger.offer(starts):
+            case Schedule(starts, source):
+                if ledger.offer(starts, source or USUAL_SOURCES[role]):
                     for other in self._workers.values():
                         if other.role != role:
                             other.send(message)
-            case Bound(value):
-                ledger.prove(value)
+            case Bound(value, source):
+                ledger.prove(value, source or USUAL_SOURCES[role])
             case MoveBound(count):
                 ledger.prove_moves(count)
                 if SEARCH in self._workers:

@@ -51,9 +51,7 @@ class Climb:
                 self.num_steps += 1
                 if bound is not None:
                     self.record.note(bound)
-                    if bound > board.bound:
-                        board.prove(bound)
-                        board.record("bound_source", self.name)
+                    board.prove(bound, self.name)
                 if board.is_finished or (bound is not None and time.monotonic() > until):
                     break
 

@@ -25,11 +25,11 @@ REST_SECONDS = 0.1
 def prove(board: Board, options: Options) -> bool:
     """Works until the run is finished. Returns whether the instance is settled."""
     seconds = board.seconds_left
-    board.prove(mean_risk_bound(board.instance, board.allowed))
+    board.prove(mean_risk_bound(board.instance, board.allowed), "mean risk")
     if not _settle_moves(board, options):
         return board.is_infeasible
     if board.best and board.allowed.sum() == board.instance.num_interventions:
-        board.prove(board.objective)  # No other schedule is left.
+        board.prove(board.objective, "no other schedule is left")
         return True
     branching, feasibility = Branching(board, options), Feasibility(board)
     if _is_tiny(board):

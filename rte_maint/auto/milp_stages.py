@@ -118,7 +118,6 @@ class Branching:
             self._most_options = -1
         if board.bound > before:
             self._bound = board.bound
-            board.record("bound_source", "branch and bound")
 
 
 class Feasibility:

@@ -30,7 +30,7 @@ class Relaxations:
         self._board, instance = board, board.instance
         self._relaxation = relaxation = Relaxation(instance, board.allowed)
         multipliers = np.zeros(relaxation.num_rules)
-        board.prove(relaxation.prove(Cut.zero(instance), multipliers))
+        board.prove(relaxation.prove(Cut.zero(instance), multipliers), "mean risk")
         self._cuts = cuts = TrimmedCuts(instance, board.allowed)
         name = "trimmed cuts" if cuts.has_cuts else "multipliers"
         self._first = Climb(

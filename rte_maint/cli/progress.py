@@ -1,5 +1,6 @@
-"""Progress on standard error: a live line on a terminal, and plain rows elsewhere."""
+"""Progress on standard error: a row for each improvement, and on a terminal a live line."""
 
+import math
 import sys
 import time
 from collections.abc import Iterator
@@ -7,7 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from rte_maint.cli.common import say
+from rte_maint.cli.improvements import Improvements, Row
 from rte_maint.formats.source import ReadProgress
+from rte_maint.options import DEFAULT_SECONDS
 from rte_maint.result import Progress
 
 ROW_SECONDS = 2.0
@@ -58,32 +61,58 @@ def reading_bar(is_quiet: bool = False) -> Iterator[ReadProgress | None]:
         yield print_row
 
 
+def format_time_left(seconds: float) -> str:
+    minutes, rest = divmod(max(0, round(seconds)), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{rest:02} left" if hours else f"{minutes}:{rest:02} left"
+
+
+def _line(progress: Progress, remark: str) -> str:
+    return (
+        f"{progress.seconds:6.1f} s  objective {format_figure(progress.objective):>12}"
+        f"  bound {format_figure(progress.bound):>12}  gap {format_gap(progress.gap):>8}  {remark}"
+    )
+
+
 class ProgressDisplay:
+    """Rows for the improvements. The present state is a live line below them or, where there is no
+    terminal, a row of its own after a long silence."""
+
     def __init__(self) -> None:
+        self.improvements = Improvements()
+        self.time_limit = DEFAULT_SECONDS
+        """The run's own is known once its instance is read."""
         self._is_live = sys.stderr.isatty()
         self._live: Any = None
-        self._shown = Progress(-IDLE_ROW_SECONDS, None, None, None)
+        self._shown_at = -math.inf
 
     def show(self, progress: Progress) -> None:
-        last = self._shown
-        wait = REFRESH_SECONDS if self._is_live else ROW_SECONDS
-        if not self._is_live and (progress.objective, progress.bound) == (
-            last.objective,
-            last.bound,
-        ):
-            wait = IDLE_ROW_SECONDS
-        if progress.seconds - last.seconds < wait and (last.objective is None) == (
-            progress.objective is None
-        ):
+        self._print(self.improvements.follow(progress))
+        wait = REFRESH_SECONDS if self._is_live else IDLE_ROW_SECONDS
+        is_erased = self._is_live and self._live is None
+        if progress.seconds - self._shown_at < wait and not is_erased:
             return
-        self._shown = progress
-        line = (
-            f"{progress.seconds:7.1f} s  objective {format_figure(progress.objective):>14}"
-            f"  bound {format_figure(progress.bound):>14}  gap {format_gap(progress.gap):>8}"
-        )
-        if not self._is_live:
+        line = _line(progress, format_time_left(self.time_limit - progress.seconds))
+        if self._is_live:
+            self._draw(line)
+        elif rows := self.improvements.close():
+            self._print(rows)
+        else:
             say(line)
-            return
+        self._shown_at = progress.seconds
+
+    def clear(self) -> None:
+        """Make room for other output. The next `show` brings the live line back."""
+        self._print(self.improvements.close())
+        self._erase()
+
+    def _print(self, rows: list[Row]) -> None:
+        for row in rows:
+            self._erase()
+            say(_line(row.progress, f"{row.kind}: {row.source}"))
+            self._shown_at = row.progress.seconds
+
+    def _draw(self, line: str) -> None:
         if self._live is None:
             from rich.live import Live
 
@@ -97,8 +126,7 @@ class ProgressDisplay:
             self._live.start()
         self._live.update(line, refresh=True)
 
-    def clear(self) -> None:
-        """Make room for other output. The next `show` brings the line back."""
+    def _erase(self) -> None:
         if self._live is not None:
             self._live.stop()
             self._live = None

@@ -56,6 +56,7 @@ class Session(Observer):
     def on_schedule(self, schedule: Ints) -> None:
         assert self.revision is not None
         self.keeper.offer(solution_text(self.revision.instance, schedule))
+        self.display.improvements.note_schedule()
 
     def on_message(self, message: str, is_detail: bool) -> None:
         is_wanted = self._is_verbose if is_detail else not self._is_quiet

@@ -154,6 +154,7 @@ def _read_and_solve(given: dict[str, Any], session: Session, run: Run) -> Result
     session.revision, warm_start, fixed = inputs
     instance = session.revision.instance
     # The file's own time limit is known only now.
+    session.display.time_limit = run.time_limit(instance)
     is_late = time.monotonic() >= run.deadline(instance)
     result = run.solve(instance, warm_start, fixed)
     if is_late and result.stop_reason == "time_limit":

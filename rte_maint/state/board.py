@@ -22,6 +22,7 @@ class Scored:
     num_moves: int = 0
     move_cost: float = 0.0
     """Of one move."""
+    source: str | None = None
 
     @property
     def objective(self) -> float:
@@ -40,7 +41,8 @@ class Board:
     """The state of one run. Any thread may use it.
 
     Solvers only start interventions at `allowed` options, and their bounds hold for the
-    schedules that do so.
+    schedules that do so. A `source` says in plain words, for the log, what found a schedule or
+    proved a bound. Without one, the supervisor names the worker's usual method.
     """
 
     def __init__(
@@ -60,6 +62,7 @@ class Board:
         """The invalid schedule with the fewest violations."""
         self.bound = -math.inf
         """Infinity once the instance is proven infeasible."""
+        self.bound_source: str | None = None
         self.least_moves = count_forced_moves(instance, self.allowed)
         """Every valid schedule has at least this many."""
         self.statistics: dict[str, Any] = {}
@@ -111,13 +114,13 @@ class Board:
             return num_moves < best.num_moves
         return best is None or objective < best.objective
 
-    def offer(self, starts: Ints) -> bool:
+    def offer(self, starts: Ints, source: str | None = None) -> bool:
         """Evaluate a schedule exactly. Returns whether it is the new best or closest one."""
         starts = as_schedule(self.instance, starts)
         instance, evaluation = self.instance, evaluate(self.instance, starts)
         violations = evaluation.violations
         num_moves = 0 if violations else instance.count_moves(starts)
-        scored = Scored(starts, evaluation, num_moves, instance.terms.move_cost)
+        scored = Scored(starts, evaluation, num_moves, instance.terms.move_cost, source)
         with self._lock:
             if not violations:
                 is_better = self.would_improve(num_moves, scored.objective)
@@ -131,10 +134,11 @@ class Board:
                 return True
         return False
 
-    def prove(self, bound: float) -> None:
+    def prove(self, bound: float, source: str | None = None) -> None:
         """Record that no valid schedule costs less. Infinity says that there is none."""
         with self._lock:
-            self.bound = max(self.bound, float(bound))
+            if bound > self.bound:
+                self.bound, self.bound_source = float(bound), source
 
     def prove_moves(self, count: int) -> None:
         """Record that no valid schedule has fewer moves."""

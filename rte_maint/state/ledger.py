@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
@@ -12,7 +13,8 @@ from rte_maint.state.board import Board
 from rte_maint.state.conditions import describe_bound, list_conditions, list_moves
 
 HISTORY_SECONDS = 0.25
-"""A point that changes only the bound replaces one that is closer than this to its forerunner."""
+"""A point that changes only the bound, this soon after its forerunner, gives way to the next one
+unless the bound's source changes there."""
 LAST_DIGITS_SHARE = 0.2
 """Once within the default gap, a run goes on for this share of its time to close it fully."""
 CONTRADICTION = 1e-5
@@ -49,21 +51,23 @@ class Ledger:
             return "first_valid"
         return "stagnation" if now - self._improved > (options.stagnation or math.inf) else None
 
-    def offer(self, starts: Ints) -> bool:
+    def offer(self, starts: Ints, source: str | None = None) -> bool:
         """Returns whether it is the new best valid schedule."""
         board = self.board
-        if not board.offer(starts) or board.best is None:
+        if not board.offer(starts, source) or board.best is None:
             return False
         self._improved = time.monotonic()
         self._note_change()
         board.statistics.setdefault("first_valid_seconds", self._history[-1].seconds)
         self._observer.on_schedule(board.best.starts)
+        self._observer.on_progress(self._history[-1])
         return True
 
-    def prove(self, bound: float) -> None:
+    def prove(self, bound: float, source: str | None = None) -> None:
         if self._trusts_bounds:
-            self.board.prove(bound)
+            self.board.prove(bound, source)
             self._note_change()
+            self._observer.on_progress(self._history[-1])
 
     def prove_moves(self, count: int) -> None:
         if self._trusts_bounds:
@@ -80,8 +84,15 @@ class Ledger:
         board = self.board
         objective = board.best.evaluation.objective if board.best else math.inf
         figures = objective, min(board.bound, board.objective), board.gap
-        known = (figure if math.isfinite(figure) else None for figure in figures)
-        return Progress(round(time.monotonic() - self._started, 3), *known)
+        known, bound, gap = (figure if math.isfinite(figure) else None for figure in figures)
+        return Progress(
+            seconds=round(time.monotonic() - self._started, 3),
+            objective=known,
+            bound=bound,
+            gap=gap,
+            objective_source=board.best.source if board.best else None,
+            bound_source=None if bound is None else board.bound_source,
+        )
 
     def result(self, warm_start: ArrayLike | None, stop_reason: str | None = None) -> Result:
         board, options, now = self.board, self._options, self.progress()
@@ -99,6 +110,8 @@ class Ledger:
         has_count = terms.fewest_moves and not board.is_infeasible
         shown = board.best or (None if board.is_infeasible else board.closest)
         statistics = dict(board.statistics)
+        if now.bound_source:
+            statistics["bound_source"] = now.bound_source
         return Result(
             status=status,
             stop_reason=stop_reason,
@@ -128,7 +141,7 @@ class Ledger:
         board, history = self.board, self._history
         self.fail(f"a solver's bound of {claim} is above a valid schedule: bounds are dropped")
         board.bound, board.least_moves, self._trusts_bounds = -math.inf, self._forced_moves, False
-        history[:] = [Progress(point.seconds, point.objective, None, None) for point in history]
+        history[:] = [replace(point, bound=None, gap=None, bound_source=None) for point in history]
 
     def _note_change(self) -> None:
         board, history = self.board, self._history
@@ -147,6 +160,10 @@ class Ledger:
         is_crowded = (
             len(history) > 1 and history[-1].seconds - history[-2].seconds < HISTORY_SECONDS
         )
-        if is_crowded and history[-2].objective == history[-1].objective:
+        if (
+            is_crowded
+            and history[-2].objective == history[-1].objective
+            and history[-1].bound_source == now.bound_source
+        ):
             history.pop()
         history.append(now)

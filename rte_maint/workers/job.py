@@ -9,6 +9,8 @@ SEARCH = "search"
 PROVER = "prover"
 """Runs the bounds and the MILP."""
 MODULES = {SEARCH: "rte_maint.workers.searcher", PROVER: "rte_maint.workers.prover"}
+USUAL_SOURCES = {SEARCH: "search", PROVER: "branch and bound"}
+"""Of the schedules and bounds for which a worker names none."""
 
 
 @dataclass(frozen=True, eq=False)

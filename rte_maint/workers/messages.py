@@ -10,11 +10,13 @@ class Schedule:
     """A better one. It travels both ways."""
 
     starts: Ints
+    source: str | None = None
 
 
 @dataclass(frozen=True)
 class Bound:
     value: float
+    source: str | None = None
 
 
 @dataclass(frozen=True)

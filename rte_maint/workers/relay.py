@@ -31,15 +31,15 @@ class RelayBoard(Board):
         )
         self._channel = channel
 
-    def offer(self, starts: Ints) -> bool:
-        if is_better := super().offer(starts):
-            self._channel.send(Schedule(starts))
+    def offer(self, starts: Ints, source: str | None = None) -> bool:
+        if is_better := super().offer(starts, source):
+            self._channel.send(Schedule(starts, source))
         return is_better
 
-    def prove(self, bound: float) -> None:
+    def prove(self, bound: float, source: str | None = None) -> None:
         if bound > self.bound:
-            super().prove(bound)
-            self._channel.send(Bound(float(bound)))
+            super().prove(bound, source)
+            self._channel.send(Bound(float(bound), source))
 
     def prove_moves(self, count: int) -> None:
         if count > self.least_moves:
