@@ -7,7 +7,9 @@ from rte_maint.cli.progress import format_figure, format_gap
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.instance import Instance
+from rte_maint.problem.wording import listed
 from rte_maint.result import STOP_REASONS, Result
+from rte_maint.state.conditions import conditions_of_changes
 
 LINES_SHOWN = 20
 
@@ -27,9 +29,10 @@ def summary_lines(
 ) -> Iterator[str]:
     """`kept_in` is the schedule's file, if the user did not choose it."""
     changes = revision.changes if revision else []
-    yield labelled(
-        "status", result.status + " under the conditions below" * bool(result.conditions)
-    )
+    repeats = conditions_of_changes(revision.instance) if revision and changes else []
+    conditions = [sentence for sentence in result.conditions if sentence not in repeats]
+    below = listed(["conditions"] * bool(conditions) + ["changes"] * bool(changes))
+    yield labelled("status", result.status + f" under the {below} below" * bool(result.conditions))
     if result.schedule is not None and result.evaluation is not None:
         yield from objective_lines(result.evaluation)
     if result.bound is not None:
@@ -55,7 +58,7 @@ def summary_lines(
         yield labelled("schedule", kept_in)
     if revision is not None and revision.baseline is not None:
         yield from move_lines(revision.instance, result.moves)
-    yield from section("Conditions:", result.conditions)
+    yield from section("Conditions:", conditions)
     yield from section("Changes:", changes)
 
     in_time = " in time" if result.stop_reason == "time_limit" else ""

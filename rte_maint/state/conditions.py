@@ -21,11 +21,7 @@ def list_conditions(instance: Instance, num_pins: int) -> tuple[str, ...]:
     terms, sentences = instance.terms, []
     if num_pins:
         sentences.append(f"The result holds with {counted(num_pins, 'intervention')} pinned.")
-    sources = [*(window.source for window in terms.windows), *terms.changed_limits.values()]
-    if terms.cancelled:
-        sentences.append(f"The result holds with {listed(terms.cancelled)} cancelled.")
-    if changes := list(dict.fromkeys(sources)):
-        sentences.append(f"The result holds under these changes: {listed(changes, '; ')}.")
+    sentences += conditions_of_changes(instance)
     if terms.max_moves is not None:
         sentences.append(f"The result holds for at most {counted(terms.max_moves, 'move')}.")
     if terms.fewest_moves:
@@ -33,6 +29,16 @@ def list_conditions(instance: Instance, num_pins: int) -> tuple[str, ...]:
     if terms.move_cost:
         sentences.append(f"Each move must lower the objective by {terms.move_cost:.10g}.")
     return tuple(sentences)
+
+
+def conditions_of_changes(instance: Instance) -> list[str]:
+    terms, sentences = instance.terms, []
+    sources = [*(window.source for window in terms.windows), *terms.changed_limits.values()]
+    if terms.cancelled:
+        sentences.append(f"The result holds with {listed(terms.cancelled)} cancelled.")
+    if changes := list(dict.fromkeys(sources)):
+        sentences.append(f"The result holds under these changes: {listed(changes, '; ')}.")
+    return sentences
 
 
 def describe_bound(instance: Instance, num_pins: int) -> str:
