@@ -12,12 +12,23 @@ from rte_maint.bench.runner import FAILED
 from rte_maint.bench.store import Store
 from rte_maint.bench.tables import records_of, results_csv, results_markdown
 from rte_maint.bench.tasks import Task, find_instances
+from rte_maint.cli.choices import METHOD_MEANINGS, SOLVER_MEANINGS
 from rte_maint.cli.common import Command, Exit, say, write_file
+from rte_maint.cli.help import option_group
 from rte_maint.cli.progress import format_figure
 from rte_maint.errors import InputError
 from rte_maint.formats.streams import is_stream
 from rte_maint.host.cores import allowed_cores, visible_cores
 from rte_maint.options import SOLVERS, Options
+
+EXAMPLES = {
+    "Compare two methods on a folder, with three seeds": (
+        "rte-bench instances/A -t 60 -m auto,cgen+subs -s 1,2,3 -o results/A"
+    )
+}
+_results = option_group("Results")
+_runs = option_group("What to run")
+_cores = option_group("Where to run it")
 
 
 class _Interrupted(BaseException):
@@ -29,15 +40,31 @@ def _items(_: Any, __: Any, given: tuple[str, ...]) -> list[str]:
     return list(dict.fromkeys(item.strip() for value in given for item in value.split(",")))
 
 
-@click.command("rte-bench", cls=Command)
+@click.command("rte-bench", cls=Command, examples=EXAMPLES)
 @click.argument("paths", metavar="INSTANCE_OR_FOLDER...", nargs=-1, required=True)
-@click.option(
-    "-o", "--output", "folder", required=True, metavar="FOLDER", type=Path, help="For the results."
+@_results(
+    "-o",
+    "--output",
+    "folder",
+    required=True,
+    metavar="FOLDER",
+    type=Path,
+    help="For the tables, and each run's schedule, JSON and log.",
 )
-@click.option(
-    "-t", "--time-limit", type=float, metavar="SECONDS", help="For each run, as in rte-solve."
+@_results(
+    "--best-known",
+    type=Path,
+    metavar="CSV",
+    help="More values to compare with, in the columns instance and best_known.",
 )
-@click.option(
+@_runs(
+    "-t",
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Wall time of each run. Default: the file's ComputationTime, else 900.",
+)
+@_runs(
     "-m",
     "--method",
     "--methods",
@@ -46,9 +73,10 @@ def _items(_: Any, __: Any, given: tuple[str, ...]) -> list[str]:
     default=["auto"],
     callback=_items,
     metavar="LIST",
-    help="Default: auto.",
+    meanings=METHOD_MEANINGS,
+    help="The algorithms, with commas between them. Default: auto.",
 )
-@click.option(
+@_runs(
     "-s",
     "--seed",
     "--seeds",
@@ -57,35 +85,35 @@ def _items(_: Any, __: Any, given: tuple[str, ...]) -> list[str]:
     default=["0"],
     callback=_items,
     metavar="LIST",
-    help="Default: 0.",
+    help="The random seeds, with commas between them. Default: 0.",
 )
-@click.option("--solver", type=click.Choice(SOLVERS), default="auto")
-@click.option(
+@_runs(
+    "--solver",
+    type=click.Choice(SOLVERS),
+    default="auto",
+    metavar="NAME",
+    meanings=SOLVER_MEANINGS,
+    help="The MILP solver. Default: auto.",
+)
+@_runs("--retry-failed", is_flag=True, help="Repeat the runs that failed.")
+@_cores(
     "--threads",
     type=click.IntRange(1),
     metavar="N",
-    help="For each run. Default: the cores, shared among the jobs.",
+    help="Cores for each run. Default: all, shared among the jobs.",
 )
-@click.option(
+@_cores(
     "-j",
     "--jobs",
     type=click.IntRange(1),
     metavar="N",
     help="Local runs at a time. Default: as many as the cores hold.",
 )
-@click.option(
-    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Threads default to 1."
-)
-@click.option(
-    "--best-known",
-    type=Path,
-    metavar="CSV",
-    help="More values to compare with: instance,best_known.",
-)
-@click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed.")
+@_cores("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Threads default to 1.")
 @click.version_option(package_name="rte-solve")
 def main(**given: Any) -> int:
-    """Solve and check instances x methods x seeds. The same command resumes a batch."""
+    """Solve each instance with each method and seed, check the schedules, and print a table. A
+    folder stands for the instances in it. The same command resumes a batch."""
     if is_stream(str(given["folder"])):
         raise InputError("a batch's output is a folder. Its table goes to standard output anyway")
     folder, references = given["folder"].absolute(), References(given["best_known"])

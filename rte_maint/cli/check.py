@@ -6,23 +6,35 @@ from typing import Any
 import click
 
 from rte_maint.cli.common import Command, Exit, Printer, instance_options, write_json
+from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import planning_files, planning_options, read_plan
 from rte_maint.cli.summary import labelled, move_lines, objective_lines, section
 from rte_maint.formats.atomic import check_outputs
 from rte_maint.report.plan import plan_moves
 
+EXAMPLES = {
+    "Check a plan": "rte-check instance.json plan.txt",
+    "See what this week's changes break": (
+        "rte-check instance.json plan.txt --baseline plan.txt --changes week6.toml"
+    ),
+}
 
-@click.command("rte-check", cls=Command)
+
+@click.command("rte-check", cls=Command, examples=EXAMPLES)
 @click.argument("instance_path", metavar="INSTANCE")
 @click.argument("solution_path", metavar="SOLUTION")
-@planning_options
-@instance_options
-@click.option(
+@option_group("Output")(
     "--json", "json_path", metavar="FILE", help="Write the verdict as JSON (- for standard output)."
 )
+@planning_options
+@instance_options
 @click.version_option(package_name="rte-solve")
 def main(instance_path: str, solution_path: str, json_path: str | None, **given: Any) -> int:
-    """List the rules that SOLUTION breaks, and print its objective."""
+    """List the rules of INSTANCE that SOLUTION breaks, and print its objective. SOLUTION has a
+    name and a start on each line, or is a spreadsheet.
+
+    The exit status is 0 if it is valid, 1 if it is not, and 2 for bad input.
+    """
     check_outputs([json_path], keep=[instance_path, solution_path, *planning_files(given)])
     revision, solution = read_plan(instance_path, solution_path, given, is_for_rte=True)
     instance = revision.instance

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from enum import IntEnum
 from typing import Any, NoReturn
@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import click
 import orjson
 
+from rte_maint.cli.help import option_group, with_options, write_examples, write_options
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import describe_write_error, write_atomically
 from rte_maint.formats.streams import is_standard_output
@@ -28,9 +29,16 @@ class Exit(IntEnum):
 class Command(click.Command):
     """A command whose function returns its exit status."""
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
+    def __init__(
+        self, *arguments: Any, examples: Mapping[str, str] | None = None, **options: Any
+    ) -> None:
         options["context_settings"] = {"help_option_names": ["-h", "--help"]}
         super().__init__(*arguments, **options)
+        self.examples = examples or {}
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_options(self.get_params(ctx), ctx, formatter)
+        write_examples(self.examples, formatter)
 
     def __call__(self, *_: Any, **__: Any) -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
@@ -84,17 +92,19 @@ def write_json(path: str | None, content: dict[str, Any]) -> None:
         write_file(path, orjson.dumps(content, option=style))
 
 
-def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in (
-        click.option(
-            "--quantile",
-            type=click.FloatRange(0, 1, min_open=True),
-            help="Use this tau, not the file's.",
-        ),
-        click.option(
-            "--alpha", type=click.FloatRange(0, 1), help="Use this alpha, not the file's."
-        ),
-        click.option("--member", metavar="NAME", help="The instance to read from a .zip or .7z."),
-    ):
-        command = option(command)
-    return command
+_instance = option_group("The instance")
+instance_options = with_options(
+    _instance("--member", metavar="NAME", help="The instance to read from a .zip or .7z."),
+    _instance(
+        "--alpha",
+        type=click.FloatRange(0, 1),
+        metavar="A",
+        help="The weight of the mean risk against the excess, from 0 to 1. Default: the file's.",
+    ),
+    _instance(
+        "--quantile",
+        type=click.FloatRange(0, 1, min_open=True),
+        metavar="TAU",
+        help="The risk's quantile that sets the excess, above 0 and up to 1. Default: the file's.",
+    ),
+)

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from rte_maint.cli.common import Command, Exit, Printer, instance_options, say, write_json
+from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import planning_files, planning_options, read_plan
 from rte_maint.cli.summary import section
 from rte_maint.formats.atomic import check_outputs
@@ -15,21 +16,26 @@ from rte_maint.problem.instance import Instance
 from rte_maint.problem.violations import Violation
 from rte_maint.problem.wording import counted
 
+EXAMPLES = {
+    "Ask why a job starts where it does": "rte-explain instance.json plan.txt Intervention_16"
+}
 
-@click.command("rte-explain", cls=Command)
+
+@click.command("rte-explain", cls=Command, examples=EXAMPLES)
 @click.argument("instance_path", metavar="INSTANCE")
 @click.argument("solution_path", metavar="SOLUTION")
 @click.argument("name")
-@planning_options
-@instance_options
-@click.option(
+@option_group("Output")(
     "--json", "json_path", metavar="FILE", help="Write the answer as JSON (- for standard output)."
 )
+@planning_options
+@instance_options
 @click.version_option(package_name="rte-solve")
 def main(
     instance_path: str, solution_path: str, name: str, json_path: str | None, **given: Any
 ) -> int:
-    """Say what each start of the intervention NAME would cost, and what blocks it."""
+    """Say what each start of the intervention NAME would cost, and what blocks it. The other
+    interventions of INSTANCE stay where SOLUTION has them."""
     check_outputs([json_path], keep=[instance_path, solution_path, *planning_files(given)])
     revision, solution = read_plan(instance_path, solution_path, given)
     for fault in solution.faults:

@@ -1,12 +1,13 @@
 """Reads the instance with its baseline, changes and calendar, alike for every command."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import click
 
 from rte_maint.cli.common import say
+from rte_maint.cli.help import option_group, with_options
 from rte_maint.cli.progress import reading_bar
 from rte_maint.errors import InputError
 from rte_maint.formats.dates import Calendar
@@ -16,26 +17,30 @@ from rte_maint.formats.source import STANDARD_INPUT, ReadProgress, source_name
 from rte_maint.planning.replanning import Revision, revise
 
 
-def planning_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in (
-        click.option(
-            "--calendar",
-            metavar="DATE:UNIT",
-            callback=_checked_calendar,
-            help="When period 1 begins, and week or day: 2027-01-04:week.",
-        ),
-        click.option("--changes", metavar="FILE", help="What has changed since, as TOML."),
-        click.option("--baseline", metavar="FILE", help="The plan in force."),
-    ):
-        command = option(command)
-    return command
-
-
 def _checked_calendar(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
     """A slip shows at once, not after a long instance is read."""
     if text is not None:
         Calendar.parse(text)
     return text
+
+
+planning_option = option_group("Changing a plan")
+planning_options = with_options(
+    planning_option(
+        "--baseline", metavar="FILE", help="The plan in force, against which moves are counted."
+    ),
+    planning_option(
+        "--changes",
+        metavar="FILE",
+        help="What has changed, as TOML: the present period, cancellations, capacities, windows.",
+    ),
+    planning_option(
+        "--calendar",
+        metavar="DATE:UNIT",
+        callback=_checked_calendar,
+        help="Use dates: when period 1 begins, and week or day, as in 2027-01-04:week.",
+    ),
+)
 
 
 def planning_files(given: Mapping[str, Any]) -> list[str | None]:

@@ -7,84 +7,48 @@ from typing import Any
 import click
 
 from rte_maint.cli.closing import conclude, replaces, tell_of_rescue
-from rte_maint.cli.common import Command, Exit, Printer, instance_options, say
-from rte_maint.cli.inputs import check_standard_input, planning_options, read_revised
+from rte_maint.cli.common import Command, Exit, Printer, say
+from rte_maint.cli.inputs import check_standard_input, read_revised
 from rte_maint.cli.progress import reading_bar
 from rte_maint.cli.session import Session
+from rte_maint.cli.solve_options import solve_options
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import check_outputs
 from rte_maint.formats.solution_file import SolutionFile, parse_solution
 from rte_maint.formats.source import source_name
-from rte_maint.options import METHODS, NO_GOODS, OPTIMAL_GAP, SOLVERS, Options
+from rte_maint.options import Options
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.instance import Instance, Ints
 from rte_maint.result import STOP_REASONS, Result
 from rte_maint.solve import Run
 
 NAME = "rte-solve"
+EXAMPLES = {
+    "Plan for a minute, and draw the plan": (
+        "rte-solve instance.json -t 60 -o plan.txt --report plan.html"
+    ),
+    "Mend that plan after changes, moving as little as possible": (
+        "rte-solve instance.json --baseline plan.txt --changes week6.toml \\\n"
+        "      --fewest-moves -o new.txt"
+    ),
+    "Run one of the paper's methods": (
+        "rte-solve instance.json --method cgen+subs --solver scip -o plan.txt"
+    ),
+}
 
 
-@click.command(NAME, cls=Command)
+@click.command(NAME, cls=Command, examples=EXAMPLES)
 @click.argument("path", metavar="INSTANCE", required=False)
-@click.option(
-    "-p", "challenge_path", metavar="INSTANCE", help="The instance, as the challenge passes it."
-)
-@click.option(
-    "-o",
-    "--output",
-    metavar="FILE",
-    help="For the best schedule, or - for standard output. Default: a temporary file.",
-)
-@click.option(
-    "-t",
-    "--time-limit",
-    type=float,
-    metavar="SECONDS",
-    help="Wall time, reading included. Default: the file's ComputationTime, else 900.",
-)
-@click.option(
-    "-s",
-    "--seed",
-    type=click.IntRange(-(2**63), 2**63 - 1),
-    default=0,
-    metavar="N",
-    help="Default: 0.",
-)
-@click.option("--threads", type=int, metavar="N", help="Default: every core allowed.")
-@click.option("--method", type=click.Choice(METHODS), default="auto")
-@click.option("--solver", type=click.Choice(SOLVERS), default="auto")
-@click.option(
-    "--gap", type=float, default=OPTIMAL_GAP, help="Stop at this relative gap. Default: 1e-6."
-)
-@click.option(
-    "--stagnation", type=float, metavar="SECONDS", help="Stop after so long without a gain."
-)
-@click.option("--first-valid", is_flag=True, help="Stop at the first valid schedule.")
-@click.option("--iterations", type=int, metavar="N", help="Stop after N moves per search thread.")
-@click.option("--warm-start", metavar="FILE", help="A schedule to start from, whole or not.")
-@click.option("--fix", metavar="FILE", help="Starts to pin, in the solution format.")
-@planning_options
-@click.option("--max-moves", type=int, metavar="N", help="Move at most N from the baseline.")
-@click.option("--fewest-moves", is_flag=True, help="Move as few as possible, then cost least.")
-@click.option("--move-cost", type=float, default=0.0, metavar="X", help="What each move must save.")
-@instance_options
-@click.option(
-    "--json", "json_path", metavar="FILE", help="Write the result as JSON (- for standard output)."
-)
-@click.option("--report", metavar="FILE", help="Write an HTML report.")
-@click.option("--csv", "csv_path", metavar="FILE", help="Write the schedule for a spreadsheet.")
-@click.option("--write-model", metavar="FILE", help="Export the MILP as .lp or .mps.")
-@click.option("--param", "parameters", metavar="NAME=VALUE", multiple=True, help="For --solver.")
-@click.option(
-    "--no-good", type=click.Choice(NO_GOODS), default="strong", help="The lazy constraint."
-)
-@click.option("--big-m", is_flag=True, help="Big-M rows in place of indicator constraints.")
-@click.option("-q", "--quiet", is_flag=True, help="No progress.")
-@click.option("-v", "--verbose", is_flag=True, help="More detail.")
-@click.option("-name", "--name", "tells_name", is_flag=True, help="Print the program's name.")
+@solve_options
 @click.version_option(package_name=NAME)
 def main(**given: Any) -> int:
-    """Schedule the interventions of INSTANCE, a file or - for standard input."""
+    """Schedule the interventions of INSTANCE at the least risk, and prove how far from the best
+    that can be. INSTANCE is in RTE's JSON format: a file, which may be compressed, or - for
+    standard input.
+
+    The exit status is 0 with a valid schedule, 2 for bad input, 3 if no schedule can be valid, and
+    4 if none was found in time.
+    """
     # Until here, the process has done nothing but start Python and import.
     started = time.monotonic() - min(time.process_time(), 1.0)
     printer = Printer(_outputs(given))

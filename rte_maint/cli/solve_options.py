@@ -1,0 +1,163 @@
+"""The options of `rte-solve`, in the groups and the order of its `--help`."""
+
+import click
+
+from rte_maint.cli.choices import METHOD_MEANINGS, NO_GOOD_MEANINGS, SOLVER_MEANINGS
+from rte_maint.cli.common import instance_options
+from rte_maint.cli.help import option_group, with_options
+from rte_maint.cli.inputs import planning_option, planning_options
+from rte_maint.options import METHODS, NO_GOODS, OPTIMAL_GAP, SOLVERS
+
+_output = option_group("Output")
+_output_options = with_options(
+    _output(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Always holds the best schedule so far (- for standard output, at the end). "
+        "Default: a temporary file.",
+    ),
+    _output("--report", metavar="FILE", help="Write the plan as an HTML page that works offline."),
+    _output("--csv", "csv_path", metavar="FILE", help="Write the schedule for a spreadsheet."),
+    _output(
+        "--json",
+        "json_path",
+        metavar="FILE",
+        help="Write the result as JSON (- for standard output).",
+    ),
+    _output("-q", "--quiet", is_flag=True, help="Show no progress. Warnings and errors remain."),
+    _output("-v", "--verbose", is_flag=True, help="Also log the work of each stage and solver."),
+)
+
+_stopping = option_group("When to stop")
+_stopping_options = with_options(
+    _stopping(
+        "-t",
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="Wall time, reading included. The search paces itself to it. "
+        "Default: the file's ComputationTime, else 900.",
+    ),
+    _stopping(
+        "--gap",
+        type=float,
+        default=OPTIMAL_GAP,
+        metavar="G",
+        help="Stop once (objective - bound) / objective is within G: 0.01 is 1%. Default: 1e-6.",
+    ),
+    _stopping(
+        "--stagnation",
+        type=float,
+        metavar="SECONDS",
+        help="Stop after so long without a better schedule.",
+    ),
+    _stopping("--first-valid", is_flag=True, help="Stop at the first valid schedule."),
+    _stopping(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="Stop after N steps of each search thread. With --method search, the same seed and "
+        "threads then give the same schedule.",
+    ),
+)
+
+_replanning_options = with_options(
+    planning_options,
+    planning_option(
+        "--max-moves",
+        type=int,
+        metavar="N",
+        help="Move at most N interventions from the baseline.",
+    ),
+    planning_option(
+        "--fewest-moves",
+        is_flag=True,
+        help="Move as few as possible, and among those plans take the cheapest.",
+    ),
+    planning_option(
+        "--move-cost",
+        type=float,
+        default=0.0,
+        metavar="X",
+        help="Each move must lower the objective by X.",
+    ),
+    planning_option("--fix", metavar="FILE", help="Pin the starts in this solution file."),
+    planning_option(
+        "--warm-start",
+        metavar="FILE",
+        help="Start from this schedule. A partial or invalid one is repaired.",
+    ),
+)
+
+_method = option_group("How to solve")
+_method_options = with_options(
+    _method(
+        "--method",
+        type=click.Choice(METHODS),
+        default="auto",
+        metavar="NAME",
+        meanings=METHOD_MEANINGS,
+        help="The algorithm. Default: auto.",
+    ),
+    _method(
+        "--threads", type=int, metavar="N", help="How many cores to use. Default: all that it may."
+    ),
+    _method(
+        "-s",
+        "--seed",
+        type=click.IntRange(-(2**63), 2**63 - 1),
+        default=0,
+        metavar="N",
+        help="The seed of the random choices. Default: 0.",
+    ),
+)
+
+_milp = option_group("The MILP (mixed-integer linear program)")
+_milp_options = with_options(
+    _milp(
+        "--solver",
+        type=click.Choice(SOLVERS),
+        default="auto",
+        metavar="NAME",
+        meanings=SOLVER_MEANINGS,
+        help="The MILP solver. Default: auto.",
+    ),
+    _milp(
+        "--param",
+        "parameters",
+        metavar="NAME=VALUE",
+        multiple=True,
+        help="A parameter of --solver, in its own spelling. Repeat it for more.",
+    ),
+    _milp(
+        "--no-good",
+        type=click.Choice(NO_GOODS),
+        default="strong",
+        metavar="KIND",
+        meanings=NO_GOOD_MEANINGS,
+        help="The lazy constraint that corrects a schedule's quantile. Default: strong.",
+    ),
+    _milp("--big-m", is_flag=True, help="Use big-M rows in place of indicator constraints."),
+    _milp(
+        "--write-model",
+        metavar="FILE",
+        help="Export the model of one of the paper's methods, as .lp or .mps.",
+    ),
+)
+
+_challenge = option_group("As the ROADEF/EURO challenge calls it")
+_challenge_options = with_options(
+    _challenge("-p", "challenge_path", metavar="INSTANCE", help="The instance to solve."),
+    _challenge("-name", "--name", "tells_name", is_flag=True, help="Print the program's name."),
+)
+
+solve_options = with_options(
+    _output_options,
+    _stopping_options,
+    _replanning_options,
+    instance_options,
+    _method_options,
+    _milp_options,
+    _challenge_options,
+)
