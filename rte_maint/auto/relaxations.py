@@ -59,8 +59,11 @@ class Relaxations:
             yield from ladder.bids()
 
     def useful_options(self) -> Bools:
-        """They hold every schedule that is as good as the best one known."""
-        return self._relaxation.useful_options(self._board.objective)
+        """They hold every schedule that is as good as the best one known.
+
+        `bids` narrows them, so a stage that wants the fewest makes its bids after these.
+        """
+        return self._relaxation.allowed
 
     def linear_cuts(self) -> tuple[float, list[tuple[Floats, Floats]]]:
         """The best bound from cuts that a MILP can take, and those: prices, and constants."""

@@ -77,6 +77,7 @@ def test_every_stage_and_then_branch_and_bound_against_brute_force(case):
 
     branching = milp_stages.Branching(board, Options())
     branching.relaxations = relaxations
+    assert list(relaxations.bids())
     while not board.is_finished and (bids := list(branching.bids())):
         bids[0].work()
     tolerance = 1e-6 * abs(optimum) + case.rounding

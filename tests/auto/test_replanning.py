@@ -34,6 +34,7 @@ def test_the_relaxations_keep_the_optimum(features):
             relaxations.open()
             for bid in [*relaxations.bids(), *relaxations.bids()]:
                 bid.work()
+            assert list(relaxations.bids())
             cost, _, starts = ranked[0]
             assert board.bound <= cost
             assert relaxations.useful_options()[board.instance.options_of(starts)].all()
