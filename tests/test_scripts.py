@@ -3,10 +3,11 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import py7zr
 
-from tests.support import EXAMPLE, ROOT, TINY
+from tests.support import EXAMPLE, ROOT, TINY, save
 
 
 def script(name, *arguments, check=True):
@@ -33,6 +34,28 @@ def test_a_likeness_has_the_bytes_of_the_reference_figures(tmp_path):
 def test_a_graft_has_the_bytes_of_the_reference_figures(tmp_path, real_data):
     script("graft.py", tmp_path, "like-A14", "--real", real_data("A_10.json").parent)
     assert digest_of(tmp_path / "like-A14.json").startswith("956c66cea82b13c7")
+
+
+def test_the_plot_has_a_panel_for_each_instance_and_two_lines_for_each_run(tmp_path):
+    points = (1, None, 5), (2, 9000, 5), (3, 120, 90), (60, 110, 100)
+    history = [dict(zip(("seconds", "objective", "bound"), one, strict=True)) for one in points]
+    content = {"instance": "data/B_01.json.gz", "bound": 100, "history": history}
+    runs = [save(content, tmp_path / name) for name in ("$seed$1.json", "seed2.json")]
+    stored, plot = ROOT / "tests" / "stored" / "format-1" / "run.json", tmp_path / "plot.svg"
+    script("plot_progress.py", *runs, stored, "-o", plot)
+    svg = ElementTree.parse(plot)
+    texts = {text.text for text in svg.iterfind(".//{*}text")}
+    assert {"B_01", "tiny", "$seed$1", "seed2", "objective", "bound", "seconds"} <= texts
+    # The first figures, 5 and 9000, do not set the scale.
+    assert {"90", "120"} <= texts and "#ffffff" not in plot.read_text()
+    styles = [path.get("style") for path in svg.iterfind(".//{*}path[@clip-path]")]
+    curves = [style for style in styles if "stroke-width: 1.5" in style]
+    assert ["dasharray" in style for style in curves] == [False, True] * 3
+
+    empty = save({"bound": None}, tmp_path / "empty.json")
+    before, failed = plot.read_bytes(), script("plot_progress.py", empty, "-o", plot, check=False)
+    assert failed.returncode == 2 and "empty.json: its history has no" in failed.stderr
+    assert plot.read_bytes() == before
 
 
 def test_fetching_unpacks_a_set_once(tmp_path):
