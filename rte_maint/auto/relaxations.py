@@ -30,7 +30,7 @@ class Relaxations:
         self._board, instance = board, board.instance
         self._relaxation = relaxation = Relaxation(instance, board.allowed)
         multipliers = np.zeros(relaxation.num_rules)
-        board.prove(relaxation.prove(Cut.zero(instance), multipliers))
+        board.prove(relaxation.prove(Cut.zero(instance), multipliers), "mean risk")
         self._cuts = cuts = TrimmedCuts(instance, board.allowed)
         name = "trimmed cuts" if cuts.has_cuts else "multipliers"
         self._first = Climb(
@@ -59,8 +59,11 @@ class Relaxations:
             yield from ladder.bids()
 
     def useful_options(self) -> Bools:
-        """They hold every schedule that is as good as the best one known."""
-        return self._relaxation.useful_options(self._board.objective)
+        """They hold every schedule that is as good as the best one known.
+
+        `bids` narrows them, so a stage that wants the fewest makes its bids after these.
+        """
+        return self._relaxation.allowed
 
     def linear_cuts(self) -> tuple[float, list[tuple[Floats, Floats]]]:
         """The best bound from cuts that a MILP can take, and those: prices, and constants."""
