@@ -30,6 +30,7 @@ from rte_maint.state.ledger import Ledger
 from rte_maint.workers.job import MODULES, PROVER, SEARCH, USUAL_SOURCES, Job
 from rte_maint.workers.messages import (
     Bound,
+    Compiling,
     CoreClaim,
     LogLine,
     MoveBound,
@@ -46,6 +47,10 @@ REPORTING_SECONDS = 0.1
 EARLY_SECONDS = 0.05
 """Solvers keep their own clocks, so one that ends this close to its limit has run out of time."""
 EXIT_SECONDS = 0.5
+COMPILING = {
+    SEARCH: "compiling: the search's kernels, which later runs take from a cache",
+    PROVER: "compiling: the bounds' kernels, which later runs take from a cache",
+}
 
 
 def solve(
@@ -80,6 +85,7 @@ class Run:
         self._workers: dict[str, WorkerProcess] = {}
         self._share: Share | None = None
         self._is_over, self._is_proving = False, True
+        self._compiling: set[str] = set()
         self._last_ending = "finished"
         """Why the worker that ended last did so."""
         self._workers_deadline = math.inf
@@ -90,6 +96,7 @@ class Run:
             stack.callback(self._end_workers)
             if self._options.method not in PAPER_METHODS:
                 self._workers[SEARCH] = WorkerProcess(SEARCH, MODULES[SEARCH], self._inbox)
+                self._workers[SEARCH].send(SearchThreads(self._options.num_threads))
             if self._options.method != "search":
                 self._workers[PROVER] = WorkerProcess(PROVER, MODULES[PROVER], self._inbox)
             self._cleanup = stack.pop_all()
@@ -187,6 +194,8 @@ class Run:
         share = Share(self._options.num_threads, True)
         if len(self._workers) == 2 and ledger.board.is_infeasible:
             share = Share(0, True)
+        elif len(self._workers) == len(self._compiling) == 2:
+            share = Share(self._options.num_threads, False)  # A schedule matters more than a bound.
         elif len(self._workers) == 2:
             share = share_cores(self._options.num_threads, self._is_proving, time.monotonic())
         if share != self._share:
@@ -215,6 +224,13 @@ class Run:
                 ledger.board.record(name, figure)
             case CoreClaim(is_needed):
                 self._is_proving = is_needed
+            case Compiling(True):
+                self._compiling.add(role)
+                self._observer.on_message(COMPILING[role], False)
+            case Compiling(False):
+                self._compiling.discard(role)
+                seconds = time.monotonic() - self._started
+                self._observer.on_message(f"compiled: the search, by {seconds:.1f} s", False)
             case LogLine(text, is_detail):
                 self._observer.on_message(text, is_detail)
             case Refused(reason):

@@ -21,6 +21,7 @@ import numpy as np
 from numba.core import caching, compiler, config, serialize, sigutils
 
 from rte_maint.compiled.cache_folders import KEY_DIGITS, cache_folder
+from rte_maint.compiled.misses import note_miss
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _CONSTANT_KINDS = (int, float, str, bytes, tuple, type, np.generic, numba.types.Type)
@@ -36,20 +37,16 @@ class KernelCache(caching.NullCache):
         # Read now, as the sources may be edited before the first call.
         self._sources = _source_digest(self._package)
 
-    def has(self, sig: Any, target_context: Any) -> bool:
-        """Whether there is a file, which may yet prove damaged."""
-        with suppress(OSError):
-            return self._path(sig, target_context.codegen()).exists()
-        return False
-
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
+        path = None
         with suppress(Exception):
             path = self._path(sig, target_context.codegen())
             content = path.read_bytes()
             checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
             if checksum == _checksum(path, payload):
                 return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        note_miss(has_cache=path is not None)
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

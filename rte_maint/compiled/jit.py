@@ -35,7 +35,15 @@ def inlined(function: Callable[..., Any]) -> Any:
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
     # A function inherits from its first caller each option that it leaves unset.
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    return numba.njit(**options)(function)
+    dispatcher = numba.njit(**options)(function)
+    for_kinds = dispatcher.get_call_template
+
+    def for_plain_kinds(kinds: Any, keywords: Any) -> Any:
+        """Numba would compile the function again for each constant that it is given."""
+        return for_kinds([numba.types.unliteral(kind) for kind in kinds], keywords)
+
+    dispatcher.get_call_template = for_plain_kinds
+    return dispatcher
 
 
 def _cached(dispatcher: Any) -> Any:

@@ -9,6 +9,7 @@ import ctypes
 import inspect
 import threading
 import typing
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +22,8 @@ from numba.extending import lower_builtin
 
 from rte_maint.compiled.jit import hot_kernel, uncallable_kernel
 
-_KERNELS: list["LinkedKernel"] = []
+_KERNELS: defaultdict[str, list["LinkedKernel"]] = defaultdict(list)
+"""By package. A kernel calls only those of its own."""
 _LOCK = threading.Lock()
 _PLAIN_TYPES = {int: types.int64, float: types.float64, bool: types.boolean, None: types.none}
 
@@ -37,25 +39,25 @@ class LinkedKernel:
         template = make_concrete_template(self._symbol, self, [self._signature])
         self._numba_type_ = types.Function(template)
         lower_builtin(self, *arguments)(lambda *given: self._lower_call(*given))
-        _KERNELS.append(self)
+        self._fellows = _KERNELS[function.__module__.rpartition(".")[0]]
+        self._fellows.append(self)
 
-    @property
-    def is_linked(self) -> bool:
-        return self._address.value is not None
+    def link_all(self, first_share: float = 0.0) -> None:
+        """Load or compile the kernels of its package, beginning this far into their list."""
+        with _LOCK:
+            first = int(first_share * len(self._fellows))
+            for kernel in self._fellows[first:] + self._fellows[:first]:
+                if kernel._address.value is None:
+                    kernel._link()
 
-    @property
-    def is_cached(self) -> bool:
-        return self._dispatcher._cache.has(self._signature, self._dispatcher.targetctx)
-
-    def link(self) -> None:
-        """Load it from the cache, or else compile it."""
+    def _link(self) -> None:
         self._dispatcher.compile(self._signature)
         self._dispatcher.disable_compile()
         result = self._dispatcher.overloads[self._signature.args]
         self._address.value = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
 
     def __call__(self, *arguments: Any) -> Any:
-        link_all()
+        self.link_all()
         return self._dispatcher(*arguments)
 
     def _lower_call(self, context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -77,19 +79,6 @@ def linked(function: Callable[..., Any]) -> Any:
 def entry_kernel(function: Callable[..., Any]) -> Any:
     """A `linked` kernel that Python may call too."""
     return LinkedKernel(function, hot_kernel(function))
-
-
-def link_all(first_share: float = 0.0) -> None:
-    """Of every kernel that is defined by now, beginning this far into their list."""
-    with _LOCK:
-        first = int(first_share * len(_KERNELS))
-        for kernel in _KERNELS[first:] + _KERNELS[:first]:
-            if not kernel.is_linked:
-                kernel.link()
-
-
-def count_uncached() -> int:
-    return sum(not kernel.is_cached for kernel in _KERNELS)
 
 
 def _numba_type(annotation: Any) -> Any:

@@ -5,20 +5,21 @@ The scanner knows the usual spelling alone. On anything else, faults included, i
 every kernel passes on.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
 import orjson
-from numba import types
+from numba import typeof, types
 from numpy.typing import NDArray
 
-from rte_maint.compiled.jit import hot_kernel, inlined, int64
+from rte_maint.compiled.jit import inlined, int64
+from rte_maint.compiled.linking import entry_kernel, linked
 from rte_maint.formats import limits
 from rte_maint.formats.entries import Entries
 from rte_maint.formats.json_stream import JsonStream
 from rte_maint.problem.instance import Floats, Ints
 
-Text = NDArray[np.uint8]
+Text: TypeAlias = Annotated[NDArray[np.uint8], types.Array(types.uint8, 1, "C", readonly=True)]
 
 DECLINED = 1 << 62
 NUMBERS, LONG_NUMBERS, WORKLOADS, RISKS, RESOURCES, TMAX, DELTA, DELTA_END = range(8)
@@ -112,6 +113,9 @@ def _allocate(text_bytes: int) -> Tables:
     )
 
 
+TypedTables: TypeAlias = Annotated[Tables, typeof(_allocate(0))]
+
+
 @inlined
 def _at(text: Text, position: int) -> Any:
     return text[np.uint64(position)] if position < len(text) else np.uint8(0)
@@ -203,8 +207,8 @@ def _number(text: Text, position: int, tables: Tables) -> int:
     return position + is_quoted
 
 
-@hot_kernel
-def _number_list(text: Text, position: int, tables: Tables) -> int:
+@linked
+def _number_list(text: Text, position: int, tables: TypedTables) -> int:
     position, has_item = _open(text, position, OPEN_LIST, CLOSE_LIST)
     while has_item:
         position, has_item = _next(text, _number(text, position, tables), CLOSE_LIST)
@@ -229,8 +233,8 @@ def _risk_list(text: Text, position: int, tables: Tables, num_lists: int) -> tup
     return end, num_lists
 
 
-@hot_kernel
-def _table(text: Text, position: int, tables: Tables, resource: int) -> int:
+@linked
+def _table(text: Text, position: int, tables: TypedTables, resource: int) -> int:
     """Period, then start, then an amount of the resource, or a risk list if that is negative."""
     table_stamp = position
     position, has_period = _open(text, position, OPEN_OBJECT, CLOSE_OBJECT)
@@ -287,10 +291,10 @@ def _known_key(text: Text, position: int) -> tuple[int, int]:
     return DECLINED, 0
 
 
-@hot_kernel
-def _intervention(text: Text, tables: Tables) -> int:
+@entry_kernel
+def _intervention(text: Text, tables: TypedTables) -> int:
     found = 0
-    position, has_key = _open(text, int64(0), OPEN_OBJECT, CLOSE_OBJECT)
+    position, has_key = _open(text, 0, OPEN_OBJECT, CLOSE_OBJECT)
     while has_key:
         position, key = _known_key(text, position)
         if position >= DECLINED or found & (1 << key):
@@ -306,6 +310,6 @@ def _intervention(text: Text, tables: Tables) -> int:
         elif key == 2:
             position = _workload(text, position, tables)
         else:
-            position = _table(text, position, tables, int64(-1))
+            position = _table(text, position, tables, -1)
         position, has_key = _next(text, position, CLOSE_OBJECT)
     return position if found == 0b1111 else DECLINED

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.compiled.linking import link_all
 from rte_maint.problem.instance import Floats, Instance, Ints
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Forecast
@@ -27,9 +26,9 @@ FLUID_RATIO = 5.0
 """An intervention whose spread is below this many temperatures needs fewer moves."""
 
 
-def load_kernels() -> None:
-    """Compile, or load from the cache."""
-    link_all()
+def load_kernels(first_share: float = 0.0) -> None:
+    """Compile, or load from the cache, beginning this far into their list."""
+    run_sweeps.link_all(first_share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +102,7 @@ class Annealer:
             num_sweeps = max(1, round(min(share * length / budget.sweep, CALL_MOVES / sweep)))
             climate = forecast(done)
             state.temperature, state.reach = climate.temperature, climate.reach
-            state.ramp = climate.ramp
+            state.ramp, state.mending_step = climate.ramp, climate.mending_step
             run_sweeps(state, num_sweeps, sweep, climate.growth, climate.decay, climate.lightest)
             done = (budget.spent_by(state) - began) / length if budget.wait_for_core() else 1.0
         return self._replica()

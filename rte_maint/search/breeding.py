@@ -27,6 +27,8 @@ class BreedingParameters:
     """In all threads together. With more, founders grow with the square root."""
     founding_share: float = 0.2
     """Of the time. It decides how many schedules are kept."""
+    most_barren: int = 3
+    """Founding ends after this many tries, if none has ended valid."""
     child_share: float = 0.5
     """Of a founder's length."""
     reheats: tuple[float, float] = (0.45, 0.7)
@@ -68,8 +70,8 @@ class Breeding:
         """Yields after each. Ends with the budget, or when no child has been kept for long."""
         budget, given = self._budget, self._given
         self._kept = []
-        for _ in range(max(1, round(given.founding_share * horizon / length))):
-            if budget.is_open:
+        for attempt in range(max(1, round(given.founding_share * horizon / length))):
+            if budget.is_open and (self._kept or attempt < given.most_barren):
                 self._kept += self._found(founders, min(length, budget.left))
                 yield
         num_failures = 0

@@ -5,7 +5,7 @@ import time
 from rte_maint.search.state import State
 from rte_maint.state.board import Board
 
-FIRST_GUESS_SECONDS = 1e-6
+FIRST_GUESS_SECONDS = 2e-6
 """For one move, until some are timed."""
 REST_SECONDS = 0.01
 

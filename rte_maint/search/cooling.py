@@ -5,8 +5,9 @@ intervention varies over its starts. Spreads are heavy-tailed, and each interven
 a temperature near its own.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,9 +18,9 @@ from rte_maint.problem.instance import Floats
 class CoolingParameters:
     top: float = 0.5
     """Times the largest spread: where annealing begins."""
-    hot: float = 0.8
+    hot: float = 0.6
     """Times the mean spread: where its slow part begins."""
-    cold: float = 0.1
+    cold: float = 0.08
     """Times the median spread: where that ends."""
     quench: float = 0.05
     """The last temperature, as a share of the cold one."""
@@ -35,15 +36,17 @@ class CoolingParameters:
     lightest: float = 1.2
     last_lightest: float = 1.2
     """The least weight at either end of annealing, in temperatures."""
-    tightening: float = 0.1
+    tightening: float = 0.2
     """The share of the time, at the end, in which the laxity goes to zero."""
     strictest: float = 30.0
     """The least weight while repairing and polishing, in temperatures."""
     repair_laxity: float = 0.1
-    reach: float = 0.0
+    mending_step: float = 1.0
+    """In temperatures: what a broken exclusion's weight gains at each try to mend it."""
+    reach: float = 0.45
     """Of the smoothing, at first. It is gone when the slow part ends."""
     reach_power: float = 1.3
-    ramp: float = 0.0
+    ramp: float = 1.5
     """Of the resources' penalties, at first, in typical workloads. It is gone at the tightening."""
 
 
@@ -53,10 +56,10 @@ SMOOTHED_COOLING = CoolingParameters(
     cold=0.06,
     quench=0.08,
     opening=0.03,
-    growth=0.07,
+    growth=0.1,
     first_laxity=0.25,
     lightest=1.5,
-    last_lightest=5.0,
+    last_lightest=10.0,
     tightening=0.22,
     reach=1.0,
     ramp=3.0,
@@ -72,6 +75,7 @@ class Climate:
     lightest: float
     reach: float = 0.0
     ramp: float = 0.0
+    mending_step: float = 0.0
 
 
 Forecast = Callable[[float], Climate]
@@ -111,8 +115,9 @@ class Cooling:
             growth=1 + growth,
             decay=1 - growth * laxity,
             lightest=_between(given.lightest, given.last_lightest, done) * temperature,
-            reach=given.reach * _clipped(1 - done / marks[2]) ** given.reach_power,
+            reach=self._reach(_clipped(1 - done / marks[2])),
             ramp=given.ramp * _clipped(1 - done / (1 - given.tightening)),
+            mending_step=given.mending_step * temperature * (closed > 0),
         )
 
     def repairing(self, done: float) -> Climate:
@@ -123,7 +128,13 @@ class Cooling:
     def polishing(self, first_temperature: float) -> Forecast:
         """Cools a valid schedule under weights that no gain in cost can outweigh."""
         first = min(first_temperature, self.hot)
-        return lambda done: self._strict(_between(first, min(first, self._last), done), self._top)
+
+        def forecast(done: float) -> Climate:
+            temperature = _between(first, min(first, self._last), done)
+            warmth = _clipped(math.log(temperature / self.cold) / math.log(self.hot / self.cold))
+            return replace(self._strict(temperature, self._top), reach=self._reach(warmth))
+
+        return forecast
 
     @property
     def top(self) -> float:
@@ -142,10 +153,15 @@ class Cooling:
 
         return forecast
 
+    def _reach(self, warmth: float) -> float:
+        return self._given.reach * warmth**self._given.reach_power
+
     def _strict(self, temperature: float, weight_temperature: float) -> Climate:
         given = self._given
         decay = 1 - given.growth * given.repair_laxity
-        return Climate(temperature, 1 + given.growth, decay, given.strictest * weight_temperature)
+        lightest = given.strictest * weight_temperature
+        step = given.mending_step * lightest
+        return Climate(temperature, 1 + given.growth, decay, lightest, mending_step=step)
 
 
 def _nonzero(spreads: Floats) -> Floats:

@@ -28,7 +28,7 @@ RUIN_SIZES = 4
 
 @inlined
 def _proposal_temperature(state: State, intervention: int) -> float:
-    return state.temperature + DOUBT_HEAT * state.doubt[intervention]
+    return state.temperature + DOUBT_HEAT * (1 - state.reach) * state.doubt[intervention]
 
 
 @linked
@@ -135,7 +135,7 @@ def _judge(state: State, change: float) -> None:
     for index in range(state.num_moved):
         if state.start[state.moved[index]] != state.old_start[index]:
             doubt += state.doubt[state.moved[index]]
-    if leeway < -DOUBT_MARGIN * doubt:
+    if leeway < -DOUBT_MARGIN * (1 - state.reach) * doubt:
         undo(state)
     else:
         settle(state, leeway)

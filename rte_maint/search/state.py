@@ -28,13 +28,17 @@ class State(Struct):
     resource_weight: Float32s
     """(resources, width)"""
     pair_weight: Float32s
+    mending_step: float
+    """Zero while exclusions may stay broken."""
+    suspects: Int32s
+    """Pairs that may be broken."""
     ramp: float
     """How far to either side of a resource's limit its penalty is rounded off."""
 
     is_smoothed: int
     """Whether the excess is kept in `smoothed`, or else in `hinted`."""
     reach: float
-    """Of the smoothing."""
+    """Of the smoothing. With hints, it is the share of a move's cost that is taken from them."""
     smoothed: Smoothed
     hinted: Hinted
     doubt: Float32s
@@ -84,6 +88,7 @@ def empty_state(
         overload=(-tables.capacity).tolist(),
         resource_weight=np.zeros(tables.capacity.shape),
         pair_weight=np.zeros(tables.num_pairs),
+        suspects=np.zeros(tables.num_pairs + 1),
         doubt=np.zeros(count),
         moved=np.zeros(count),
         old_start=np.zeros(count),

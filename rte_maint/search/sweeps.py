@@ -4,6 +4,7 @@ from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.linking import entry_kernel, linked
 from rte_maint.search.constraints import adapt_weights
 from rte_maint.search.draws import below, uniform
+from rte_maint.search.mending import mend_clashes
 from rte_maint.search.moves import eject, recreate, shift, swap
 from rte_maint.search.smoothed_excess import smooth, total_excess
 from rte_maint.search.state import State
@@ -28,6 +29,8 @@ def run_sweeps(
                 swap(state, intervention)
             else:
                 shift(state, intervention)
+        if state.mending_step > 0:
+            mend_clashes(state, num_moves)
         state.num_moves += num_moves
         state.num_sweeps += 1
         if state.is_smoothed:

@@ -102,7 +102,7 @@ class _Team:
         scenarios that were not watched."""
         board, budget, given = self._board, self.budget, self._given
         if not len(self._movable):
-            board.offer(self._completed(None))
+            board.offer(self._completed(None), "construction")
             return None
         length = given.first_round_sweeps * budget.sweep
         if self._tethered:
@@ -111,7 +111,7 @@ class _Team:
             self._population.restart([self._completed(warm_start)])
             self._repair(min(given.round_growth * length, budget.left / 2))
 
-        reserve, is_last = given.least_reserve, False
+        reserve, is_last, may_breed = given.least_reserve, False, self._is_smoothed
         while budget.is_open and not is_last:
             if (costs := self._narrowed()) is not None:
                 return costs
@@ -120,8 +120,10 @@ class _Team:
             is_last &= board.best is not None
             length = min(room, math.inf if is_last else length, self._longest)
             repair_share = self._round(length)
-            if self._is_smoothed and not repair_share and (costs := self._breed()) is not None:
-                return costs
+            if may_breed and board.best:
+                may_breed = False
+                if (costs := self._breed()) is not None:
+                    return costs
             reserve = float(np.clip(repair_share, given.least_reserve, given.most_reserve))
             length = self._next_length(length)
         while budget.is_open and board.best:

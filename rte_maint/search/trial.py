@@ -62,7 +62,7 @@ def settle(state: State, leeway: float) -> None:
     if state.num_moved == 1:
         intervention = state.moved[0]
         state.doubt[intervention] += DOUBT_RATE * (abs(exact - hinted) - state.doubt[intervention])
-    if exact - hinted > leeway:
+    if (1 - state.reach) * (exact - hinted) > leeway:
         undo(state)
         return
     keep_excess(state)

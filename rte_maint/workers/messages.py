@@ -40,7 +40,7 @@ class Statistic:
 
 @dataclass(frozen=True)
 class SearchThreads:
-    """To the search: how many of its threads have a core."""
+    """To the search: how many of its threads have a core. The first comes before the job."""
 
     count: int
 
@@ -50,3 +50,10 @@ class CoreClaim:
     """From the prover: whether it works or rests."""
 
     is_needed: bool
+
+
+@dataclass(frozen=True)
+class Compiling:
+    """From a worker. The prover says only that it has begun, as each stage has its own kernels."""
+
+    is_going_on: bool

@@ -4,6 +4,7 @@ import math
 import time
 
 from rte_maint.auto.loop import prove
+from rte_maint.compiled.misses import on_first_miss
 from rte_maint.milp.fewest_moves import settle_moves
 from rte_maint.milp.methods import RECIPES, check_solver, solve_milp
 from rte_maint.options import Options
@@ -12,6 +13,7 @@ from rte_maint.problem.pinning import is_plainly_infeasible
 from rte_maint.runtime.channel import Channel
 from rte_maint.search.greedy import repair
 from rte_maint.state.board import Board
+from rte_maint.workers.messages import Compiling
 from rte_maint.workers.relay import receive_job
 
 REPAIR_SHARE = 0.2
@@ -19,6 +21,7 @@ REPAIR_SHARE = 0.2
 
 def serve(channel: Channel) -> bool:
     """Returns whether the instance is solved."""
+    on_first_miss(lambda _: channel.send(Compiling(True)))
     job, board = receive_job(channel)
     is_solved = settle(board, job.options, job.warm_start)
     if board.is_infeasible:
