@@ -10,6 +10,7 @@ from rte_maint.milp.claims import Claims
 from rte_maint.milp.generation import QuantileCallbacks, Separation
 from rte_maint.milp.master import Master
 from rte_maint.milp.scenario_rows import CompactRows, ScenarioRows
+from rte_maint.milp.subset_pool import SubsetPool
 from rte_maint.options import Options
 from rte_maint.problem.capacity import Ceilings
 from rte_maint.problem.instance import Floats
@@ -33,8 +34,9 @@ class Recipe:
 
 
 def formulate(
-    master: Master, claims: Claims, options: Options, recipe: Recipe, has_indicators: bool
+    master: Master, claims: Claims, options: Options, recipe: Recipe, has_indicators: bool, *, pools_subsets: bool = False
 ) -> QuantileCallbacks:
+    """With `pools_subsets`, a subset constraint joins the model only once it is violated."""
     board, periods, builder, scaling = claims.board, master.periods, master.builder, master.scaling
     for period in periods:
         cuts = [
@@ -42,7 +44,7 @@ def formulate(
             for prices, floors in recipe.first_cuts
             if np.abs(prices[period.lists]).max() <= WIDEST_CUT * scaling.size
         ]
-        if recipe.has_subsets:
+        if recipe.has_subsets and not pools_subsets:
             cuts += inequalities.subset_constraints(period.centred, period.rank)
         # With no positive term, a cut says less than e >= 0.
         useful = [cut for cut in cuts if cut.constant > 0 or cut.coefficients.max() > 0]
@@ -65,6 +67,7 @@ def formulate(
     no_goods = {"strong": inequalities.strong_no_good, "plain": inequalities.plain_no_good}
     no_good = None if recipe.is_full else no_goods[options.no_good]
     separation = separations[recipe.cuts]()
+    pools = [SubsetPool(period) for period in periods if recipe.has_subsets and pools_subsets]
     return QuantileCallbacks(
-        board, master, claims, no_good, separation, [*scenario_rows, *compact_rows]
+        board, master, claims, no_good, separation, [*scenario_rows, *compact_rows], pools
     )

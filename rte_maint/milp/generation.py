@@ -1,5 +1,6 @@
 """The callbacks that tie a solver to the quantile constraints and to the board."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,8 @@ from rte_maint.milp.claims import Claims
 from rte_maint.milp.linear import Row
 from rte_maint.milp.master import Master, Period
 from rte_maint.milp.scenario_rows import CompactRows, ScenarioRows
-from rte_maint.problem.instance import Floats
+from rte_maint.milp.subset_pool import SubsetPool
+from rte_maint.problem.instance import Floats, Ints
 from rte_maint.quantile.inequalities import Inequality
 from rte_maint.state.board import Board, Scored
 
@@ -20,6 +22,7 @@ LAZY_TOLERANCE = 1e-5
 """Above the solvers' own, or a row could be added for ever without moving the point."""
 RELATIVE_TOLERANCE = 1e-9
 CUT_TOLERANCE = 1e-4
+NODE_LINE_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Separation:
 
     separate: Callable[[Floats], list[Row]]
     root_rounds: float
+    needs_scenario_rows: bool = False
 
 
 def is_violated(row: Row, values: Floats) -> bool:
@@ -40,6 +44,8 @@ def is_worth_adding(row: Row, values: Floats) -> bool:
 
 
 class QuantileCallbacks(Callbacks):
+    hears_nodes = True
+
     def __init__(
         self,
         board: Board,
@@ -48,14 +54,18 @@ class QuantileCallbacks(Callbacks):
         no_good: NoGood | None,
         separation: Separation | None,
         scenario_rows: Sequence[ScenarioRows | CompactRows] = (),
+        pools: Sequence[SubsetPool] = (),
     ) -> None:
+        """`pools` hold the subset constraints, if the model does not."""
         self.num_lazy_rows = self.num_cuts = 0
         self.has_lazy_rows = no_good is not None and bool(master.periods)
         self.has_cuts = separation is not None and bool(master.periods)
         self._board, self._master, self._claims = board, master, claims
         self._no_good, self._separation, self._scenario_rows = no_good, separation, scenario_rows
         self.has_scenario_rows = bool(scenario_rows)
-        self._root_rounds = 0
+        self._pools, self.has_node_cuts = pools, bool(pools)
+        self._root_rounds, self._is_separating = 0, False
+        self._node_line_due = time.monotonic() + NODE_LINE_SECONDS
         self._given: Scored | None = None
 
     def lazy_rows(self, values: Floats) -> list[Row]:
@@ -69,19 +79,49 @@ class QuantileCallbacks(Callbacks):
                 if is_violated(row, values):
                     rows.append(row)
         self.num_lazy_rows += len(rows)
+        return rows + self.subset_rows(values) if rows else rows
+
+    def no_goods_against(self, starts: Ints, values: Floats) -> list[Row]:
+        """The no-goods of a schedule that cut off a point of the relaxation."""
+        if self._no_good is None or (schedule := self._master.values(starts)) is None:
+            return []
+        rows = [
+            period.row(self._no_good(period.centred, period.rank, period.point(schedule)))
+            for period in self._master.periods
+        ]
+        rows = [row for row in rows if is_worth_adding(row, values)]
+        self.num_lazy_rows += len(rows)
         return rows
+
+    def subset_rows(self, values: Floats) -> list[Row]:
+        """The most violated of each period's pool."""
+        rows = (row for pool in self._pools for row in pool.most_violated(values))
+        return [row for row in rows if is_worth_adding(row, values)]
 
     def wants_cuts(self, depth: int) -> bool:
-        if self._separation is None or not self.has_cuts:
-            return False
-        self._root_rounds += depth == 0
-        return depth == 0 and self._root_rounds <= self._separation.root_rounds
+        self._is_separating = depth == 0 and self._has_rounds_left()
+        self._root_rounds += self._is_separating
+        return self._is_separating or self.has_node_cuts
 
     def cuts(self, values: Floats) -> list[Row]:
-        assert self._separation is not None
-        rows = [row for row in self._separation.separate(values) if is_worth_adding(row, values)]
+        rows = []
+        if self._separation is not None and self._is_separating:
+            rows = [one for one in self._separation.separate(values) if is_worth_adding(one, values)]
         self.num_cuts += len(rows)
+        return rows + self.subset_rows(values)
+
+    def root_cuts(self, values: Floats) -> list[Row]:
+        """The next round of those cuts that need no column of the method's own."""
+        if self._separation is None or self._separation.needs_scenario_rows:
+            return []
+        rows = self.cuts(values) if self.wants_cuts(0) else []
+        self.has_cuts = bool(rows) and self._has_rounds_left()
         return rows
+
+    def _has_rounds_left(self) -> bool:
+        if self._separation is None or not self.has_cuts:
+            return False
+        return self._root_rounds < self._separation.root_rounds
 
     def forget_given(self) -> None:
         """The next solver has not seen the best schedule."""
@@ -108,6 +148,11 @@ class QuantileCallbacks(Callbacks):
         self._claims.hear(bound, self._master.scaling)
         self._board.record("lazy_constraints", self.num_lazy_rows)
         self._board.record("user_cuts", self.num_cuts)
+
+    def report_nodes(self, num_done: int, num_open: int) -> None:
+        if (now := time.monotonic()) >= self._node_line_due:
+            self._node_line_due = now + NODE_LINE_SECONDS
+            self._board.log(f"nodes: {num_done} done, {num_open} open", is_detail=True)
 
     def should_stop(self) -> bool:
         return self._board.is_finished or self._master.scaling.is_outdated(self._board.best)

@@ -15,7 +15,7 @@ from scipy import sparse
 from rte_maint.milp.grid_rows import on_grid
 from rte_maint.milp.linear import ModelBuilder, Row
 from rte_maint.milp.scaling import Scaling
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.problem.instance import Bools, Floats, Instance, Ints, ranges
 from rte_maint.quantile.inequalities import Inequality, quantile_of
 from rte_maint.rules.matrices import Matrix, matrix_of, widened
 from rte_maint.rules.rows import all_rules, assignment_matrix, list_matrix, slot_matrix
@@ -125,6 +125,18 @@ class Master:
         for period in self.periods:
             values[period.excess] = period.true_excess(period.point(values))
         return values
+
+    def expansion(self) -> sparse.csc_array:
+        """(columns, allowed options): each option's part in a point, the excesses aside."""
+        places = np.arange(len(self._options))
+        ends = np.searchsorted(self._owners, self._owners, side="right")
+        counts = np.where(self._is_cumulative, ends - places, 1)
+        shape = self.builder.num_columns, len(places)
+        matrix = matrix_of(ranges(places, counts), np.repeat(places, counts), 1.0, shape)
+        if self.periods:
+            runs = (self._list_definitions @ matrix[: len(places)]).tocoo()
+            matrix += matrix_of(self._list_columns[runs.row], runs.col, runs.data, shape)
+        return matrix.tocsc()
 
     def forbid(self, starts: Ints) -> Row:
         """Not all of these starts together."""

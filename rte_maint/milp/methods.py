@@ -9,6 +9,7 @@ from rte_maint.milp.formulation import Recipe
 from rte_maint.milp.linear import ModelBuilder
 from rte_maint.milp.memory import require_memory
 from rte_maint.milp.proof import Proof
+from rte_maint.milp.root import Complete
 from rte_maint.options import Options
 from rte_maint.problem.instance import Bools
 from rte_maint.state.board import Board
@@ -16,6 +17,8 @@ from rte_maint.state.board import Board
 LICENCE_ADVICE = (
     "install a licence with `docplex config --upgrade CPLEX_STUDIO_DIR`, or use --solver scip"
 )
+LARGE_CELLS = 20_000
+"""From here on, the open solvers spend most of a short run on their root node."""
 RECIPES = {
     "full": Recipe(is_full=True),
     "full+sep": Recipe(is_full=True, cuts="box"),
@@ -44,17 +47,25 @@ def _with_advice(error: UnavailableError, solver: str) -> InputError:
     return InputError(f"{error}: {LICENCE_ADVICE}") if solver == "cplex" else error
 
 
-def solve_milp(board: Board, options: Options, recipe: Recipe, allowed: Bools) -> bool:
+def solve_milp(
+    board: Board, options: Options, recipe: Recipe, allowed: Bools, complete: Complete | None = None
+) -> bool:
     """Solve over the allowed options, which must hold an optimal schedule if any is valid.
 
+    With `complete`, a large model on an open solver starts from a root node of our own.
     Returns whether the instance is settled: proven infeasible, or solved to the gap asked for.
     """
-    require_memory(
-        board.instance, allowed, has_scenario_rows=recipe.is_full, has_subsets=recipe.has_subsets
-    )
+    instance = board.instance
+    is_large = complete is not None and instance.option_duration[allowed].sum() >= LARGE_CELLS
 
     def solve_on(solver: str, reason: str) -> bool:
-        return Proof(backend_class(solver), reason, board, options, recipe, allowed).run()
+        has_own_root = is_large and solver != "cplex"
+        has_subsets = recipe.has_subsets and not has_own_root
+        require_memory(instance, allowed, has_scenario_rows=recipe.is_full, has_subsets=has_subsets)
+        if has_own_root:
+            check_solver(options, allowed)
+        rounding = complete if has_own_root else None
+        return Proof(backend_class(solver), reason, board, options, recipe, allowed, rounding).run()
 
     if options.solver in ("auto", "cplex"):
         try:
@@ -64,7 +75,9 @@ def solve_milp(board: Board, options: Options, recipe: Recipe, allowed: Bools) -
         except UnavailableError as error:
             if options.solver == "cplex":
                 raise _with_advice(error, options.solver) from None
-            is_linear = board.instance.alpha == 1 or not board.instance.risk_range.any()
+            if is_large:
+                return solve_on("highs", f"{error}; HiGHS is the faster at this size")
+            is_linear = instance.alpha == 1 or not instance.risk_range.any()
             is_plain = is_linear or (recipe.is_full and recipe.cuts is None)
             return solve_on("highs" if is_plain else "scip", str(error))
     return solve_on(options.solver, "as asked")

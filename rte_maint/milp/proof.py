@@ -14,6 +14,7 @@ from rte_maint.milp.formulation import Recipe, formulate
 from rte_maint.milp.generation import QuantileCallbacks
 from rte_maint.milp.linear import LinearModel
 from rte_maint.milp.master import Master
+from rte_maint.milp.root import Complete, Root, construct
 from rte_maint.milp.scaling import ABSOLUTE_ERROR, RELATIVE_ERROR, Scaling
 from rte_maint.options import OPTIMAL_GAP, Options
 from rte_maint.problem.enumeration import Optimum, find_optimum
@@ -49,7 +50,10 @@ class Proof:
         options: Options,
         recipe: Recipe,
         allowed: Bools,
+        complete: Complete | None = None,
     ) -> None:
+        """With `complete`, the solver takes over from a root node of our own."""
+        self._complete = complete
         self._kind, self._reason, self._board = kind, reason, board
         self._options, self._recipe, self._allowed = options, recipe, allowed
         self._parameters = dict(options.parameters)
@@ -61,6 +65,8 @@ class Proof:
         board = self._board
         optimum = self._enumerate(self._allowed, CHECK_ADDITIONS)
         failure = None
+        if self._complete is not None and board.best is None:
+            construct(board, self._complete, self._options.seed)
         try:
             ending = _Ending.REBUILD
             while ending is _Ending.REBUILD:
@@ -84,10 +90,19 @@ class Proof:
         master = Master(board.instance, scaling.source.allowed, scaling)
         unsafe = list(filter(kind.voids_proof, self._parameters))
         claims = Claims(board, optimum.objective if optimum else math.inf, not unsafe)
-        callbacks = formulate(master, claims, self._options, self._recipe, kind.has_indicators)
+        options, complete = self._options, self._complete
+        root = None if complete is None else Root(master, board, complete, options.seed)
+        callbacks = formulate(
+            master, claims, options, self._recipe, kind.has_indicators, pools_subsets=bool(root)
+        )
         model = master.builder.build()
         kind.check_licence(model.num_rows, model.num_columns)
         self._announce(model, unsafe)
+        if root is not None:
+            root.solve(callbacks)
+            if callbacks.should_stop():
+                return _Ending.STOPPED if board.is_finished else _Ending.REBUILD
+            model, root = master.builder.build(), None
 
         num_rivals = 0
         while num_rivals <= MOST_RIVALS:

@@ -18,7 +18,10 @@ SUBPROBLEM_SHARE = 0.5
 
 
 def box_cuts(scenario_rows: list[ScenarioRows]) -> Separation:
-    return Separation(lambda values: [rows.box_row(values) for rows in scenario_rows], math.inf)
+    def separate(values: Floats) -> list[Row]:
+        return [rows.box_row(values) for rows in scenario_rows]
+
+    return Separation(separate, math.inf, needs_scenario_rows=True)
 
 
 def subset_cuts(periods: list[Period]) -> Separation:

@@ -17,12 +17,21 @@ MOVE_PRICE = 0.05
 
 
 def repair(board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]) -> None:
+    """`complete` by mean risk, until the board has a schedule from here or from elsewhere."""
+    costs = board.instance.option_mean
+    complete(board, starts, costs, seed, lambda: board.best is not None or should_stop())
+
+
+def complete(
+    board: Board, starts: Ints | None, costs: Floats, seed: int, should_stop: Callable[[], bool]
+) -> Ints:
     """Place what is missing, then move interventions off violated constraints until none is left.
 
     Each violated constraint gains weight at every step, so that the same moves do not recur.
+    `costs` ranks each intervention's options. Returns the last schedule, which may be invalid.
     """
     instance, rng = board.instance, np.random.default_rng(seed % 2**64)
-    plan = _Plan(instance, without_self_exclusions(instance, board.allowed))
+    plan = _Plan(instance, without_self_exclusions(instance, board.allowed), costs)
     starts = np.full(instance.num_interventions, UNSCHEDULED) if starts is None else starts
     for intervention in np.flatnonzero(starts != UNSCHEDULED).tolist():
         plan.place(intervention, starts[intervention])
@@ -34,16 +43,17 @@ def repair(board: Board, starts: Ints | None, seed: int, should_stop: Callable[[
         culprits = plan.blame()
         if step % STEPS_PER_OFFER == 0 or not len(culprits):
             board.offer(plan.starts)
-        if not len(culprits) or board.best is not None or should_stop():
-            return
+        if not len(culprits) or should_stop():
+            break
         intervention = rng.choice(culprits)
         plan.lift(intervention)
         plan.place(intervention, plan.best_start(intervention, rng))
+    return plan.starts
 
 
 class _Plan:
-    def __init__(self, instance: Instance, allowed: np.ndarray) -> None:
-        self._instance, self._allowed = instance, allowed
+    def __init__(self, instance: Instance, allowed: np.ndarray, costs: Floats) -> None:
+        self._instance, self._allowed, self._costs = instance, allowed, costs
         self.starts = np.full(instance.num_interventions, UNSCHEDULED)
         self._usage = np.zeros_like(instance.resource_max)
         self._running = np.zeros((instance.num_interventions, instance.num_periods), dtype=bool)
@@ -64,7 +74,7 @@ class _Plan:
         self._add(intervention, -1)
 
     def best_start(self, intervention: int, rng: np.random.Generator) -> int:
-        """The least weighted violation, and then about the least mean risk."""
+        """The least weighted violation, and then about the least cost."""
         instance = self._instance
         options = np.arange(*instance.first_option[intervention : intervention + 2])
         cells = instance.cells_of(options)
@@ -77,7 +87,7 @@ class _Plan:
         clashes = self._running[self._pairs[pairs, 1 - sides]] & self._pair_periods[pairs]
         prices = (growth * self._weights[periods]).sum(axis=1)
         prices += (self._pair_weights[pairs] @ clashes)[periods]
-        ranks = instance.option_mean[options].argsort().argsort() / len(options)
+        ranks = self._costs[options].argsort().argsort() / len(options)
         totals = TIE_BREAK * (ranks + rng.random(len(options)) / 10)
         totals += MOVE_PRICE * instance.option_is_move[options]
         totals += np.bincount(instance.cell_option[cells] - options[0], prices, len(options))

@@ -10,7 +10,7 @@ from rte_maint.options import Options
 from rte_maint.problem.instance import Ints
 from rte_maint.problem.pinning import is_plainly_infeasible
 from rte_maint.runtime.channel import Channel
-from rte_maint.search.greedy import repair
+from rte_maint.search.greedy import complete, repair
 from rte_maint.state.board import Board
 from rte_maint.workers.relay import receive_job
 
@@ -42,4 +42,4 @@ def settle(board: Board, options: Options, warm_start: Ints | None) -> bool:
         check_solver(options, board.allowed)
         if not settle_moves(board):
             return board.is_infeasible
-    return solve_milp(board, options, RECIPES[options.method], board.allowed)
+    return solve_milp(board, options, RECIPES[options.method], board.allowed, complete)

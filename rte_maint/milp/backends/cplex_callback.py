@@ -48,8 +48,11 @@ class GenericCallback:
             self._post_solution(context)
             if callbacks.wants_cuts(context.get_long_info(Context.info.node_depth)):
                 self._add_cuts(context)
-        elif abs(bound := context.get_double_info(Context.info.best_bound)) < NO_BOUND:
-            callbacks.report_bound(bound)
+        else:
+            if abs(bound := context.get_double_info(Context.info.best_bound)) < NO_BOUND:
+                callbacks.report_bound(bound)
+            counts = Context.info.node_count, Context.info.nodes_left
+            callbacks.report_nodes(*map(context.get_long_info, counts))
 
     def _add_cuts(self, context: Any) -> None:
         if rows := self._callbacks.cuts(np.array(context.get_relaxation_point())):

@@ -1,6 +1,7 @@
 """HiGHS. It has no lazy constraints or user cuts, so we solve, separate and solve again."""
 
 import math
+import re
 import threading
 import time
 from typing import Any
@@ -19,6 +20,9 @@ INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kIterationLimit, Status.kSolutionLimit)
 CUT_OFF = (Status.kObjectiveBound, Status.kObjectiveTarget)
 FEW_CUTS = {"mip_pool_soft_limit": 100, "mip_lp_age_limit": 3}
+SILENT_LOG = {"output_flag": True, "log_to_console": False, "mip_min_logging_interval": 1.0}
+NODE_LINE = re.compile(r" [A-Za-z ] +(\d+[km]?) +(\d+[km]?) +\d+[km]? +[\d.]+% ")
+"""Only its log tells how many nodes are open."""
 
 _scheduler = threading.local()
 
@@ -40,6 +44,8 @@ class HighsBackend(Backend):
         self._highs = highs = highspy.Highs()
         self._error: BaseException | None = None
         self._lazy_rows: list[Row] = []
+        self._chosen = settings.parameters
+        self._num_earlier_nodes = self._num_nodes = self._num_open_nodes = 0
         # Its MIP gains little from more threads.
         ours = {"output_flag": False, "threads": 1, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}
         highs.setOptionValue("presolve", "choose" if settings.needs_presolve else "off")
@@ -79,6 +85,8 @@ class HighsBackend(Backend):
                 return Outcome(False, bound, None)
             self._add_cuts(rows + self._lazy_rows)
             self._lazy_rows.clear()
+            self._num_earlier_nodes += self._highs.getInfo().mip_node_count
+            self._num_nodes = self._num_open_nodes = 0
 
     def write(self, path: str) -> None:
         for column, name in enumerate(self._model.names):
@@ -115,6 +123,11 @@ class HighsBackend(Backend):
         def poll(event: Any) -> None:
             if math.isfinite(event.data_out.mip_dual_bound):
                 callbacks.report_bound(event.data_out.mip_dual_bound)
+            callbacks.report_nodes(self._num_earlier_nodes + self._num_nodes, self._num_open_nodes)
+
+        def read_log(event: Any) -> None:
+            if line := NODE_LINE.match(event.message):
+                self._num_nodes, self._num_open_nodes = map(_count, line.groups())
 
         def give_solution(event: Any) -> None:
             if not callbacks.has_lazy_rows and (values := callbacks.take_solution()) is not None:
@@ -134,10 +147,15 @@ class HighsBackend(Backend):
         self._highs.cbMipUserSolution.subscribe(guarded, give_solution)
         self._highs.cbMipInterrupt.subscribe(guarded, poll)
         self._highs.cbMipInterrupt.subscribe(interrupt)
+        if callbacks.hears_nodes:
+            self._highs.cbLogging.subscribe(guarded, read_log)
+            if "output_flag" not in self._chosen:
+                for name in SILENT_LOG.keys() - self._chosen.keys():
+                    self._highs.setOptionValue(name, SILENT_LOG[name])
 
     def _run(self, seconds: float) -> Any:
         self._highs.setOptionValue("time_limit", max(seconds, 0.0))
-        _prepare_scheduler(int(self._highs.getOptionValue("threads")[1]))
+        prepare_scheduler(int(self._highs.getOptionValue("threads")[1]))
         self._highs.run()
         if self._error is not None:
             raise self._error
@@ -165,11 +183,15 @@ class HighsBackend(Backend):
             raise SolverError("HiGHS refused the model's coefficients")
 
 
-def _prepare_scheduler(threads: int) -> None:
+def prepare_scheduler(threads: int) -> None:
     """The runs of a calling thread share a scheduler, which refuses any other thread count."""
     if getattr(_scheduler, "threads", None) != threads:
         highspy.Highs.resetGlobalScheduler(True)
         _scheduler.threads = threads
+
+
+def _count(text: str) -> int:
+    return int(text.replace("k", "000").replace("m", "000000"))
 
 
 def _newest(new: Floats | None, old: Floats | None) -> Floats | None:

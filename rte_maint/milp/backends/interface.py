@@ -53,6 +53,9 @@ class Callbacks:
 
     has_lazy_rows = False
     has_cuts = False
+    has_node_cuts = False
+    """Whether cuts come below the root, even if there are none at it."""
+    hears_nodes = False
 
     def lazy_rows(self, values: Floats) -> list[Row]:
         """Rows that an integer point violates. None means that it is accepted."""
@@ -75,6 +78,9 @@ class Callbacks:
 
     def report_bound(self, bound: float) -> None:
         """Hear of the solver's global bound."""
+
+    def report_nodes(self, num_done: int, num_open: int) -> None:
+        """Hear how far the tree has come."""
 
     def should_stop(self) -> bool:
         return False

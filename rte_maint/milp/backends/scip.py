@@ -124,7 +124,7 @@ class ScipBackend(Backend):
         scip.includeHeur(
             _Exchange(self), "exchange", "bounds out, solutions in", "I", timingmask=timing
         )
-        if self.callbacks.has_cuts:
+        if self.callbacks.has_cuts or self.callbacks.has_node_cuts:
             scip.includeSepa(_Cuts(self), "quantile", "user cuts", priority=1000, freq=1)
         if self.callbacks.has_lazy_rows:
             handler = _LazyRows(self)
@@ -235,6 +235,9 @@ class _Exchange(_Plugin, pyscipopt.Heur):
     def heurexec(self, *_: Any) -> Any:
         backend = self.backend
         backend.callbacks.report_bound(backend.bound())
+        # SCIP counts the node in hand among both.
+        num_done = max(backend.scip.getNTotalNodes() - 1, 0)
+        backend.callbacks.report_nodes(num_done, backend.scip.getNNodesLeft())
         if (values := backend.callbacks.take_solution()) is None:
             return SCIP_RESULT.DIDNOTRUN
         solution = backend.solution_at(values, backend.scip.createOrigSol(self))
