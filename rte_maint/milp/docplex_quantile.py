@@ -2,20 +2,22 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rte_maint.errors import InputError
-from rte_maint.milp.backends.cplex_callback import GenericCallback
-from rte_maint.milp.backends.interface import Callbacks
+from rte_maint.milp.backends.interface import Callbacks, UnavailableError
 from rte_maint.milp.generation import is_violated, is_worth_adding
 from rte_maint.milp.linear import Row
 from rte_maint.milp.separators import TRIMMED_ROOT_ROUNDS
 from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality, strong_no_good, subset_constraints
 from rte_maint.quantile.trimmed import TrimmedSeparator
+
+if TYPE_CHECKING:
+    from rte_maint.milp.backends.cplex_callback import GenericCallback
 
 _ATTRIBUTE = "_rte_maint_quantiles"
 _SOLVING_METHODS = "solve", "populate_solution_pool"
@@ -32,6 +34,7 @@ def add_quantile_constraint(
     constraint. All calls on a model return the same counters. A clone of the model keeps the
     constraints, and an exception in the callback leaves `solve` as that exception.
     """
+    _callback_class()
     variables = list(x)
     try:
         columns = np.array(matrix, dtype=np.float64).T.copy()
@@ -60,11 +63,22 @@ def add_quantile_constraint(
     return constraints
 
 
+def _callback_class() -> "type[GenericCallback]":
+    try:
+        from rte_maint.milp.backends.cplex_callback import GenericCallback
+    except ImportError as error:
+        raise UnavailableError(
+            f"add_quantile_constraint needs CPLEX, which cannot be loaded ({error}): "
+            "run `pip install cplex`, on a platform and a Python for which it has a wheel"
+        ) from None
+    return GenericCallback
+
+
 def _constraints_of(model: Any) -> "QuantileConstraints":
     """The first call ties the callback to the model, and to the methods that would lose it."""
     if not hasattr(model, _ATTRIBUTE):
         setattr(model, _ATTRIBUTE, QuantileConstraints())
-        callback = GenericCallback(getattr(model, _ATTRIBUTE))
+        callback = _callback_class()(getattr(model, _ATTRIBUTE))
         model.get_cplex().set_callback(callback, callback.contexts)
         # Presolve must not reason from the visible rows alone.
         model.parameters.preprocessing.reduce = 1
@@ -76,7 +90,7 @@ def _constraints_of(model: Any) -> "QuantileConstraints":
     return getattr(model, _ATTRIBUTE)
 
 
-def _raising(solve: Callable[..., Any], callback: GenericCallback) -> Callable[..., Any]:
+def _raising(solve: Callable[..., Any], callback: "GenericCallback") -> Callable[..., Any]:
     @functools.wraps(solve)
     def checked(*arguments: Any, **options: Any) -> Any:
         callback.error = None

@@ -1,6 +1,7 @@
 import copy
 import itertools
 import runpy
+import sys
 
 import numpy as np
 import pytest
@@ -45,6 +46,18 @@ def test_bad_arguments_leave_the_model_alone():
     ):
         with pytest.raises(InputError, match=message):
             add_quantile_constraint(model, *arguments)
+    assert model.number_of_constraints == 0
+
+
+def test_without_cplex_the_error_says_what_to_install(monkeypatch):
+    model = Model()
+    x, y = model.binary_var_list(2), model.continuous_var()
+    monkeypatch.setitem(sys.modules, "cplex", None)
+    for name in ("backends.cplex_callback", "docplex_quantile"):
+        monkeypatch.delitem(sys.modules, f"rte_maint.milp.{name}", raising=False)
+    module = runpy.run_module("rte_maint.milp.docplex_quantile")
+    with pytest.raises(InputError, match="pip install cplex"):
+        module["add_quantile_constraint"](model, y, [[1, 2]], x, 1)
     assert model.number_of_constraints == 0
 
 
