@@ -34,7 +34,13 @@ class Recipe:
 
 
 def formulate(
-    master: Master, claims: Claims, options: Options, recipe: Recipe, has_indicators: bool, *, pools_subsets: bool = False
+    master: Master,
+    claims: Claims,
+    options: Options,
+    recipe: Recipe,
+    has_indicators: bool,
+    *,
+    pools_subsets: bool = False,
 ) -> QuantileCallbacks:
     """With `pools_subsets`, a subset constraint joins the model only once it is violated."""
     board, periods, builder, scaling = claims.board, master.periods, master.builder, master.scaling

@@ -106,7 +106,9 @@ class QuantileCallbacks(Callbacks):
     def cuts(self, values: Floats) -> list[Row]:
         rows = []
         if self._separation is not None and self._is_separating:
-            rows = [one for one in self._separation.separate(values) if is_worth_adding(one, values)]
+            rows = [
+                one for one in self._separation.separate(values) if is_worth_adding(one, values)
+            ]
         self.num_cuts += len(rows)
         return rows + self.subset_rows(values)
 

@@ -11,14 +11,15 @@ from rte_maint.milp.memory import require_memory
 from rte_maint.milp.proof import Proof
 from rte_maint.milp.root import Complete
 from rte_maint.options import Options
-from rte_maint.problem.instance import Bools
+from rte_maint.problem.instance import Bools, Instance
 from rte_maint.state.board import Board
 
 LICENCE_ADVICE = (
     "install a licence with `docplex config --upgrade CPLEX_STUDIO_DIR`, or use --solver scip"
 )
 LARGE_CELLS = 20_000
-"""From here on, the open solvers spend most of a short run on their root node."""
+LARGE_RISK_VALUES = 500_000
+"""From either size on, the open solvers spend most of a short run on their root node."""
 RECIPES = {
     "full": Recipe(is_full=True),
     "full+sep": Recipe(is_full=True, cuts="box"),
@@ -47,6 +48,12 @@ def _with_advice(error: UnavailableError, solver: str) -> InputError:
     return InputError(f"{error}: {LICENCE_ADVICE}") if solver == "cplex" else error
 
 
+def _is_large(instance: Instance, allowed: Bools) -> bool:
+    counts = np.array([len(lists) for lists in instance.varying_lists(allowed)])
+    has_many_values = instance.alpha < 1 and counts @ instance.num_scenarios >= LARGE_RISK_VALUES
+    return bool(has_many_values or instance.option_duration[allowed].sum() >= LARGE_CELLS)
+
+
 def solve_milp(
     board: Board, options: Options, recipe: Recipe, allowed: Bools, complete: Complete | None = None
 ) -> bool:
@@ -56,11 +63,11 @@ def solve_milp(
     Returns whether the instance is settled: proven infeasible, or solved to the gap asked for.
     """
     instance = board.instance
-    is_large = complete is not None and instance.option_duration[allowed].sum() >= LARGE_CELLS
+    is_large = complete is not None and _is_large(instance, allowed)
 
     def solve_on(solver: str, reason: str) -> bool:
         has_own_root = is_large and solver != "cplex"
-        has_subsets = recipe.has_subsets and not has_own_root
+        has_subsets = recipe.has_subsets and (not has_own_root or options.write_model is not None)
         require_memory(instance, allowed, has_scenario_rows=recipe.is_full, has_subsets=has_subsets)
         if has_own_root:
             check_solver(options, allowed)

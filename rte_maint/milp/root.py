@@ -59,7 +59,8 @@ class Root:
         if board.best is not None:
             self._begin_at(board.best.starts, callbacks)
         bounds: list[float] = []
-        while self._relax(callbacks):
+        # An LP that breaks a rule suggests that no schedule is valid, which is the solver's to say.
+        while self._relax(callbacks) and not lp.is_breached:
             bounds.append(self._master.scaling.proven(self._bound))
             starts = self._round(callbacks)
             board.log(

@@ -58,6 +58,8 @@ class SiftedLp:
         self.prices = model.cost @ self._expansion
         """The cost of each of `options` at the duals."""
         self.objective, self.bound = math.inf, -math.inf
+        self.is_breached = False
+        """Whether the solution pays for breaking a rule."""
         self.add_cheapest_starts()
 
     def solve(self, seconds: float) -> bool:
@@ -68,6 +70,8 @@ class SiftedLp:
         self.shares = np.where(self._column_of >= 0, values[self._column_of], 0.0)
         self.point = self._expansion @ self.shares
         self.point[self._excesses] = values[: len(self._excesses)]
+        breach = self.objective - float(self._cost @ self.point)
+        self.is_breached = breach > RULE_TOLERANCE * self._breach_price
         duals = np.maximum(duals[len(self._firsts) :], 0)
         self._ages = np.where(duals > 0, 0, self._ages + 1)
         self._price(duals)
@@ -122,7 +126,9 @@ class SiftedLp:
 
     def _add_rows(self, rows: Matrix, sides: Floats, rules: Ints) -> None:
         places = np.flatnonzero(self._column_of >= 0)
-        entries = sparse.hstack([rows[:, self._excesses], rows @ self._expansion[:, places]]).tocoo()
+        entries = sparse.hstack(
+            [rows[:, self._excesses], rows @ self._expansion[:, places]]
+        ).tocoo()
         columns = np.append(np.arange(len(self._excesses)), self._column_of[places])
         shape = len(sides), self._lp.num_columns
         matrix = matrix_of(entries.row, columns[entries.col], entries.data, shape)

@@ -17,14 +17,15 @@ class GrowingLp:
     """It is minimised, and no column goes below zero."""
 
     def __init__(self, settings: Settings) -> None:
-        self._highs = highspy.Highs()
-        for name, value in {
+        self._highs: Any = highspy.Highs()
+        options: dict[str, Any] = {
             "output_flag": False,
             "threads": 1,
             "random_seed": settings.solver_seed,
             "presolve": "off",
             "solver": "simplex",
-        }.items():
+        }
+        for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
     @property

@@ -123,7 +123,9 @@ class HighsBackend(Backend):
         def poll(event: Any) -> None:
             if math.isfinite(event.data_out.mip_dual_bound):
                 callbacks.report_bound(event.data_out.mip_dual_bound)
-            callbacks.report_nodes(self._num_earlier_nodes + self._num_nodes, self._num_open_nodes)
+            # Its queue leaves out the node in hand.
+            num_done = self._num_earlier_nodes + self._num_nodes
+            callbacks.report_nodes(num_done, self._num_open_nodes + 1)
 
         def read_log(event: Any) -> None:
             if line := NODE_LINE.match(event.message):

@@ -235,9 +235,9 @@ class _Exchange(_Plugin, pyscipopt.Heur):
     def heurexec(self, *_: Any) -> Any:
         backend = self.backend
         backend.callbacks.report_bound(backend.bound())
-        # SCIP counts the node in hand among both.
+        # SCIP counts the node in hand as done.
         num_done = max(backend.scip.getNTotalNodes() - 1, 0)
-        backend.callbacks.report_nodes(num_done, backend.scip.getNNodesLeft())
+        backend.callbacks.report_nodes(num_done, backend.scip.getNNodesLeft() + 1)
         if (values := backend.callbacks.take_solution()) is None:
             return SCIP_RESULT.DIDNOTRUN
         solution = backend.solution_at(values, backend.scip.createOrigSol(self))
