@@ -15,10 +15,11 @@ from unittest.mock import patch
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from rte_maint.auto import loop
-from rte_maint.milp import proof
+from rte_maint.milp import methods, proof
 from rte_maint.milp.methods import RECIPES, solve_milp
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.pinning import allowed_options
+from rte_maint.search.greedy import complete
 from rte_maint.search.team import search
 from rte_maint.state.board import Board
 from tests import extremes
@@ -40,7 +41,7 @@ def check(seed: int, method: str, solver: str) -> tuple[str, str]:
             search(board, Options(threads=1, iterations=SEARCH_MOVES))
             is_settled = loop.prove(board, options)
         else:
-            is_settled = solve_milp(board, options, RECIPES[method], board.allowed)
+            is_settled = solve_milp(board, options, RECIPES[method], board.allowed, complete)
     except Exception as error:
         return "failed", repr(error)
     if (fault := extremes.false_claim(document, board, is_settled, pins)) is not None:
@@ -64,6 +65,11 @@ def main() -> int:
         action="store_true",
         help="run only `auto`, and through its relaxations, as on a larger instance",
     )
+    parser.add_argument(
+        "--root",
+        action="store_true",
+        help="start the paper's methods from the product's own root LP, as on a larger instance",
+    )
     arguments = parser.parse_args()
     counts = Counter(dict.fromkeys(("optimal", "infeasible", "unproven", "false", "failed"), 0))
     with ExitStack() as stack:
@@ -71,6 +77,8 @@ def main() -> int:
             stack.enter_context(patch.multiple(proof, CHECK_ADDITIONS=0, RESCUE_ADDITIONS=0))
         if arguments.relaxations:
             stack.enter_context(patch.object(loop, "TINY_OPTIONS", 0))
+        if arguments.root:
+            stack.enter_context(patch.object(methods, "LARGE_CELLS", 0))
         runs = [run for run in RUNS if run[0] == "auto" or not arguments.relaxations]
         for seed in range(arguments.first_seed, arguments.first_seed + arguments.count):
             method, solver = runs[seed % len(runs)]

@@ -15,7 +15,7 @@ class Claims:
     is_trusted: bool = True
     """False under a parameter with which a solver may pass over the optimum."""
 
-    def hear(self, bound: float, scaling: Scaling) -> None:
+    def hear(self, bound: float, scaling: Scaling, source: str | None = None) -> None:
         """A solver's bound on its model. That the instance is infeasible takes more than this."""
         if self.is_trusted and (proven := min(scaling.proven(bound), self.ceiling)) < math.inf:
-            self.board.prove(proven)
+            self.board.prove(proven, source)

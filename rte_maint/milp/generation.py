@@ -146,8 +146,8 @@ class QuantileCallbacks(Callbacks):
         if len(starts) == self._board.instance.num_interventions:
             self._board.offer(starts)
 
-    def report_bound(self, bound: float) -> None:
-        self._claims.hear(bound, self._master.scaling)
+    def report_bound(self, bound: float, source: str | None = None) -> None:
+        self._claims.hear(bound, self._master.scaling, source)
         self._board.record("lazy_constraints", self.num_lazy_rows)
         self._board.record("user_cuts", self.num_cuts)
 

@@ -133,7 +133,7 @@ class Proof:
                 return _Ending.REBUILD
             else:
                 assert board.best is not None
-                board.prove(mean_risk_bound(board.instance, self._allowed))
+                board.prove(mean_risk_bound(board.instance, self._allowed), "mean risk")
                 if self._is_settled():
                     return _Ending.STOPPED
                 num_rivals, claims.ceiling = num_rivals + 1, board.best.objective
@@ -176,7 +176,7 @@ class Proof:
 
     def _close_gap(self) -> None:
         board, instance = self._board, self._board.instance
-        board.prove(mean_risk_bound(instance, self._allowed))
+        board.prove(mean_risk_bound(instance, self._allowed), "mean risk")
         if self._is_settled():
             return
         objective = board.best.objective if board.best else math.inf
@@ -195,8 +195,8 @@ class Proof:
 
     def _post(self, optimum: Optimum) -> None:
         if optimum.starts is not None:
-            self._board.offer(optimum.starts)
-        self._board.prove(optimum.objective)
+            self._board.offer(optimum.starts, "enumeration")
+        self._board.prove(optimum.objective, "enumeration")
 
     def _is_settled(self) -> bool:
         board = self._board

@@ -15,8 +15,11 @@ from rte_maint.milp.sifting import SiftedLp
 from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints
 from rte_maint.state.board import Board
 
-Complete = Callable[[Board, Ints | None, Floats, int, Callable[[], bool]], Ints]
-"""Offers the board a partial schedule, filled in by a cost for each option and mended."""
+Complete = Callable[[Board, Ints | None, Floats, int, Callable[[], bool], str], Ints]
+"""Offers the board a partial schedule, filled in by a cost for each option and mended.
+
+The last argument is its source, for the log.
+"""
 
 MENDING_SHARE = 0.05
 MOST_MENDING_SECONDS = 10.0
@@ -39,7 +42,7 @@ def construct(board: Board, complete: Complete, seed: int) -> None:
     def should_stop() -> bool:
         return board.is_finished or time.monotonic() > until
 
-    complete(board, None, _lone_costs(board.instance), seed, should_stop)
+    complete(board, None, _lone_costs(board.instance), seed, should_stop, "construction")
     if board.best is not None:
         board.log(f"construction: objective {board.objective:.10g}", is_detail=True)
 
@@ -90,7 +93,7 @@ class Root:
         lp = self._lp
         while not callbacks.should_stop() and lp.solve(self._board.seconds_left):
             self._bound = max(self._bound, lp.bound)
-            callbacks.report_bound(self._bound)
+            callbacks.report_bound(self._bound, "root LP")
             num_rows = lp.add_broken_rules() + lp.add_cuts(callbacks.subset_rows(lp.point))
             is_priced = not lp.add_cheapest_starts()
             is_near = lp.objective - lp.bound <= PRICING_GAP * abs(lp.objective)
@@ -113,7 +116,7 @@ class Root:
         def should_stop() -> bool:
             return callbacks.should_stop() or time.monotonic() > began + seconds
 
-        starts = self._complete(board, starts, ranks, self._seed, should_stop)
+        starts = self._complete(board, starts, ranks, self._seed, should_stop, "rounding")
         self._rounding_seconds += time.monotonic() - began
         return starts
 

@@ -103,6 +103,7 @@ class Annealer:
             climate = forecast(done)
             state.temperature, state.reach = climate.temperature, climate.reach
             state.ramp, state.mending_step = climate.ramp, climate.mending_step
+            state.slack_decay, state.pair_haste = climate.slack_decay, climate.pair_haste
             run_sweeps(state, num_sweeps, sweep, climate.growth, climate.decay, climate.lightest)
             done = (budget.spent_by(state) - began) / length if budget.wait_for_core() else 1.0
         return self._replica()

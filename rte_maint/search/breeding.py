@@ -21,11 +21,11 @@ LAST_STRETCH = 1.5
 
 @dataclass(frozen=True)
 class BreedingParameters:
-    founder_sweeps: float = 2000
+    founder_sweeps: float = 700
     """The least for an annealing from random starts."""
-    usual_sweeps: float = 40_000
+    usual_sweeps: float = 10_000
     """In all threads together. With more, founders grow with the square root."""
-    founding_share: float = 0.2
+    founding_share: float = 0.3
     """Of the time. It decides how many schedules are kept."""
     most_barren: int = 3
     """Founding ends after this many tries, if none has ended valid."""

@@ -23,8 +23,8 @@ from rte_maint.search.state import State
 STEP = 0.1
 """Any violation counts as this much workload more, so that a slight one is not almost free."""
 HEAVIEST = 1e22
-SLACK_DECAY = 0.4
-"""On a ramp, capacity that is left idle lowers a weight, at up to this share of its growth."""
+RAMP_RELIEF = 3.0
+"""A ramp also repels from a limit that does not bind, so there the least weight is lower."""
 
 
 @inlined
@@ -113,20 +113,23 @@ def estimate(state: State, intervention: int) -> float:
 def adapt_weights(state: State, growth: float, decay: float, lightest: float) -> float:
     """Count the violations. Their weights grow, and all others decay. Returns the penalty."""
     tables, count, penalties = state.tables, 0, splat(np.float32(0))
-    slack_decay = SLACK_DECAY * min(state.ramp, 1.0) * (growth - 1)
+    slack_decay = state.slack_decay * min(state.ramp, 1.0)
+    least = lightest / (1 + RAMP_RELIEF * state.ramp)
     for place in range(0, tables.num_resources * tables.width, LANES):
         outside = _outside(state, load(state.overload, place), place)
         count += count_bits(bits_above(outside, 0.0))
         factors = choose_above(outside, 0.0, growth, max(outside, -1.0) * slack_decay + decay)
         weights = load(state.resource_weight, place) * factors
-        store(state.resource_weight, place, min(max(weights, lightest), HEAVIEST))
+        store(state.resource_weight, place, min(max(weights, least), HEAVIEST))
         penalties += _penalty(state, outside) * weights
     penalty = np.float64(lane_sum(penalties))
     for pair in range(tables.num_pairs):
         first, second = tables.pair_members[2 * pair], tables.pair_members[2 * pair + 1]
         periods = clashes(state, pair, first, second)
         count += periods > 0
-        weight = state.pair_weight[pair] * (growth if periods else decay)
+        weight = state.pair_weight[pair] * (
+            1 + state.pair_haste * ((growth if periods else decay) - 1)
+        )
         state.pair_weight[pair] = min(max(weight, lightest), HEAVIEST)
         penalty += periods * weight
     state.num_violations = count

@@ -47,24 +47,43 @@ class CoolingParameters:
     """Of the smoothing, at first. It is gone when the slow part ends."""
     reach_power: float = 1.3
     ramp: float = 1.5
-    """Of the resources' penalties, at first, in typical workloads. It is gone at the tightening."""
+    """Of the resources' penalties, at first, in typical workloads."""
+    ramp_power: float = 1.0
+    ramp_end: float = 0.8
+    """The share of the time after which it is gone."""
+    slack_decay: float = 0.4
+    """On a ramp, capacity that is left idle lowers a weight, at up to this share of its growth."""
+    pair_haste: float = 1.0
+    """The weights of exclusions change this many times as fast as those of resources."""
 
 
 SMOOTHED_COOLING = CoolingParameters(
     top=0.25,
-    hot=0.22,
-    cold=0.06,
-    quench=0.08,
+    hot=0.2,
+    cold=0.042,
+    quench=0.1,
     opening=0.03,
-    growth=0.1,
-    first_laxity=0.25,
-    lightest=1.5,
+    growth=0.04,
+    first_laxity=0.2,
+    last_laxity=0.02,
     last_lightest=10.0,
-    tightening=0.22,
+    tightening=0.12,
     reach=1.0,
-    ramp=3.0,
+    ramp=6.0,
+    ramp_power=0.7,
+    ramp_end=0.92,
+    slack_decay=1.0,
+    pair_haste=2.5,
 )
 """Smoothing keeps a schedule fluid at a third of the temperature."""
+FINE_RUNNING = 70
+COARSENESS_POWER = 0.4
+
+
+def for_running(parameters: CoolingParameters, num_running: float) -> CoolingParameters:
+    """Few interventions at once can level a period's totals only coarsely, so they settle warmer."""
+    warmer = max(1.0, FINE_RUNNING / max(num_running, 1)) ** COARSENESS_POWER
+    return replace(parameters, cold=warmer * parameters.cold)
 
 
 @dataclass(frozen=True)
@@ -75,6 +94,8 @@ class Climate:
     lightest: float
     reach: float = 0.0
     ramp: float = 0.0
+    slack_decay: float = 0.0
+    pair_haste: float = 1.0
     mending_step: float = 0.0
 
 
@@ -116,7 +137,9 @@ class Cooling:
             decay=1 - growth * laxity,
             lightest=_between(given.lightest, given.last_lightest, done) * temperature,
             reach=self._reach(_clipped(1 - done / marks[2])),
-            ramp=given.ramp * _clipped(1 - done / (1 - given.tightening)),
+            ramp=given.ramp * _clipped(1 - done / given.ramp_end) ** given.ramp_power,
+            slack_decay=given.slack_decay * growth,
+            pair_haste=given.pair_haste,
             mending_step=given.mending_step * temperature * (closed > 0),
         )
 

@@ -19,11 +19,18 @@ MOVE_PRICE = 0.05
 def repair(board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]) -> None:
     """`complete` by mean risk, until the board has a schedule from here or from elsewhere."""
     costs = board.instance.option_mean
-    complete(board, starts, costs, seed, lambda: board.best is not None or should_stop())
+    complete(
+        board, starts, costs, seed, lambda: board.best is not None or should_stop(), "construction"
+    )
 
 
 def complete(
-    board: Board, starts: Ints | None, costs: Floats, seed: int, should_stop: Callable[[], bool]
+    board: Board,
+    starts: Ints | None,
+    costs: Floats,
+    seed: int,
+    should_stop: Callable[[], bool],
+    source: str,
 ) -> Ints:
     """Place what is missing, then move interventions off violated constraints until none is left.
 
@@ -42,7 +49,7 @@ def complete(
     for step in range(MOST_STEPS_PER_OPTION * instance.num_options):
         culprits = plan.blame()
         if step % STEPS_PER_OFFER == 0 or not len(culprits):
-            board.offer(plan.starts)
+            board.offer(plan.starts, source)
         if not len(culprits) or should_stop():
             break
         intervention = rng.choice(culprits)

@@ -73,7 +73,7 @@ def build_rows(
     for period, lists in enumerate(instance.varying_lists(costs.allowed) if weight else []):
         is_kept = swing[lists] > 0
         centred = costs.centred_matrix(period, lists)
-        centred = centred[:, watch.scenarios(period, watch.counts[period])]
+        centred = centred[:, watch.scenarios(period)]
         centred = centred if is_kept.all() else centred[is_kept]
         places = first_row[lists[is_kept], None] + np.arange(centred.shape[1])
         entries[places] = np.rint(centred * (weight / unit_cost))

@@ -62,6 +62,12 @@ def set_up(
     return Setup(annealers, movable, spreads, fine_spreads, is_smoothed)
 
 
+def count_running(instance: Instance) -> float:
+    """About how many interventions run in a period."""
+    durations = np.maximum.reduceat(instance.option_duration, instance.first_option[:-1])
+    return float(durations.sum()) / instance.num_periods
+
+
 def _is_tethered(instance: Instance) -> bool:
     terms = instance.terms
     is_limited = terms.max_moves is not None and terms.max_moves < instance.num_interventions
@@ -71,10 +77,10 @@ def _is_tethered(instance: Instance) -> bool:
 def _is_worth_smoothing(instance: Instance, watch: Watch, sizes: ListSizes) -> bool:
     """A smoothed move sorts every period, and a hinted one looks at those that it changes."""
     swings = sizes.swing[sizes.swing > 0]
-    durations = np.maximum.reduceat(instance.option_duration, instance.first_option[:-1])
-    if not len(swings) or durations.sum() < LEAST_RUNNING * instance.num_periods:
+    if not len(swings) or count_running(instance) < LEAST_RUNNING:
         return False
     num_groups = -(-int(np.median(watch.num_stormy)) // GROUP)
     per_total = len(list(comparisons(num_groups * GROUP))) / (num_groups * GROUP)
-    is_quick = per_total * padded(instance.num_periods) <= MOST_SORTING * durations.mean()
+    duration = count_running(instance) * instance.num_periods / instance.num_interventions
+    is_quick = per_total * padded(instance.num_periods) <= MOST_SORTING * duration
     return is_quick and swings.max() <= WIDEST_SWING * np.median(swings)

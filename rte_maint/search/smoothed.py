@@ -77,6 +77,7 @@ def build_sheets(instance: Instance, tables: Tables, costs: Costs, watch: Watch)
     depths = by_sheet(np.where(has_storm, depths, np.minimum(depths, usual)))
     num_groups = -(-by_sheet(watch.counts).max(axis=1) // GROUP)
     first_row = offsets(num_groups * GROUP * LANES)
+    watch.fill_to((num_groups * GROUP).repeat(LANES)[: instance.num_periods])
     weighed = np.column_stack([firsts.min(axis=1), (firsts + depths).max(axis=1)])
     merges = [
         np.array(selection(count, range(low // GROUP, -(-end // GROUP))), int).reshape(-1, 2)
@@ -109,8 +110,8 @@ def _add_entries(
     slot_list = list_slots(tables, instance).reshape(num_layers, -1)
     for period, lists in enumerate(instance.varying_lists(costs.allowed)):
         sheet, lane = divmod(period, LANES)
-        first, end = sheets.first_row[sheet : sheet + 2] // LANES
-        matrix = costs.centred_matrix(period, lists)[:, watch.scenarios(period, end - first)]
+        first = sheets.first_row[sheet] // LANES
+        matrix = costs.centred_matrix(period, lists)[:, watch.scenarios(period)]
         rows = slice(first, first + matrix.shape[1])
         empty_totals[rows, lane] = 0
         units: Floats = np.abs(matrix).max(axis=1) / LARGEST_ENTRY

@@ -28,6 +28,8 @@ class State(Struct):
     resource_weight: Float32s
     """(resources, width)"""
     pair_weight: Float32s
+    slack_decay: float
+    pair_haste: float
     mending_step: float
     """Zero while exclusions may stay broken."""
     suspects: Int32s
@@ -85,6 +87,7 @@ def empty_state(
         end=np.full(padded(count), UNSCHEDULED),
         best_start=np.zeros(count),
         best_cost=np.inf,
+        pair_haste=1.0,
         overload=(-tables.capacity).tolist(),
         resource_weight=np.zeros(tables.capacity.shape),
         pair_weight=np.zeros(tables.num_pairs),

@@ -14,10 +14,10 @@ from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import starting_schedule, without_self_exclusions
 from rte_maint.search.breeding import Breeding, BreedingParameters
 from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import SMOOTHED_COOLING, Cooling, CoolingParameters
+from rte_maint.search.cooling import SMOOTHED_COOLING, Cooling, CoolingParameters, for_running
 from rte_maint.search.nearby import Nearby
 from rte_maint.search.population import Population
-from rte_maint.search.preparation import set_up
+from rte_maint.search.preparation import count_running, set_up
 from rte_maint.search.spreads import is_worth_narrowing
 from rte_maint.search.watching import Watch
 from rte_maint.state.board import Board, Scored
@@ -89,7 +89,9 @@ class _Team:
         setup = set_up(costs, watch, self._rng.spawn(self._num_threads), parameters.is_smoothed)
         self._movable, self._tethered, annealers = setup.movable, setup.tethered, setup.annealers
         self._is_smoothed = setup.is_smoothed
-        cooling = parameters.smoothed_cooling if setup.is_smoothed else parameters.cooling
+        cooling = parameters.cooling
+        if setup.is_smoothed:
+            cooling = for_running(parameters.smoothed_cooling, count_running(board.instance))
         self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         self._population = Population(board, self.budget, annealers, pool, self._rng)
@@ -167,8 +169,11 @@ class _Team:
             return None
         assert best is not None
         self._weighed = best
-        total = abs(best.objective) * self._board.instance.num_periods
-        if self._watch.widen(best, self._is_smoothed * self._given.unwatched_share * total):
+        instance, tolerance = self._board.instance, 0.0
+        if self._is_smoothed and instance.alpha < 1:
+            total = abs(best.objective) * instance.num_periods
+            tolerance = self._given.unwatched_share * total / (1 - instance.alpha)
+        if self._watch.widen(best, tolerance):
             return self._costs
         costs = self._costs.narrowed(best.objective)
         return costs if is_worth_narrowing(self._costs, costs) else None

@@ -36,9 +36,13 @@ class Watch:
         self.counts = np.minimum(padded(self.num_stormy), instance.num_scenarios)
         """(periods,): how many must be followed."""
 
-    def scenarios(self, period: int, count: int) -> Ints:
-        """The stormiest ones."""
-        return self._orders[period][:count]
+    def scenarios(self, period: int) -> Ints:
+        """Those to follow."""
+        return self._orders[period][: self.counts[period]]
+
+    def fill_to(self, counts: Ints) -> None:
+        """Follow the next stormiest too, where rows have room for them."""
+        self.counts = np.minimum(counts, self._instance.num_scenarios)
 
     def presume_storms(self) -> None:
         """If most periods have a storm, take the few others to have one as large.
@@ -66,7 +70,7 @@ class Watch:
             least = evaluation.period_quantile[period] - tolerance
             if least > evaluation.period_mean[period]:
                 totals = instance.risk_matrix(period, lists[periods == period]).sum(axis=0)
-                followed = totals[self.scenarios(period, self.counts[period])]
+                followed = totals[self.scenarios(period)]
                 if quantile_of(followed, instance.quantile_rank[period]) < least:
                     self.counts[period], is_widened = len(totals), True
         return is_widened
