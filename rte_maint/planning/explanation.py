@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from rte_maint.errors import InputError, suggestion
-from rte_maint.planning.wording import answer
-from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints
+from rte_maint.planning.survey import Survey
+from rte_maint.planning.trials import Trials
+from rte_maint.problem.instance import UNSCHEDULED, Instance
 from rte_maint.problem.schedules import Schedule, as_schedule
-from rte_maint.problem.violations import Placement, Violation
+from rte_maint.problem.violations import Violation
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,19 @@ class Explanation:
 
     def as_dict(self) -> dict[str, Any]:
         """The content of `rte-explain --json`."""
+        # Most violations are the same object at many starts, and are converted once.
+        converted: dict[int, dict[str, Any]] = {}
+
+        def plain(violations: tuple[Violation, ...]) -> list[dict[str, Any]]:
+            for one in violations:
+                if id(one) not in converted:
+                    converted[id(one)] = vars(one) | {"interventions": list(one.interventions)}
+            return [converted[id(one)] for one in violations]
+
         return {
             **vars(self),
-            "starts": [vars(one) | {"blockers": _plain(one.blockers)} for one in self.starts],
-            "broken_elsewhere": _plain(self.broken_elsewhere),
+            "starts": [vars(one) | {"blockers": plain(one.blockers)} for one in self.starts],
+            "broken_elsewhere": plain(self.broken_elsewhere),
         }
 
 
@@ -52,53 +62,28 @@ def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
     """Try each start of one intervention, with the others where the schedule has them."""
     starts = as_schedule(instance, schedule)
     index = _index(instance, name)
-    current = int(starts[index])
-    starts[index] = UNSCHEDULED
-    others = Placement(instance, starts)
-    costs = _costs(instance, others, index)
-    is_placed = 0 <= current < len(costs)
-    changes = costs - (costs[current] if is_placed else 0.0)
-
-    # No start can change the verdict on an exclusion between two others.
-    broken = others.violations(instance.exclusions)
-    names = {violation.name for violation in broken if violation.kind == "exclusion"}
-    rules = [
-        rule
-        for rule in instance.exclusions
-        if index in (rule.first, rule.second) or rule.name in names
-    ]
+    outlook = Survey(instance, starts, np.array([index])).outlook(index)
+    trials = Trials(instance, starts, index)
     alternatives = []
-    for start, change in enumerate(changes.tolist()):
-        starts[index] = start
-        blockers = Placement(instance, starts).violations(rules)
+    for start, change in enumerate(outlook.changes.tolist()):
+        blockers = trials.violations(start)
         alternatives.append(Alternative(start + 1, change, not blockers, blockers))
-
-    always = set.intersection(*({_rule(one) for one in each.blockers} for each in alternatives))
-    elsewhere = tuple(one for one in broken if _rule(one) in always and not _is_own(one, name))
-    own = [own_blockers(one, name, elsewhere) for one in alternatives]
-    summary = answer(instance, name, current, changes.tolist(), own, len(elsewhere))
-    placed_at = None if current == UNSCHEDULED else current + 1
-    return Explanation(name, placed_at, summary, tuple(alternatives), elsewhere)
+    placed_at = None if starts[index] == UNSCHEDULED else int(starts[index]) + 1
+    elsewhere = trials.broken_elsewhere(outlook.mendable)
+    return Explanation(name, placed_at, outlook.summary, tuple(alternatives), elsewhere)
 
 
 def own_blockers(
     alternative: Alternative, name: str, elsewhere: tuple[Violation, ...]
 ) -> list[Violation]:
     """Without the rules that are broken wherever it starts, unless it adds to them."""
-    rules = set(map(_rule, elsewhere))
-    return [one for one in alternative.blockers if _is_own(one, name) or _rule(one) not in rules]
-
-
-def _rule(violation: Violation) -> tuple[str, str, int | None]:
-    return violation.kind, violation.name, violation.period
-
-
-def _is_own(violation: Violation, name: str) -> bool:
-    return name in violation.interventions and violation.kind != "resource_min"
-
-
-def _plain(violations: tuple[Violation, ...]) -> list[dict[str, Any]]:
-    return [vars(one) | {"interventions": list(one.interventions)} for one in violations]
+    limits = {(one.kind, one.name, one.period) for one in elsewhere if one.amount is not None}
+    return [
+        one
+        for one in alternative.blockers
+        if (one.amount is not None and (one.kind, one.name, one.period) not in limits)
+        or (one.kind != "resource_min" and name in one.interventions)
+    ]
 
 
 def _index(instance: Instance, name: str) -> int:
@@ -109,20 +94,3 @@ def _index(instance: Instance, name: str) -> int:
     if name not in instance.interventions:
         raise InputError(f"unknown intervention {name!r}{suggestion(name, instance.interventions)}")
     return instance.interventions.index(name)
-
-
-def _costs(instance: Instance, others: Placement, index: int) -> Floats:
-    """(starts,): what each adds to the objective of the others."""
-    own: Ints = np.flatnonzero(instance.risk_intervention == index)
-    list_costs = np.zeros(instance.num_risk_lists)
-    for period in np.unique(instance.risk_period[own]):
-        lists = own[instance.risk_period[own] == period]
-        rest = instance.centred_matrix(period, others.lists[others.periods == period]).sum(axis=0)
-        totals = np.vstack([rest, rest + instance.centred_matrix(period, lists)])
-        excess = np.sort(totals, axis=1)[:, -instance.quantile_rank[period]].clip(0)
-        added = (1 - instance.alpha) * (excess[1:] - excess[0])
-        list_costs[lists] = instance.alpha * instance.risk_mean[lists] + added
-    options = np.arange(*instance.first_option[index : index + 2])
-    starts = np.repeat(np.arange(len(options)), instance.option_duration[options])
-    cell_costs = list_costs[instance.cell_risk[instance.cells_of(options)]]
-    return np.bincount(starts, cell_costs, len(options)) / instance.num_periods

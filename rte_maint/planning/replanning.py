@@ -26,6 +26,10 @@ class Revision:
     changes: list[str]
     """A sentence for each change."""
     baseline: SolutionFile | None
+    original: Instance
+    """Before the changes."""
+    wanted: Changes
+    """The changes as they were read."""
 
 
 def replan(
@@ -60,7 +64,7 @@ def revise(
         labels = Calendar.parse(calendar).labels(original.num_periods)
         original = replace(original, period_labels=labels)
     if baseline is None and changes is None:
-        return Revision(original, [], [], None)
+        return Revision(original, [], [], None, original, Changes())
     terms = original.terms
     if terms.baseline is not None or terms.windows or terms.changed_limits or terms.cancelled:
         raise InputError("this instance is re-planned already: give the original all its changes")
@@ -82,7 +86,7 @@ def revise(
             notes.append("without a baseline, no intervention counts as begun before `now`")
         instance, broken = with_past(instance, wanted.now)
         notes += [f"broken in the past: {message}" for message in broken]
-    return Revision(instance, notes, _sentences(original, wanted), plan)
+    return Revision(instance, notes, _sentences(original, wanted), plan, original, wanted)
 
 
 def _read(instance: Instance, changes: FilePath | Mapping[str, Any] | None) -> Changes:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from rte_maint.problem.instance import UNSCHEDULED, Instance
-from rte_maint.problem.violations import Violation
 
 ITEMS_SHOWN = 4
 NEGLIGIBLE = 1e-12
@@ -15,7 +14,7 @@ def answer(
     name: str,
     current: int,
     changes: Sequence[float],
-    blockers: Sequence[Sequence[Violation]],
+    blockers: Sequence[Sequence[str]],
     num_broken_elsewhere: int,
 ) -> str:
     """`changes` and `blockers` have an entry for each start. `current` counts from zero."""
@@ -29,7 +28,7 @@ def answer(
     elif not is_placed:
         opening += f", outside 1..{len(changes)}"
     elif blockers[current]:
-        opening += f", where it is blocked by {_causes(instance, name, blockers[current])}"
+        opening += f", where it is blocked by {_causes(blockers[current])}"
     if free:
         change = changes[free[0]]
         effect = f"{'lowers' if change < 0 else 'raises'} the objective by {abs(change):.6g}"
@@ -42,8 +41,7 @@ def answer(
     cheaper = [start for start in others if changes[start] < -noise]
     if blocked := [start for start in cheaper if blockers[start]]:
         items = [
-            f"{instance.name_period(start)} by {_causes(instance, name, blockers[start])}"
-            for start in blocked
+            f"{instance.name_period(start)} by {_causes(blockers[start])}" for start in blocked
         ]
         count = "One cheaper start is" if len(items) == 1 else f"{len(items)} cheaper starts are"
         sentences.append(f"{count} blocked: {_some(items, '; ')}.")
@@ -55,23 +53,8 @@ def answer(
     return " ".join(sentences)
 
 
-def _causes(instance: Instance, name: str, blockers: Sequence[Violation]) -> str:
-    causes = []
-    for blocker in blockers:
-        if blocker.kind == "exclusion":
-            partners = [other for other in blocker.interventions if other != name] or ["itself"]
-            causes.append(f"the exclusion with {partners[0]}")
-        elif blocker.kind == "window":
-            start = (blocker.period or 0) - 1
-            causes += [
-                window.source
-                for window in instance.terms.windows
-                if instance.interventions[window.intervention] == name
-                and not window.earliest <= start <= window.latest
-            ]
-        else:
-            causes.append("the minimum of " * (blocker.kind == "resource_min") + blocker.name)
-    return _some(list(dict.fromkeys(causes)), " and ")
+def _causes(blockers: Sequence[str]) -> str:
+    return _some(list(dict.fromkeys(blockers)), " and ")
 
 
 def _some(items: list[str], joint: str) -> str:
