@@ -2,7 +2,7 @@ repos:
   - repo: local
     hooks:
       - id: lint
-        name: ruff and mypy
+        name: ruff, mypy, ESLint and Prettier
         entry: make lint
         language: system
         pass_filenames: false

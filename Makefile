@@ -26,10 +26,11 @@ run: $(VENV)/.installed
 test: $(VENV)/.developing
 	$(BIN)/pytest -n 2
 
-lint: $(VENV)/.developing
+lint: $(VENV)/.developing node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm run --silent lint
 
 benchmark: $(NAMES:%=$(SYNTHETIC)/%.json) compiled
 	SEEDS=$(SEEDS) $(BATCH) $(RESULTS)/benchmark-$(TIME) $(filter %.json,$^) --best-known scripts/reference.csv
@@ -64,6 +65,11 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.developing: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+# The linters of the page's scripts and styles. They need Node.js 20.19, 22.13 or 24 and later.
+node_modules/.installed: package.json package-lock.json
+	npm ci --no-audit --no-fund --ignore-scripts
 	touch $@
 
 # Benchmarks measure runs whose kernels are in the cache.

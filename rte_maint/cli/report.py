@@ -7,29 +7,61 @@ from typing import Any
 import click
 
 from rte_maint.cli.common import Command, Exit, instance_options, say, write_file
-from rte_maint.cli.inputs import planning_files, planning_options, read_plan
+from rte_maint.cli.inputs import check_standard_input, planning_files, planning_options, read_plan
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import check_outputs
 from rte_maint.formats.run_file import read_run
+from rte_maint.formats.solution_file import parse_solution
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.evaluation import Evaluation
+from rte_maint.problem.pinning import pinned_options
+from rte_maint.report.next_run import Origin
 from rte_maint.report.page import render_report
 from rte_maint.report.plan import plan_csv
 
 DATE_LABEL = re.compile(r" \(\d{4}-\d\d-\d\d\)")
 
+GROUPS = {
+    "What to write (at least one)": ("output", "csv_path"),
+    "What the plan was made with": ("run_path", "fix", "baseline", "changes", "calendar"),
+    "The instance": ("member", "alpha", "quantile"),
+}
+EXAMPLES = """\b
+Examples:
+  rte-report year.json plan.txt -o plan.html
+  rte-report year.json new.txt -o new.html --run run.json \\
+      --baseline plan.txt --changes week6.toml --calendar 2027-01-04:week
+"""
 
-@click.command("rte-report", cls=Command)
+
+class _GroupedCommand(Command):
+    def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        records = {one.name: one.get_help_record(context) for one in self.get_params(context)}
+        groups = {title: [records.pop(name) for name in names] for title, names in GROUPS.items()}
+        for title, rows in (groups | {"Other options": list(records.values())}).items():
+            with formatter.section(title):
+                formatter.write_dl([row for row in rows if row])
+
+    def format_epilog(self, _: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write_paragraph()
+        formatter.write_text(EXAMPLES)
+
+
+@click.command("rte-report", cls=_GroupedCommand)
 @click.argument("instance_path", metavar="INSTANCE")
 @click.argument("solution_path", metavar="SOLUTION")
 @click.option("-o", "--output", metavar="FILE", help="The HTML page, or - for standard output.")
 @click.option("--csv", "csv_path", metavar="FILE", help="The schedule, for a spreadsheet.")
 @click.option(
-    "--json",
     "--run",
+    "--json",
     "run_path",
     metavar="FILE",
-    help="The run's JSON, read for its bound and history.",
+    help="Read what rte-solve --json wrote, to show the bound, the gap and their history. "
+    "--json is the older name.",
+)
+@click.option(
+    "--fix", metavar="FILE", help="The starts that were pinned, to show them and keep them pinned."
 )
 @planning_options
 @instance_options
@@ -42,14 +74,22 @@ def main(
     run_path: str | None,
     **given: Any,
 ) -> int:
-    """Draw SOLUTION on one page that works offline."""
+    """Draw the plan SOLUTION of INSTANCE on one page that works offline.
+
+    The page shows why each intervention starts where it does, and prepares the next plan.
+    """
     if output is None and csv_path is None:
         raise InputError("name an output: -o report.html, --csv plan.csv, or both")
-    inputs = instance_path, solution_path, run_path, *planning_files(given)
+    inputs = instance_path, solution_path, run_path, given["fix"], *planning_files(given)
+    check_standard_input(*inputs)
     check_outputs([output, csv_path], keep=inputs)
     run = None if run_path is None else read_run(run_path)
     revision, solution = read_plan(instance_path, solution_path, given)
     instance = revision.instance
+    pins = None
+    if given["fix"] is not None:
+        pins = parse_solution(instance, given["fix"]).faultless_starts(given["fix"])
+        pinned_options(instance, pins)  # It refuses a start that the intervention does not have.
     evaluation = solution.evaluate(instance)
     if not evaluation.is_valid:
         say(f"warning: the schedule is invalid: {evaluation.violations[0]}")
@@ -59,14 +99,13 @@ def main(
     if csv_path is not None:
         write_file(csv_path, plan_csv(instance, solution.starts))
     if output is not None:
+        # A plan with faulty lines is refused as a baseline, so the page then offers a clean one.
+        plan_path = None if solution.faults else solution_path
+        options = given | {"output": output, "csv_path": csv_path}
+        origin = Origin(revision, plan_path, given["baseline"], pins, options)
+        warnings = [*revision.warnings, *solution.remarks]
         page = render_report(
-            instance,
-            solution.starts,
-            evaluation,
-            instance_path,
-            run,
-            [*revision.warnings, *solution.remarks],
-            revision.changes,
+            instance, solution.starts, evaluation, instance_path, run, warnings, origin
         )
         write_file(output, page.encode())
     return Exit.OK

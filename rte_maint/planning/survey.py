@@ -9,9 +9,12 @@ import numpy as np
 from rte_maint.planning.costs import list_costs
 from rte_maint.planning.obstacles import LimitObstacles, Obstacle
 from rte_maint.planning.wording import answer
-from rte_maint.problem.instance import Exclusion, Floats, Instance, Ints, offsets
+from rte_maint.problem.instance import EPSILON, Exclusion, Floats, Instance, Ints, offsets
 from rte_maint.problem.terms import StartWindow
 from rte_maint.problem.violations import Limit, Placement, window_violations
+
+ROUNDING = 16 * EPSILON
+"""Of a start's cost. Equal costs that are summed in another order may differ by this much."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +59,8 @@ class Survey:
         cells = slice(*instance.first_cell[[options[0], options[-1] + 1]])
         cell_starts = np.repeat(np.arange(len(options)), durations)
         costs = np.bincount(cell_starts, self._list_costs[instance.cell_risk[cells]], len(options))
-        changes = costs - (costs[current] if self.placement.is_placed[index] else 0.0)
+        cost = costs[current] if self.placement.is_placed[index] else 0.0
+        changes = np.where(np.abs(costs - cost) > ROUNDING * abs(cost), costs - cost, 0.0)
 
         own = self.placement.owners == index
         rest = self.placement.usage.copy()

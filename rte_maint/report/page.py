@@ -1,22 +1,19 @@
 """One self-contained HTML page."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import jinja2
-from plotly.offline import get_plotlyjs
+import numpy as np
 
+from rte_maint.planning.replanning import revise
+from rte_maint.planning.survey import Survey
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.instance import Instance, Ints
-from rte_maint.report import charts
-from rte_maint.report.plan import last_period, plan_moves, plan_rows
+from rte_maint.report import data, findings
+from rte_maint.report.assets import render
+from rte_maint.report.next_run import Origin, next_run_data
 from rte_maint.state.board import relative_gap
-
-COSTLIEST_SHOWN = 15
-OVERVIEW_FROM = 40
-"""With more interventions than this, the labelled Gantt chart does not fit on a screen."""
 
 
 def render_report(
@@ -26,57 +23,51 @@ def render_report(
     title: str,
     run: dict[str, Any] | None = None,
     warnings: Sequence[str] = (),
-    changes: Sequence[str] = (),
+    origin: Origin | None = None,
 ) -> str:
-    """`run` is the content of a run's JSON."""
-    rows = plan_rows(instance, starts)
-    figures = {
-        "gantt": charts.gantt_chart(instance, rows, is_overview=False),
-        "risk": charts.risk_chart(instance, evaluation),
-        **{
-            f"resource-{index}": charts.resource_chart(instance, evaluation, index)
-            for index in range(instance.num_resources)
-        },
+    """`title` is the instance's path, and `run` the content of a run's JSON."""
+    run, origin = run or {}, origin or Origin(revise(instance, None, None, None))
+    revision = origin.revision
+    survey = Survey(instance, starts, np.arange(instance.num_interventions))
+    outlooks = [survey.outlook(index) for index in range(instance.num_interventions)]
+    baseline = findings.baseline_of(instance, starts, run)
+    violations = list(findings.violation_data(instance, evaluation.violations))
+    changes, conditions = revision.changes or run.get("changes", []), run.get("conditions", [])
+    content = data.horizon_data(instance, evaluation) | {
+        "jobs": list(data.job_data(instance, starts, baseline, survey, outlooks)),
+        "resources": list(data.resource_data(instance, revision.original, evaluation)),
+        "violations": violations,
+        "history": run.get("history", []),
+        "nextRun": next_run_data(origin, title, starts),
     }
-    if len(rows) > OVERVIEW_FROM:
-        figures["overview"] = charts.gantt_chart(instance, rows, is_overview=True)
-    if run and run.get("history"):
-        figures["history"] = charts.history_chart(run["history"])
-    run = run or {}
-    has_baseline = instance.terms.baseline is not None
-    bound, gap = run.get("bound"), None
-    if bound is not None and evaluation.is_valid:
-        charge = (run.get("move_cost") or 0) * len(run.get("moves", []))
-        gap = relative_gap(evaluation.objective + charge, bound, evaluation.rounding)
-
-    return _template("page.html").render(
-        conditions=run.get("conditions", []),
-        changes=changes or run.get("changes", []),
-        bound_refers_to=run.get("bound_refers_to", "the objective"),
-        shows_moves=has_baseline or bool(run.get("baseline")),
-        moves=plan_moves(instance, starts) if has_baseline else run.get("moves", []),
-        last_period=last_period,
-        title=Path(title).name,
-        instance=instance,
-        evaluation=evaluation,
-        warnings=warnings,
-        bound=bound,
-        gap=gap,
-        costliest=sorted(rows, key=lambda row: -row.saving)[:COSTLIEST_SHOWN],
-        figures={name: json.loads(figure.to_json()) for name, figure in figures.items()},
-        plotly=get_plotlyjs(),
-    )
+    context = {
+        "title": Path(title).name,
+        "instance": instance,
+        "evaluation": evaluation,
+        "bound": run.get("bound"),
+        "gap": _gap(evaluation, run),
+        "bound_refers_to": run.get("bound_refers_to", "the objective") if conditions else None,
+        "conditions": findings.other_conditions(conditions, changes),
+        "changes": changes,
+        "lacks_changes": bool(changes) and not revision.changes,
+        "lacks_pins": origin.pins is None and any(one.endswith(" pinned.") for one in conditions),
+        "comparison": None
+        if baseline is None
+        else findings.compare(instance, starts, baseline, outlooks),
+        "warnings": warnings,
+        "data": content,
+    }
+    return render("page.html", context)
 
 
 def render_conflict(title: str, run: dict[str, Any]) -> str:
     """For a run that proved that no schedule is valid."""
-    return _template("conflict.html").render(run, title=Path(title).name)
+    conditions = findings.other_conditions(run["conditions"], run["changes"])
+    return render("conflict.html", run | {"title": Path(title).name, "conditions": conditions})
 
 
-def _template(name: str) -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    return environment.get_template(name)
+def _gap(evaluation: Evaluation, run: dict[str, Any]) -> float | None:
+    if run.get("bound") is None or not evaluation.is_valid:
+        return None
+    charge = (run.get("move_cost") or 0) * len(run.get("moves", []))
+    return relative_gap(evaluation.objective + charge, run["bound"], evaluation.rounding)

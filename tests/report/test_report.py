@@ -1,71 +1,12 @@
 import csv
 import json
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from rte_maint import evaluate, read_instance
+from rte_maint.cli.report import main
 from rte_maint.report.plan import plan_rows
-from tests import oracle
-from tests.support import TINY, assert_one_line_error, run, save
-
-HOSTILE = "</script><img/src=x/onerror=alert(1)><b>&amp;%{x}"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-def show(browser, path):
-    page, trouble = browser.new_context(offline=True).new_page(), []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("dialog", lambda dialog: trouble.append(dialog.dismiss()))
-    page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
-    page.goto(path.as_uri())
-    page.wait_for_selector("#risk .main-svg")
-    return page, trouble
-
-
-def test_a_run_with_a_hostile_name(browser, tmp_path):
-    instance = tmp_path / "instance.json"
-    instance.write_text(TINY.read_text().replace("Line", HOSTILE).replace("Crew", HOSTILE))
-    assert run("rte-solve", instance, "--report", tmp_path / "report.html").returncode == 0
-    page, trouble = show(browser, tmp_path / "report.html")
-    assert page.locator("#figures dd").all_inner_texts() == [
-        "valid",
-        "5.2500",
-        "7.0000",
-        "3.5000",
-        "5.2500",
-        "0.00%",
-    ]
-    assert page.locator("#history .trace").count() == 2
-    assert page.inner_text("h3") == HOSTILE == page.inner_text("#costliest td")
-    page.locator("#gantt .point").first.hover(force=True)
-    assert page.text_content("#gantt .hovertext").startswith(f"{HOSTILE}periods 1 to 2")
-    assert not trouble and not page.locator("img").count()
-
-
-def test_a_large_invalid_plan(browser, tmp_path):
-    document = oracle.random_document(1, interventions=700, periods=12, scenarios=3)
-    (tmp_path / "sol.txt").write_text("".join(f"I{n + 1} {1 + n % 5}\n" for n in range(699)))
-    finished = run(
-        "rte-report",
-        save(document, tmp_path / "a.json"),
-        tmp_path / "sol.txt",
-        "-o",
-        tmp_path / "a.html",
-    )
-    assert finished.returncode == 0 and "invalid" in finished.stderr
-    page, trouble = show(browser, tmp_path / "a.html")
-    assert page.locator("#gantt .point").count() == page.locator("#overview .point").count() == 699
-    assert "I700 has no start" in page.inner_text("#violations") and not trouble
+from tests.support import TINY, assert_one_line_error, run
 
 
 def test_the_csv_holds_no_formula(tmp_path):
@@ -103,7 +44,7 @@ def test_the_json_of_another_run_lends_no_bound(tmp_path):
         tmp_path / "sol.txt",
         "-o",
         tmp_path / "a.html",
-        "--json",
+        "--run",
         tmp_path / "run.json",
     )
     run("rte-report", *arguments)
@@ -111,3 +52,19 @@ def test_the_json_of_another_run_lends_no_bound(tmp_path):
     assert "left out" in run("rte-report", *arguments, "--alpha", 0.2).stderr
     assert "<dd>4.8765</dd>" not in (tmp_path / "a.html").read_text()
     assert_one_line_error(run("rte-report", *arguments[:-1], TINY), "has no 'bound'")
+
+
+def test_the_help_has_every_option_in_a_group_and_an_example():
+    text = run("rte-report", "--help").stdout
+    assert all(option.help and option.opts[-1] in text for option in main.params[2:])
+    assert "--run, --json FILE" in text and "What to write" in text
+    assert "  rte-report year.json plan.txt -o plan.html\n" in text
+
+
+def test_pins_that_the_instance_does_not_have_are_refused(tmp_path):
+    (tmp_path / "sol.txt").write_text("Line 1\nPylon 3\nTransformer 4\n")
+    for pins, words in (("Lime 1\n", "unknown intervention"), ("Line 4\n", "outside 1..3")):
+        finished = run(
+            "rte-report", TINY, tmp_path / "sol.txt", "-o", "-", "--fix", "-", input=pins
+        )
+        assert_one_line_error(finished, words)

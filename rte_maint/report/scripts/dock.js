@@ -1,0 +1,117 @@
+/** Under the chart, on its axis: the selected intervention's starts, and what blocks them. */
+
+import { button, byId, el, fill } from "dom";
+import { jobMarks, shortened } from "gantt";
+import { blockedStarts, blockersAt, endAt } from "plan";
+import { follow, lookAt, on, state } from "state";
+import { lane, mark, marks, periodAt, picker, plot } from "tracks";
+import { short, signed } from "words";
+
+const LEAST_BAR = 0.04;
+
+const dock = byId("dock");
+let showStart = () => {};
+
+export function setUpDock() {
+  on("selection", draw);
+  on("draft", draw);
+  on("start", () => showStart());
+}
+
+export function describeStart(job, start) {
+  const causes = new Set(blockersAt(job, start).map(({ words }) => words));
+  const change = start === job.start ? "its start" : signed(job.changes[start - 1]);
+  return `${change}, ${causes.size ? `blocked by ${[...causes].join(", ")}` : "free"}`;
+}
+
+function pick(start) {
+  lookAt(start);
+  byId("trial").scrollIntoView({ block: "nearest" });
+}
+
+function draw() {
+  const job = state.selection?.job;
+  dock.hidden = byId("dock-legend").hidden = !job;
+  if (!job) return fill(dock);
+
+  const hadFocus = dock.contains(document.activeElement);
+  const own = lane(
+    "own",
+    el("b", { class: "name", title: job.name }, shortened(job.name)),
+    jobMarks(job),
+  );
+  const trial = mark("trial", 1, 1);
+  own.querySelector(".horizon").append(trial);
+  const strip = drawStrip(job);
+  const showPicked = picker(strip, {
+    label: `Starts of ${job.name}`,
+    count: job.changes.length,
+    describe: (start) => describeStart(job, start),
+    pick,
+  });
+  showStart = () => {
+    showPicked(state.start);
+    trial.hidden = state.start === job.start;
+    trial.style.cssText = `--first:${state.start};--last:${endAt(job, state.start)}`;
+  };
+  showStart();
+
+  const rules = job.obstacles.filter(({ kind }) => kind !== "exclusion").map(drawObstacle);
+  const causes = [...rules, ...drawPartners(job)];
+  for (const track of causes.map((one) => one.lastChild)) {
+    track.addEventListener("click", (event) =>
+      pick(Math.min(periodAt(track, event), job.changes.length)),
+    );
+  }
+  fill(dock, own, strip, causes);
+  if (hadFocus) strip.lastChild.focus({ preventScroll: true });
+}
+
+function drawStrip(job) {
+  const [chart, isBlocked] = [plot(job.changes), blockedStarts(job)];
+  const bars = (kind, isDrawn) => chart.bars(kind, job.changes, isDrawn, LEAST_BAR);
+  const isCheaper = (start) => job.changes[start - 1] < 0;
+  const scale = el("small", {}, `${signed(chart.low, short)} to ${signed(chart.high, short)}`);
+  return lane(
+    "strip tall",
+    [el("span", {}, "Cost of each start"), scale],
+    job.obstacles.map(({ spans }) => marks("barred", spans)),
+    chart.draw(
+      bars("blocked", (start) => isBlocked[start - 1]),
+      bars("cheaper", (start) => !isBlocked[start - 1] && isCheaper(start)),
+      bars("dearer", (start) => !isBlocked[start - 1] && !isCheaper(start)),
+      chart.steps(
+        "zero",
+        job.changes.map(() => 0),
+      ),
+    ),
+  );
+}
+
+function drawObstacle({ kind, words, spans }) {
+  const title = `Starts that are blocked by ${words}`;
+  const rule = words.startsWith("now") ? "The past" : "Its window";
+  const name = kind === "window" ? rule : shortened(words);
+  return lane(
+    "obstacle",
+    el("span", { class: "name", title }, name),
+    marks("blocked", spans, title),
+  );
+}
+
+function drawPartners(job) {
+  return [...new Set(job.exclusions.map(({ partner }) => partner))].map((partner) => {
+    const rules = job.exclusions.filter((rule) => rule.partner === partner);
+    const obstacles = job.obstacles.filter(({ subject }) => subject === partner);
+    const title = `Excluded partner ${partner.name}`;
+    return lane(
+      "partner",
+      button(shortened(partner.name), () => follow({ job: partner }), { class: "name", title }),
+      rules.map(({ name, season }) => marks("closed", season.spans, `${name}, in ${season.name}`)),
+      partner.isPlaced && mark("bar", partner.start, partner.end, title),
+      obstacles.map(({ words, spans }) =>
+        marks("blocked", spans, `Starts that are blocked by ${words}`),
+      ),
+    );
+  });
+}

@@ -1,0 +1,128 @@
+/** The Gantt chart: a row for each intervention that passes the filters. */
+
+import { byId, el, fill, rove } from "dom";
+import { isPinned, windowOf } from "draft";
+import { endAt, jobs, plan } from "plan";
+import { on, select, state } from "state";
+import { STATUSES, statusesOf, statusNames } from "statuses";
+import { horizon, mark } from "tracks";
+import { periodName, runName, short, spanName } from "words";
+
+const WHOLE_NAME = 16;
+const TAIL = 5;
+
+const body = byId("gantt").tBodies[0];
+const rows = new Map(jobs.map((job) => [job, drawRow(job)]));
+const drawnAs = new Map();
+let highlighted = [];
+
+export function setUpGantt() {
+  const renewStop = rove(body);
+  const longest = jobs.reduce((most, { name }) => Math.max(most, name.length), 0);
+  document.querySelector("main").style.setProperty("--name-length", longest);
+  on("shown", () => {
+    jobs.forEach(refreshRow);
+    const wanted = state.shown.map((job) => rows.get(job));
+    if (arrange(body, wanted)) byId("scroller").scrollTop = 0;
+    byId("nothing").hidden = wanted.length > 0;
+    renewStop();
+    refreshLegend();
+  });
+  on("selection", highlight);
+}
+
+/** Leaves the rows alone if they are in place already. Returns whether they were not. */
+export function arrange(parent, wanted) {
+  const present = [...parent.children];
+  const differs = wanted.length !== present.length || wanted.some((row, at) => row !== present[at]);
+  if (differs) fill(parent, wanted);
+  return differs;
+}
+
+export function revealRow(job) {
+  const [row, scroller] = [rows.get(job), byId("scroller")];
+  if (!row.isConnected) return;
+  const axis = byId("gantt").tHead.offsetHeight;
+  const room = scroller.clientHeight - axis - row.offsetHeight;
+  const offset = row.offsetTop - axis - scroller.scrollTop;
+  if (offset < 0 || offset > room) scroller.scrollTop += offset - room / 2;
+}
+
+/** A long name loses its middle, as names often differ only at the end. */
+export function shortened(name) {
+  const letters = [...name];
+  if (letters.length <= WHOLE_NAME) return name;
+  const head = el("span", { class: "head" }, letters.slice(0, -TAIL).join(""));
+  return [head, letters.slice(-TAIL).join("")];
+}
+
+export function jobMarks(job) {
+  const window = windowOf(job);
+  const kinds = statusesOf(job).map(({ key }) => `is-${key}`);
+  const was = job.isMoved && [job.before, endAt(job, job.before)];
+  return [
+    job.isPlaced
+      ? mark(`bar ${kinds.join(" ")}`, job.start, job.end, describe(job))
+      : el("em", { class: "invalid" }, "no valid start"),
+    was && mark("before", ...was, `It was in ${runName(...was)}`),
+    window &&
+      (isPinned(job)
+        ? mark("pinned", window.first, window.last, `Pinned at ${periodName(window.first)}`)
+        : mark(
+            "windowed",
+            window.first,
+            window.last,
+            `Starts in ${spanName(window.first, window.last)}`,
+          )),
+  ];
+}
+
+function describe(job) {
+  const when = job.isPlaced ? runName(job.start, job.end) : "no valid start";
+  return [`${job.name}: ${when}`, statusNames(job)].filter(Boolean).join(", ");
+}
+
+function drawRow(job) {
+  const name = el("button", { type: "button", class: "name", tabindex: -1 }, shortened(job.name));
+  return el(
+    "tr",
+    { click: () => select({ job }) },
+    el(
+      "th",
+      { class: "label", scope: "row" },
+      name,
+      job.isPlaced && el("small", {}, short(job.cost)),
+    ),
+    el("td", { class: "track" }),
+  );
+}
+
+function refreshRow(job) {
+  const [row, look] = [rows.get(job), JSON.stringify([statusNames(job), windowOf(job)])];
+  if (drawnAs.get(job) === look) return;
+  drawnAs.set(job, look);
+  row.querySelector("button").title = describe(job);
+  fill(row.lastChild, horizon(jobMarks(job)));
+}
+
+function highlight() {
+  for (const row of highlighted) {
+    row.className = "";
+    row.ariaCurrent = null;
+  }
+  const job = state.selection?.job;
+  highlighted = job
+    ? [...job.exclusions.map(({ partner }) => partner), job].map((one) => rows.get(one))
+    : [];
+  for (const row of highlighted) row.className = "partner";
+  if (job) Object.assign(rows.get(job), { className: "selected", ariaCurrent: "true" });
+}
+
+/** It names only what this chart can show. */
+function refreshLegend() {
+  const isUsed = Object.fromEntries(STATUSES.map(({ key, holds }) => [key, jobs.some(holds)]));
+  isUsed.before = isUsed.moved;
+  isUsed.past = plan.now > 1;
+  isUsed.partner = jobs.some((job) => job.exclusions.length);
+  for (const item of byId("legend").children) item.hidden = isUsed[item.dataset.key] === false;
+}

@@ -1,0 +1,34 @@
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def show(browser):
+    """Opens a page, which must raise no error, open no dialog and fetch nothing."""
+    context, trouble = browser.new_context(offline=True), []
+    context.set_default_timeout(600_000)  # It only keeps a broken test from hanging.
+
+    def open_page(path, width=1400):
+        page, address = context.new_page(), path.absolute().as_uri()
+        page.set_viewport_size({"width": width, "height": 800})
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("dialog", lambda dialog: trouble.append(dialog.dismiss()))
+        page.on("request", lambda request: request.url == address or trouble.append(request.url))
+        page.goto(address)
+        assert not trouble and page.locator("#gantt tbody tr").count()
+        return page
+
+    yield open_page
+    context.close()
+    assert not trouble

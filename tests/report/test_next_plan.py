@@ -1,0 +1,176 @@
+"""From the page to the next plan: edit, download, and run the command that it shows."""
+
+import json
+import os
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from rte_maint.report.next_run import _quoted
+from tests.support import EXAMPLE, TINY, run
+
+MARKUP = "</script><img/src=x/onerror=alert(1)><!--&amp;%{x}"
+TOML = "=1+1\"]'\\n#é"
+CREW = 'Crew "A"\n[window]\x7f <b>'
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def download(page, selector="#download"):
+    with page.expect_download() as event:
+        page.click(selector)
+    event.value.save_as(event.value.suggested_filename)
+    return Path(event.value.suggested_filename).read_text("utf-8")
+
+
+def run_command(page):
+    """Returns the new plan."""
+    page.fill("#seconds", "800")
+    command = page.inner_text("#command")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    finished = subprocess.run(
+        ["sh", "-c", command], env=os.environ | {"PATH": path}, capture_output=True
+    )
+    assert finished.returncode == 0, finished.stderr
+    return read_plan(command.split(" -o ")[-1].split()[0])
+
+
+def read_plan(path):
+    return {name: int(start) for name, start in map(str.split, Path(path).read_text().splitlines())}
+
+
+def choose(page, name):
+    page.fill("#search", name)
+    page.locator("#gantt").get_by_text(name, exact=True).first.click()
+
+
+def test_a_pin_a_window_and_a_cancellation_join_the_changes_in_force(show):
+    Path("week.toml").write_text(
+        'now = 2027-01-11\ncancel = ["Intervention_14"]\n'
+        '[[capacity]]\nresource = "Ressources_8"\nfirst = 7\nlast = 8\nmax = 0.5\n'
+        "[window]\nIntervention_6 = { latest = 15 }\n"
+    )
+    today = "--changes", "week.toml", "--calendar", "2027-01-04:week", "--alpha", 1
+    run("rte-solve", EXAMPLE, *today, "-t", 800, "-o", "plan.txt", "--report", "plan.html")
+    before, page = read_plan("plan.txt"), show(Path("plan.html"))
+    assert before["Intervention_16"] != 10 and not 12 <= before["Intervention_17"] <= 13
+
+    choose(page, "Intervention_16")
+    page.select_option("#pin-start", "1")
+    page.click("button:text-is('Pin')")
+    assert "Nothing can start before 2 (2027-01-11)" in page.inner_text("#edit-note")
+    page.select_option("#pin-start", "10")
+    page.click("button:text-is('Pin')")
+    choose(page, "Intervention_17")
+    page.select_option("#earliest", "14")
+    page.select_option("#latest", "13")
+    page.click("text=Set window")
+    assert "after the latest" in page.inner_text("#edit-note")
+    page.select_option("#earliest", "12")
+    page.click("text=Set window")
+    for name in ("Intervention_3", "Intervention_4"):
+        choose(page, name)
+        page.click("button:text-is('Cancel it')")
+    page.click("#draft li:has-text('Intervention_4') button")
+
+    assert tomllib.loads(download(page)) == {
+        "now": 2,
+        "cancel": ["Intervention_14", "Intervention_3"],
+        "capacity": [{"resource": "Ressources_8", "first": 7, "last": 8, "max": 0.5}],
+        "window": {
+            "Intervention_6": {"latest": 15},
+            "Intervention_16": {"start": 10},
+            "Intervention_17": {"earliest": 12, "latest": 13},
+        },
+    }
+    assert "--alpha 1.0 --calendar 2027-01-04:week" in page.inner_text("#command")
+    after = run_command(page)
+    assert set(before) - set(after) == {"Intervention_3"} and read_plan("plan.txt") == before
+    assert after["Intervention_16"] == 10 and 12 <= after["Intervention_17"] <= 13
+    assert run("rte-check", EXAMPLE, "replan-1.txt", "--changes", "replan-1.toml").returncode == 0
+
+    page = show(Path("replan-1.html"))
+    moved = {name for name in after if after[name] != before[name]}
+    assert set(page.locator("#moves td:first-child").all_inner_texts()) == moved
+    assert "--baseline replan-1.txt --changes replan-2.toml" in page.inner_text("#command")
+    assert page.text_content("#toml").count("Intervention_") == 5
+
+
+def test_odd_names_stay_text_in_the_page_the_file_and_the_command(show):
+    text = TINY.read_text()
+    names = {"Line": MARKUP, "Pylon": TOML, "Transformer": "__proto__", "Crew": CREW}
+    for old, new in (names | {"winter": MARKUP, "Same_corridor": MARKUP}).items():
+        text = text.replace(f'"{old}"', json.dumps(new))
+    instance, plan = "-it's $(a) <b>\t.json", "my  `plan`.txt"
+    Path(instance).write_text(text)
+    Path("pins.txt").write_text(f"{MARKUP} 1\n")
+    run(
+        "rte-solve",
+        "-t",
+        800,
+        "-o",
+        plan,
+        "--fix",
+        "pins.txt",
+        "--report",
+        "a.html",
+        "--",
+        instance,
+    )
+    page = show(Path("a.html"))
+    assert page.locator("#gantt tbody .name").all_text_contents() == [MARKUP, TOML, "__proto__"]
+    assert page.text_content("#gantt .season") == MARKUP
+    assert page.text_content("#resources .name") == CREW
+    assert page.locator("#history path").count() == 2
+
+    page.click("#gantt tbody tr >> nth=1")
+    assert f"{MARKUP} runs in periods 1 to 2" in page.inner_text("#panel")
+    page.select_option("#pin-start", "4")
+    page.click("button:text-is('Pin')")
+    page.click("#gantt tbody tr >> nth=2")
+    page.click("button:text-is('Cancel it')")
+    page.press("#resources [role=slider]", "End")
+    page.fill("#capacity", "1.5")
+    page.click("text=Set maximum")
+    assert tomllib.loads(download(page)) == {
+        "cancel": ["__proto__"],
+        "capacity": [{"resource": CREW, "first": 4, "last": 4, "max": 1.5}],
+        "window": {MARKUP: {"start": 1}, TOML: {"start": 4}},
+    }
+    assert run_command(page) == {MARKUP: 1, TOML: 4} and not page.locator("img").count()
+
+
+def test_a_plan_that_is_in_no_file_is_offered_too(show):
+    best = "Line 1\nPylon 3\nTransformer 4\n"
+    run("rte-report", TINY, "-", "-o", "a.html", input=best)
+    page = show(Path("a.html"))
+    page.select_option("#now", "2")
+    page.click("#gantt tr:has-text('Line')")
+    page.click("button:text-is('Pin')")
+    assert "It began at 1" in page.inner_text("#edit-note")
+    assert download(page, "#download-plan") == best and tomllib.loads(download(page)) == {"now": 2}
+    assert run_command(page) == {"Line": 1, "Pylon": 3, "Transformer": 4}
+
+
+def test_a_page_says_what_its_file_would_lack():
+    Path("plan.txt").write_text("Line 1\nPylon 3\nTransformer 4\n")
+    Path("changes.toml").write_text("[window]\nPylon = { latest = 3 }\n")
+    terms = "--changes", "changes.toml", "--fix", "plan.txt"
+    run("rte-solve", TINY, *terms, "-t", 800, "-o", "new.txt", "--json", "run.json")
+    report = "rte-report", "-", "new.txt", "-o", "-", "--run", "run.json"
+    bare, whole = (run(*report, *more, input=TINY.read_text()).stdout for more in ((), terms))
+    for words in ("without the run's changes", "without the run's pins"):
+        assert words in bare and words not in whole
+    assert "write its path in place of" in whole
+
+
+@pytest.mark.parametrize("word", ["", "a b", "'\"$x`y`\\", "~", "a\n\tb%s\r", "caf\udce9", "é*"])
+def test_a_shell_reads_a_quoted_word_back(word):
+    printed = subprocess.check_output(["sh", "-c", f"printf '[%s]' {_quoted(word)}".encode()])
+    assert printed == b"[" + os.fsencode(word) + b"]"
