@@ -36,7 +36,8 @@ Examples:
 
 class _GroupedCommand(Command):
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
-        records = {one.name: one.get_help_record(context) for one in self.get_params(context)}
+        options = (one for one in self.get_params(context) if isinstance(one, click.Option))
+        records = {one.name: one.get_help_record(context) for one in options}
         groups = {title: [records.pop(name) for name in names] for title, names in GROUPS.items()}
         for title, rows in (groups | {"Other options": list(records.values())}).items():
             with formatter.section(title):

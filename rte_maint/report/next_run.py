@@ -7,11 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from rte_maint.formats.streams import is_stream
 from rte_maint.planning.replanning import Revision
-from rte_maint.problem.instance import UNSCHEDULED, Ints
+from rte_maint.problem.instance import UNSCHEDULED, Bools, Ints
 
 REPEATED_OPTIONS = ("member", "alpha", "quantile", "calendar")
 NEW_FILES = {"changes": ".toml", "output": ".txt", "report": ".html", "plan": "-baseline.txt"}
@@ -40,8 +38,11 @@ def next_run_data(origin: Origin, instance_path: str, starts: Ints) -> dict[str,
     for name in REPEATED_OPTIONS:
         if options.get(name) is not None:
             words.append(f"--{name} {_quoted(str(options[name]))}")
-    rewrites_past = terms.baseline is not None and not np.array_equal(
-        *(np.where(plan < terms.now, plan, UNSCHEDULED) for plan in (starts, terms.baseline))
+    rewrites_past = terms.baseline is not None and bool(
+        (
+            (starts != terms.baseline)
+            & (_begun(starts, terms.now) | _begun(terms.baseline, terms.now))
+        ).any()
     )
     return {
         "command": words,
@@ -54,6 +55,10 @@ def next_run_data(origin: Origin, instance_path: str, starts: Ints) -> dict[str,
         "moveCost": options.get("move_cost") or None,
         "changes": _changes(origin),
     }
+
+
+def _begun(starts: Ints, now: int) -> Bools:
+    return (starts != UNSCHEDULED) & (starts < now)
 
 
 def _changes(origin: Origin) -> dict[str, Any]:

@@ -17,7 +17,7 @@ def browser():
 def show(browser):
     """Opens a page, which must raise no error, open no dialog and fetch nothing."""
     context, trouble = browser.new_context(offline=True), []
-    context.set_default_timeout(600_000)  # It only keeps a broken test from hanging.
+    context.set_default_timeout(120_000)  # It only keeps a broken test from hanging.
 
     def open_page(path, width=1400):
         page, address = context.new_page(), path.absolute().as_uri()

@@ -15,6 +15,8 @@ from tests.support import EXAMPLE, TINY, run
 MARKUP = "</script><img/src=x/onerror=alert(1)><!--&amp;%{x}"
 TOML = "=1+1\"]'\\n#é"
 CREW = 'Crew "A"\n[window]\x7f <b>'
+STARTS = (5, 4, 5, 16, 16, 17, 9, 17, 3, 1, 4, 2, 14, 13, 17, 7, 7, 1, 12, 6)
+"""A valid plan of the example."""
 
 
 @pytest.fixture(autouse=True)
@@ -52,48 +54,55 @@ def choose(page, name):
 
 def test_a_pin_a_window_and_a_cancellation_join_the_changes_in_force(show):
     Path("week.toml").write_text(
-        'now = 2027-01-11\ncancel = ["Intervention_14"]\n'
+        'now = 2027-02-08\ncancel = ["Intervention_14"]\n'
         '[[capacity]]\nresource = "Ressources_8"\nfirst = 7\nlast = 8\nmax = 0.5\n'
         "[window]\nIntervention_6 = { latest = 15 }\n"
     )
     today = "--changes", "week.toml", "--calendar", "2027-01-04:week", "--alpha", 1
-    run("rte-solve", EXAMPLE, *today, "-t", 800, "-o", "plan.txt", "--report", "plan.html")
+    Path("old.txt").write_text(
+        "".join(f"Intervention_{n} {start}\n" for n, start in enumerate(STARTS, 1))
+    )
+    outputs = "-o", "plan.txt", "--report", "plan.html"
+    run(
+        "rte-solve", EXAMPLE, *today, "--baseline", "old.txt", "--fewest-moves", "-t", 800, *outputs
+    )
     before, page = read_plan("plan.txt"), show(Path("plan.html"))
-    assert before["Intervention_16"] != 10 and not 12 <= before["Intervention_17"] <= 13
+    assert before["Intervention_4"] != 8 and not 12 <= before["Intervention_8"] <= 13
 
-    choose(page, "Intervention_16")
+    choose(page, "Intervention_4")
     page.select_option("#pin-start", "1")
     page.click("button:text-is('Pin')")
-    assert "Nothing can start before 2 (2027-01-11)" in page.inner_text("#edit-note")
-    page.select_option("#pin-start", "10")
+    assert "Nothing can start before 6 (2027-02-08)" in page.inner_text("#edit-note")
+    page.select_option("#pin-start", "8")
     page.click("button:text-is('Pin')")
-    choose(page, "Intervention_17")
+    choose(page, "Intervention_8")
     page.select_option("#earliest", "14")
     page.select_option("#latest", "13")
     page.click("text=Set window")
     assert "after the latest" in page.inner_text("#edit-note")
     page.select_option("#earliest", "12")
     page.click("text=Set window")
-    for name in ("Intervention_3", "Intervention_4"):
+    for name in ("Intervention_5", "Intervention_15"):
         choose(page, name)
         page.click("button:text-is('Cancel it')")
-    page.click("#draft li:has-text('Intervention_4') button")
+    page.click("#draft li:has-text('Intervention_15') button")
 
     assert tomllib.loads(download(page)) == {
-        "now": 2,
-        "cancel": ["Intervention_14", "Intervention_3"],
+        "now": 6,
+        "cancel": ["Intervention_14", "Intervention_5"],
         "capacity": [{"resource": "Ressources_8", "first": 7, "last": 8, "max": 0.5}],
         "window": {
             "Intervention_6": {"latest": 15},
-            "Intervention_16": {"start": 10},
-            "Intervention_17": {"earliest": 12, "latest": 13},
+            "Intervention_4": {"start": 8},
+            "Intervention_8": {"earliest": 12, "latest": 13},
         },
     }
     assert "--alpha 1.0 --calendar 2027-01-04:week" in page.inner_text("#command")
     after = run_command(page)
-    assert set(before) - set(after) == {"Intervention_3"} and read_plan("plan.txt") == before
-    assert after["Intervention_16"] == 10 and 12 <= after["Intervention_17"] <= 13
-    assert run("rte-check", EXAMPLE, "replan-1.txt", "--changes", "replan-1.toml").returncode == 0
+    assert set(before) - set(after) == {"Intervention_5"} and read_plan("plan.txt") == before
+    assert after["Intervention_4"] == 8 and 12 <= after["Intervention_8"] <= 13
+    terms = "--baseline", "plan.txt", "--changes", "replan-1.toml"
+    assert run("rte-check", EXAMPLE, "replan-1.txt", *terms).returncode == 0
 
     page = show(Path("replan-1.html"))
     moved = {name for name in after if after[name] != before[name]}
@@ -156,6 +165,18 @@ def test_a_plan_that_is_in_no_file_is_offered_too(show):
     assert "It began at 1" in page.inner_text("#edit-note")
     assert download(page, "#download-plan") == best and tomllib.loads(download(page)) == {"now": 2}
     assert run_command(page) == {"Line": 1, "Pylon": 3, "Transformer": 4}
+
+
+def test_a_plan_that_rewrites_the_past_is_not_the_next_baseline(show):
+    Path("old.txt").write_text("Line 1\nPylon 3\nTransformer 4\n")
+    Path("now.toml").write_text("now = 2\n")
+    terms = "--baseline", "old.txt", "--changes", "now.toml"
+    run("rte-report", TINY, "-", *terms, "-o", "a.html", input="Line 3\nPylon 2\nTransformer 2\n")
+    page = show(Path("a.html"))
+    assert "--baseline old.txt" in page.inner_text("#command")
+    page.click("#kept summary")
+    page.click("#kept button")
+    assert tomllib.loads(download(page)) == {} and "No longer" in page.inner_text("#draft")
 
 
 def test_a_page_says_what_its_file_would_lack():

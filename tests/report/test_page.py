@@ -110,7 +110,7 @@ def test_an_intervention_shows_what_rte_explain_knows(show, best):
 
     page.click("#table >> text=Transformer")
     click_period(page, ".strip .track", 3)
-    assert "Crew in period 3: 1 above its maximum" in page.inner_text("#trial")
+    assert "Crew in period 3 would be 1 above its maximum" in page.inner_text("#trial")
     page.click("#trial button")
     assert page.locator("#users td").all_inner_texts() == ["Pylon", "1"]
     page.click("text=Back")
@@ -167,6 +167,21 @@ def test_a_tiny_excess_fills_its_own_scale(show, tmp_path):
     page = show(write_page(tmp_path / "a.html", load(document), [0, 2, 3]))
     assert page.inner_text("#figures dd >> nth=3") == "2e-05"
     assert page.locator("#risk .area.excess").bounding_box()["height"] > 60
+
+
+@pytest.mark.parametrize("start", [0, -1, 7])
+def test_one_period_without_resources_seasons_or_duration(show, tmp_path, start):
+    job = {"tmax": 1, "Delta": [0], "workload": {}, "risk": {}}
+    bare = {"T": 1, "Scenarios_number": [1], "Resources": {}, "Seasons": {}, "Exclusions": {}}
+    instance = load(tiny_document() | bare | {"Interventions": {"Only": job}})
+    page = show(write_page(tmp_path / "a.html", instance, [start]))
+    page.click("#gantt .name")
+    page.click("button:text-is('Cancel it')")
+    assert "One intervention must be left" in page.inner_text("#edit-note")
+    page.click("#risk [role=slider] >> nth=0")
+    assert "No intervention is running" in page.inner_text(
+        "#panel"
+    ) and "NaN" not in page.inner_html("main")
 
 
 def test_the_keyboard_reaches_everything(show, best):

@@ -18,15 +18,16 @@ const frames = [...document.querySelectorAll("#chart, .lanes")];
 const view = { first: 1, last: numPeriods, step: null };
 
 export function setUpAxes() {
-  setOnFrames({ periods: numPeriods, now: plan.now, "picked-first": 1, "picked-last": 0 });
+  setOnFrames({ periods: numPeriods, now: plan.now });
   zoom(1, numPeriods, true);
   new ResizeObserver(() => drawAxes()).observe(byId("scroller"));
   addEventListener("beforeprint", () => drawAxes(PAPER_PIXELS));
   addEventListener("afterprint", () => drawAxes());
   on("selection", () => {
     const { period, violation } = state.selection ?? {};
-    const [first, last] = violation?.periods ?? (period ? [period, period] : [1, 0]);
-    setOnFrames({ "picked-first": first, "picked-last": last });
+    const span = violation?.periods ?? (period && [period, period]);
+    for (const band of document.querySelectorAll(".band"))
+      fill(band, span && horizon(mark("picked", ...span)));
   });
 }
 

@@ -23,7 +23,7 @@ export function jobEditor(job, onRefresh) {
   const at = periodField("pin-start", starts, state.start);
   const earliest = periodField("earliest", starts, window?.first ?? now());
   const latest = periodField("latest", starts, window?.last ?? starts.length);
-  const note = el("p", { id: "edit-note", role: "status" });
+  const note = el("div", { id: "edit-note", role: "status" });
   at.addEventListener("input", () => lookAt(Number(at.value)));
 
   const setWindow = (first, last) => {
@@ -80,7 +80,7 @@ export function capacityEditor(resource, period) {
     max: LARGEST,
     required: true,
   });
-  const note = el("p", { id: "edit-note", role: "status" });
+  const note = el("div", { id: "edit-note", role: "status" });
   amount.value = resource.max[period - 1];
   const set = () => {
     const [from, to, max] = [first, last, amount].map(({ value }) => Number(value));
@@ -118,7 +118,7 @@ function complain(note, words) {
 
 function acknowledge(note, change) {
   const onward = el("a", { href: "#next-plan" }, "Get the file");
-  note.replaceChildren(`${describeChange(change)}. `, onward);
+  note.replaceChildren(el("p", {}, `${describeChange(change)}. `, onward));
 }
 
 function periodField(id, choices, value) {

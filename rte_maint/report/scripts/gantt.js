@@ -35,8 +35,12 @@ export function setUpGantt() {
 export function arrange(parent, wanted) {
   const present = [...parent.children];
   const differs = wanted.length !== present.length || wanted.some((row, at) => row !== present[at]);
-  if (differs) fill(parent, wanted);
-  return differs;
+  if (!differs) return false;
+  // Laying out hundreds of rows takes long enough to feel, so the first are drawn before the rest.
+  parent.classList.add("arriving");
+  fill(parent, wanted);
+  requestAnimationFrame(() => setTimeout(() => parent.classList.remove("arriving")));
+  return true;
 }
 
 export function revealRow(job) {

@@ -94,7 +94,10 @@ function blockerItem({ kind, words, subject, period, amount }) {
   if (kind === "exclusion") return ["the exclusion with ", jobLink(subject)];
   const where = `${subject.name} in period ${periodName(period)}`;
   const side = kind === "resource_max" ? "above its maximum" : "below its minimum";
-  return [link(where, () => follow({ resource: subject, period })), `: ${number(amount)} ${side}`];
+  return [
+    link(where, () => follow({ resource: subject, period })),
+    ` would be ${number(amount)} ${side}`,
+  ];
 }
 
 function resourceItem(job, { resource, amounts }) {

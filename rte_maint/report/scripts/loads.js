@@ -1,6 +1,7 @@
 /** Risk and workloads by period, on the chart's axis. */
 
 import { el } from "dom";
+import { shortened } from "gantt";
 import { plan, resources, within } from "plan";
 import { on, select, state } from "state";
 import { lane, marks, picker, plot } from "tracks";
@@ -11,13 +12,13 @@ const HEADROOM = 3;
 const LEAST_EXCESS = 0.02;
 
 export function setUpLoads() {
-  document.querySelector("#risk .lanes").append(drawRisk(), drawExcess());
-  document.querySelector("#resources .lanes").append(...resources.map(drawResource));
+  document.querySelector("#risk .rows").append(drawRisk(), drawExcess());
+  document.querySelector("#resources .rows").append(...resources.map(drawResource));
 }
 
 function label(name, chart) {
   const scale = el("small", {}, `${short(chart.low)} to ${short(chart.high)}`);
-  return [el("span", { class: "name", title: name }, name), scale];
+  return [el("span", { class: "name", title: name }, shortened(name)), scale];
 }
 
 function pickable(element, name, describe, resource) {
