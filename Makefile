@@ -13,11 +13,12 @@ REAL ?= instances/A
 NAMES ?= $(LIKENESSES) $(if $(wildcard $(REAL)/A_08.json),$(GRAFTS))
 INSTANCES ?= instances $(wildcard instances/[ABC])
 SETS ?= A B C X
+PLOTTED ?= like-B02 like-B03 like-X12
 RESULTS ?= results
 SYNTHETIC := instances/synthetic
 BATCH := VENV=$(VENV) scripts/batch.sh $(TIME)
 
-.PHONY: run test lint benchmark stress benchmark-reading tables instances compiled
+.PHONY: run test lint benchmark stress benchmark-reading plot tables instances compiled
 .DELETE_ON_ERROR:
 
 run: $(VENV)/.installed
@@ -41,6 +42,11 @@ stress:
 benchmark-reading: $(SYNTHETIC)/long.json compiled
 	$(BIN)/python scripts/measure.py $(BIN)/rte-check $< $(<:.json=.planted.txt)
 	$(BIN)/python scripts/measure.py $(BIN)/python -c "import json; json.load(open('$<'))"
+
+plot: $(VENV)/.developing
+	$(MAKE) benchmark NAMES="$(PLOTTED)" SEEDS=1
+	$(BIN)/python scripts/plot_progress.py -o docs/progress.svg \
+		$(PLOTTED:%=$(RESULTS)/benchmark-$(TIME)/json/%.auto.1.json)
 
 tables: compiled
 	METHODS=auto,full,full+sep,full+subs,cgen,cgen+subs,cgen+best \

@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,10 @@ from rte_maint.cli.session import Session
 from rte_maint.cli.summary import summary_lines
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import is_same_file
-from rte_maint.formats.solution_file import parse_solution
 from rte_maint.formats.streams import is_stream
 from rte_maint.planning.replanning import Revision
-from rte_maint.report.next_run import Origin, is_readable_again
+from rte_maint.problem.instance import Ints
+from rte_maint.report.next_run import Origin
 from rte_maint.report.plan import plan_csv
 from rte_maint.result import Result
 
@@ -99,7 +98,7 @@ def _write_others(
     if given["report"]:
         from rte_maint.report.page import render_report
 
-        origin = _origin(given, revision, output)
+        origin = _origin(given, revision, session.pins, output)
         page = render_report(
             instance,
             result.schedule,
@@ -114,12 +113,9 @@ def _write_others(
         write_file(given["csv_path"], plan_csv(instance, result.schedule))
 
 
-def _origin(given: dict[str, Any], revision: Revision, output: str | None) -> Origin:
-    pins = None
-    if is_readable_again(given["fix"]):
-        # The file may have gone during the run. The page then says that it lacks the pins.
-        with suppress(InputError):
-            pins = parse_solution(revision.instance, given["fix"]).starts
+def _origin(
+    given: dict[str, Any], revision: Revision, pins: Ints | None, output: str | None
+) -> Origin:
     is_replaced = any(replaces(path, given["baseline"]) for path in (output, given["csv_path"]))
     # A temporary file may not last, so the page then offers the plan itself.
     plan_path = output if output == given["output"] else None

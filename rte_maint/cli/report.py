@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from rte_maint.cli.common import Command, Exit, instance_options, say, write_file
+from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import check_standard_input, planning_files, planning_options, read_plan
 from rte_maint.errors import InputError
 from rte_maint.formats.atomic import check_outputs
@@ -21,39 +22,22 @@ from rte_maint.report.plan import plan_csv
 
 DATE_LABEL = re.compile(r" \(\d{4}-\d\d-\d\d\)")
 
-GROUPS = {
-    "What to write (at least one)": ("output", "csv_path"),
-    "What the plan was made with": ("run_path", "fix", "baseline", "changes", "calendar"),
-    "The instance": ("member", "alpha", "quantile"),
+EXAMPLES = {
+    "Draw a plan": "rte-report year.json plan.txt -o plan.html",
+    "Show what a re-planning moved": (
+        "rte-report year.json new.txt -o new.html --baseline plan.txt --changes week6.toml"
+    ),
 }
-EXAMPLES = """\b
-Examples:
-  rte-report year.json plan.txt -o plan.html
-  rte-report year.json new.txt -o new.html --run run.json \\
-      --baseline plan.txt --changes week6.toml --calendar 2027-01-04:week
-"""
+_output = option_group("What to write (at least one)")
+_made_with = option_group("What the plan was made with")
 
 
-class _GroupedCommand(Command):
-    def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
-        options = (one for one in self.get_params(context) if isinstance(one, click.Option))
-        records = {one.name: one.get_help_record(context) for one in options}
-        groups = {title: [records.pop(name) for name in names] for title, names in GROUPS.items()}
-        for title, rows in (groups | {"Other options": list(records.values())}).items():
-            with formatter.section(title):
-                formatter.write_dl([row for row in rows if row])
-
-    def format_epilog(self, _: click.Context, formatter: click.HelpFormatter) -> None:
-        formatter.write_paragraph()
-        formatter.write_text(EXAMPLES)
-
-
-@click.command("rte-report", cls=_GroupedCommand)
+@click.command("rte-report", cls=Command, examples=EXAMPLES)
 @click.argument("instance_path", metavar="INSTANCE")
 @click.argument("solution_path", metavar="SOLUTION")
-@click.option("-o", "--output", metavar="FILE", help="The HTML page, or - for standard output.")
-@click.option("--csv", "csv_path", metavar="FILE", help="The schedule, for a spreadsheet.")
-@click.option(
+@_output("-o", "--output", metavar="FILE", help="The HTML page, or - for standard output.")
+@_output("--csv", "csv_path", metavar="FILE", help="The schedule, for a spreadsheet.")
+@_made_with(
     "--run",
     "--json",
     "run_path",
@@ -61,7 +45,7 @@ class _GroupedCommand(Command):
     help="Read what rte-solve --json wrote, to show the bound, the gap and their history. "
     "--json is the older name.",
 )
-@click.option(
+@_made_with(
     "--fix", metavar="FILE", help="The starts that were pinned, to show them and keep them pinned."
 )
 @planning_options

@@ -24,6 +24,7 @@ Value = TypeVar("Value")
 class Session(Observer):
     def __init__(self, output: str | None, is_quiet: bool, is_verbose: bool) -> None:
         self.revision: Revision | None = None
+        self.pins: Ints | None = None
         self.signal: int | None = None
         self.display = ProgressDisplay()
         self.warnings: list[str] = []

@@ -115,12 +115,12 @@ def _read_and_solve(given: dict[str, Any], session: Session, run: Run) -> Result
         result = run.empty_result()
         session.on_message(f"stopped: {STOP_REASONS[str(result.stop_reason)]}", False)
         return result
-    session.revision, warm_start, fixed = inputs
+    session.revision, warm_start, session.pins = inputs
     instance = session.revision.instance
     # The file's own time limit is known only now.
     session.display.time_limit = run.time_limit(instance)
     is_late = time.monotonic() >= run.deadline(instance)
-    result = run.solve(instance, warm_start, fixed)
+    result = run.solve(instance, warm_start, session.pins)
     if is_late and result.stop_reason == "time_limit":
         return dataclasses.replace(result, stop_reason="time_limit_while_reading")
     return result

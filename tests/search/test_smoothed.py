@@ -1,0 +1,105 @@
+import json
+
+import numpy as np
+import pytest
+
+from rte_maint.compiled.jit import hot_kernel
+from rte_maint.options import Options
+from rte_maint.problem.narrowing import Costs
+from rte_maint.search.breeding import Breeding, BreedingParameters
+from rte_maint.search.preparation import set_up
+from rte_maint.search.pricing import draw_start
+from rte_maint.search.smoothed_excess import smooth
+from rte_maint.search.team import SearchParameters, search
+from rte_maint.search.trial import lift, move_to
+from rte_maint.search.watching import Watch
+from rte_maint.state.board import Board
+from tests import oracle
+from tests.support import load
+
+
+def stormy(count, periods, length, scenarios=40, peak=100.0):
+    """Every list peaks in some of the first ten scenarios."""
+    rng, starts = np.random.default_rng(0), range(1, periods - length + 2)
+
+    def job():
+        risk = {}
+        for period in range(1, periods + 1):
+            row = rng.random(scenarios) + peak * (np.arange(scenarios) < 10) * (
+                rng.random(scenarios) < 0.7
+            )
+            risk[period] = {s: row.round(2).tolist() for s in starts if s <= period < s + length}
+        return {"tmax": len(starts), "Delta": [length] * periods, "workload": {}, "risk": risk}
+
+    document = {"T": periods, "Scenarios_number": [scenarios] * periods, "Quantile": 0.9}
+    document |= {"Alpha": 0.5, "Resources": {}, "Seasons": {}, "Exclusions": {}}
+    return document | {"Interventions": {f"I{index}": job() for index in range(count)}}
+
+
+def prepared(instance, is_smoothed=None, watches_all=False):
+    allowed = instance.option_start >= 0
+    watch = Watch(instance, allowed)
+    if watches_all:
+        watch.num_stormy = instance.num_scenarios
+    return set_up(Costs.of(instance, allowed), watch, [np.random.default_rng(0)], is_smoothed)
+
+
+def smoothed_cost(instance, starts, depths, reach):
+    lists = instance.cell_risk[instance.cells_of(instance.options_of(starts))]
+    cost = instance.alpha * instance.risk_mean[lists].sum()
+    for period, rank in enumerate(instance.quantile_rank):
+        totals = instance.centred_matrix(period, lists[instance.risk_period[lists] == period])
+        depth = int(depths[period])
+        below = np.sort(totals.sum(axis=0))[::-1][rank - 1 : rank - 1 + depth]
+        weights = (1 + reach * depth - np.arange(depth)).clip(0)
+        cost += (1 - instance.alpha) * max(0, np.average(below, weights=weights))
+    return cost
+
+
+@hot_kernel
+def price_starts(state, intervention, reach):
+    smooth(state, reach)
+    lift(state, intervention)
+    draw_start(state, intervention, 0.0, 0.0)
+
+
+@pytest.mark.parametrize("reach", [0.0, 0.4, 1.0])
+@pytest.mark.parametrize("seed", range(4))
+def test_each_start_is_priced_at_its_smoothed_cost(seed, reach):
+    document = oracle.random_document(seed, interventions=12, periods=37, scenarios=70)
+    instance = load(document | {"Alpha": 0.3, "Quantile": 0.8})
+    starts = np.random.default_rng(seed).integers(instance.num_starts)
+    for intervention in range(3):
+        state = prepared(instance, True, watches_all=True).annealers[0].state
+        move_to(state, starts.astype(np.int32))
+        state.num_moved = 0
+        price_starts(state, intervention, reach)
+        costs, moved = [], starts.copy()
+        for start in range(instance.num_starts[intervention]):
+            moved[intervention] = start
+            costs.append(smoothed_cost(instance, moved, state.smoothed.sheets.depth.ravel(), reach))
+        errors = state.price[: len(costs)] - costs
+        assert np.ptp(errors) <= 1e-3 * instance.risk_range.max()
+
+
+def test_long_interventions_are_smoothed_and_short_ones_or_penalties_are_not():
+    long = stormy(40, 12, 4)
+    assert prepared(load(long)).is_smoothed
+    assert not prepared(load(stormy(40, 12, 1))).is_smoothed
+    long["Interventions"]["I0"]["risk"][1][1][0] = 1e9
+    assert not prepared(load(long)).is_smoothed
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_breeding_finds_the_optimum_and_repeats_exactly(threads, monkeypatch):
+    document, crosses, cross = stormy(6, 6, 3), [], Breeding._cross
+    monkeypatch.setattr(Breeding, "_cross", lambda self: crosses.append(cross(self)) or crosses[-1])
+    parameters = SearchParameters(is_smoothed=True, breeding=BreedingParameters(founder_sweeps=50))
+    boards = Board(load(document)), Board(load(document))
+    for board in boards:
+        search(board, Options(threads=threads, iterations=10_000), None, parameters)
+        assert board.objective == pytest.approx(
+            oracle.optimum(json.loads(json.dumps(document))), rel=1e-4
+        )
+    first, second = np.split(np.array(crosses), 2)
+    assert len(first) > 10 and (first == second).all()
