@@ -20,7 +20,7 @@ class CoolingParameters:
     """Times the largest spread: where annealing begins."""
     hot: float = 0.6
     """Times the mean spread: where its slow part begins."""
-    cold: float = 0.08
+    cold: float = 0.1
     """Times the median spread: where that ends."""
     quench: float = 0.05
     """The last temperature, as a share of the cold one."""
@@ -29,8 +29,8 @@ class CoolingParameters:
     """The shares of the time before and after the slow part."""
     growth: float = 0.05
     """How much a violated constraint's weight grows in a sweep."""
-    first_laxity: float = 0.4
-    last_laxity: float = 0.03
+    first_laxity: float = 0.25
+    last_laxity: float = 0.01
     """A weight decays by laxity * growth in a sweep where its constraint holds. So a contested
     constraint is violated about laxity / (1 + laxity) of the time."""
     lightest: float = 1.2
@@ -43,13 +43,13 @@ class CoolingParameters:
     repair_laxity: float = 0.1
     mending_step: float = 1.0
     """In temperatures: what a broken exclusion's weight gains at each try to mend it."""
-    reach: float = 0.45
+    reach: float = 0.5
     """Of the smoothing, at first. It is gone when the slow part ends."""
     reach_power: float = 1.3
-    ramp: float = 1.5
+    ramp: float = 1.0
     """Of the resources' penalties, at first, in typical workloads."""
     ramp_power: float = 1.0
-    ramp_end: float = 0.8
+    ramp_end: float = 0.7
     """The share of the time after which it is gone."""
     slack_decay: float = 0.4
     """On a ramp, capacity that is left idle lowers a weight, at up to this share of its growth."""
