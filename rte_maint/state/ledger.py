@@ -38,6 +38,7 @@ class Ledger:
         self._errors: list[str] = []
         self._improved = self._last_digits_until = math.inf
         self._trusts_bounds = True
+        self.board.record("read_seconds", round(time.monotonic() - started, 3))
 
     @property
     def met_goal(self) -> str | None:
