@@ -75,7 +75,8 @@ class Branching:
         if instance.alpha == 1 or not instance.risk_range.any():
             per_cell = LINEAR_SECONDS_PER_CELL
         seconds = LEAST_SECONDS + per_cell * instance.option_duration[allowed].sum()
-        root, cuts = relaxations.linear_cuts()
+        # Without scenario rows, the cuts are all that the nodes know of the excess.
+        root, cuts = relaxations.linear_cuts(with_earlier=not is_full)
         if run and not self._is_outdated(allowed, root):
             yield Bid(self._reach(self._bound), max(seconds, run.seconds), self.advance)
             return

@@ -65,14 +65,17 @@ class Relaxations:
         """
         return self._relaxation.allowed
 
-    def linear_cuts(self) -> tuple[float, list[tuple[Floats, Floats]]]:
+    def linear_cuts(self, with_earlier: bool) -> tuple[float, list[tuple[Floats, Floats]]]:
         """The best bound from cuts that a MILP can take, and those: prices, and constants."""
         bounds = [self._first.record.best]
         cuts = [(self._cuts.prices, np.zeros(self._board.instance.num_periods))]
         for climb in self._climbs():
             if isinstance(part := climb.parts[0], PeriodCuts) and climb.record.best > bounds[0]:
                 bounds.append(climb.record.best)
-                cuts.append(part.proven)
+                cuts += [
+                    part.proven,
+                    *(one for one in part.earlier if with_earlier and one is not part.proven),
+                ]
         return max(bounds), cuts
 
     def _climbs(self) -> list[Climb]:

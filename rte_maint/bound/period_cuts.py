@@ -56,6 +56,9 @@ class PeriodCuts:
         self._prices = prices.copy()
         self.proven = prices.copy(), np.zeros(instance.num_periods)
         """The last valid cuts: a price for each risk list, and a constant for each period."""
+        self.earlier: list[tuple[Floats, Floats]] = []
+        """Those of the first, second, fourth proof and so on, which are tight at other points."""
+        self._num_proofs = 0
         self._periods = [_Period(split.period, split.heavy, split.sets) for split in splits]
         ceilings = Ceilings(instance)
         for split in splits:
@@ -95,6 +98,9 @@ class PeriodCuts:
         reduced = quantiles - members @ self._prices[self._heavy]
         self._drop_slack_sets(np.split(reduced, firsts[1:-1]))
         self._search_sets()
+        self._num_proofs += 1
+        if self._num_proofs.bit_count() == 1:
+            self.earlier.append(self.proven)
         cut.prices += self.proven[0]
         cut.constant += float(self.proven[1].sum())
 

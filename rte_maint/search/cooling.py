@@ -78,12 +78,24 @@ SMOOTHED_COOLING = CoolingParameters(
 """Smoothing keeps a schedule fluid at a third of the temperature."""
 FINE_RUNNING = 70
 COARSENESS_POWER = 0.4
+SPARSE_RUNNING = 4, 10
+SPARSE_HOT = 0.8
 
 
-def for_running(parameters: CoolingParameters, num_running: float) -> CoolingParameters:
-    """Few interventions at once can level a period's totals only coarsely, so they settle warmer."""
+def for_smoothed(parameters: CoolingParameters, num_running: float) -> CoolingParameters:
+    """Few interventions at once level a period's totals only coarsely, so they settle warmer."""
     warmer = max(1.0, FINE_RUNNING / max(num_running, 1)) ** COARSENESS_POWER
     return replace(parameters, cold=warmer * parameters.cold)
+
+
+def for_hinted(parameters: CoolingParameters, num_running: float) -> CoolingParameters:
+    """With very few at once there is nothing to level, so smoothing and the ramp fade out."""
+    low, high = SPARSE_RUNNING
+    share = _clipped((num_running - low) / (high - low))
+    hot = _between(SPARSE_HOT, parameters.hot, share)
+    return replace(
+        parameters, hot=hot, reach=share * parameters.reach, ramp=share * parameters.ramp
+    )
 
 
 @dataclass(frozen=True)

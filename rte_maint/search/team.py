@@ -14,7 +14,13 @@ from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import starting_schedule, without_self_exclusions
 from rte_maint.search.breeding import Breeding, BreedingParameters
 from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import SMOOTHED_COOLING, Cooling, CoolingParameters, for_running
+from rte_maint.search.cooling import (
+    SMOOTHED_COOLING,
+    Cooling,
+    CoolingParameters,
+    for_hinted,
+    for_smoothed,
+)
 from rte_maint.search.nearby import Nearby
 from rte_maint.search.population import Population
 from rte_maint.search.preparation import count_running, set_up
@@ -89,9 +95,11 @@ class _Team:
         setup = set_up(costs, watch, self._rng.spawn(self._num_threads), parameters.is_smoothed)
         self._movable, self._tethered, annealers = setup.movable, setup.tethered, setup.annealers
         self._is_smoothed = setup.is_smoothed
-        cooling = parameters.cooling
+        num_running = count_running(board.instance)
         if setup.is_smoothed:
-            cooling = for_running(parameters.smoothed_cooling, count_running(board.instance))
+            cooling = for_smoothed(parameters.smoothed_cooling, num_running)
+        else:
+            cooling = for_hinted(parameters.cooling, num_running)
         self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         self._population = Population(board, self.budget, annealers, pool, self._rng)
