@@ -8,6 +8,7 @@ import numpy as np
 from rte_maint.problem.instance import Floats, Instance, Ints
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Forecast
+from rte_maint.search.crews import Seat
 from rte_maint.search.hinted import Rows
 from rte_maint.search.smoothed import Sheets
 from rte_maint.search.state import empty_state
@@ -68,6 +69,8 @@ class Annealer:
         self.state = empty_state(instance, tables, risk, rng)
         self.state.doubt[:] = 0 if self.state.is_smoothed else spreads
         self._spreads, self._movable = spreads[movable], movable
+        self._own = slice(None)
+        """Its share of the movable interventions."""
         self._count = instance.num_interventions
         self.state.eject_share, self.state.recreate_share = EJECT_SHARE, RECREATE_SHARE
         self.state.swap_share = SWAP_SHARE / max(1.0, instance.option_duration.mean())
@@ -79,6 +82,13 @@ class Annealer:
 
     def forget_best(self) -> None:
         self.state.best_cost = math.inf
+
+    def take_seat(self, seat: Seat | None) -> None:
+        """For the stages that follow."""
+        self.state.has_crew = seat is not None
+        self._own = slice(None) if seat is None else slice(seat.member, None, seat.num_members)
+        if seat is not None:
+            self.state.shared_start = seat.shared_start
 
     def set_hint_rate(self, rate: float) -> None:
         if not self.state.is_smoothed:
@@ -96,10 +106,11 @@ class Annealer:
         began, done = budget.spent_by(state), 0.0
         self._take_on(replica)
         self._choose_picks(forecast(0.0).temperature)
-        sweep = len(self._movable)
+        sweep = len(self._movable[self._own])
+        sweep_length = budget.sweep * sweep / len(self._movable)
         while done < 1:
             share = min(1 / num_climates, 1 - done)
-            num_sweeps = max(1, round(min(share * length / budget.sweep, CALL_MOVES / sweep)))
+            num_sweeps = max(1, round(min(share * length / sweep_length, CALL_MOVES / sweep)))
             climate = forecast(done)
             state.temperature, state.reach = climate.temperature, climate.reach
             state.ramp, state.mending_step = climate.ramp, climate.mending_step
@@ -126,7 +137,7 @@ class Annealer:
         )
 
     def _choose_picks(self, temperature: float) -> None:
-        shares = np.minimum(self._spreads / (FLUID_RATIO * temperature), 1)
+        shares = np.minimum(self._spreads[self._own] / (FLUID_RATIO * temperature), 1)
         is_picked = np.arange(PICK_LEVELS + 1)[:, None] <= PICK_LEVELS * shares
-        self.state.picks = self._movable[is_picked.nonzero()[1]]
+        self.state.picks = self._movable[self._own][is_picked.nonzero()[1]]
         self.state.num_picks = len(self.state.picks)

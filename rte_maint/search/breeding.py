@@ -21,16 +21,20 @@ LAST_STRETCH = 1.5
 
 @dataclass(frozen=True)
 class BreedingParameters:
-    founder_sweeps: float = 700
-    """The least for an annealing from random starts."""
-    usual_sweeps: float = 10_000
-    """In all threads together. With more, founders grow with the square root."""
+    founder_sweeps: float = 8.0
+    """Per intervention, for an annealing from random starts. The more interventions, the longer
+    slow cooling pays better than crossing."""
+    usual_founders: float = 14.0
+    """Where the time would allow more than this many, founders grow with the square root."""
+    longest_founder: float = 0.7
+    """Of the time."""
     founding_share: float = 0.3
     """Of the time. It decides how many schedules are kept."""
     most_barren: int = 3
     """Founding ends after this many tries, if none has ended valid."""
     child_share: float = 0.5
     """Of a founder's length."""
+    fewest_generations: int = 6
     reheats: tuple[float, float] = (0.45, 0.7)
     """A child begins between these shares of the way through the annealing."""
     uniform_share: float = 0.3
@@ -60,9 +64,10 @@ class Breeding:
         return bool(self._kept)
 
     def founder_length(self, num_threads: int, horizon: float) -> float:
-        given, sweep = self._given, self._budget.sweep
-        growth = (num_threads * horizon / sweep / given.usual_sweeps) ** 0.5
-        return given.founder_sweeps * sweep * max(1.0, growth)
+        given = self._given
+        length = given.founder_sweeps * self._instance.num_interventions * self._budget.sweep
+        growth = (num_threads * horizon / length / given.usual_founders) ** 0.5
+        return min(length * max(1.0, growth), given.longest_founder * horizon)
 
     def generations(
         self, founders: Iterator[Ints], length: float, horizon: float
@@ -74,10 +79,11 @@ class Breeding:
             if budget.is_open and (self._kept or attempt < given.most_barren):
                 self._kept += self._found(founders, min(length, budget.left))
                 yield
+        child_length = min(given.child_share * length, budget.left / given.fewest_generations)
         num_failures = 0
         while budget.is_open and num_failures < given.patience * len(self._kept):
-            is_last = budget.left < LAST_STRETCH * given.child_share * length
-            children = self._breed(budget.left if is_last else given.child_share * length)
+            is_last = budget.left < LAST_STRETCH * child_length
+            children = self._breed(budget.left if is_last else child_length)
             is_kept = [self._admit(child) for child in children]
             num_failures = 0 if any(is_kept) else num_failures + max(1, len(children))
             yield

@@ -13,6 +13,7 @@ from rte_maint.problem.instance import Ints
 from rte_maint.search.annealer import Annealer, Find, Replica
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Forecast, section
+from rte_maint.search.crews import Seat, seats_for
 from rte_maint.state.board import Board
 
 STAGES = 50
@@ -34,7 +35,9 @@ class Population:
         annealers: Sequence[Annealer],
         pool: Executor,
         rng: np.random.Generator,
+        crew_size: int,
     ) -> None:
+        self._crew_size = crew_size
         self._board, self._budget, self._annealers = board, budget, annealers
         self._pool, self._rng = pool, rng
         self.replicas: list[Replica] = []
@@ -92,10 +95,16 @@ class Population:
                 break
             temperature = forecast(spent / length).temperature
             step = 1 / temperature - 1 / self.temperature
-            self._resample(depth * self.num_threads, step * is_selective)
             self.temperature, part = temperature, min(stage, length - spent, budget.left)
             climates = section(forecast, spent / length, part / length)
-            parts = self._start_stage(climates, part, CLIMATES * part / length, depth)
+            # Once the rules must hold, each thread finishes alone, and the best of them counts.
+            is_alone = depth > 1 or climates(1.0).mending_step > 0
+            threads = np.arange(self.num_threads)
+            crews = np.array_split(
+                threads, -(-len(threads) // (1 if is_alone else self._crew_size))
+            )
+            self._resample(depth * len(crews), step * is_selective)
+            parts = self._start_stage(crews, climates, part, CLIMATES * part / length)
             # Exact evaluation takes a while, so the threads do not wait for it.
             if standing:
                 self._post(*standing)
@@ -105,16 +114,27 @@ class Population:
             self._post(*standing)
 
     def _start_stage(
-        self, forecast: Forecast, length: float, num_climates: float, depth: int
+        self, crews: list[Ints], forecast: Forecast, length: float, num_climates: float
     ) -> Iterator[list[Replica]]:
-        def carry(thread: int) -> list[Replica]:
-            advance = self._annealers[thread].advance
-            return [
-                advance(replica, forecast, length / depth, num_climates, self._budget)
-                for replica in self.replicas[thread * depth : (thread + 1) * depth]
-            ]
+        depth = len(self.replicas) // len(crews)
 
-        return self._pool.map(carry, range(len(self.replicas) // depth))
+        def carry(annealer: Annealer, seat: Seat | None, replicas: list[Replica]) -> list[Replica]:
+            annealer.take_seat(seat)
+            carried = [
+                annealer.advance(replica, forecast, length / depth, num_climates, self._budget)
+                for replica in replicas
+            ]
+            return [] if seat and seat.member else carried
+
+        tasks = []
+        for index, crew in enumerate(crews):
+            replicas = self.replicas[index * depth : (index + 1) * depth]
+            seats = seats_for(replicas[0].starts, len(crew))
+            tasks += [
+                self._pool.submit(carry, self._annealers[thread], seat, replicas)
+                for thread, seat in zip(crew, seats, strict=True)
+            ]
+        return (task.result() for task in tasks)
 
     def _resample(self, count: int, cooling_step: float) -> None:
         """Copy each replica in proportion to its Boltzmann weight for this step in 1 / T."""

@@ -3,6 +3,7 @@
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.linking import entry_kernel, linked
 from rte_maint.search.constraints import adapt_weights
+from rte_maint.search.crews import CATCH_UP_MOVES, catch_up, publish
 from rte_maint.search.draws import below, uniform
 from rte_maint.search.mending import mend_clashes
 from rte_maint.search.moves import eject, recreate, shift, swap
@@ -17,7 +18,9 @@ def run_sweeps(
     if state.is_smoothed:
         smooth(state, state.reach)
     for _ in range(num_sweeps):
-        for _ in range(num_moves):
+        for move in range(num_moves):
+            if state.has_crew and move % CATCH_UP_MOVES == 0:
+                catch_up(state)
             intervention = _pick(state)
             draw = uniform(state)
             state.num_moved = 0
@@ -29,6 +32,8 @@ def run_sweeps(
                 swap(state, intervention)
             else:
                 shift(state, intervention)
+            if state.has_crew:
+                publish(state)
         if state.mending_step > 0:
             mend_clashes(state, num_moves)
         state.num_moves += num_moves

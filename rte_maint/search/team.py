@@ -21,6 +21,7 @@ from rte_maint.search.cooling import (
     for_hinted,
     for_smoothed,
 )
+from rte_maint.search.crews import crew_size
 from rte_maint.search.nearby import Nearby
 from rte_maint.search.population import Population
 from rte_maint.search.preparation import count_running, set_up
@@ -34,6 +35,7 @@ class SearchParameters:
     cooling: CoolingParameters = field(default_factory=CoolingParameters)
     smoothed_cooling: CoolingParameters = SMOOTHED_COOLING
     breeding: BreedingParameters = field(default_factory=BreedingParameters)
+    has_crews: bool = True
     is_smoothed: bool | None = None
     """By default, where it pays."""
     unwatched_share: float = 1e-4
@@ -102,7 +104,12 @@ class _Team:
             cooling = for_hinted(parameters.cooling, num_running)
         self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
-        self._population = Population(board, self.budget, annealers, pool, self._rng)
+        # What a crew does depends on the timing of its threads, so it could not be repeated.
+        is_alone = self.budget.counts_moves or self._tethered or not parameters.has_crews
+        self._crew_size = 1 if is_alone else min(crew_size(len(self._movable)), self._num_threads)
+        self._population = Population(
+            board, self.budget, annealers, pool, self._rng, self._crew_size
+        )
         self._longest = math.inf
         if options.stagnation and not options.iterations:
             self._longest = options.stagnation / parameters.rounds_per_stagnation
@@ -141,7 +148,7 @@ class _Team:
         return None
 
     def _breed(self) -> Costs | None:
-        """Until the end of the run, unless that is near or the founders all end invalid."""
+        """Until the end of the run, unless the founders all end invalid."""
         budget, given = self.budget, self._given
         breeding = Breeding(
             self._board.instance, budget, self._population, self._cooling, self._rng, given.breeding
@@ -150,8 +157,6 @@ class _Team:
         while budget.is_open:
             horizon = min(budget.left, given.most_breeding_sweeps * budget.sweep)
             length = min(breeding.founder_length(self._num_threads, horizon), self._longest)
-            if length > horizon / 2:
-                break
             for _ in breeding.generations(founders, length, horizon):
                 if (costs := self._narrowed()) is not None:
                     return costs

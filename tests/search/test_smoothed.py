@@ -94,7 +94,7 @@ def test_long_interventions_are_smoothed_and_short_ones_or_penalties_are_not():
 def test_breeding_finds_the_optimum_and_repeats_exactly(threads, monkeypatch):
     document, crosses, cross = stormy(6, 6, 3), [], Breeding._cross
     monkeypatch.setattr(Breeding, "_cross", lambda self: crosses.append(cross(self)) or crosses[-1])
-    parameters = SearchParameters(is_smoothed=True, breeding=BreedingParameters(founder_sweeps=50))
+    parameters = SearchParameters(is_smoothed=True, breeding=BreedingParameters(founder_sweeps=8))
     boards = Board(load(document)), Board(load(document))
     for board in boards:
         search(board, Options(threads=threads, iterations=10_000), None, parameters)
