@@ -15,7 +15,7 @@ from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Cooling, section
 from rte_maint.search.population import Population
 
-LAST_STRETCH = 1.5
+LAST_EXTENSION = 1.5
 """The last children may take this many times as long, to end with the run."""
 
 
@@ -82,7 +82,7 @@ class Breeding:
         child_length = min(given.child_share * length, budget.left / given.fewest_generations)
         num_failures = 0
         while budget.is_open and num_failures < given.patience * len(self._kept):
-            is_last = budget.left < LAST_STRETCH * child_length
+            is_last = budget.left < LAST_EXTENSION * child_length
             children = self._breed(budget.left if is_last else child_length)
             is_kept = [self._admit(child) for child in children]
             num_failures = 0 if any(is_kept) else num_failures + max(1, len(children))

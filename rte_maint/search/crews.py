@@ -1,8 +1,8 @@
-"""Threads that anneal one schedule together. Each moves its own share of the interventions.
+"""Threads that anneal one smoothed schedule together. Each moves a share of the interventions.
 
-Every thread keeps its own totals, writes its moves in a shared list of starts, and takes the others'
-moves from there. So each state is always true to its own starts, and no lock is needed. A move that
-is made on stale totals is merely a poor one.
+Every thread keeps its own totals, writes its moves in a shared list of starts, and takes the
+others' moves from there. So each state is always true to its own starts, and no lock is needed. A
+move that is made on stale totals is merely a poor one.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from rte_maint.compiled.linking import linked
 from rte_maint.problem.instance import UNSCHEDULED, Ints
 from rte_maint.search.smoothed_excess import recount
 from rte_maint.search.state import State
-from rte_maint.search.trial import drop, lift, settle
+from rte_maint.search.trial import drop, lift
 
 INTERVENTIONS_PER_MEMBER = 100
 LARGEST_CREW = 4
@@ -65,7 +65,4 @@ def catch_up(state: State) -> None:
             start = int64(state.shared_start[intervention])
             lift(state, intervention)
             drop(state, intervention, start)
-            if state.is_smoothed:
-                recount(state, intervention, start, True)
-    if state.num_moved and not state.is_smoothed:
-        settle(state, np.inf)
+            recount(state, intervention, start, True)

@@ -13,7 +13,7 @@ import numpy as np
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets
-from rte_maint.search.stretches import Stretches, pooled
+from rte_maint.search.segments import Segments, pooled
 from rte_maint.search.workloads import exact_workloads
 
 FORBIDDEN = 1e30
@@ -89,9 +89,9 @@ def build_tables(instance: Instance, allowed: Bools) -> Tables:
         option_cost=np.where(allowed, instance.alpha * instance.option_mean, FORBIDDEN),
     )
     _add_slots(tables, instance)
-    stretches = Stretches.of(instance, tables.cell_slot, tables.first_slot)
-    _add_spans(tables, instance, stretches)
-    _add_blocks(tables, instance, stretches)
+    segments = Segments.of(instance, tables.cell_slot, tables.first_slot)
+    _add_spans(tables, instance, segments)
+    _add_blocks(tables, instance, segments)
     _add_resources(tables, instance)
     _add_exclusions(tables, instance)
     return tables
@@ -127,13 +127,13 @@ def _add_slots(tables: Tables, instance: Instance) -> None:
     tables.cell_slot = positions.astype(np.int32)[slots.of_cell]
 
 
-def _add_spans(tables: Tables, instance: Instance, stretches: Stretches) -> None:
-    options, slots, masks = stretches.spans()
+def _add_spans(tables: Tables, instance: Instance, segments: Segments) -> None:
+    options, slots, masks = segments.spans()
     tables.spans = np.column_stack([slots, slots % tables.width, masks])
     tables.first_span = np.searchsorted(options, np.arange(instance.num_options + 1))
 
 
-def _add_blocks(tables: Tables, instance: Instance, stretches: Stretches) -> None:
+def _add_blocks(tables: Tables, instance: Instance, segments: Segments) -> None:
     owners, starts = instance.option_intervention, instance.option_start
     tables.first_block = offsets(padded(instance.num_starts) // LANES)
     blocks, lanes = tables.first_block[owners] + starts // LANES, starts % LANES
@@ -142,7 +142,7 @@ def _add_blocks(tables: Tables, instance: Instance, stretches: Stretches) -> Non
     costs[blocks, lanes] = tables.option_cost - least[owners]
     tables.block_cost = costs
 
-    blocks, rows = stretches.terms(blocks, lanes)
+    blocks, rows = segments.terms(blocks, lanes)
     edges = np.searchsorted(blocks, np.arange(len(costs) + 1))
     firsts, terms = pooled(np.split(rows, edges[1:-1]))
     tables.terms = np.concatenate(terms)

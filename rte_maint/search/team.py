@@ -35,7 +35,6 @@ class SearchParameters:
     cooling: CoolingParameters = field(default_factory=CoolingParameters)
     smoothed_cooling: CoolingParameters = SMOOTHED_COOLING
     breeding: BreedingParameters = field(default_factory=BreedingParameters)
-    has_crews: bool = True
     is_smoothed: bool | None = None
     """By default, where it pays."""
     unwatched_share: float = 1e-4
@@ -105,11 +104,9 @@ class _Team:
         self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         # What a crew does depends on the timing of its threads, so it could not be repeated.
-        is_alone = self.budget.counts_moves or self._tethered or not parameters.has_crews
-        self._crew_size = 1 if is_alone else min(crew_size(len(self._movable)), self._num_threads)
-        self._population = Population(
-            board, self.budget, annealers, pool, self._rng, self._crew_size
-        )
+        is_alone = self.budget.counts_moves or not setup.is_smoothed
+        size = 1 if is_alone else crew_size(len(self._movable))
+        self._population = Population(board, self.budget, annealers, pool, self._rng, size)
         self._longest = math.inf
         if options.stagnation and not options.iterations:
             self._longest = options.stagnation / parameters.rounds_per_stagnation

@@ -1,4 +1,4 @@
-"""The cells of each option, as vectors of slots. A *stretch* is cells in adjacent slots."""
+"""The cells of each option, as vectors of slots. A *segment* is cells in adjacent slots."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,14 +10,14 @@ from rte_maint.problem.instance import Instance, Ints, offsets, ranges
 
 
 @dataclass(frozen=True, eq=False)
-class Stretches:
+class Segments:
     option: Ints
     slot: Ints
     """The first, counted from the intervention's first."""
     length: Ints
 
     @classmethod
-    def of(cls, instance: Instance, cell_slot: Ints, first_slot: Ints) -> "Stretches":
+    def of(cls, instance: Instance, cell_slot: Ints, first_slot: Ints) -> "Segments":
         is_first = np.ones(len(cell_slot) + 1, dtype=bool)
         is_first[1:-1] = np.diff(cell_slot) != 1
         is_first[instance.first_cell] = True
@@ -35,7 +35,7 @@ class Stretches:
         return _merged(self.option.repeat(counts), slots, (1 << high) - (1 << low))
 
     def terms(self, option_block: Ints, option_lane: Ints) -> tuple[Ints, Ints]:
-        """Stretches of a block that are one slot apart from start to start, as one row.
+        """Segments of a block that are one slot apart from start to start, as one row.
 
         Returns each row's block, and rows of the first slot, the one past the last, and a mask.
         """
