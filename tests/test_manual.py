@@ -6,6 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pytest
+
+from rte_maint.quantile.inequalities import quantile_of
+from rte_maint.quantile.trimmed import TrimmedSeparator
 from tests.support import ROOT
 
 
@@ -45,3 +50,26 @@ def test_own_data_and_replanning_from_python():
             exec(code, names)
     [move] = names["result"].moves
     assert (move["name"], move["from"]) == ("Pylon", 4) and move["to"] >= 6
+
+
+def test_the_worked_period():
+    rows = re.findall(r"(?m)^\| [ABC] \|(.*)\|$", (ROOT / "docs" / "method.md").read_text())
+    table = np.array([row.split("|") for row in rows], dtype=float)
+    lists, totals = table[:, :-1], table[:, :-1].sum(axis=0)
+    prices = TrimmedSeparator.of(lists, 3).coefficients(np.arange(4))
+    assert prices == pytest.approx(table[:, -1])
+    picture = (ROOT / "docs" / "period.svg").read_text()
+    quantile, mean = quantile_of(totals, 3), totals.mean()
+    for name, value in {"quantile": quantile, "mean": mean, "excess": quantile - mean}.items():
+        assert f">{name} {value:g}" in picture
+
+
+def test_links_lead_to_files_and_headings():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page, name)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+                anchors = [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]
+                assert anchor in anchors, (page, name, anchor)
