@@ -1,4 +1,4 @@
-"""Plans a long smoothed search: many short annealings, each from a cross of two good schedules.
+"""Plans the smoothed search: some whole annealings, then shorter ones from crosses of the best.
 
 Annealing settles early which scenarios each period gives up, and does not go back on it. A cross
 takes that choice from one parent in some periods and from the other in the rest.
@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rte_maint.problem.instance import Instance, Ints
+from rte_maint.problem.instance import Ints
 from rte_maint.search.annealer import Find, Replica
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Cooling, section
 from rte_maint.search.population import Population
+from rte_maint.state.board import Board
 
 LAST_EXTENSION = 1.5
 """The last children may take this many times as long, to end with the run."""
@@ -35,6 +36,7 @@ class BreedingParameters:
     child_share: float = 0.5
     """Of a founder's length."""
     fewest_generations: int = 6
+    """Children are shortened to leave room for this many."""
     reheats: tuple[float, float] = (0.45, 0.7)
     """A child begins between these shares of the way through the annealing."""
     uniform_share: float = 0.3
@@ -46,14 +48,15 @@ class BreedingParameters:
 class Breeding:
     def __init__(
         self,
-        instance: Instance,
+        board: Board,
         budget: Budget,
         population: Population,
         cooling: Cooling,
         rng: np.random.Generator,
         parameters: BreedingParameters,
     ) -> None:
-        self._instance, self._budget, self._population = instance, budget, population
+        self._board, self._instance = board, board.instance
+        self._budget, self._population = budget, population
         self._cooling, self._rng, self._given = cooling, rng, parameters
         self._kept: list[Find] = []
         self._warm = Replica(np.zeros(0, dtype=int))
@@ -79,6 +82,8 @@ class Breeding:
             if budget.is_open and (self._kept or attempt < given.most_barren):
                 self._kept += self._found(founders, min(length, budget.left))
                 yield
+        if self._kept and (known := self._board.best):  # It may be a warm start.
+            self._admit(Find(known.starts, known.objective * self._instance.num_periods))
         child_length = min(given.child_share * length, budget.left / given.fewest_generations)
         num_failures = 0
         while budget.is_open and num_failures < given.patience * len(self._kept):
@@ -123,9 +128,8 @@ class Breeding:
 
     def _admit(self, child: Find) -> bool:
         worst = max(self._kept, key=lambda find: find.cost)
-        if child.cost >= worst.cost or any(
-            (child.starts == one.starts).all() for one in self._kept
-        ):
+        is_known = any((child.starts == one.starts).all() for one in self._kept)
+        if is_known or child.cost >= worst.cost:
             return False
         self._kept[self._kept.index(worst)] = child
         return True

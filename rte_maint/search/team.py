@@ -1,10 +1,9 @@
-"""Plans the search: rounds of annealing that grow longer, each repaired if need be."""
+"""Plans the search: rounds of annealing, each repaired if need be, and then breeding if smoothed."""
 
 import itertools
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,50 +11,21 @@ from rte_maint.options import Options
 from rte_maint.problem.instance import UNSCHEDULED, Ints
 from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import starting_schedule, without_self_exclusions
-from rte_maint.search.breeding import Breeding, BreedingParameters
+from rte_maint.search.breeding import Breeding
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import (
-    SMOOTHED_COOLING,
     Cooling,
-    CoolingParameters,
     for_hinted,
     for_smoothed,
 )
 from rte_maint.search.crews import crew_size
 from rte_maint.search.nearby import Nearby
+from rte_maint.search.parameters import SearchParameters
 from rte_maint.search.population import Population
 from rte_maint.search.preparation import count_running, set_up
 from rte_maint.search.spreads import is_worth_narrowing
 from rte_maint.search.watching import Watch
 from rte_maint.state.board import Board, Scored
-
-
-@dataclass(frozen=True)
-class SearchParameters:
-    cooling: CoolingParameters = field(default_factory=CoolingParameters)
-    smoothed_cooling: CoolingParameters = SMOOTHED_COOLING
-    breeding: BreedingParameters = field(default_factory=BreedingParameters)
-    is_smoothed: bool | None = None
-    """By default, where it pays."""
-    unwatched_share: float = 1e-4
-    """Of the objective: what the smoothed search may overlook in one period's calm scenarios."""
-    first_round_sweeps: int = 100
-    round_growth: float = 8.0
-    """Each round is this much longer than the last, so that good schedules come early."""
-    replica_sweeps: int = 100_000
-    """Past this many sweeps in a round, more replicas pay better than slower cooling."""
-    most_depth: int = 64
-    """Replicas per thread."""
-    most_breeding_sweeps: float = 1e7
-    """Stands in for a run with no end."""
-    least_reserve: float = 0.03
-    most_reserve: float = 0.5
-    """The share that the last round leaves for repair: as much as the one before needed."""
-    repair_effort: float = 6.0
-    repair_growth: float = 2.0
-    """While no valid schedule is known: repair per unit of annealing, and the rounds' growth."""
-    rounds_per_stagnation: float = 3.0
-    """A round improves only at its end, so several must fit in the user's patience."""
 
 
 def search(
@@ -148,11 +118,11 @@ class _Team:
         """Until the end of the run, unless the founders all end invalid."""
         budget, given = self.budget, self._given
         breeding = Breeding(
-            self._board.instance, budget, self._population, self._cooling, self._rng, given.breeding
+            self._board, budget, self._population, self._cooling, self._rng, given.breeding
         )
         founders = (self._completed(None) for _ in itertools.count())
-        while budget.is_open:
-            horizon = min(budget.left, given.most_breeding_sweeps * budget.sweep)
+        while (left := budget.left) > 0 and budget.is_open:
+            horizon = min(left, given.most_breeding_sweeps * budget.sweep)
             length = min(breeding.founder_length(self._num_threads, horizon), self._longest)
             for _ in breeding.generations(founders, length, horizon):
                 if (costs := self._narrowed()) is not None:
@@ -175,9 +145,9 @@ class _Team:
         return None
 
     def _narrowed(self) -> Costs | None:
-        if self._board.seeks_fewer_moves or (best := self._board.best) in (None, self._weighed):
+        best = self._board.best
+        if self._board.seeks_fewer_moves or best is None or best is self._weighed:
             return None
-        assert best is not None
         self._weighed = best
         instance, tolerance = self._board.instance, 0.0
         if self._is_smoothed and instance.alpha < 1:

@@ -11,9 +11,10 @@ from rte_maint.options import Options
 from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.search.greedy import repair
+from rte_maint.search.parameters import SearchParameters
 from rte_maint.search.preparation import set_up
 from rte_maint.search.sweeps import run_sweeps
-from rte_maint.search.team import SearchParameters, search
+from rte_maint.search.team import search
 from rte_maint.search.trial import move_to
 from rte_maint.search.watching import Watch
 from rte_maint.state.board import Board

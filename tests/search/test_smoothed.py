@@ -10,11 +10,12 @@ from rte_maint.problem.narrowing import Costs
 from rte_maint.search import crews
 from rte_maint.search.breeding import Breeding, BreedingParameters
 from rte_maint.search.crews import seats_for
+from rte_maint.search.parameters import SearchParameters
 from rte_maint.search.preparation import set_up
 from rte_maint.search.pricing import draw_start
 from rte_maint.search.smoothed_excess import smooth
 from rte_maint.search.sweeps import run_sweeps
-from rte_maint.search.team import SearchParameters, search
+from rte_maint.search.team import search
 from rte_maint.search.trial import lift, move_to
 from rte_maint.search.watching import Watch
 from rte_maint.state.board import Board

@@ -1,0 +1,34 @@
+"""The tuning values of the search's plan."""
+
+from dataclasses import dataclass, field
+
+from rte_maint.search.breeding import BreedingParameters
+from rte_maint.search.cooling import SMOOTHED_COOLING, CoolingParameters
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    cooling: CoolingParameters = field(default_factory=CoolingParameters)
+    smoothed_cooling: CoolingParameters = SMOOTHED_COOLING
+    breeding: BreedingParameters = field(default_factory=BreedingParameters)
+    is_smoothed: bool | None = None
+    """By default, where it pays."""
+    unwatched_share: float = 1e-4
+    """Of the objective: what the smoothed search may overlook in one period's calm scenarios."""
+    first_round_sweeps: int = 100
+    round_growth: float = 8.0
+    """Each round is this much longer than the last, so that good schedules come early."""
+    replica_sweeps: int = 100_000
+    """Past this many sweeps in a round, more replicas pay better than slower cooling."""
+    most_depth: int = 64
+    """Replicas per thread."""
+    most_breeding_sweeps: float = 1e7
+    """Stands in for a run with no end."""
+    least_reserve: float = 0.03
+    most_reserve: float = 0.5
+    """The share that the last round leaves for repair: as much as the one before needed."""
+    repair_effort: float = 6.0
+    repair_growth: float = 2.0
+    """While no valid schedule is known: repair per unit of annealing, and the rounds' growth."""
+    rounds_per_stagnation: float = 3.0
+    """A round improves only at its end, so several must fit in the user's patience."""
