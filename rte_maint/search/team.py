@@ -1,4 +1,4 @@
-"""Plans the search: rounds of annealing, each repaired if need be, and then breeding if smoothed."""
+"""Plans the search: rounds of annealing, each repaired if need be, then breeding if smoothed."""
 
 import itertools
 import math
