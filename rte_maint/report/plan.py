@@ -46,12 +46,6 @@ def plan_rows(instance: Instance, starts: Ints) -> list[PlanRow]:
     return sorted(rows, key=lambda row: (row.start, row.end))
 
 
-def last_period(instance: Instance, row: PlanRow) -> str:
-    """With its last day, if a calendar is known."""
-    calendar = Calendar.of(instance)
-    return f"{row.end} ({calendar.ends(row.end - 1)})" if calendar else str(row.end)
-
-
 def plan_moves(instance: Instance, starts: Ints) -> list[dict[str, Any]]:
     """Against the baseline, if there is one. Without a start, an intervention has not moved."""
     if (baseline := instance.terms.baseline) is None:

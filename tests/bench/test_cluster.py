@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import types
+from contextlib import suppress
 
 import distributed
 import psutil
@@ -30,7 +31,8 @@ def new_solver(worker, known=None):
     """Once it has started its search."""
 
     def find():
-        return [one for one in worker.children() if one != known and one.children()]
+        with suppress(psutil.NoSuchProcess):  # An earlier one may end while we look.
+            return [one for one in worker.children() if one != known and one.children()]
 
     [solver] = wait_until(find)
     return solver
