@@ -78,15 +78,15 @@ class Branching:
         # Without scenario rows, the cuts are all that the nodes know of the excess.
         root, cuts = relaxations.linear_cuts(with_earlier=not is_full)
         if run and not self._is_outdated(allowed, root):
-            yield Bid(self._reach(self._bound), max(seconds, run.seconds), self.advance)
+            yield Bid(self._expected_bound(self._bound), max(seconds, run.seconds), self.advance)
             return
         is_wide = relative_gap(target(board), root) > WIDE_GAP
         if run or seconds < board.seconds_left * (WIDE_GAP_SHARE if is_wide else 1):
             recipe = Recipe(is_full, False, None if is_full else "trimmed", tuple(cuts), is_full)
-            bound = root + (1 if is_full else LAZY_SHARE) * (self._reach(root) - root)
+            bound = root + (1 if is_full else LAZY_SHARE) * (self._expected_bound(root) - root)
             yield Bid(bound, seconds, lambda: self.begin(recipe, allowed, root))
 
-    def _reach(self, bound: float) -> float:
+    def _expected_bound(self, bound: float) -> float:
         gap = relative_gap(target(self._board), bound)
         return closing(self._board, bound, EASY_GAP / max(gap, EASY_GAP))
 

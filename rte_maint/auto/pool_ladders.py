@@ -9,7 +9,7 @@ from rte_maint.auto.ladders import Ladder, Rung
 from rte_maint.bound import plans
 from rte_maint.bound.ascent import Part
 from rte_maint.bound.kept_sets import KeptSets
-from rte_maint.bound.plans import NARROW_WINDOW, Planner, Span
+from rte_maint.bound.plans import NARROW_WINDOW, Planner, WindowPlan
 from rte_maint.bound.relaxation import Relaxation
 from rte_maint.state.board import Board
 
@@ -45,7 +45,7 @@ class _PoolLadder(Ladder):
         self._rung = self._rung_after(0, math.inf)
 
     @abstractmethod
-    def _spans(self, width: int) -> list[Span]: ...
+    def _windows(self, width: int) -> list[WindowPlan]: ...
 
     @abstractmethod
     def _name(self, width: int) -> str: ...
@@ -56,25 +56,25 @@ class _PoolLadder(Ladder):
     def _rung_after(self, last_width: int, last_count: float) -> Rung | None:
         """The next width that joins some windows."""
         for width in self._widths:
-            if width > last_width and 0 < len(spans := self._spans(width)) < last_count:
-                seconds, num_bytes = map(sum, zip(*map(self._needs, spans), strict=True))
-                name = self._name(max(len(span.pools) for span in spans))
+            if width > last_width and 0 < len(windows := self._windows(width)) < last_count:
+                seconds, num_bytes = map(sum, zip(*map(self._needs, windows), strict=True))
+                name = self._name(max(len(window.pools) for window in windows))
                 return Rung(name, seconds, num_bytes, lambda: self._build(width))  # noqa: B023
         return None
 
     def _build(self, width: int) -> list[Part]:
         self._planner = self._replan()
-        spans = self._spans(width)
-        self._rung = self._rung_after(width, len(spans))
-        return self._planner.parts(spans) if spans else []
+        windows = self._windows(width)
+        self._rung = self._rung_after(width, len(windows))
+        return self._planner.parts(windows) if windows else []
 
-    def _needs(self, span: Span) -> tuple[float, float]:
+    def _needs(self, window: WindowPlan) -> tuple[float, float]:
         """Seconds and bytes."""
-        width, num_lists = len(span.pools), int(self._planner.num_lists[span.periods].sum())
-        scenarios = max(len(pool.scenarios) for pool in span.pools)
+        width, num_lists = len(window.pools), int(self._planner.num_lists[window.periods].sum())
+        scenarios = max(len(pool.scenarios) for pool in window.pools)
         num_bytes = num_lists * (BYTES_PER_SCENARIO * scenarios + BYTES_PER_PERIOD * width)
-        if span.kind is KeptSets:
-            terms = math.prod(pool.num_kept_sets for pool in span.pools) * num_lists / width
+        if window.kind is KeptSets:
+            terms = math.prod(pool.num_kept_sets for pool in window.pools) * num_lists / width
             steering = TRIAL_STEPS * KEPT_SECONDS_PER_LIST * num_lists
             return steering + TRIAL_PASSES * SECONDS_PER_TERM * terms, num_bytes
         per_list = SECONDS_PER_LIST + SECONDS_PER_LIST_AND_PERIOD * (width + scenarios / 2)
@@ -89,7 +89,7 @@ class SpectralLadder(_PoolLadder):
         """On top of the present bound, as the multipliers were still rising at the rating."""
         return self._board.bound + RATING_FACTOR * self._planner.gain
 
-    def _spans(self, width: int) -> list[Span]:
+    def _windows(self, width: int) -> list[WindowPlan]:
         return self._planner.spectral(width)
 
     def _name(self, width: int) -> str:
@@ -100,10 +100,10 @@ class KeptSetLadder(_PoolLadder):
     promise = 0.25
     _widths = range(1, MOST_KEPT_PERIODS + 1)
 
-    def _spans(self, width: int) -> list[Span]:
-        spans = self._planner.kept_sets(width)
-        num_kept = sum(len(span.pools) for span in spans if span.kind is KeptSets)
-        return spans if 2 * num_kept > len(self._planner.pools) else []
+    def _windows(self, width: int) -> list[WindowPlan]:
+        windows = self._planner.kept_sets(width)
+        num_kept = sum(len(window.pools) for window in windows if window.kind is KeptSets)
+        return windows if 2 * num_kept > len(self._planner.pools) else []
 
     def _name(self, width: int) -> str:
         return "kept sets" if width == 1 else f"kept sets in windows of up to {width}"

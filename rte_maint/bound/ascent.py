@@ -38,7 +38,7 @@ class Pacing:
 
 class Part(Protocol):
     steps_per_proof: int
-    swings: Floats | float
+    sensitivities: Floats | float
     """(interventions,): how much their costs change when the cut adapts to their shares."""
 
     def adapt(self, point: Point, pace: float, averaging: float) -> None:
@@ -71,10 +71,10 @@ class Ascent:
         """Endless. Gives the bound after a step that proves one."""
         relaxation, instance = self._relaxation, self._relaxation.instance
         multipliers, steps = self.multipliers.copy(), Steps(len(self.multipliers))
-        swings = np.zeros(instance.num_interventions)
+        sensitivities = np.zeros(instance.num_interventions)
         for part in self._parts:
-            swings += part.swings
-        swings *= 1 - instance.alpha
+            sensitivities += part.sensitivities
+        sensitivities *= 1 - instance.alpha
         duration = max(1.0, instance.option_duration.mean())
         interval = max([LEAST_STEPS, *(part.steps_per_proof for part in self._parts)])
         lagging = Cut.zero(instance)
@@ -87,7 +87,7 @@ class Ascent:
             for part in self._parts:
                 part.steer(cut)
             # Shares react sharply to costs, and costs to shares. A lag keeps the two from ringing.
-            speeds = temperature / np.maximum(swings * (count > 1), temperature)
+            speeds = temperature / np.maximum(sensitivities * (count > 1), temperature)
             lagging.prices += speeds[instance.risk_intervention] * (cut.prices - lagging.prices)
             lagging.costs += speeds[instance.option_intervention] * (cut.costs - lagging.costs)
             self.point = relaxation.respond(lagging, multipliers, temperature * spreads)

@@ -41,7 +41,7 @@ class Directions:
         self._multipliers = np.zeros(self._is_real.shape)
         self._inflation = FIRST_INFLATION
 
-    def climb(self, slopes: np.ndarray, averaging: float) -> None:
+    def adapt(self, slopes: np.ndarray, averaging: float) -> None:
         """A step of the power method: the factors that go farthest along the slopes.
 
         Less its middle, each scenario's row has a fixed length. A shift common to all rows makes

@@ -64,7 +64,7 @@ class KeptSets(StretchCut):
         self._is_possible.flat[self._places] = True
         self._is_possible[0] = np.pad(window.may_rest, (0, width - count), constant_values=True)
 
-        variances = np.pad(self._spreads**2, ((1, 0), (0, width - count))).cumsum(axis=0)
+        variances = np.pad(self._standard_errors**2, ((1, 0), (0, width - count))).cumsum(axis=0)
         self._prices = -np.sqrt(np.diff(variances[self._stretches], axis=1)[:, 0]) / 2
         self._prices *= self._mix.shares[0].mean()
         self._mean_prices = self._prices.copy()

@@ -29,7 +29,7 @@ PACING = Pacing(softness=0.5, head_start=100)
 SET_SOFTNESS = 0.01
 """Of a heavy list's mean range."""
 PRICE_STEP = 0.02
-POOL_SIZE = 600
+MOST_STEERING_SETS = 600
 LEAST_AVERAGING = 0.2
 
 
@@ -38,13 +38,13 @@ class _Period:
     index: int
     heavy: Ints
     sets: PeriodSets
-    pool: dict[bytes, float] = field(default_factory=lambda: {b"": 0.0})
+    steering: dict[bytes, float] = field(default_factory=lambda: {b"": 0.0})
     """The sets that steer the prices between two passes over all sets."""
 
 
 class PeriodCuts:
     steps_per_proof = STEPS_PER_PROOF
-    swings: Floats | float = 0.0
+    sensitivities: Floats | float = 0.0
 
     def __init__(
         self, instance: Instance, splits: list[Split], prices: Floats, is_reset: bool
@@ -108,21 +108,25 @@ class PeriodCuts:
         prices, constants = self.proven = self._mean_prices.copy(), self.proven[1].copy()
         for period in self._periods:
             constants[period.index], found = period.sets.cheapest(prices[period.heavy])
-            period.pool.update(found)
-        self._matrix = self._pool_matrix()
+            period.steering.update(found)
+        self._matrix = self._steering_matrix()
 
-    def _pool_matrix(self) -> tuple[Matrix, Floats, Ints]:
+    def _steering_matrix(self) -> tuple[Matrix, Floats, Ints]:
         """(sets, heavy lists), the quantile of each set, and where each period's sets begin."""
-        firsts = offsets(np.array([len(period.pool) for period in self._periods]))
+        firsts = offsets(np.array([len(period.steering) for period in self._periods]))
         columns = offsets(np.array([period.sets.num_members for period in self._periods]))
-        sets = [members for period in self._periods for members in period.pool]
+        sets = [members for period in self._periods for members in period.steering]
         rows = np.repeat(np.arange(len(sets)), list(map(len, sets)))
         members = np.frombuffer(b"".join(sets), np.uint8).astype(np.int64)
         members += np.repeat(columns[:-1], np.diff(firsts))[rows]
-        quantiles = np.array([value for period in self._periods for value in period.pool.values()])
+        quantiles = np.array(
+            [value for period in self._periods for value in period.steering.values()]
+        )
         return matrix_of(rows, members, 1.0, (len(sets), columns[-1])), quantiles, firsts
 
     def _drop_slack_sets(self, reduced: list[Floats]) -> None:
         for period, costs in zip(self._periods, reduced, strict=True):
-            sets = list(period.pool.items())
-            period.pool = dict(sets[index] for index in np.argsort(costs)[:POOL_SIZE].tolist())
+            sets = list(period.steering.items())
+            period.steering = dict(
+                sets[index] for index in np.argsort(costs)[:MOST_STEERING_SETS].tolist()
+            )

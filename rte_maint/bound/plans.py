@@ -26,7 +26,7 @@ NARROW_WINDOW = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
+class WindowPlan:
     """Consecutive periods under one cut."""
 
     kind: type[KeptSets] | type[Spectral]
@@ -53,13 +53,13 @@ class Planner:
                 self.num_lists[period] = len(lists)
                 self.gain += (1 - instance.alpha) * pool.gain / instance.num_periods
 
-    def spectral(self, width: int) -> list[Span]:
-        return list(_spectral_spans(self.pools, width))
+    def spectral(self, width: int) -> list[WindowPlan]:
+        return list(_spectral_windows(self.pools, width))
 
-    def kept_sets(self, width: int) -> list[Span]:
+    def kept_sets(self, width: int) -> list[WindowPlan]:
         """Periods with too many kept sets get narrow spectral windows."""
-        spans = list(
-            _spectral_spans([pool for pool in self.pools if _is_vast(pool)], NARROW_WINDOW)
+        window_plans = list(
+            _spectral_windows([pool for pool in self.pools if _is_vast(pool)], NARROW_WINDOW)
         )
         for run in _consecutive([pool for pool in self.pools if not _is_vast(pool)]):
             group: list[Pool] = []
@@ -70,20 +70,20 @@ class Planner:
                     or earlier * pool.num_kept_sets > MOST_CHOICES
                     or earlier * self.num_lists[pool.period] > MOST_EARLIER_ENTRIES
                 ):
-                    spans.append(Span(KeptSets, group))
+                    window_plans.append(WindowPlan(KeptSets, group))
                     group = []
                 group.append(pool)
-            spans.append(Span(KeptSets, group))
-        return spans
+            window_plans.append(WindowPlan(KeptSets, group))
+        return window_plans
 
-    def parts(self, spans: Sequence[Span]) -> list[Part]:
+    def parts(self, window_plans: Sequence[WindowPlan]) -> list[Part]:
         instance = self._instance
         is_covered = np.zeros(instance.num_periods, dtype=bool)
         parts: list[Part] = []
-        for span in spans:
-            is_covered[span.periods] = True
-            window = window_of(instance, self._allowed, span.periods)
-            parts.append(span.kind(instance, window, span.pools, self._prices))
+        for plan in window_plans:
+            is_covered[plan.periods] = True
+            window = window_of(instance, self._allowed, plan.periods)
+            parts.append(plan.kind(instance, window, plan.pools, self._prices))
         return [FixedCuts(np.where(is_covered[instance.risk_period], 0, self._prices)), *parts]
 
 
@@ -96,9 +96,9 @@ def _consecutive(pools: Sequence[Pool]) -> Iterator[list[Pool]]:
         yield [pool for _, pool in run]
 
 
-def _spectral_spans(pools: Sequence[Pool], width: int) -> Iterator[Span]:
+def _spectral_windows(pools: Sequence[Pool], width: int) -> Iterator[WindowPlan]:
     for run in _consecutive(pools):
         size = sum(len(pool.scenarios) for pool in run)
         count = math.ceil(max(len(run) / width, size / MOST_DIRECTIONS))
         for first, end in itertools.pairwise(np.arange(count + 1) * len(run) // count):
-            yield Span(Spectral, run[first:end])
+            yield WindowPlan(Spectral, run[first:end])

@@ -12,9 +12,9 @@ from rte_maint.bound.window import NO_LIST
 from rte_maint.problem.instance import Floats, Instance, Ints
 
 LARGEST_POOL = 320
-REACH = 0.8
+WORST_DISTANCE = 0.8
 """Of its sphere's radius: how far the worst kept set lies from the pool's mean."""
-BENEFIT_OF_DOUBT = 0.9
+PROMISING_SHARE = 0.9
 """Ratings are cautious, so a pool's need only reach this share of the trimmed cut."""
 
 
@@ -37,7 +37,7 @@ class Pool:
         """The length of a kept set's centred indicator, divided by its size."""
         return math.sqrt(1 / self.num_kept - 1 / len(self.scenarios))
 
-    def split(self, instance: Instance, lists: Ints) -> tuple[Floats, Floats]:
+    def decompose(self, instance: Instance, lists: Ints) -> tuple[Floats, Floats]:
         """Each centred list's mean over the pool, and its deviations from that mean."""
         means, deviations = np.zeros(len(lists)), np.zeros((len(lists), len(self.scenarios)))
         is_real = lists != NO_LIST
@@ -65,16 +65,16 @@ def find_pool(
     sizes = np.arange(rank, largest + 1)
     means = table.cumsum(axis=1)[:, rank - 1 :] / sizes
     variances = ((table**2).cumsum(axis=1)[:, rank - 1 :] / sizes - means**2).clip(0)
-    spreads = np.sqrt(variances * (1 / (sizes - rank + 1) - 1 / sizes))
+    standard_errors = np.sqrt(variances * (1 / (sizes - rank + 1) - 1 / sizes))
     chances = np.sqrt(point * (1 - point))
-    reaches = REACH * np.sqrt(sizes) * spreads
-    losses = np.minimum(chances[:, None] * spreads[:-1], point[:, None] * reaches[:-1])
-    best = int((means[-1] - losses.sum(axis=0) - reaches[-1]).argmax())
+    distances = WORST_DISTANCE * np.sqrt(sizes) * standard_errors
+    losses = np.minimum(chances[:, None] * standard_errors[:-1], point[:, None] * distances[:-1])
+    best = int((means[-1] - losses.sum(axis=0) - distances[-1]).argmax())
     scenarios, num_kept = order[: sizes[best]], best + 1
 
     lowest = np.sort(columns[:, scenarios], axis=1)[:, :num_kept].mean(axis=1)
-    losses = np.minimum(chances * spreads[:-1, best], point * (means[:-1, best] - lowest))
-    rating = max(means[-1, best] - losses.sum() - reaches[-1, best], point @ lowest)
+    losses = np.minimum(chances * standard_errors[:-1, best], point * (means[:-1, best] - lowest))
+    rating = max(means[-1, best] - losses.sum() - distances[-1, best], point @ lowest)
     trimmed = max(0.0, float(prices[lists] @ point))
-    is_promising = bool(rating > BENEFIT_OF_DOUBT * trimmed)
+    is_promising = bool(rating > PROMISING_SHARE * trimmed)
     return Pool(period, scenarios, num_kept, float(rating) - trimmed, is_promising)

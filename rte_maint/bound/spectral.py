@@ -1,8 +1,8 @@
 """The spectral cut, over a window of one period or many.
 
 Let z hold a strand's deviations in the kept sets, one for each period, and let Y be the indicator
-of its stretch, times
-each period's share in the mix. For any vector p and any positive semidefinite matrix C,
+of its stretch, times each period's share in the mix. For any vector p and any positive
+semidefinite matrix C,
 
     Y.z = ((Y - p).z + z'Cz / 4) + (p.z - z'Cz / 4)
 
@@ -10,7 +10,8 @@ The first part is convex in z, and each z_t lies between the list's lowest and h
 Its minimum in that box is a cost for the stretch. The second part does not depend on the schedule.
 Summed over the strands, it is a quadratic in the kept sets, which `Directions` bounds.
 
-Each z_t is divided by the root of its spread, and Y_t multiplied by it, so that C is of order one.
+Each z_t is divided by the root of its standard error, and Y_t multiplied by it, so that C is of
+order one.
 """
 
 from collections.abc import Sequence
@@ -31,10 +32,10 @@ RANK_PER_PERIOD = 1.5
 LEAST_RANK = 12
 CURVATURE_STEP = 0.4
 PACE_EXPONENT = 0.7
-STEERING_SWEEPS = 2
-PROVING_SWEEPS = 20
+STEERING_ITERATIONS = 2
+PROVING_ITERATIONS = 20
 SLIGHT_MOMENT = 1e-4
-"""Of a strand's mean spread."""
+"""Of a strand's mean standard error."""
 STEPS_PER_PROOF = 30
 STRANDS_PER_BATCH = 64
 
@@ -49,11 +50,11 @@ class Spectral(StretchCut):
         self._count = count = len(pools)
         num_strands, width = window.num_strands, padded(count)
         rank = padded(int(RANK_PER_PERIOD * count) + LEAST_RANK)
-        self._scales = np.sqrt(self._spreads).astype(np.float32)
+        self._scales = np.sqrt(self._standard_errors).astype(np.float32)
         self._set_box()
         self._set_stretches()
         self._directions = Directions(pools, rank)
-        self._floors = (SLIGHT_MOMENT * self._spreads.mean(axis=0)).astype(np.float32)
+        self._floors = (SLIGHT_MOMENT * self._standard_errors.mean(axis=0)).astype(np.float32)
 
         def zeros(*shape: int) -> np.ndarray:
             return aligned_zeros(shape, np.float32)
@@ -103,10 +104,10 @@ class Spectral(StretchCut):
             self._scratch,
             self._count,
             CURVATURE_STEP * pace**PACE_EXPONENT,
-            STEERING_SWEEPS,
+            STEERING_ITERATIONS,
         )
         self._remix(point, heights, pace, averaging)
-        self._directions.climb(self._loadings.mT @ moments, averaging)
+        self._directions.adapt(self._loadings.mT @ moments, averaging)
         kernels.blend(self._mean_curvatures.ravel(), self._curvatures.ravel(), averaging)
         kernels.blend(self._mean_centres.ravel(), self._centres.ravel(), averaging)
 
@@ -114,7 +115,7 @@ class Spectral(StretchCut):
         """In double precision, from whatever the steering has left."""
         count, worst = self._count, self._worst.copy()
         pooled = self._padded_shares(self._mix.mean_shares)
-        self._descend(pooled, self._mean_curvatures, self._mean_centres, worst, PROVING_SWEEPS)
+        self._descend(pooled, self._mean_curvatures, self._mean_centres, worst, PROVING_ITERATIONS)
         curvatures = self._mean_curvatures[:, :count, :count].astype(np.float64)
         curvatures = (curvatures + curvatures.mT) / 2
         centres = self._mean_centres[:, :count].astype(np.float64)
@@ -138,8 +139,8 @@ class Spectral(StretchCut):
         curved = curvatures @ worst
         slopes, (low, high) = offsets + curved / 2, self._exact_box[:, strands, :, None]
         costs = (np.minimum(slopes * low, slopes * high) - worst * curved / 4).sum(axis=1)
-        reach = np.maximum(abs(worst).max(axis=2, keepdims=True), np.maximum(-low, high))
-        sizes = reach * (abs(offsets).max(axis=2, keepdims=True) + abs(curvatures) @ reach)
+        largest = np.maximum(abs(worst).max(axis=2, keepdims=True), np.maximum(-low, high))
+        sizes = largest * (abs(offsets).max(axis=2, keepdims=True) + abs(curvatures) @ largest)
         return costs - ROUNDING * sizes.sum(axis=1)
 
     def _quadratic(self, curvatures: Floats, centres: Floats) -> tuple[Floats, Floats, float]:
@@ -166,10 +167,17 @@ class Spectral(StretchCut):
         curvatures: np.ndarray,
         centres: np.ndarray,
         worst: np.ndarray,
-        sweeps: int,
+        iterations: int,
     ) -> None:
         kernels.descend_all(
-            curvatures, centres, self._stretches, pooled, self._boxes, worst, self._count, sweeps
+            curvatures,
+            centres,
+            self._stretches,
+            pooled,
+            self._boxes,
+            worst,
+            self._count,
+            iterations,
         )
 
     def _set_box(self) -> None:
@@ -185,10 +193,10 @@ class Spectral(StretchCut):
 
     def _set_stretches(self) -> None:
         """(strands, periods, stretches): each Y. A strand's first stretch is the empty one."""
-        window, span = self._window, self._count + 1
-        keys = (window.strand * span + window.first) * span + window.end
+        window, base = self._window, self._count + 1
+        keys = (window.strand * base + window.first) * base + window.end
         keys, inverse = np.unique(keys, return_inverse=True)
-        strands, firsts, ends = keys // span**2, keys // span % span, keys % span
+        strands, firsts, ends = keys // base**2, keys // base % base, keys % base
         numbers = 1 + np.arange(len(keys)) - np.searchsorted(strands, strands)
         num_stretches = padded(int(numbers.max()) + 1)
         self._places = (strands * num_stretches + numbers)[inverse]

@@ -52,11 +52,11 @@ def descend(
     box: Any,
     worst: Any,
     count: int,
-    sweeps: int,
+    iterations: int,
 ) -> None:
     """Coordinate descent on (Y - p).z + z'Cz / 4 within the box, for each stretch of a strand."""
     width = worst.shape[1]
-    for _ in range(sweeps):
+    for _ in range(iterations):
         for period in range(count):
             row, step = curvature[period], np.float32(1) / curvature[period, period]
             for column in range(0, width, LANES):
@@ -82,10 +82,12 @@ def descend_all(
     boxes: Any,
     worst: Any,
     count: int,
-    sweeps: int,
+    iterations: int,
 ) -> None:
     for i in range(len(worst)):
-        descend(curvatures[i], centres[i], stretches[i], pooled, boxes[i], worst[i], count, sweeps)
+        descend(
+            curvatures[i], centres[i], stretches[i], pooled, boxes[i], worst[i], count, iterations
+        )
 
 
 @hot_kernel
@@ -105,7 +107,7 @@ def adapt_all(
     scratch: Any,
     count: int,
     step: float,
-    sweeps: int,
+    iterations: int,
 ) -> None:
     """Fit each strand's quadratic to its shares and its deviations, and cost its stretches.
 
@@ -132,7 +134,7 @@ def adapt_all(
                 store(worst[i], column, load(worst[i], column) + (shift[period] - mean[period]))
         _add_product(centre, curvature, shift, 0.5, count)
 
-        descend(curvature, centre, stretches[i], pooled, boxes[i], worst[i], count, sweeps)
+        descend(curvature, centre, stretches[i], pooled, boxes[i], worst[i], count, iterations)
         multiply(curvature, worst[i][:count], by_stretch[:count])
         _cost(centre, stretches[i], pooled, worst[i], by_stretch, costs[i], count)
         _add_heights(stretches[i], worst[i], shares[i], heights, count)

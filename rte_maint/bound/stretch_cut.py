@@ -11,9 +11,9 @@ from rte_maint.bound.relaxation import Cut, Point, sums_by
 from rte_maint.bound.window import NO_LIST, Window
 from rte_maint.problem.instance import Floats, Instance, Ints
 
-SWING = 0.3
+SENSITIVITY = 0.3
 """How much an intervention's costs move with its shares, in deviations summed over its lists."""
-SLIGHTEST_SPREAD = 1e-6
+LEAST_STANDARD_ERROR = 1e-6
 
 
 class StretchCut:
@@ -30,27 +30,29 @@ class StretchCut:
         """`trimmed` has the prices of a valid cut in each period."""
         self._mix = Mix([pool.is_promising for pool in pools])
         self._window, self._pools = window, pools
-        splits = [
-            pool.split(instance, lists) for pool, lists in zip(pools, window.lists, strict=True)
+        pieces = [
+            pool.decompose(instance, lists) for pool, lists in zip(pools, window.lists, strict=True)
         ]
         is_real = window.lists != NO_LIST
         self._lists = window.lists[is_real]
         self._list_periods, self._trimmed = is_real.nonzero()[0], trimmed[self._lists]
-        self._means = np.array([means for means, _ in splits])[is_real]
+        self._means = np.array([means for means, _ in pieces])[is_real]
 
         largest = max(len(pool.scenarios) for pool in pools)
         self._deviations = np.zeros((len(pools), window.num_strands, largest))
         """(periods, strands, scenarios), in units of `_unit`, which suit single precision."""
-        for table, (_, deviations) in zip(self._deviations, splits, strict=True):
+        for table, (_, deviations) in zip(self._deviations, pieces, strict=True):
             table[:, : deviations.shape[1]] = deviations
         self._unit = float(2.0 ** np.frexp(abs(self._deviations).max())[1])
         self._deviations /= self._unit
         factors = np.array([pool.radius**2 / len(pool.scenarios) for pool in pools])
-        spreads = np.sqrt(factors[:, None] * (self._deviations**2).sum(axis=2))
-        self._spreads = np.maximum(spreads, SLIGHTEST_SPREAD)
+        standard_errors = np.sqrt(factors[:, None] * (self._deviations**2).sum(axis=2))
+        self._standard_errors = np.maximum(standard_errors, LEAST_STANDARD_ERROR)
         """(periods, strands): the standard deviation of a kept mean, over the kept sets."""
-        swings = SWING * self._unit * spreads.sum(axis=0)
-        self.swings: Floats | float = sums_by(window.owners, swings, instance.num_interventions)
+        sensitivities = SENSITIVITY * self._unit * standard_errors.sum(axis=0)
+        self.sensitivities: Floats | float = sums_by(
+            window.owners, sensitivities, instance.num_interventions
+        )
 
     def _shares(self, point: Point, size: int) -> Floats:
         """The table of how much each strand takes each stretch."""

@@ -20,7 +20,7 @@ PACING = Pacing(softness=1.0, head_start=30, follows_spreads=True)
 
 class TrimmedCuts:
     steps_per_proof = 2 * STEPS_PER_CUT
-    swings: Floats | float = 0.0
+    sensitivities: Floats | float = 0.0
 
     def __init__(self, instance: Instance, allowed: Bools) -> None:
         self._instance, self._separators = instance, []
@@ -71,7 +71,7 @@ class FixedCuts:
     """Valid prices that stay as they are."""
 
     steps_per_proof = 1
-    swings: Floats | float = 0.0
+    sensitivities: Floats | float = 0.0
 
     def __init__(self, prices: Floats) -> None:
         self._prices = prices

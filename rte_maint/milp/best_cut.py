@@ -44,11 +44,11 @@ def most_violated_subset(columns: Floats, rank: int, point: Floats, seconds: flo
     builder.add_dense_rows(chosen, np.ones((1, num_scenarios)), rank, rank)
 
     ones, ordered = np.ones(num_scenarios), np.sort(table, axis=1)
-    reach = (ordered[:, -1:] - table).sum(axis=0)
+    anchor_big_m = (ordered[:, -1:] - table).sum(axis=0)
     builder.add_dense_rows(
         np.column_stack([np.tile([*anchor, *betas], (num_scenarios, 1)), chosen]),
-        np.column_stack([ones, -table.T, reach]),
-        upper=reach,
+        np.column_stack([ones, -table.T, anchor_big_m]),
+        upper=anchor_big_m,
     )
     for index, entries in enumerate(table):
         # The minimum over P is at most the k-th largest entry, and the maximum at least the

@@ -7,10 +7,10 @@ import numpy as np
 
 from rte_maint.milp import separators
 from rte_maint.milp.claims import Claims
+from rte_maint.milp.deferred_subsets import DeferredSubsets
 from rte_maint.milp.generation import QuantileCallbacks, Separation
 from rte_maint.milp.master import Master
 from rte_maint.milp.scenario_rows import CompactRows, ScenarioRows
-from rte_maint.milp.subset_pool import SubsetPool
 from rte_maint.options import Options
 from rte_maint.problem.capacity import Ceilings
 from rte_maint.problem.instance import Floats
@@ -40,9 +40,9 @@ def formulate(
     recipe: Recipe,
     has_indicators: bool,
     *,
-    pools_subsets: bool = False,
+    defers_subsets: bool = False,
 ) -> QuantileCallbacks:
-    """With `pools_subsets`, a subset constraint joins the model only once it is violated."""
+    """With `defers_subsets`, a subset constraint joins the model only once it is violated."""
     board, periods, builder, scaling = claims.board, master.periods, master.builder, master.scaling
     for period in periods:
         cuts = [
@@ -50,7 +50,7 @@ def formulate(
             for prices, floors in recipe.first_cuts
             if np.abs(prices[period.lists]).max() <= WIDEST_CUT * scaling.size
         ]
-        if recipe.has_subsets and not pools_subsets:
+        if recipe.has_subsets and not defers_subsets:
             cuts += inequalities.subset_constraints(period.centred, period.rank)
         # With no positive term, a cut says less than e >= 0.
         useful = [cut for cut in cuts if cut.constant > 0 or cut.coefficients.max() > 0]
@@ -73,7 +73,9 @@ def formulate(
     no_goods = {"strong": inequalities.strong_no_good, "plain": inequalities.plain_no_good}
     no_good = None if recipe.is_full else no_goods[options.no_good]
     separation = separations[recipe.cuts]()
-    pools = [SubsetPool(period) for period in periods if recipe.has_subsets and pools_subsets]
+    deferred = [
+        DeferredSubsets(period) for period in periods if recipe.has_subsets and defers_subsets
+    ]
     return QuantileCallbacks(
-        board, master, claims, no_good, separation, [*scenario_rows, *compact_rows], pools
+        board, master, claims, no_good, separation, [*scenario_rows, *compact_rows], deferred
     )

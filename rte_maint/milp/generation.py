@@ -8,10 +8,10 @@ import numpy as np
 
 from rte_maint.milp.backends.interface import Callbacks
 from rte_maint.milp.claims import Claims
+from rte_maint.milp.deferred_subsets import DeferredSubsets
 from rte_maint.milp.linear import Row
 from rte_maint.milp.master import Master, Period
 from rte_maint.milp.scenario_rows import CompactRows, ScenarioRows
-from rte_maint.milp.subset_pool import SubsetPool
 from rte_maint.problem.instance import Floats, Ints
 from rte_maint.quantile.inequalities import Inequality
 from rte_maint.state.board import Board, Scored
@@ -54,16 +54,16 @@ class QuantileCallbacks(Callbacks):
         no_good: NoGood | None,
         separation: Separation | None,
         scenario_rows: Sequence[ScenarioRows | CompactRows] = (),
-        pools: Sequence[SubsetPool] = (),
+        deferred: Sequence[DeferredSubsets] = (),
     ) -> None:
-        """`pools` hold the subset constraints, if the model does not."""
+        """`deferred` holds the subset constraints, if the model does not."""
         self.num_lazy_rows = self.num_cuts = 0
         self.has_lazy_rows = no_good is not None and bool(master.periods)
         self.has_cuts = separation is not None and bool(master.periods)
         self._board, self._master, self._claims = board, master, claims
         self._no_good, self._separation, self._scenario_rows = no_good, separation, scenario_rows
         self.has_scenario_rows = bool(scenario_rows)
-        self._pools, self.has_node_cuts = pools, bool(pools)
+        self._deferred, self.has_node_cuts = deferred, bool(deferred)
         self._root_rounds, self._is_separating = 0, False
         self._node_line_due = time.monotonic() + NODE_LINE_SECONDS
         self._given: Scored | None = None
@@ -94,8 +94,8 @@ class QuantileCallbacks(Callbacks):
         return rows
 
     def subset_rows(self, values: Floats) -> list[Row]:
-        """The most violated of each period's pool."""
-        rows = (row for pool in self._pools for row in pool.most_violated(values))
+        """The most violated of each period's deferred rows."""
+        rows = (row for subsets in self._deferred for row in subsets.most_violated(values))
         return [row for row in rows if is_worth_adding(row, values)]
 
     def wants_cuts(self, depth: int) -> bool:

@@ -170,8 +170,8 @@ class Master:
         """Each intervention starts once. With cumulative variables z, x_s = z_s - z_(s-1) >= 0."""
         instance, options = self.instance, self._options
         owners = self._owners = instance.option_intervention[options]
-        spans = np.bincount(owners, instance.option_duration[options] - LONG_DURATION)
-        self._is_cumulative = may_cumulate & (spans[owners] >= 0)
+        surplus = np.bincount(owners, instance.option_duration[options] - LONG_DURATION)
+        self._is_cumulative = may_cumulate & (surplus[owners] >= 0)
         later = np.flatnonzero(self._is_cumulative[1:] & (owners[1:] == owners[:-1])) + 1
         shape = instance.num_options, len(options)
         self._encoding = matrix_of(options, np.arange(len(options)), 1.0, shape) - matrix_of(

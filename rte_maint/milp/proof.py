@@ -93,7 +93,7 @@ class Proof:
         options, complete = self._options, self._complete
         root = None if complete is None else Root(master, board, complete, options.seed)
         callbacks = formulate(
-            master, claims, options, self._recipe, kind.has_indicators, pools_subsets=bool(root)
+            master, claims, options, self._recipe, kind.has_indicators, defers_subsets=bool(root)
         )
         model = master.builder.build()
         kind.check_licence(model.num_rows, model.num_columns)

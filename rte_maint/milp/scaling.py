@@ -87,13 +87,13 @@ class Scaling:
 
     @classmethod
     def for_writing(cls, instance: Instance, allowed: Bools) -> "Scaling":
-        """The whole instance, scaled by each intervention's lightest start, which is no penalty."""
+        """The whole instance, scaled by each intervention's least risk, which is no penalty."""
         sizes = np.abs(instance.risk_mean) + instance.risk_range
         by_option = np.zeros(instance.num_options)
         np.maximum.at(by_option, instance.cell_option, sizes[instance.cell_risk])
-        lightest = least_by_intervention(instance, allowed & (by_option > 0), by_option)
-        lightest = lightest[lightest < np.inf]
-        typical = float(np.quantile(lightest, 0.5, method="lower")) if len(lightest) else 1.0
+        least = least_by_intervention(instance, allowed & (by_option > 0), by_option)
+        least = least[least < np.inf]
+        typical = float(np.quantile(least, 0.5, method="lower")) if len(least) else 1.0
         is_safe = WRITTEN_SIZES[0] <= typical <= WRITTEN_SIZES[1]
         factor = 1.0 if is_safe else _power_of_two(SAFE_SIZES[0] / typical)
         if factor * (largest := by_option[allowed].max()) > LARGEST_WRITTEN:

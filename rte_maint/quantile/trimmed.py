@@ -18,7 +18,7 @@ GUIDING_COLUMNS = 96
 """Only the columns that matter most at the point guide the choice of scenarios."""
 NEGLIGIBLE = 1e-3
 LEAST_GAIN = 1e-5
-POOL_SIZE = 2
+NUM_RECENT_SETS = 2
 FRESH_STARTS = 6
 SHELL_GAPS = (1750, 301, 57, 10, 1)
 LARGEST_NUDGE = 3
@@ -28,7 +28,7 @@ LARGEST_NUDGE = 3
 class TrimmedSeparator:
     """Separates for one matrix, whose column j begins at `values[firsts[j]]`.
 
-    It keeps a pool of scenario sets to start from, and drops the one that is most slack.
+    It keeps recent sets of scenarios to start from, and drops the one that is most slack.
     """
 
     def __init__(self, values: Floats, firsts: Scenarios, num_scenarios: int, rank: int) -> None:
@@ -36,10 +36,10 @@ class TrimmedSeparator:
         self._values.flags.writeable = False  # Numba would compile once for each.
         self._firsts, self._rank = firsts.astype(np.int64), int(rank)
         self._scenarios = np.arange(num_scenarios)
-        self._spread = _spreads(self._values, self._firsts, int(num_scenarios))
+        self._ranges = _column_ranges(self._values, self._firsts, int(num_scenarios))
         sizes = np.geomspace(rank, num_scenarios, FRESH_STARTS).round().astype(int)
         self._fresh_sizes: list[int] = np.unique(sizes).tolist()
-        self._pool: list[Scenarios] = []
+        self._recent: list[Scenarios] = []
         self._num_calls = 0
 
     @classmethod
@@ -60,7 +60,7 @@ class TrimmedSeparator:
         return means[:count]
 
     def choose_scenarios(self, point: Floats) -> Scenarios:
-        weights = point * self._spread
+        weights = point * self._ranges
         guides = np.flatnonzero(weights > NEGLIGIBLE * weights.max(initial=0))
         if len(guides) > GUIDING_COLUMNS:
             guides = guides[np.argpartition(-weights[guides], GUIDING_COLUMNS)[:GUIDING_COLUMNS]]
@@ -68,13 +68,13 @@ class TrimmedSeparator:
 
         self._num_calls += 1
         sizes = self._fresh_sizes
-        if self._pool:
+        if self._recent:
             sizes = [sizes[self._num_calls % len(sizes)]]
         ranked = np.argsort(-table.sum(axis=1))
-        starts = [*self._pool, *(ranked[:size] for size in sizes)]
-        found = dict(_climb(table, start, self._rank) for start in starts)
-        self._pool = [found[value] for value in sorted(found, reverse=True)[:POOL_SIZE]]
-        return self._pool[0]
+        starts = [*self._recent, *(ranked[:size] for size in sizes)]
+        found = dict(_local_optimum(table, start, self._rank) for start in starts)
+        self._recent = [found[value] for value in sorted(found, reverse=True)[:NUM_RECENT_SETS]]
+        return self._recent[0]
 
     def _table(self, columns: Any, weights: Floats, scenarios: Scenarios) -> Floats:
         """(scenarios, padded columns)"""
@@ -93,14 +93,14 @@ def _gather(
 
 
 @kernel
-def _spreads(values: Floats, firsts: Scenarios, num_scenarios: int) -> Floats:
-    spreads = np.empty(len(firsts))
+def _column_ranges(values: Floats, firsts: Scenarios, num_scenarios: int) -> Floats:
+    ranges = np.empty(len(firsts))
     for column in range(len(firsts)):
         low = high = values[firsts[column]]
         for index in range(firsts[column], firsts[column] + num_scenarios):
             low, high = min(low, values[index]), max(high, values[index])
-        spreads[column] = high - low
-    return spreads
+        ranges[column] = high - low
+    return ranges
 
 
 @hot_kernel
@@ -156,7 +156,7 @@ def _order_by_shortfall(
 
 
 @kernel
-def _climb(table: Floats, members: Scenarios, rank: int) -> tuple[float, Scenarios]:
+def _local_optimum(table: Floats, members: Scenarios, rank: int) -> tuple[float, Scenarios]:
     """A local optimum and its value."""
     num_scenarios, width = table.shape
     scratch, levels, means = np.empty(num_scenarios * LANES), np.empty(width), np.empty(width)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from rte_maint import evaluate
 from rte_maint.bound.kept_sets import KeptSets
-from rte_maint.bound.plans import Planner, Span
+from rte_maint.bound.plans import Planner, WindowPlan
 from rte_maint.bound.pools import Pool, find_pool
 from rte_maint.bound.relaxation import Cut, Relaxation
 from rte_maint.bound.spectral import Spectral
@@ -31,15 +31,15 @@ def random_spans(case, kind, width):
             size = int(rng.integers(rank, min(count, rank + 3) + 1))
             scenarios, is_promising = rng.permutation(count)[:size], rng.random() < 0.7
             pools.append(Pool(period, scenarios, size - rank + 1, 0.0, is_promising))
-    spans = []
+    window_plans = []
     for pool in pools:
-        last = spans[-1].pools if spans else []
+        last = window_plans[-1].pools if window_plans else []
         choices = math.prod(member.num_kept_sets for member in [*last, pool])
         if 0 < len(last) < width and last[-1].period + 1 == pool.period and choices < 10**5:
             last.append(pool)
         else:
-            spans.append(Span(kind, [pool]))
-    return spans
+            window_plans.append(WindowPlan(kind, [pool]))
+    return window_plans
 
 
 def planner_of(case, running=None, prices=None):
@@ -67,11 +67,14 @@ def assert_cut_holds(case, part, periods):
 @settings(max_examples=200)
 @given(cases, st.integers(1, 4), st.sampled_from([1, 3]))
 def test_every_schedule_keeps_the_cut(kind, case, width, num_proofs):
-    spans = random_spans(case, kind, width)
-    relaxation, parts = Relaxation(case.instance, case.allowed), planner_of(case).parts(spans)
+    window_plans = random_spans(case, kind, width)
+    relaxation, parts = (
+        Relaxation(case.instance, case.allowed),
+        planner_of(case).parts(window_plans),
+    )
     climb(case, relaxation, parts, num_proofs)
-    for part, span in zip(parts[1:], spans, strict=True):
-        assert_cut_holds(case, part, span.periods)
+    for part, plan in zip(parts[1:], window_plans, strict=True):
+        assert_cut_holds(case, part, plan.periods)
     assert_proofs_hold(case, relaxation)
 
 
@@ -82,8 +85,8 @@ def test_the_planned_mix_of_cuts_gives_a_bound(case, width, is_spectral):
     trimmed = TrimmedCuts(case.instance, case.allowed)
     climb(case, relaxation, [trimmed], 2)
     planner = planner_of(case, prices=trimmed.prices)
-    spans = planner.spectral(width) if is_spectral else planner.kept_sets(1)
-    assert all(map(math.isfinite, climb(case, relaxation, planner.parts(spans), 2)))
+    window_plans = planner.spectral(width) if is_spectral else planner.kept_sets(1)
+    assert all(map(math.isfinite, climb(case, relaxation, planner.parts(window_plans), 2)))
     assert_proofs_hold(case, relaxation)
 
 
@@ -137,5 +140,5 @@ def test_each_cut_beats_the_trimmed_one_and_wider_windows_beat_narrow_ones():
     planner = planner_of(case)
     trimmed = bound([TrimmedCuts(case.instance, case.allowed)])
     for plans in (map(planner.kept_sets, (1, 2)), map(planner.spectral, (1, 12))):
-        bounds = [trimmed, *(bound(planner.parts(spans)) for spans in plans)]
+        bounds = [trimmed, *(bound(planner.parts(window_plans)) for window_plans in plans)]
         assert all(low + 2 < high for low, high in itertools.pairwise(bounds)), bounds

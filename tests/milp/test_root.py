@@ -14,10 +14,10 @@ from rte_maint.milp.backends import backend_class
 from rte_maint.milp.backends.highs import NODE_LINE
 from rte_maint.milp.backends.interface import Outcome
 from rte_maint.milp.claims import Claims
+from rte_maint.milp.deferred_subsets import DeferredSubsets
 from rte_maint.milp.formulation import formulate
 from rte_maint.milp.methods import RECIPES, solve_milp
 from rte_maint.milp.scaling import Scaling
-from rte_maint.milp.subset_pool import SubsetPool
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.quantile.inequalities import subset_constraints
@@ -96,7 +96,7 @@ def test_the_pool_finds_the_most_violated_subset_constraint(document):
     for period in model.periods:
         point = period.point(values)
         highest = max(cut.at(point) for cut in subset_constraints(period.centred, period.rank))
-        found = [row.shortfall(values) for row in SubsetPool(period).most_violated(values)]
+        found = [row.shortfall(values) for row in DeferredSubsets(period).most_violated(values)]
         assert max(found, default=0) == pytest.approx(max(highest, 0), abs=1e-9)
 
 

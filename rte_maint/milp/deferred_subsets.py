@@ -12,7 +12,7 @@ from rte_maint.quantile.inequalities import subset_inequality
 ROWS_PER_PERIOD = 2
 
 
-class SubsetPool:
+class DeferredSubsets:
     """One period's rows, each kept as its set P: the k largest risks of some list."""
 
     def __init__(self, period: Period) -> None:
