@@ -1,14 +1,17 @@
 """The manual's examples run, and print what it says."""
 
+import itertools
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
+from rte_maint import Model, evaluate
 from rte_maint.quantile.inequalities import quantile_of
 from rte_maint.quantile.trimmed import TrimmedSeparator
 from tests.support import ROOT
@@ -18,21 +21,36 @@ def blocks(page):
     return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text())
 
 
-def test_the_guide_to_a_weeks_changes(tmp_path):
-    (tmp_path / "instances").symlink_to(ROOT / "instances")
+def shell(script, folder):
+    """As in a clone whose environment is active."""
+    if not (folder / "instances").exists():
+        (folder / "instances").symlink_to(ROOT / "instances")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = os.environ | {"PATH": path}
+    return subprocess.run(
+        ["sh", "-ec", script], cwd=folder, env=environment, capture_output=True, text=True
+    )
+
+
+def test_the_planners_path_in_the_readme(tmp_path):
+    script = "".join(text for _, text in blocks("../README.md") if "rte-solve" in text)
+    finished = shell(script, tmp_path)
+    assert finished.returncode == 0, finished.stderr
+    old, new = (
+        int(re.search(r"(?m)^Intervention_6 (\d+)", (tmp_path / name).read_text())[1])
+        for name in ("plan.txt", "new.txt")
+    )
+    assert new <= 15 < old
+    assert (tmp_path / "plan.html").exists() and (tmp_path / "new.html").exists()
+
+
+def test_the_guide_to_a_weeks_changes(tmp_path):
     functions, printed = "", ""
     for language, text in blocks("replanning.md"):
         if language == "text":
             assert [line for line in text.splitlines() if line not in printed] == [], printed
             continue
-        finished = subprocess.run(
-            ["sh", "-ec", functions + text],
-            cwd=tmp_path,
-            env=os.environ | {"PATH": path},
-            capture_output=True,
-            text=True,
-        )
+        finished = shell(functions + text, tmp_path)
         status = re.search(r"# Exit status (\d)", text)
         assert finished.returncode == (int(status[1]) if status else 0), finished.stderr
         functions += "".join(re.findall(r"(?m)^\w+\(\) .*\n", text))
@@ -52,16 +70,47 @@ def test_own_data_and_replanning_from_python():
     assert (move["name"], move["from"]) == ("Pylon", 4) and move["to"] >= 6
 
 
-def test_the_worked_period():
-    rows = re.findall(r"(?m)^\| [ABC] \|(.*)\|$", (ROOT / "docs" / "method.md").read_text())
+def worked_period():
+    """The page's text on one line, and its table's risk lists and prices."""
+    page = (ROOT / "docs" / "method.md").read_text()
+    rows = re.findall(r"(?m)^\| [ABC] \|(.*)\|$", page)
     table = np.array([row.split("|") for row in rows], dtype=float)
-    lists, totals = table[:, :-1], table[:, :-1].sum(axis=0)
-    prices = TrimmedSeparator.of(lists, 3).coefficients(np.arange(4))
-    assert prices == pytest.approx(table[:, -1])
-    picture = (ROOT / "docs" / "period.svg").read_text()
+    return " ".join(page.split()), table[:, :-1], table[:, -1]
+
+
+def test_the_worked_period_has_the_codes_numbers():
+    text, lists, prices = worked_period()
+    model = Model(periods=1, scenarios=8, quantile=0.75, alpha=0.5)
+    for name, risk in zip("ABC", lists, strict=True):
+        model.add_intervention(name, duration=1, risk=risk[None], workload={})
+    instance = model.instance()
+    result, [rank] = evaluate(instance, np.zeros(3, dtype=int)), instance.quantile_rank
+    mean, [quantile], excess = result.mean_risk, result.period_quantile, result.expected_excess
+    assert "`tau = 0.75`" in text
+    assert (
+        f"k is {rank}. The mean is {mean:g}, the quantile {quantile:g} and the *excess* {excess:g},"
+    ) in text
+
+    assert TrimmedSeparator.of(lists, rank).coefficients(np.arange(4)) == pytest.approx(prices)
+    assert "`Q_3 >= {:g} A + {:g} B + {:g} C`".format(*prices) in text
+    assert f"It gives {prices.sum():g}," in text
+    assert f"two totals there is {np.sort(lists.sum(axis=0)[:4])[:2].mean():g}." in text
+    for running in itertools.product([0, 1], repeat=3):
+        assert quantile_of(running @ lists, rank) >= running @ prices
+
+
+def test_the_picture_of_the_worked_period_is_to_scale():
+    _, lists, prices = worked_period()
+    picture = ElementTree.parse(ROOT / "docs" / "period.svg").getroot()
+    axis, unit = 250, 11  # In pixels: where zero lies, and one unit of risk.
+    bars = [int(one.get("height")) / unit for one in picture if one.get("width") == "40"]
+    assert bars == [risk for risk in lists.T.ravel() if risk]
+    totals, labels = lists.sum(axis=0), "|".join(picture.itertext())
     quantile, mean = quantile_of(totals, 3), totals.mean()
-    for name, value in {"quantile": quantile, "mean": mean, "excess": quantile - mean}.items():
-        assert f">{name} {value:g}" in picture
+    for name, value in {"quantile": quantile, "mean": mean, "trimmed cut": prices.sum()}.items():
+        assert f"|{name} {value:g}" in labels
+        assert f"M44 {axis - unit * value:g}H470" in [one.get("d") for one in picture]
+    assert f"|excess {quantile - mean:g}|" in labels
 
 
 def test_links_lead_to_files_and_headings():

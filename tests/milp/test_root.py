@@ -89,7 +89,7 @@ def test_sifting_reaches_the_bound_of_the_whole_lp(root_alone, monkeypatch, long
 
 @settings(max_examples=30)
 @given(oracle.documents)
-def test_the_pool_finds_the_most_violated_subset_constraint(document):
+def test_the_most_violated_deferred_subset_constraint_is_found(document):
     instance = load(document).with_objective(alpha=0.5)
     model = master.Master(instance, np.ones(instance.num_options, dtype=bool))
     values = model.expansion() @ (1 / instance.num_starts[instance.option_intervention])
