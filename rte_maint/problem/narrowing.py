@@ -66,12 +66,12 @@ class Costs:
             return matrix
         firsts = np.unique(self.instance.risk_intervention[lists], return_index=True)[1]
 
-        def reach(entries: Floats) -> Floats:
+        def largest_sum(entries: Floats) -> Floats:
             return np.maximum.reduceat(np.maximum(entries, 0), firsts).sum(axis=0)
 
-        is_decisive = matrix >= self.most_excess + reach(-matrix)
-        matrix = np.maximum(matrix, -reach(np.where(is_decisive, 0, matrix)))
-        return np.where(is_decisive, self.most_excess + reach(-matrix), matrix)
+        is_decisive = matrix >= self.most_excess + largest_sum(-matrix)
+        matrix = np.maximum(matrix, -largest_sum(np.where(is_decisive, 0, matrix)))
+        return np.where(is_decisive, self.most_excess + largest_sum(-matrix), matrix)
 
     def largest(self) -> tuple[float, float]:
         """Bounds on the size of an option's cost, and of an entry of a `centred_matrix`."""

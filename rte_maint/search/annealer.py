@@ -8,9 +8,9 @@ import numpy as np
 from rte_maint.problem.instance import Floats, Instance, Ints
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Forecast
-from rte_maint.search.crews import Seat
 from rte_maint.search.hinted import Rows
 from rte_maint.search.smoothed import Sheets
+from rte_maint.search.squads import Seat
 from rte_maint.search.state import empty_state
 from rte_maint.search.sweeps import run_sweeps
 from rte_maint.search.tables import Tables
@@ -85,7 +85,7 @@ class Annealer:
 
     def take_seat(self, seat: Seat | None) -> None:
         """For the stages that follow."""
-        self.state.has_crew = seat is not None
+        self.state.has_squad = seat is not None
         self._own = slice(None) if seat is None else slice(seat.member, None, seat.num_members)
         if seat is not None:
             self.state.shared_start = seat.shared_start

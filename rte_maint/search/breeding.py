@@ -16,6 +16,8 @@ from rte_maint.search.cooling import Cooling, section
 from rte_maint.search.population import Population
 from rte_maint.state.board import Board
 
+CROSS_RADIUS = 0.25
+"""Of the horizon."""
 LAST_EXTENSION = 1.5
 """The last children may take this many times as long, to end with the run."""
 
@@ -122,7 +124,9 @@ class Breeding:
             middles = (
                 one + instance.option_duration[instance.options_of(one)] / 2 for one in parents
             )
-            first, second = (abs(one - centre) < instance.num_periods / 4 for one in middles)
+            first, second = (
+                abs(one - centre) < CROSS_RADIUS * instance.num_periods for one in middles
+            )
             is_first = np.where(first == second, first, is_first)
         return np.where(is_first, *parents)
 

@@ -31,7 +31,7 @@ RAMP_RELIEF = 3.0
 def _outside(state: State, overload: Any, place: int) -> Any:
     """How far lanes of overload lie outside their limits. Inside, it is negative."""
     if state.tables.has_minimums:
-        overload = max(overload, (overload + load(state.tables.leeway, place)) * -1.0)
+        overload = max(overload, (overload + load(state.tables.limit_gap, place)) * -1.0)
     return narrow(overload)
 
 

@@ -20,7 +20,7 @@ class SearchParameters:
     """Each round is this much longer than the last, so that good schedules come early."""
     replica_sweeps: int = 100_000
     """Past this many sweeps in a round, more replicas pay better than slower cooling."""
-    most_depth: int = 64
+    most_per_thread: int = 64
     """Replicas per thread."""
     most_breeding_sweeps: float = 1e7
     """Stands in for a run with no end."""

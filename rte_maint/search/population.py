@@ -13,7 +13,7 @@ from rte_maint.problem.instance import Ints
 from rte_maint.search.annealer import Annealer, Find, Replica
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import Forecast, section
-from rte_maint.search.crews import Seat, seats_for
+from rte_maint.search.squads import Seat, seats_for
 from rte_maint.state.board import Board
 
 STAGES = 50
@@ -33,13 +33,13 @@ class Population:
         board: Board,
         budget: Budget,
         annealers: Sequence[Annealer],
-        pool: Executor,
+        executor: Executor,
         rng: np.random.Generator,
-        crew_size: int,
+        squad_size: int,
     ) -> None:
-        self._crew_size = crew_size
+        self._squad_size = squad_size
         self._board, self._budget, self._annealers = board, budget, annealers
-        self._pool, self._rng = pool, rng
+        self._executor, self._rng = executor, rng
         self.replicas: list[Replica] = []
         self.temperature = math.inf
 
@@ -75,17 +75,17 @@ class Population:
         self,
         forecast: Forecast,
         length: float,
-        depth: int = 1,
+        per_thread: int = 1,
         until_valid: bool = False,
         is_selective: bool = True,
     ) -> None:
-        """Each thread carries `depth` replicas."""
+        """Each thread carries `per_thread` replicas."""
         budget = self._budget
-        stage = max(length / STAGES, LEAST_STAGE_SWEEPS * depth * budget.sweep)
+        stage = max(length / STAGES, LEAST_STAGE_SWEEPS * per_thread * budget.sweep)
         if not is_selective:
             stage = max(stage, length if budget.counts_moves else STAGE_SECONDS[0])
         if not budget.counts_moves:
-            stage = min(stage, STAGE_SECONDS[1] * depth**0.5)
+            stage = min(stage, STAGE_SECONDS[1] * per_thread**0.5)
         hint_rate = np.clip(HINT_TURNOVERS * budget.sweep / max(length, 1e-9), *HINT_RATES)
         for annealer in self._annealers:
             annealer.set_hint_rate(hint_rate)
@@ -98,13 +98,13 @@ class Population:
             self.temperature, part = temperature, min(stage, length - spent, budget.left)
             climates = section(forecast, spent / length, part / length)
             # Once the rules must hold, each thread finishes alone, and the best of them counts.
-            is_alone = depth > 1 or climates(1.0).mending_step > 0
+            is_alone = per_thread > 1 or climates(1.0).mending_step > 0
             threads = np.arange(self.num_threads)
-            crews = np.array_split(
-                threads, -(-len(threads) // (1 if is_alone else self._crew_size))
+            squads = np.array_split(
+                threads, -(-len(threads) // (1 if is_alone else self._squad_size))
             )
-            self._resample(depth * len(crews), step * is_selective)
-            parts = self._start_stage(crews, climates, part, CLIMATES * part / length)
+            self._resample(per_thread * len(squads), step * is_selective)
+            parts = self._start_stage(squads, climates, part, CLIMATES * part / length)
             # Exact evaluation takes a while, so the threads do not wait for it.
             if standing:
                 self._post(*standing)
@@ -114,25 +114,25 @@ class Population:
             self._post(*standing)
 
     def _start_stage(
-        self, crews: list[Ints], forecast: Forecast, length: float, num_climates: float
+        self, squads: list[Ints], forecast: Forecast, length: float, num_climates: float
     ) -> Iterator[list[Replica]]:
-        depth = len(self.replicas) // len(crews)
+        per_thread = len(self.replicas) // len(squads)
 
         def carry(annealer: Annealer, seat: Seat | None, replicas: list[Replica]) -> list[Replica]:
             annealer.take_seat(seat)
             carried = [
-                annealer.advance(replica, forecast, length / depth, num_climates, self._budget)
+                annealer.advance(replica, forecast, length / per_thread, num_climates, self._budget)
                 for replica in replicas
             ]
             return [] if seat and seat.member else carried
 
         tasks = []
-        for index, crew in enumerate(crews):
-            replicas = self.replicas[index * depth : (index + 1) * depth]
-            seats = seats_for(replicas[0].starts, len(crew))
+        for index, squad in enumerate(squads):
+            replicas = self.replicas[index * per_thread : (index + 1) * per_thread]
+            seats = seats_for(replicas[0].starts, len(squad))
             tasks += [
-                self._pool.submit(carry, self._annealers[thread], seat, replicas)
-                for thread, seat in zip(crew, seats, strict=True)
+                self._executor.submit(carry, self._annealers[thread], seat, replicas)
+                for thread, seat in zip(squad, seats, strict=True)
             ]
         return (task.result() for task in tasks)
 

@@ -38,10 +38,10 @@ def draw_start(state: State, intervention: int, strictness: float, temperature: 
     for start in range(0, num_lanes, LANES):
         block = first_block + start // LANES
         prices = load(tables.block_cost, block * LANES)
-        for term in range(tables.block_terms[2 * block], tables.block_terms[2 * block + 1]):
-            sums = load(state.price_sums, tables.terms[3 * term + 1])
-            sums -= load(state.price_sums, tables.terms[3 * term])
-            prices += keep(narrow(sums), tables.terms[3 * term + 2])
+        for index in range(tables.block_ranges[2 * block], tables.block_ranges[2 * block + 1]):
+            sums = load(state.price_sums, tables.price_ranges[3 * index + 1])
+            sums -= load(state.price_sums, tables.price_ranges[3 * index])
+            prices += keep(narrow(sums), tables.price_ranges[3 * index + 2])
         store(state.price, start, prices)
         # The lowest price less Gumbel noise is a draw from the Boltzmann distribution.
         prices -= load(state.gumbels, below(state, NOISE_SAMPLES)) * temperature

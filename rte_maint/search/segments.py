@@ -34,7 +34,7 @@ class Segments:
         low, high = ((edge.repeat(counts) - slots).clip(0, LANES) for edge in (self.slot, ends))
         return _merged(self.option.repeat(counts), slots, (1 << high) - (1 << low))
 
-    def terms(self, option_block: Ints, option_lane: Ints) -> tuple[Ints, Ints]:
+    def price_ranges(self, option_block: Ints, option_lane: Ints) -> tuple[Ints, Ints]:
         """Segments of a block that are one slot apart from start to start, as one row.
 
         Returns each row's block, and rows of the first slot, the one past the last, and a mask.
@@ -53,7 +53,7 @@ def _merged(groups: Ints, places: Ints, masks: Ints) -> tuple[Ints, Ints, Ints]:
     return keys // span, keys % span, np.bincount(inverse, masks).astype(np.int64)
 
 
-def pooled(rows: list[Any]) -> tuple[Ints, list[Any]]:
+def deduplicated(rows: list[Any]) -> tuple[Ints, list[Any]]:
     """Where each array begins among the distinct ones, and those. They then stay in the cache."""
     distinct = {row.tobytes(): row for row in rows}
     sizes = np.array([len(row) for row in distinct.values()], dtype=np.int64)

@@ -17,9 +17,9 @@ class State(Struct):
     start: Int32s
     end: Int32s
     """One past the last period. It equals the start while an intervention is lifted."""
-    has_crew: int
+    has_squad: int
     shared_start: Int32s
-    """Of the schedule that the crew anneals."""
+    """Of the schedule that the squad anneals."""
     cost: float
     best_start: Int32s
     best_cost: float

@@ -3,11 +3,11 @@
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.linking import entry_kernel, linked
 from rte_maint.search.constraints import adapt_weights
-from rte_maint.search.crews import CATCH_UP_MOVES, catch_up, publish
 from rte_maint.search.draws import below, uniform
 from rte_maint.search.mending import mend_clashes
 from rte_maint.search.moves import eject, recreate, shift, swap
 from rte_maint.search.smoothed_excess import smooth, total_excess
+from rte_maint.search.squads import CATCH_UP_MOVES, catch_up, publish
 from rte_maint.search.state import State
 
 
@@ -19,7 +19,7 @@ def run_sweeps(
         smooth(state, state.reach)
     for _ in range(num_sweeps):
         for move in range(num_moves):
-            if state.has_crew and move % CATCH_UP_MOVES == 0:
+            if state.has_squad and move % CATCH_UP_MOVES == 0:
                 catch_up(state)
             intervention = _pick(state)
             draw = uniform(state)
@@ -32,7 +32,7 @@ def run_sweeps(
                 swap(state, intervention)
             else:
                 shift(state, intervention)
-            if state.has_crew:
+            if state.has_squad:
                 publish(state)
         if state.mending_step > 0:
             mend_clashes(state, num_moves)

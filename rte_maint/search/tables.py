@@ -13,7 +13,7 @@ import numpy as np
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets
-from rte_maint.search.segments import Segments, pooled
+from rte_maint.search.segments import Segments, deduplicated
 from rte_maint.search.workloads import exact_workloads
 
 FORBIDDEN = 1e30
@@ -45,9 +45,9 @@ class Tables(Struct):
     """(interventions + 1,): a block is `LANES` consecutive starts."""
     block_cost: Float32s
     """(blocks, LANES): `option_cost`, less the least of the intervention."""
-    block_terms: Int32s
-    """(blocks, 2): the block's first row in `terms`, and the one past its last."""
-    terms: Int32s
+    block_ranges: Int32s
+    """(blocks, 2): the block's first row in `price_ranges`, and the one past its last."""
+    price_ranges: Int32s
     """Rows of two slots, from the intervention's first, and a mask. For each bit b of the mask,
     start b of the block runs from the b-th slot after the one to the b-th after the other."""
 
@@ -62,7 +62,7 @@ class Tables(Struct):
     has_minimums: int
     capacity: Float64s
     """(resources, width)"""
-    leeway: Float64s
+    limit_gap: Float64s
     """(resources, width): the maximum less the minimum."""
 
     first_rival: Int32s
@@ -142,11 +142,11 @@ def _add_blocks(tables: Tables, instance: Instance, segments: Segments) -> None:
     costs[blocks, lanes] = tables.option_cost - least[owners]
     tables.block_cost = costs
 
-    blocks, rows = segments.terms(blocks, lanes)
+    blocks, rows = segments.price_ranges(blocks, lanes)
     edges = np.searchsorted(blocks, np.arange(len(costs) + 1))
-    firsts, terms = pooled(np.split(rows, edges[1:-1]))
-    tables.terms = np.concatenate(terms)
-    tables.block_terms = np.column_stack([firsts, firsts + np.diff(edges)])
+    firsts, distinct = deduplicated(np.split(rows, edges[1:-1]))
+    tables.price_ranges = np.concatenate(distinct)
+    tables.block_ranges = np.column_stack([firsts, firsts + np.diff(edges)])
 
 
 def _by_slot(tables: Tables, by_cell: Ints) -> Ints:
@@ -164,7 +164,7 @@ def _add_resources(tables: Tables, instance: Instance) -> None:
         return rows
 
     tables.capacity = by_resource(workloads.most, 1.0)
-    tables.leeway = by_resource(workloads.most - workloads.least, 2.0)
+    tables.limit_gap = by_resource(workloads.most - workloads.least, 2.0)
     tables.has_minimums = bool((workloads.least > 0).any() or (workloads.loads < 0).any())
 
     with_idle = np.vstack([np.zeros(instance.num_resources), workloads.loads])
@@ -178,7 +178,7 @@ def _add_resources(tables: Tables, instance: Instance) -> None:
     tables.use_resource = np.concatenate(resources)
     bits = [np.bitwise_or.reduce(1 << used % RESOURCE_BITS, initial=ANYONE) for used in resources]
     tables.resource_bits = np.pad(bits, (0, LANES))
-    tables.first_use_load, use_loads = pooled(use_loads)
+    tables.first_use_load, use_loads = deduplicated(use_loads)
     tables.use_loads = np.concatenate([*use_loads, []])
 
 

@@ -18,12 +18,12 @@ from rte_maint.search.cooling import (
     for_hinted,
     for_smoothed,
 )
-from rte_maint.search.crews import crew_size
 from rte_maint.search.nearby import Nearby
 from rte_maint.search.parameters import SearchParameters
 from rte_maint.search.population import Population
 from rte_maint.search.preparation import count_running, set_up
 from rte_maint.search.spreads import is_worth_narrowing
+from rte_maint.search.squads import squad_size
 from rte_maint.search.watching import Watch
 from rte_maint.state.board import Board, Scored
 
@@ -38,9 +38,9 @@ def search(
     instance, began, moves = board.instance, time.monotonic(), 0
     costs: Costs | None = Costs.of(instance, without_self_exclusions(instance, board.allowed))
     watch = Watch(instance, board.allowed)
-    with ThreadPoolExecutor(options.num_threads) as pool:
+    with ThreadPoolExecutor(options.num_threads) as executor:
         while costs is not None:
-            team = _Team(board, options, parameters or SearchParameters(), pool, costs, watch)
+            team = _Team(board, options, parameters or SearchParameters(), executor, costs, watch)
             team.budget.carry_on(began, moves)
             costs = team.run(warm_start)
             moves, warm_start = team.budget.moves, None
@@ -53,7 +53,7 @@ class _Team:
         board: Board,
         options: Options,
         parameters: SearchParameters,
-        pool: ThreadPoolExecutor,
+        executor: ThreadPoolExecutor,
         costs: Costs,
         watch: Watch,
     ) -> None:
@@ -73,10 +73,10 @@ class _Team:
             cooling = for_hinted(parameters.cooling, num_running)
         self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
-        # What a crew does depends on the timing of its threads, so it could not be repeated.
+        # What a squad does depends on the timing of its threads, so it could not be repeated.
         is_alone = self.budget.counts_moves or not setup.is_smoothed
-        size = 1 if is_alone else crew_size(len(self._movable))
-        self._population = Population(board, self.budget, annealers, pool, self._rng, size)
+        size = 1 if is_alone else squad_size(len(self._movable))
+        self._population = Population(board, self.budget, annealers, executor, self._rng, size)
         self._longest = math.inf
         if options.stagnation and not options.iterations:
             self._longest = options.stagnation / parameters.rounds_per_stagnation
@@ -161,9 +161,11 @@ class _Team:
     def _round(self, length: float) -> float:
         """Returns the share of it that went on repair."""
         given, population, budget = self._given, self._population, self.budget
-        depth = int(np.clip(length / budget.sweep / given.replica_sweeps, 1, given.most_depth))
-        population.restart([self._completed(None) for _ in range(depth * self._num_threads)])
-        population.run(self._cooling.annealing, length, depth)
+        per_thread = int(
+            np.clip(length / budget.sweep / given.replica_sweeps, 1, given.most_per_thread)
+        )
+        population.restart([self._completed(None) for _ in range(per_thread * self._num_threads)])
+        population.run(self._cooling.annealing, length, per_thread)
         overtime, annealed = 0.0, budget.spent
         if (
             all(replica.num_violations for replica in population.replicas)

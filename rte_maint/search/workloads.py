@@ -33,10 +33,10 @@ def exact_workloads(instance: Instance, *, has_implied_minimums: bool) -> Worklo
     relief = -count * instance.loads.min(axis=0, initial=0)
     room = np.maximum(most.max(axis=0), 0) + relief
     fitting = np.where(instance.loads <= room, instance.loads, 0).max(axis=0, initial=0)
-    reach = np.minimum(room, count * fitting + relief)
-    too_much = np.where(reach > 0, 2 * reach, 1.0)
+    most_usage = np.minimum(room, count * fitting + relief)
+    too_much = np.where(most_usage > 0, 2 * most_usage, 1.0)
     loads = np.where(instance.loads <= room, instance.loads, too_much)
-    least, most = np.clip(least, -too_much, too_much), np.clip(most, -too_much, reach)
+    least, most = np.clip(least, -too_much, too_much), np.clip(most, -too_much, most_usage)
 
     counts = np.bincount(instance.cell_load, minlength=len(loads))
     num_users = counts @ (loads != 0)

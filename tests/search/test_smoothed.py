@@ -7,13 +7,13 @@ from rte_maint import evaluate
 from rte_maint.compiled.jit import hot_kernel
 from rte_maint.options import Options
 from rte_maint.problem.narrowing import Costs
-from rte_maint.search import crews
+from rte_maint.search import squads
 from rte_maint.search.breeding import Breeding, BreedingParameters
-from rte_maint.search.crews import seats_for
 from rte_maint.search.parameters import SearchParameters
 from rte_maint.search.preparation import set_up
 from rte_maint.search.pricing import draw_start
 from rte_maint.search.smoothed_excess import smooth
+from rte_maint.search.squads import seats_for
 from rte_maint.search.sweeps import run_sweeps
 from rte_maint.search.team import search
 from rte_maint.search.trial import lift, move_to
@@ -110,12 +110,12 @@ def test_breeding_finds_the_optimum_and_repeats_exactly(threads, monkeypatch):
     assert len(first) > 10 and (first == second).all()
 
 
-def test_a_crew_member_takes_on_the_moves_of_the_others():
+def test_a_squad_member_takes_on_the_moves_of_the_others():
     instance = load(stormy(20, 12, 4))
     first, second = (prepared(instance, True, watches_all=True).annealers[0].state for _ in "12")
     starts = np.zeros(20, dtype=np.int32)
     for state, seat in zip((first, second), seats_for(starts, 2), strict=True):
-        state.has_crew, state.shared_start = True, seat.shared_start
+        state.has_squad, state.shared_start = True, seat.shared_start
         state.picks, state.num_picks = np.arange(seat.member, 20, 2), 10
         state.eject_share = state.recreate_share = state.swap_share = 0
         state.temperature = 1.0
@@ -128,9 +128,9 @@ def test_a_crew_member_takes_on_the_moves_of_the_others():
     assert second.cost / 12 == pytest.approx(evaluate(instance, starts).objective, rel=1e-4)
 
 
-def test_crews_search_until_the_gap_is_closed(monkeypatch):
+def test_squads_search_until_the_gap_is_closed(monkeypatch):
     document = json.loads(json.dumps(stormy(6, 6, 3)))
-    monkeypatch.setattr(crews, "INTERVENTIONS_PER_MEMBER", 2)
+    monkeypatch.setattr(squads, "INTERVENTIONS_PER_MEMBER", 2)
     board = Board(load(document), gap=1e-3)
     board.prove(oracle.optimum(document))
     search(board, Options(threads=3), None, SearchParameters(is_smoothed=True))

@@ -18,22 +18,22 @@ from rte_maint.search.state import State
 from rte_maint.search.trial import drop, lift
 
 INTERVENTIONS_PER_MEMBER = 100
-LARGEST_CREW = 4
+LARGEST_SQUAD = 4
 """Each member repeats the others' accepted moves, which outweighs its own work past this."""
 CATCH_UP_MOVES = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Seat:
-    """A thread's place in a crew."""
+    """A thread's place in a squad."""
 
     shared_start: Ints
     member: int
     num_members: int
 
 
-def crew_size(num_movable: int) -> int:
-    return min(max(1, num_movable // INTERVENTIONS_PER_MEMBER), LARGEST_CREW)
+def squad_size(num_movable: int) -> int:
+    return min(max(1, num_movable // INTERVENTIONS_PER_MEMBER), LARGEST_SQUAD)
 
 
 def seats_for(starts: Ints, num_members: int) -> list[Seat | None]:
