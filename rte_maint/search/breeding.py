@@ -1,4 +1,4 @@
-"""Plans the smoothed search: some whole annealings, then shorter ones from crosses of the best.
+"""Some whole annealings, then shorter ones from crosses of the best.
 
 Annealing settles early which scenarios each period gives up, and does not go back on it. A cross
 takes that choice from one parent in some periods and from the other in the rest.

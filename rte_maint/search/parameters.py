@@ -5,12 +5,19 @@ from dataclasses import dataclass, field
 from rte_maint.search.breeding import BreedingParameters
 from rte_maint.search.cooling import SMOOTHED_COOLING, CoolingParameters
 
+HINTED_BREEDING = BreedingParameters(founder_sweeps=4.0, reheats=(0.5, 0.9))
+
 
 @dataclass(frozen=True)
 class SearchParameters:
     cooling: CoolingParameters = field(default_factory=CoolingParameters)
     smoothed_cooling: CoolingParameters = SMOOTHED_COOLING
     breeding: BreedingParameters = field(default_factory=BreedingParameters)
+    most_for_hinted_breeding: int = 200
+    """Movable interventions. With so few, an annealing is quick, and its outcome mostly luck."""
+    hinted_breeding: BreedingParameters = HINTED_BREEDING
+    hinted_breeding_cold: float = 0.04
+    """Children have the time to settle the smallest costs too."""
     is_smoothed: bool | None = None
     """By default, where it pays."""
     unwatched_share: float = 1e-4

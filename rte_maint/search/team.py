@@ -1,9 +1,10 @@
-"""Plans the search: rounds of annealing, each repaired if need be, then breeding if smoothed."""
+"""Plans the search: rounds of annealing, each repaired if need be, and breeding where it pays."""
 
 import itertools
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from rte_maint.options import Options
 from rte_maint.problem.instance import UNSCHEDULED, Ints
 from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import starting_schedule, without_self_exclusions
-from rte_maint.search.breeding import Breeding
+from rte_maint.search.breeding import Breeding, BreedingParameters
 from rte_maint.search.budget import Budget
 from rte_maint.search.cooling import (
     Cooling,
@@ -67,10 +68,15 @@ class _Team:
         self._movable, self._tethered, annealers = setup.movable, setup.tethered, setup.annealers
         self._is_smoothed = setup.is_smoothed
         num_running = count_running(board.instance)
+        self._breeding: BreedingParameters | None = None
         if setup.is_smoothed:
             cooling = for_smoothed(parameters.smoothed_cooling, num_running)
+            self._breeding = parameters.breeding
         else:
             cooling = for_hinted(parameters.cooling, num_running)
+            if len(self._movable) <= parameters.most_for_hinted_breeding and not self._tethered:
+                cooling = replace(cooling, cold=parameters.hinted_breeding_cold)
+                self._breeding = parameters.hinted_breeding
         self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         # What a squad does depends on the timing of its threads, so it could not be repeated.
@@ -95,7 +101,7 @@ class _Team:
             self._population.restart([self._completed(warm_start)])
             self._repair(min(given.round_growth * length, budget.left / 2))
 
-        reserve, is_last, may_breed = given.least_reserve, False, self._is_smoothed
+        reserve, is_last, breeding = given.least_reserve, False, self._breeding
         while budget.is_open and not is_last:
             if (costs := self._narrowed()) is not None:
                 return costs
@@ -104,21 +110,21 @@ class _Team:
             is_last &= board.best is not None
             length = min(room, math.inf if is_last else length, self._longest)
             repair_share = self._round(length)
-            if may_breed and board.best:
-                may_breed = False
-                if (costs := self._breed()) is not None:
+            if breeding and board.best:
+                if (costs := self._breed(breeding)) is not None:
                     return costs
+                breeding = None
             reserve = float(np.clip(repair_share, given.least_reserve, given.most_reserve))
             length = self._next_length(length)
         while budget.is_open and board.best:
             self._polish(board.best.starts, self._cooling.cold, min(budget.left, self._longest))
         return None
 
-    def _breed(self) -> Costs | None:
+    def _breed(self, parameters: BreedingParameters) -> Costs | None:
         """Until the end of the run, unless the founders all end invalid."""
         budget, given = self.budget, self._given
         breeding = Breeding(
-            self._board, budget, self._population, self._cooling, self._rng, given.breeding
+            self._board, budget, self._population, self._cooling, self._rng, parameters
         )
         founders = (self._completed(None) for _ in itertools.count())
         while (left := budget.left) > 0 and budget.is_open:
