@@ -24,6 +24,8 @@ LAST_EXTENSION = 1.5
 
 @dataclass(frozen=True)
 class BreedingParameters:
+    earlier_rounds: int = 1
+    """Short ones, which give good schedules before the first founder does."""
     founder_sweeps: float = 8.0
     """Per intervention, for an annealing from random starts. The more interventions, the longer
     slow cooling pays better than crossing."""

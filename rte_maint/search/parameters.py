@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from rte_maint.search.breeding import BreedingParameters
 from rte_maint.search.cooling import SMOOTHED_COOLING, CoolingParameters
 
-HINTED_BREEDING = BreedingParameters(founder_sweeps=4.0, reheats=(0.5, 0.9))
+HINTED_BREEDING = BreedingParameters(earlier_rounds=3, founder_sweeps=4.0, reheats=(0.5, 0.9))
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,7 @@ class _Team:
             self._repair(min(given.round_growth * length, budget.left / 2))
 
         reserve, is_last, breeding = given.least_reserve, False, self._breeding
+        num_rounds = 0
         while budget.is_open and not is_last:
             if (costs := self._narrowed()) is not None:
                 return costs
@@ -110,7 +111,8 @@ class _Team:
             is_last &= board.best is not None
             length = min(room, math.inf if is_last else length, self._longest)
             repair_share = self._round(length)
-            if breeding and board.best:
+            num_rounds += 1
+            if breeding and board.best and num_rounds >= breeding.earlier_rounds:
                 if (costs := self._breed(breeding)) is not None:
                     return costs
                 breeding = None
