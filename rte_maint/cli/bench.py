@@ -12,14 +12,15 @@ from rte_maint.bench.runner import FAILED
 from rte_maint.bench.store import Store
 from rte_maint.bench.tables import records_of, results_csv, results_markdown
 from rte_maint.bench.tasks import Task, find_instances
-from rte_maint.cli.choices import METHOD_MEANINGS, SOLVER_MEANINGS
+from rte_maint.cli.choices import METHOD_MEANINGS
 from rte_maint.cli.common import Command, Exit, say, write_file
 from rte_maint.cli.help import option_group
 from rte_maint.cli.progress import format_figure
+from rte_maint.cli.solve_options import solver_option
 from rte_maint.errors import InputError
 from rte_maint.formats.streams import is_stream
 from rte_maint.host.cores import allowed_cores, visible_cores
-from rte_maint.options import SOLVERS, Options
+from rte_maint.options import Options
 
 EXAMPLES = {
     "Compare two methods on a folder, with three seeds": (
@@ -87,14 +88,7 @@ def _items(_: Any, __: Any, given: tuple[str, ...]) -> list[str]:
     metavar="LIST",
     help="The random seeds, with commas between them. Default: 0.",
 )
-@_runs(
-    "--solver",
-    type=click.Choice(SOLVERS),
-    default="auto",
-    metavar="NAME",
-    meanings=SOLVER_MEANINGS,
-    help="The MILP solver. Default: auto.",
-)
+@solver_option(_runs)
 @_runs("--retry-failed", is_flag=True, help="Repeat the runs that failed.")
 @_cores(
     "--threads",

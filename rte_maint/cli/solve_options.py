@@ -1,5 +1,8 @@
 """The options of `rte-solve`, in the groups and the order of its `--help`."""
 
+from collections.abc import Callable
+from typing import Any
+
 import click
 
 from rte_maint.cli.choices import METHOD_MEANINGS, NO_GOOD_MEANINGS, SOLVER_MEANINGS
@@ -113,16 +116,21 @@ _method_options = with_options(
     ),
 )
 
-_milp = option_group("The MILP (mixed-integer linear program)")
-_milp_options = with_options(
-    _milp(
+
+def solver_option(in_group: Callable[..., Any]) -> Any:
+    return in_group(
         "--solver",
         type=click.Choice(SOLVERS),
         default="auto",
         metavar="NAME",
         meanings=SOLVER_MEANINGS,
         help="The MILP solver. Default: auto.",
-    ),
+    )
+
+
+_milp = option_group("The MILP (mixed-integer linear program)")
+_milp_options = with_options(
+    solver_option(_milp),
     _milp(
         "--param",
         "parameters",
