@@ -1,12 +1,13 @@
 """An ascent as a stage of the prover."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from numba.core import event
 
-from rte_maint.auto.bids import REMAINING_TIME, Bid, Record
+from rte_maint.auto.bids import REMAINING_TIME, Bid, Record, closing
 from rte_maint.bound.ascent import Ascent, Pacing, Part
 from rte_maint.bound.relaxation import Relaxation
 from rte_maint.problem.instance import Floats
@@ -27,7 +28,10 @@ class Climb:
         build: Callable[[], Sequence[Part]],
         pacing: Pacing,
         multipliers: Floats,
+        hope: float = 0.0,
     ) -> None:
+        """It bids to close at least `hope` times its pace of the gap, whatever its record."""
+        self._hope, self._pacing = hope, pacing
         self.name, self.record, self._board = name, Record(), board
         self.num_steps = 0
         with self._timed():
@@ -41,7 +45,11 @@ class Climb:
         return max(0.0, 1 - self.num_steps / TRIAL_STEPS)
 
     def bid(self) -> Bid:
-        return Bid(self.record.forecast(), REMAINING_TIME * self.record.seconds, self.advance)
+        bound = self.record.forecast()
+        if math.isfinite(bound):
+            share = self._hope * self._pacing.pace(self.num_steps)
+            bound = max(bound, closing(self._board, self.record.best, share))
+        return Bid(bound, REMAINING_TIME * self.record.seconds, self.advance)
 
     def advance(self) -> None:
         """Up to a proof."""

@@ -54,13 +54,16 @@ class Ladder(ABC):
         rung = self._next_rung()
         if rung and rung.seconds < board.seconds_left and rung.num_bytes < self._memory:
             if climb:
-                bound = closing(board, climb.record.forecast(), self.promise)
+                bound = closing(board, climb.record.forecast(), self._promise(climb))
             else:
                 bound = max(self._first_bid(), self._least_bid())
             yield Bid(bound, rung.seconds, lambda: self._begin(rung, bound))
 
     @abstractmethod
     def _next_rung(self) -> Rung | None: ...
+
+    def _promise(self, climb: Climb) -> float:
+        return self.promise
 
     def _first_bid(self) -> float:
         return -math.inf

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import ClassVar
 
-from rte_maint.auto.bids import closing
+from rte_maint.auto.bids import closing, target
 from rte_maint.auto.climb import Climb
 from rte_maint.auto.ladders import Ladder, Rung
 from rte_maint.bound import period_cuts
@@ -75,3 +75,15 @@ class LightListLadder(_PeriodLadder):
 
     promise = 0.02
     _is_reset = False
+    _bound_before: float
+    """The board's, when the last rung began."""
+
+    def _build(self, num_sets: int) -> list[Part]:
+        self._bound_before = self._board.bound
+        return super()._build(num_sets)
+
+    def _promise(self, climb: Climb) -> float:
+        """Each rung gains less than the one before."""
+        gap = target(self._board) - self._bound_before
+        gain = min(climb.record.best - self._bound_before, self.promise * gap)
+        return gain / gap if gain > 0 else 0.0

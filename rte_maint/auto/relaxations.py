@@ -21,6 +21,8 @@ from rte_maint.state.board import Board
 
 OPENING_STEPS = 48
 """Of trimmed cuts, before anything else is weighed."""
+TRIMMED_HOPE = 0.1
+"""Their bound may stall or dip for long, yet it rises as their steps shrink."""
 PLANNING_SOFTNESS = 0.5
 """Pools that are fitted to a nearly integer schedule suit no other."""
 
@@ -34,7 +36,7 @@ class Relaxations:
         self._cuts = cuts = TrimmedCuts(instance, board.allowed)
         name = "trimmed cuts" if cuts.has_cuts else "multipliers"
         self._first = Climb(
-            name, board, relaxation, lambda: [cuts], trimmed_cuts.PACING, multipliers
+            name, board, relaxation, lambda: [cuts], trimmed_cuts.PACING, multipliers, TRIMMED_HOPE
         )
         self._ladders: list[Ladder] = []
 

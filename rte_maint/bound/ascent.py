@@ -31,9 +31,11 @@ class Pacing:
     softness: float
     """Soft minima cost the bound about this share of the gap, times the pace."""
     head_start: int
-    """The pace is head_start / (step + head_start)."""
     follows_spreads: bool = False
     """Whether each intervention has a temperature in proportion to its risks."""
+
+    def pace(self, step: int) -> float:
+        return self.head_start / (step + self.head_start)
 
 
 class Part(Protocol):
@@ -80,7 +82,7 @@ class Ascent:
         lagging = Cut.zero(instance)
         spreads = relaxation.relative_spreads() if self._pacing.follows_spreads else 1.0
         for count in itertools.count(1):
-            pace = self._pacing.head_start / (count + self._pacing.head_start)
+            pace = self._pacing.pace(count)
             averaging = 1 / max(1, AVERAGED_SHARE * count)
             temperature = self._pacing.softness * pace * gap_share(relaxation, self._objective())
             cut = Cut.zero(instance)

@@ -15,7 +15,7 @@ CUT_PACE = 2.0
 """The n-th cut joins the average with a weight of CUT_PACE / (n + HEAD_START)."""
 POINT_PACE = 0.15
 STEPS_PER_CUT = 3
-PACING = Pacing(softness=1.0, head_start=30, follows_spreads=True)
+PACING = Pacing(softness=1.0, head_start=15, follows_spreads=True)
 
 
 class TrimmedCuts:

@@ -1,11 +1,15 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 
 from rte_maint import read_instance
+from rte_maint.auto.period_ladders import LightListLadder
 from rte_maint.auto.pool_ladders import RATING_FACTOR, SpectralLadder
+from rte_maint.auto.relaxations import Relaxations
 from rte_maint.state.board import Board
-from tests.support import TINY
+from tests import oracle
+from tests.support import TINY, load
 
 
 def test_the_first_spectral_bid_builds_on_the_present_bound():
@@ -20,3 +24,22 @@ def test_the_first_spectral_bid_builds_on_the_present_bound():
         board.prove(bound)
         [bid] = ladder.bids()
         assert bid.bound == bound + RATING_FACTOR * planner.gain
+
+
+@pytest.mark.parametrize(("closed", "promised"), [(-0.1, 0), (0.005, 0.005), (0.3, 0.02)])
+def test_more_sets_of_light_lists_promise_no_more_than_the_last_gained(closed, promised):
+    board = Board(read_instance(TINY))
+    board.offer(np.array([0, 2, 3]))
+    ladder = LightListLadder(board, None, None, None)
+    ladder._bound_before = 0.0
+    climb = SimpleNamespace(record=SimpleNamespace(best=closed * board.objective))
+    assert ladder._promise(climb) == pytest.approx(promised)
+
+
+def test_trimmed_cuts_bid_on_when_their_bound_dips():
+    board = Board(load(oracle.random_document(1)))
+    relaxations = Relaxations(board)
+    relaxations.open()
+    for _ in range(100):
+        relaxations._first.record.note(board.bound - 1)
+    assert next(relaxations.bids()).rate(board) > 0
