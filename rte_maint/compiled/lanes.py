@@ -22,9 +22,9 @@ intrinsic: Any = extending.intrinsic
 """Callers leave out an intrinsic's first argument, which Numba's own annotations miss."""
 
 
-def padded(count: Any) -> Any:
-    """The next multiple of `LANES`."""
-    return -(-count // LANES) * LANES
+def padded(count: Any, step: int = LANES) -> Any:
+    """The next multiple of `step`."""
+    return -(-count // step) * step
 
 
 class Lanes(types.Type):
@@ -96,7 +96,7 @@ def load(_: Any, pointer: Any, index: Any) -> Any:
 def store(_: Any, pointer: Any, index: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values, values[2].type.as_pointer())
-        builder.store(values[2], address, align=4)
+        builder.store(values[2], address, align=pointer.dtype.bitwidth // 8)
 
     return types.void(pointer, types.int64, Lanes(pointer.dtype)), generate
 
@@ -183,6 +183,8 @@ def _conversion(dtype: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             resize = builder.fpext if dtype == types.float64 else builder.fptrunc
             build = resize if lanes.is_real else builder.sitofp
+            if dtype == types.int16:
+                build = builder.fptosi
             return build(values[0], context.get_value_type(signature.return_type))
 
         return Lanes(dtype)(lanes), generate
@@ -193,6 +195,8 @@ def _conversion(dtype: Any) -> Any:
 narrow = _conversion(types.float32)
 """Doubles or integers in single precision."""
 widen = _conversion(types.float64)
+shorten = _conversion(types.int16)
+"""Reals that fit in 16 bits, rounded towards zero."""
 
 
 @intrinsic

@@ -7,21 +7,23 @@ import numpy as np
 
 from rte_maint.problem.instance import Floats, Instance, Ints
 from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import Forecast
+from rte_maint.search.forecast import Forecast
 from rte_maint.search.hinted import Rows
 from rte_maint.search.smoothed import Sheets
 from rte_maint.search.squads import Seat
 from rte_maint.search.state import empty_state
-from rte_maint.search.sweeps import run_sweeps
+from rte_maint.search.sweeps import follow
 from rte_maint.search.tables import Tables
 from rte_maint.search.trial import move_to
 
 CALL_MOVES = 20_000
 """The most in one call. Threads then seldom need the GIL, and still stop within milliseconds."""
-EJECT_SHARE = 0.08
-RECREATE_SHARE = 0.04
-SWAP_SHARE = 0.6
-"""Divided by the mean duration: long interventions seldom fit in each other's place."""
+CALL_SHARE = 0.08
+"""The most of a forecast in one call, as the pace of the moves is only roughly known."""
+USUAL_SHARES = 0.08, 0.04, 0.6
+SMOOTHED_SHARES = 0.3, 0.015, 0.1
+"""Of ejections, of ruins, and of swaps times the mean duration: long interventions seldom fit in
+each other's place. Shifts have the rest."""
 PICK_LEVELS = 10
 FLUID_RATIO = 5.0
 """An intervention whose spread is below this many temperatures needs fewer moves."""
@@ -29,7 +31,7 @@ FLUID_RATIO = 5.0
 
 def load_kernels(first_share: float = 0.0) -> None:
     """Compile, or load from the cache, beginning this far into their list."""
-    run_sweeps.link_all(first_share)
+    follow.link_all(first_share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +74,8 @@ class Annealer:
         self._own = slice(None)
         """Its share of the movable interventions."""
         self._count = instance.num_interventions
-        self.state.eject_share, self.state.recreate_share = EJECT_SHARE, RECREATE_SHARE
-        self.state.swap_share = SWAP_SHARE / max(1.0, instance.option_duration.mean())
+        self._duration = max(1.0, instance.option_duration.mean())
+        self.set_blind(False)
 
     @property
     def best(self) -> Find:
@@ -90,6 +92,14 @@ class Annealer:
         if seat is not None:
             self.state.shared_start = seat.shared_start
 
+    def set_blind(self, is_blind: bool) -> None:
+        """Blind smoothed moves leave the excess out, which makes them much quicker."""
+        state, shares = self.state, USUAL_SHARES
+        if state.is_smoothed:
+            state.smoothed.is_blind, shares = is_blind, shares if is_blind else SMOOTHED_SHARES
+        state.eject_share, state.recreate_share, swap_share = shares
+        state.swap_share = swap_share / self._duration
+
     def set_hint_rate(self, rate: float) -> None:
         if not self.state.is_smoothed:
             self.state.hinted.hint_rate = rate
@@ -99,7 +109,6 @@ class Annealer:
         replica: Replica,
         forecast: Forecast,
         length: float,
-        num_climates: float,
         budget: Budget,
     ) -> Replica:
         state = self.state
@@ -108,14 +117,14 @@ class Annealer:
         self._choose_picks(forecast(0.0).temperature)
         sweep = len(self._movable[self._own])
         sweep_length = budget.sweep * sweep / len(self._movable)
+        most_sweeps = min(CALL_MOVES / sweep, CALL_SHARE / forecast.share * length / sweep_length)
+        row = forecast.row(0.0)
         while done < 1:
-            share = min(1 / num_climates, 1 - done)
-            num_sweeps = max(1, round(min(share * length / sweep_length, CALL_MOVES / sweep)))
-            climate = forecast(done)
-            state.temperature, state.reach = climate.temperature, climate.reach
-            state.ramp, state.mending_step = climate.ramp, climate.mending_step
-            state.slack_decay, state.pair_haste = climate.slack_decay, climate.pair_haste
-            run_sweeps(state, num_sweeps, sweep, climate.growth, climate.decay, climate.lightest)
+            num_sweeps = max(1, round(min(most_sweeps, (1 - done) * length / sweep_length)))
+            # Sweeps may be quicker than foreseen. The climate then waits, and never goes back.
+            last_row = max(row, forecast.row(min(1, done + num_sweeps * sweep_length / length)))
+            follow(state, forecast.table.ravel(), row, last_row, num_sweeps, sweep)
+            row = last_row
             done = (budget.spent_by(state) - began) / length if budget.wait_for_core() else 1.0
         return self._replica()
 

@@ -12,7 +12,7 @@ import numpy as np
 from rte_maint.problem.instance import Ints
 from rte_maint.search.annealer import Find, Replica
 from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import Cooling, section
+from rte_maint.search.cooling import Cooling
 from rte_maint.search.population import Population
 from rte_maint.state.board import Board
 
@@ -102,7 +102,7 @@ class Breeding:
         population.restart([next(founders) for _ in range(population.num_threads)])
         for first, part in ((0.0, share), (share, 1 - share)):
             self._warm = population.replicas[0]
-            forecast = section(self._cooling.annealing, first, part)
+            forecast = self._cooling.annealing.section(first, part)
             population.run(forecast, part * length, is_selective=False)
         return population.finds
 
@@ -112,7 +112,7 @@ class Breeding:
         population.replicas = [
             replace(self._warm, starts=self._cross()) for _ in range(population.num_threads)
         ]
-        forecast = section(self._cooling.annealing, first, 1 - first)
+        forecast = self._cooling.annealing.section(first, 1 - first)
         population.run(forecast, length, is_selective=False)
         return population.finds
 

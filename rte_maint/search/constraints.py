@@ -70,14 +70,14 @@ def add_workload(state: State, intervention: int, sign: float) -> None:
 
 
 @inlined
-def workload_price(state: State, intervention: int, slot: int, period: int) -> Any:
-    """The penalty that each of `LANES` slots of a lifted intervention would add."""
+def workload_price(state: State, intervention: int, slot: int, period: int, own: int) -> Any:
+    """The penalty that each of `LANES` slots adds. The `own` bits are those in the totals now."""
     tables, prices = state.tables, splat(np.float32(0))
     for use in range(tables.first_use[intervention], tables.first_use[intervention + 1]):
         place = tables.use_resource[use] * tables.width + period
-        before = load(state.overload, place)
-        after = before + load(tables.use_loads, tables.first_use_load[use] + slot)
-        growth = _penalty(state, _outside(state, after, place))
+        amounts = load(tables.use_loads, tables.first_use_load[use] + slot)
+        before = load(state.overload, place) - keep(amounts, own)
+        growth = _penalty(state, _outside(state, before + amounts, place))
         growth -= _penalty(state, _outside(state, before, place))
         prices += growth * load(state.resource_weight, place)
     return prices
@@ -98,7 +98,7 @@ def estimate(state: State, intervention: int) -> float:
             tables.spans[3 * span + 1],
             tables.spans[3 * span + 2],
         )
-        slot_prices = workload_price(state, intervention, slot, period)
+        slot_prices = workload_price(state, intervention, slot, period, 0)
         if not state.is_smoothed:
             slot_prices += load(state.hinted.hint, tables.first_slot[intervention] + slot)
         prices += keep(slot_prices, mask)

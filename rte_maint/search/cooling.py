@@ -6,12 +6,12 @@ a temperature near its own.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rte_maint.problem.instance import Floats
+from rte_maint.search.forecast import Climate, Forecast
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,10 @@ class CoolingParameters:
     repair_laxity: float = 0.1
     mending_step: float = 1.0
     """In temperatures: what a broken exclusion's weight gains at each try to mend it."""
-    reach: float = 0.5
+    reach: float = 0.7
     """Of the smoothing, at first. It is gone when the slow part ends."""
-    reach_power: float = 1.3
-    ramp: float = 1.0
+    reach_power: float = 1.0
+    ramp: float = 2.0
     """Of the resources' penalties, at first, in typical workloads."""
     ramp_power: float = 1.0
     ramp_end: float = 0.7
@@ -69,6 +69,7 @@ SMOOTHED_COOLING = CoolingParameters(
     last_lightest=10.0,
     tightening=0.12,
     reach=1.0,
+    reach_power=1.3,
     ramp=6.0,
     ramp_power=0.7,
     ramp_end=0.92,
@@ -98,27 +99,6 @@ def for_hinted(parameters: CoolingParameters, num_running: float) -> CoolingPara
     )
 
 
-@dataclass(frozen=True)
-class Climate:
-    temperature: float
-    growth: float
-    decay: float
-    lightest: float
-    reach: float = 0.0
-    ramp: float = 0.0
-    slack_decay: float = 0.0
-    pair_haste: float = 1.0
-    mending_step: float = 0.0
-
-
-Forecast = Callable[[float], Climate]
-"""The climate at each share of a phase."""
-
-
-def section(forecast: Forecast, first: float, share: float) -> Forecast:
-    return lambda done: forecast(first + done * share)
-
-
 class Cooling:
     def __init__(
         self, spreads: Floats, fine_spreads: Floats, parameters: CoolingParameters
@@ -131,8 +111,10 @@ class Cooling:
         self.cold = parameters.cold * float(min(np.median(fine), fine.mean()))
         self._top = max(parameters.top * float(spreads.max()), self.hot)
         self._last = parameters.quench * self.cold
+        self.annealing = Forecast.of(self._annealing)
+        self.repairing = Forecast.of(self._repairing)
 
-    def annealing(self, done: float) -> Climate:
+    def _annealing(self, done: float) -> Climate:
         """Constraints are soft at first, and all must hold at the end."""
         given = self._given
         marks = [0, given.opening, 1 - given.closing, 1]
@@ -155,7 +137,7 @@ class Cooling:
             mending_step=given.mending_step * temperature * (closed > 0),
         )
 
-    def repairing(self, done: float) -> Climate:
+    def _repairing(self, done: float) -> Climate:
         """Weights and temperature rise together, so that cost matters less and less."""
         temperature = _between(self._last, self._top, done**0.5)
         return self._strict(temperature, temperature)
@@ -164,12 +146,12 @@ class Cooling:
         """Cools a valid schedule under weights that no gain in cost can outweigh."""
         first = min(first_temperature, self.hot)
 
-        def forecast(done: float) -> Climate:
+        def climate_at(done: float) -> Climate:
             temperature = _between(first, min(first, self._last), done)
             warmth = _clipped(math.log(temperature / self.cold) / math.log(self.hot / self.cold))
-            return replace(self._strict(temperature, self._top), reach=self._reach(warmth))
+            return self._strict(temperature, self._top)._replace(reach=self._reach(warmth))
 
-        return forecast
+        return Forecast.of(climate_at)
 
     @property
     def top(self) -> float:
@@ -179,14 +161,14 @@ class Cooling:
         """Anneals over a part of the range, by default to its end, with rules as in `annealing`."""
         lowest = min(first, self._last) if last is None else last
 
-        def forecast(done: float) -> Climate:
+        def climate_at(done: float) -> Climate:
             temperature = _between(first, lowest, done)
             rules = self.annealing(done)
             return Climate(
                 temperature, rules.growth, rules.decay, self._given.lightest * temperature
             )
 
-        return forecast
+        return Forecast.of(climate_at)
 
     def _reach(self, warmth: float) -> float:
         return self._given.reach * warmth**self._given.reach_power

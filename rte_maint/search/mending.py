@@ -8,9 +8,8 @@ from rte_maint.search.constraints import clashes
 from rte_maint.search.draws import below
 from rte_maint.search.moves import shift
 from rte_maint.search.pricing import draw_start
-from rte_maint.search.smoothed_excess import recount
 from rte_maint.search.state import State
-from rte_maint.search.trial import aim, drop, lift, settle
+from rte_maint.search.trial import aim, impose, lift
 
 STUCK_STEPS = 100.0
 
@@ -64,11 +63,7 @@ def _leap(state: State, intervention: int) -> None:
             price += state.pair_weight[pair] * _is_broken(state, pair)
         if price < lowest:
             best, lowest = start, price
-    drop(state, intervention, best)
-    if state.is_smoothed:
-        recount(state, intervention, best, True)
-    else:
-        settle(state, np.inf)
+    impose(state, intervention, best)
 
 
 @inlined

@@ -5,17 +5,16 @@ from rte_maint.compiled.linking import linked
 from rte_maint.search.constraints import add_workload, estimate
 from rte_maint.search.draws import allowance, below, uniform
 from rte_maint.search.partners import (
-    NOBODY,
     blocker,
     is_moved,
     random_period,
     random_resource_bit,
     running,
 )
-from rte_maint.search.pricing import draw_start
+from rte_maint.search.pricing import draw_in_place, draw_start
 from rte_maint.search.smoothed_excess import excess_change, recount, save_excess
-from rte_maint.search.state import State
-from rte_maint.search.trial import aim, drop, lift, settle, undo
+from rte_maint.search.state import NOBODY, State, has_one_layer
+from rte_maint.search.trial import aim, drop, impose, lift, settle, undo
 
 DOUBT_HEAT = 0.5
 """Starts are proposed at a temperature raised by this many doubts, as prices may be that wrong."""
@@ -24,6 +23,8 @@ DOUBT_MARGIN = 3.0
 CHAIN_LINKS = 2
 CHAIN_STRICTNESS = 0.5
 RUIN_SIZES = 4
+SHORT_DURATION = 20
+"""Half of the shifts of an intervention this long are short. Shorter ones gain by leaping."""
 
 
 @inlined
@@ -38,13 +39,23 @@ def shift(state: State, intervention: int) -> None:
     With hints, the Hastings term undoes its bias.
     """
     old_start = state.start[intervention]
+    if state.is_smoothed and has_one_layer(state, intervention):
+        duration = state.end[intervention] - old_start
+        is_short = uniform(state) * (duration + SHORT_DURATION) < duration
+        start = draw_in_place(state, intervention, is_short)
+        if start != old_start:
+            lift(state, intervention)
+            impose(state, intervention, start)
+        state.smoothed.priced = NOBODY  # A later move may reach sheets that this one did not price.
+        return
     lift(state, intervention)
     temperature = _proposal_temperature(state, intervention)
     start = draw_start(state, intervention, 1.0, temperature)
-    drop(state, intervention, start)
     if state.is_smoothed:
-        recount(state, intervention, start, True)
-    elif start != old_start:
+        impose(state, intervention, start)
+        return
+    drop(state, intervention, start)
+    if start != old_start:
         change = state.price[start] - state.price[old_start]
         settle(state, allowance(state) - change * (1 - state.temperature / temperature))
 

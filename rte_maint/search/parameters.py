@@ -22,6 +22,8 @@ class SearchParameters:
     """By default, where it pays."""
     unwatched_share: float = 1e-4
     """Of the objective: what the smoothed search may overlook in one period's calm scenarios."""
+    settled_unwatched_share: float = 1e-5
+    """The same once breeding has come to a standstill, when speed matters less."""
     first_round_sweeps: int = 100
     round_growth: float = 8.0
     """Each round is this much longer than the last, so that good schedules come early."""

@@ -5,10 +5,8 @@ from rte_maint.compiled.lanes import LANES, bits_above, count_bits, first_bit, l
 from rte_maint.compiled.linking import linked
 from rte_maint.search.constraints import clashes
 from rte_maint.search.draws import below
-from rte_maint.search.state import State
+from rte_maint.search.state import NOBODY, State
 from rte_maint.search.tables import ANYONE, RESOURCE_BITS
-
-NOBODY = -1
 
 
 @linked

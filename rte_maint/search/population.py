@@ -12,7 +12,7 @@ import numpy as np
 from rte_maint.problem.instance import Ints
 from rte_maint.search.annealer import Annealer, Find, Replica
 from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import Forecast, section
+from rte_maint.search.forecast import Forecast
 from rte_maint.search.squads import Seat, seats_for
 from rte_maint.state.board import Board
 
@@ -20,8 +20,6 @@ STAGES = 50
 LEAST_STAGE_SWEEPS = 4
 STAGE_SECONDS = 0.1, 0.5
 """The least and the most. Threads join or leave, and schedules are posted, between stages."""
-CLIMATES = 150
-"""In a phase, at least, if it has as many sweeps."""
 HINT_TURNOVERS = 300
 """Hints adapt as slowly as a phase allows, since what they lately saw is mostly luck."""
 HINT_RATES = 0.003, 0.1
@@ -78,6 +76,7 @@ class Population:
         per_thread: int = 1,
         until_valid: bool = False,
         is_selective: bool = True,
+        is_blind: bool = False,
     ) -> None:
         """Each thread carries `per_thread` replicas."""
         budget = self._budget
@@ -89,6 +88,7 @@ class Population:
         hint_rate = np.clip(HINT_TURNOVERS * budget.sweep / max(length, 1e-9), *HINT_RATES)
         for annealer in self._annealers:
             annealer.set_hint_rate(hint_rate)
+            annealer.set_blind(is_blind)
         began, self.temperature, standing = budget.spent, math.inf, None
         while (spent := budget.spent - began) < length and budget.is_open:
             if until_valid and self.has_valid:
@@ -96,7 +96,7 @@ class Population:
             temperature = forecast(spent / length).temperature
             step = 1 / temperature - 1 / self.temperature
             self.temperature, part = temperature, min(stage, length - spent, budget.left)
-            climates = section(forecast, spent / length, part / length)
+            climates = forecast.section(spent / length, part / length)
             # Once the rules must hold, each thread finishes alone, and the best of them counts.
             is_alone = per_thread > 1 or climates(1.0).mending_step > 0
             threads = np.arange(self.num_threads)
@@ -104,7 +104,7 @@ class Population:
                 threads, -(-len(threads) // (1 if is_alone else self._squad_size))
             )
             self._resample(per_thread * len(squads), step * is_selective)
-            parts = self._start_stage(squads, climates, part, CLIMATES * part / length)
+            parts = self._start_stage(squads, climates, part)
             # Exact evaluation takes a while, so the threads do not wait for it.
             if standing:
                 self._post(*standing)
@@ -114,14 +114,14 @@ class Population:
             self._post(*standing)
 
     def _start_stage(
-        self, squads: list[Ints], forecast: Forecast, length: float, num_climates: float
+        self, squads: list[Ints], forecast: Forecast, length: float
     ) -> Iterator[list[Replica]]:
         per_thread = len(self.replicas) // len(squads)
 
         def carry(annealer: Annealer, seat: Seat | None, replicas: list[Replica]) -> list[Replica]:
             annealer.take_seat(seat)
             carried = [
-                annealer.advance(replica, forecast, length / per_thread, num_climates, self._budget)
+                annealer.advance(replica, forecast, length / per_thread, self._budget)
                 for replica in replicas
             ]
             return [] if seat and seat.member else carried

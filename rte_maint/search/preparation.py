@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rte_maint.compiled.lanes import padded
-from rte_maint.compiled.sorting import GROUP, comparisons
+from rte_maint.compiled.sorting import GROUP, WIDTH, comparisons
 from rte_maint.problem.instance import Floats, Instance, Ints
 from rte_maint.problem.narrowing import Costs
 from rte_maint.search.annealer import Annealer
@@ -18,7 +18,9 @@ from rte_maint.search.watching import Watch
 
 LEAST_RUNNING = 10
 """With fewer interventions at once, few totals lie level with the quantile."""
-MOST_SORTING = 150
+LEAST_DURATION = 3
+"""On average. Hints are nearly exact for a move that changes a period or two."""
+MOST_SORTING = 300
 """Comparisons for one smoothed move, per total that the move changes."""
 WIDEST_SWING = 1e4
 """Of the largest risk list over the median one. Past it, single precision loses the small ones."""
@@ -42,7 +44,7 @@ def set_up(
 ) -> Setup:
     """By default, the excess is smoothed where that pays."""
     instance, allowed = costs.instance, costs.allowed
-    tables, sizes = build_tables(instance, allowed), ListSizes.of(costs)
+    sizes = ListSizes.of(costs)
     spreads, fine_spreads = spreads_of(instance, sizes, allowed)
     movable = np.flatnonzero(np.add.reduceat(allowed, instance.first_option[:-1]) > 1)
     if is_smoothed is None:
@@ -50,8 +52,10 @@ def set_up(
     risk: Sheets | Rows
     if is_smoothed:
         watch.presume_storms()
+        tables = build_tables(instance, allowed, WIDTH)
         risk = build_sheets(instance, tables, costs, watch)
     else:
+        tables = build_tables(instance, allowed)
         risk = build_rows(instance, tables, costs, watch, sizes)
     annealers = [
         TetheredAnnealer(instance, tables, risk, spreads, movable, rng, allowed)
@@ -82,5 +86,7 @@ def _is_worth_smoothing(instance: Instance, watch: Watch, sizes: ListSizes) -> b
     num_groups = -(-int(np.median(watch.num_stormy)) // GROUP)
     per_total = len(list(comparisons(num_groups * GROUP))) / (num_groups * GROUP)
     duration = count_running(instance) * instance.num_periods / instance.num_interventions
-    is_quick = per_total * padded(instance.num_periods) <= MOST_SORTING * duration
-    return is_quick and swings.max() <= WIDEST_SWING * np.median(swings)
+    is_quick = per_total * padded(instance.num_periods, WIDTH) <= MOST_SORTING * duration
+    return (
+        is_quick and duration >= LEAST_DURATION and swings.max() <= WIDEST_SWING * np.median(swings)
+    )

@@ -7,6 +7,7 @@ from rte_maint.compiled.lanes import (
     LANES,
     bits_above,
     bits_between,
+    choose,
     first_bit,
     keep,
     lane_min,
@@ -18,6 +19,7 @@ from rte_maint.compiled.lanes import (
     widen,
 )
 from rte_maint.compiled.linking import linked
+from rte_maint.compiled.sorting import WIDTH
 from rte_maint.search.constraints import workload_price
 from rte_maint.search.draws import below
 from rte_maint.search.smoothed_excess import price_slots
@@ -30,49 +32,83 @@ def draw_start(state: State, intervention: int, strictness: float, temperature: 
 
     Penalties count `strictness` times. The prices stay in `state.price`.
     """
-    _sum_slot_prices(state, intervention, strictness)
+    tables, first_slot = state.tables, state.tables.first_slot[intervention]
+    if state.is_smoothed:
+        price_slots(state, intervention, 0, tables.width - WIDTH, WIDTH)
+        excess, first_excess = state.smoothed.slot_price, 0
+    else:
+        excess, first_excess = state.hinted.hint, first_slot
+    _price_clashes(state, intervention)
+    sums, state.price_sums[0] = splat(0.0), 0
+    for layer in range(0, tables.first_slot[intervention + 1] - first_slot, tables.width):
+        for period in range(0, tables.width, LANES):
+            slot = layer + period
+            penalties = workload_price(state, intervention, slot, period, 0)
+            penalties += load(state.clash_price, period)
+            prices = penalties * strictness + load(excess, first_excess + slot)
+            sums = running_sums(widen(prices), sums)
+            store(state.price_sums, slot + 1, sums)
+    return _draw(state, intervention, temperature, 0, tables.width, 0, tables.width)
+
+
+@linked
+def draw_in_place(state: State, intervention: int, is_short: bool) -> int:
+    """As `draw_start`, but it need not be lifted. For smoothed interventions with one layer.
+
+    A short draw prices only the sheets of its first and last periods, and keeps both within them.
+    """
+    start, end = int64(state.start[intervention]), int64(state.end[intervention])
+    head, tail, stride = 0, state.tables.width - WIDTH, WIDTH
+    if is_short:
+        head, tail = start - start % WIDTH, end - 1 - (end - 1) % WIDTH
+        stride = max(tail - head, WIDTH)
+    price_slots(state, intervention, head, tail, stride)
+    _price_clashes(state, intervention)
+    sums, state.price_sums[head], first = splat(0.0), 0, head
+    while first <= tail:
+        for period in range(first, first + WIDTH, LANES):
+            own = bits_between(start - period, end - period)
+            prices = workload_price(state, intervention, period, period, own)
+            prices += load(state.clash_price, period) + load(state.smoothed.slot_price, period)
+            sums = running_sums(widen(prices), sums)
+            store(state.price_sums, period + 1, sums)
+        first += stride
+    last_head, first_tail = (head, tail) if stride > WIDTH else (tail, head)
+    return _draw(
+        state, intervention, state.temperature, head, last_head + WIDTH, first_tail, tail + WIDTH
+    )
+
+
+@inlined
+def _draw(
+    state: State, intervention: int, temperature: float, first: int, end: int, low: int, high: int
+) -> int:
+    """Among the starts in [first, end) whose last period is in [low, high)."""
     tables = state.tables
     first_block = tables.first_block[intervention]
-    num_lanes = (tables.first_block[intervention + 1] - first_block) * LANES
+    end = min(end, (tables.first_block[intervention + 1] - first_block) * LANES)
     lowest = splat(np.float32(np.inf))
-    for start in range(0, num_lanes, LANES):
+    for start in range(first, end, LANES):
         block = first_block + start // LANES
         prices = load(tables.block_cost, block * LANES)
         for index in range(tables.block_ranges[2 * block], tables.block_ranges[2 * block + 1]):
             sums = load(state.price_sums, tables.price_ranges[3 * index + 1])
             sums -= load(state.price_sums, tables.price_ranges[3 * index])
             prices += keep(narrow(sums), tables.price_ranges[3 * index + 2])
+        if low > 0 or high < tables.width:
+            ends = load(tables.block_end, block * LANES)
+            prices = choose(bits_above(ends, low) & ~bits_above(ends, high), prices, np.inf)
         store(state.price, start, prices)
         # The lowest price less Gumbel noise is a draw from the Boltzmann distribution.
         prices -= load(state.gumbels, below(state, NOISE_SAMPLES)) * temperature
         store(state.noisy_price, start, prices)
         lowest = min(lowest, prices)
     winner = lane_min(lowest)
-    for start in range(0, num_lanes, LANES):
+    for start in range(first, end, LANES):
         lane = first_bit(~bits_above(load(state.noisy_price, start), winner))
         if lane < LANES:
             return start + lane
-    return 0
-
-
-@inlined
-def _sum_slot_prices(state: State, intervention: int, strictness: float) -> None:
-    tables, first_slot = state.tables, state.tables.first_slot[intervention]
-    if state.is_smoothed:
-        price_slots(state, intervention)
-        excess, first_excess = state.smoothed.slot_price, 0
-    else:
-        excess, first_excess = state.hinted.hint, first_slot
-    _price_clashes(state, intervention)
-    sums = splat(0.0)
-    for layer in range(0, tables.first_slot[intervention + 1] - first_slot, tables.width):
-        for period in range(0, tables.width, LANES):
-            slot = layer + period
-            penalties = workload_price(state, intervention, slot, period)
-            penalties += load(state.clash_price, period)
-            prices = penalties * strictness + load(excess, first_excess + slot)
-            sums = running_sums(widen(prices), sums)
-            store(state.price_sums, slot + 1, sums)
+    return first
 
 
 @linked

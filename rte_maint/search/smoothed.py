@@ -1,4 +1,4 @@
-"""The risk, laid out so that a vector holds one scenario of `LANES` periods.
+"""The risk, laid out so that a vector holds one scenario of `WIDTH` periods.
 
 Sorting such rows gives the quantiles of all those periods at once. So it is cheap to price every
 slot of an intervention from the present totals, and to weigh the scenarios below the quantile too.
@@ -6,8 +6,7 @@ slot of an intervention from the present totals, and to weigh the scenarios belo
 
 import numpy as np
 
-from rte_maint.compiled.lanes import LANES
-from rte_maint.compiled.sorting import GROUP, selection
+from rte_maint.compiled.sorting import GROUP, WIDTH, selection
 from rte_maint.compiled.structs import Float32s, Int16s, Int32s, Int64s, Struct, aligned_zeros
 from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints, offsets
 from rte_maint.problem.narrowing import Costs
@@ -22,7 +21,7 @@ DEPTH_SHARE = 0.1
 
 
 class Sheets(Struct):
-    """A *sheet* is the rows of `LANES` periods. All threads read the same ones."""
+    """A *sheet* is the rows of `WIDTH` periods. All threads read the same ones."""
 
     first_row: Int32s
     """(sheets + 1,): where each begins in the totals, and in a layer's entries."""
@@ -48,10 +47,19 @@ class Smoothed(Struct):
     """One thread's totals."""
 
     sheets: Sheets
+    is_blind: int
+    """The totals then stay empty. They must be counted afresh after a change."""
     totals: Float32s
-    sorted_totals: Float32s
+    keys: Int16s
+    """The totals, rounded for sorting."""
+    key_unit: Float32s
+    """(width,): the cost of one unit of each period's keys."""
+    factors: Int16s
+    """(sheets, 2, WIDTH): by which keys and entries come to the unit of their sums."""
+    sum_unit: Float32s
+    sorted_sums: Int16s
     weights: Float32s
-    """Of each sorted total in its period's excess."""
+    """Of each sorted sum in its period's excess."""
     excess: Float32s
     """(width,)"""
     saved_excess: Float32s
@@ -68,7 +76,7 @@ class Smoothed(Struct):
 def build_sheets(instance: Instance, tables: Tables, costs: Costs, watch: Watch) -> Sheets:
     def by_sheet(by_period: Ints) -> Ints:
         padding = 0, tables.width - instance.num_periods
-        return np.pad(by_period, padding, mode="edge").reshape(-1, LANES)
+        return np.pad(by_period, padding, mode="edge").reshape(-1, WIDTH)
 
     has_storm = watch.num_stormy < instance.num_scenarios
     depths = watch.num_stormy - instance.quantile_rank + 1
@@ -76,12 +84,12 @@ def build_sheets(instance: Instance, tables: Tables, costs: Costs, watch: Watch)
     firsts = by_sheet(instance.quantile_rank - 1)
     depths = by_sheet(np.where(has_storm, depths, np.minimum(depths, usual)))
     num_groups = -(-by_sheet(watch.counts).max(axis=1) // GROUP)
-    first_row = offsets(num_groups * GROUP * LANES)
-    watch.fill_to((num_groups * GROUP).repeat(LANES)[: instance.num_periods])
+    first_row = offsets(num_groups * GROUP * WIDTH)
+    watch.fill_to((num_groups * GROUP).repeat(WIDTH)[: instance.num_periods])
     weighed = np.column_stack([firsts.min(axis=1), (firsts + depths).max(axis=1)])
     merges = [
         np.array(selection(count, range(low // GROUP, -(-end // GROUP))), int).reshape(-1, 2)
-        * (GROUP * LANES)
+        * (GROUP * WIDTH)
         + first
         for count, (low, end), first in zip(
             num_groups.tolist(), weighed.tolist(), first_row, strict=False
@@ -104,13 +112,13 @@ def _add_entries(
     sheets: Sheets, instance: Instance, tables: Tables, costs: Costs, watch: Watch
 ) -> None:
     size, num_layers = int(sheets.first_row[-1]), tables.first_slot[-1] // tables.width
-    entries = aligned_zeros((num_layers, size // LANES, LANES), np.int16)
+    entries = aligned_zeros((num_layers, size // WIDTH, WIDTH), np.int16)
     scale = np.zeros((num_layers, tables.width))
-    empty_totals = np.full((size // LANES, LANES), ABSENT)
+    empty_totals = np.full((size // WIDTH, WIDTH), ABSENT)
     slot_list = list_slots(tables, instance).reshape(num_layers, -1)
     for period, lists in enumerate(instance.varying_lists(costs.allowed)):
-        sheet, lane = divmod(period, LANES)
-        first = sheets.first_row[sheet] // LANES
+        sheet, lane = divmod(period, WIDTH)
+        first = sheets.first_row[sheet] // WIDTH
         matrix = costs.centred_matrix(period, lists)[:, watch.scenarios(period)]
         rows = slice(first, first + matrix.shape[1])
         empty_totals[rows, lane] = 0
@@ -127,7 +135,11 @@ def empty_smoothed(tables: Tables, sheets: Sheets) -> Smoothed:
     return Smoothed(
         sheets=sheets,
         totals=np.zeros(size),
-        sorted_totals=np.zeros(size),
+        keys=np.zeros(size),
+        key_unit=np.zeros(tables.width),
+        factors=np.zeros(2 * tables.width),
+        sum_unit=np.zeros(tables.width),
+        sorted_sums=np.zeros(size),
         weights=np.zeros(size),
         excess=np.zeros(tables.width),
         saved_excess=np.zeros(tables.width),

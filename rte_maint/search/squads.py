@@ -13,13 +13,12 @@ from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import LANES, bits_above, first_bit, load, padded
 from rte_maint.compiled.linking import linked
 from rte_maint.problem.instance import UNSCHEDULED, Ints
-from rte_maint.search.smoothed_excess import recount
 from rte_maint.search.state import State
-from rte_maint.search.trial import drop, lift
+from rte_maint.search.trial import impose, lift
 
 INTERVENTIONS_PER_MEMBER = 100
 LARGEST_SQUAD = 4
-"""Each member repeats the others' accepted moves, which outweighs its own work past this."""
+"""Each member repeats the others' accepted moves, so each further one adds less."""
 CATCH_UP_MOVES = 8
 
 
@@ -64,5 +63,4 @@ def catch_up(state: State) -> None:
             differing &= differing - 1
             start = int64(state.shared_start[intervention])
             lift(state, intervention)
-            drop(state, intervention, start)
-            recount(state, intervention, start, True)
+            impose(state, intervention, start)

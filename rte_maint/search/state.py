@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rte_maint.compiled.jit import inlined
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Struct
 from rte_maint.problem.instance import UNSCHEDULED, Instance
@@ -10,6 +11,7 @@ from rte_maint.search.smoothed import Sheets, Smoothed, empty_smoothed
 from rte_maint.search.tables import Tables
 
 NOISE_SAMPLES = 4096
+NOBODY = -1
 
 
 class State(Struct):
@@ -76,6 +78,18 @@ class State(Struct):
     eject_share: float
     recreate_share: float
     swap_share: float
+
+
+@inlined
+def end_of(state: State, intervention: int, start: int) -> int:
+    option = state.tables.first_option[intervention] + start
+    return start + state.tables.first_cell[option + 1] - state.tables.first_cell[option]
+
+
+@inlined
+def has_one_layer(state: State, intervention: int) -> bool:
+    first_slot = state.tables.first_slot
+    return first_slot[intervention + 1] - first_slot[intervention] == state.tables.width
 
 
 def empty_state(

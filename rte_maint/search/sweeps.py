@@ -1,14 +1,41 @@
-"""The inner loop: moves at one temperature, with the weights adapted after each sweep."""
+"""The inner loop: moves, with the weights adapted after each sweep."""
+
+from typing import Any
+
+from numba.np.unsafe import ndarray
 
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.linking import entry_kernel, linked
+from rte_maint.compiled.structs import Float64s
 from rte_maint.search.constraints import adapt_weights
 from rte_maint.search.draws import below, uniform
+from rte_maint.search.forecast import Climate
 from rte_maint.search.mending import mend_clashes
 from rte_maint.search.moves import eject, recreate, shift, swap
 from rte_maint.search.smoothed_excess import smooth, total_excess
 from rte_maint.search.squads import CATCH_UP_MOVES, catch_up, publish
 from rte_maint.search.state import State
+
+CLIMATE_SIZE = len(Climate._fields)
+to_fixed_tuple: Any = ndarray.to_fixed_tuple
+
+
+@entry_kernel
+def follow(
+    state: State, table: Float64s, first: float, last: float, num_sweeps: int, num_moves: int
+) -> None:
+    """Spread the sweeps evenly between these two rows of a forecast's table."""
+    step, done = (last - first) / num_sweeps, 0
+    while done < num_sweeps:
+        row, count = int(first + (done + 0.5) * step), 1
+        while done + count < num_sweeps and int(first + (done + count + 0.5) * step) == row:
+            count += 1
+        now = Climate(*to_fixed_tuple(table[row * CLIMATE_SIZE :], CLIMATE_SIZE))
+        state.temperature, state.reach, state.ramp = now.temperature, now.reach, now.ramp
+        state.slack_decay, state.pair_haste = now.slack_decay, now.pair_haste
+        state.mending_step = now.mending_step
+        run_sweeps(state, count, num_moves, now.growth, now.decay, now.lightest)
+        done += count
 
 
 @entry_kernel
@@ -67,8 +94,9 @@ def _note_valid(state: State) -> None:
     cost = state.cost
     if state.is_smoothed and state.reach > 0 and cost < state.best_cost:
         # Smoothing only lowers the excess, so the true cost is worth finding.
+        cost -= total_excess(state)
         smooth(state, 0.0)
-        cost = _option_costs(state) + total_excess(state)
+        cost += total_excess(state)
         smooth(state, state.reach)
     if cost < state.best_cost:
         state.best_cost = cost

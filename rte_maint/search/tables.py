@@ -45,6 +45,8 @@ class Tables(Struct):
     """(interventions + 1,): a block is `LANES` consecutive starts."""
     block_cost: Float32s
     """(blocks, LANES): `option_cost`, less the least of the intervention."""
+    block_end: Int32s
+    """(blocks, LANES): one past the last period."""
     block_ranges: Int32s
     """(blocks, 2): the block's first row in `price_ranges`, and the one past its last."""
     price_ranges: Int32s
@@ -78,12 +80,12 @@ class Tables(Struct):
     """(pairs, width / LANES): a bit for each of those periods."""
 
 
-def build_tables(instance: Instance, allowed: Bools) -> Tables:
+def build_tables(instance: Instance, allowed: Bools, width_step: int = LANES) -> Tables:
     tables = Tables(
         num_interventions=instance.num_interventions,
         num_periods=instance.num_periods,
         num_resources=instance.num_resources,
-        width=padded(instance.num_periods),
+        width=padded(instance.num_periods, width_step),
         first_option=instance.first_option,
         first_cell=instance.first_cell,
         option_cost=np.where(allowed, instance.alpha * instance.option_mean, FORBIDDEN),
@@ -140,7 +142,8 @@ def _add_blocks(tables: Tables, instance: Instance, segments: Segments) -> None:
     least = np.minimum.reduceat(tables.option_cost, instance.first_option[:-1])
     costs = np.full((tables.first_block[-1], LANES), FORBIDDEN)
     costs[blocks, lanes] = tables.option_cost - least[owners]
-    tables.block_cost = costs
+    tables.block_cost, tables.block_end = costs, np.zeros(costs.shape)
+    tables.block_end[blocks, lanes] = starts + instance.option_duration
 
     blocks, rows = segments.price_ranges(blocks, lanes)
     edges = np.searchsorted(blocks, np.arange(len(costs) + 1))

@@ -58,7 +58,7 @@ class _Team:
         costs: Costs,
         watch: Watch,
     ) -> None:
-        self._watch = watch
+        self._watch, self._unwatched_share = watch, parameters.unwatched_share
         self._weighed: Scored | None = None
         """The last schedule that gave no cause for new tables."""
         self._board, self._given, self._num_threads = board, parameters, options.num_threads
@@ -137,6 +137,7 @@ class _Team:
                     return costs
             if not breeding.has_schedules:
                 break
+            self._unwatched_share, self._weighed = given.settled_unwatched_share, None
         return None
 
     def _run_nearby(self, warm_start: Ints | None) -> Costs | None:
@@ -160,7 +161,7 @@ class _Team:
         instance, tolerance = self._board.instance, 0.0
         if self._is_smoothed and instance.alpha < 1:
             total = abs(best.objective) * instance.num_periods
-            tolerance = self._given.unwatched_share * total / (1 - instance.alpha)
+            tolerance = self._unwatched_share * total / (1 - instance.alpha)
         if self._watch.widen(best, tolerance):
             return self._costs
         costs = self._costs.narrowed(best.objective)
@@ -181,19 +182,20 @@ class _Team:
         ):
             population.forget_best()  # It is posted, and may date from the hot part of the round.
             effort = length * given.repair_effort
-            self._repair(
-                min(length, budget.left / 2) if self._board.best else min(effort, budget.left)
-            )
+            if self._board.best:
+                self._repair(min(length, budget.left / 2))
+            else:
+                self._repair(min(effort, budget.left), is_blind=True)
             overtime = budget.spent - annealed
         unit = "moves" if budget.counts_moves else "s"
         total = f"{length + overtime:.3g} {unit}"
         self._board.log(f"search: a round of {total} gave {population.best[0]:.6f}", is_detail=True)
         return overtime / (overtime + length)
 
-    def _repair(self, length: float) -> None:
+    def _repair(self, length: float, is_blind: bool = False) -> None:
         """Then win back the cost that repair gave up. If it failed, work on the best schedule."""
         population, began = self._population, self.budget.spent
-        population.run(self._cooling.repairing, length, until_valid=True)
+        population.run(self._cooling.repairing, length, until_valid=True, is_blind=is_blind)
         if self._board.best:
             starts = population.best[1] if population.has_valid else self._board.best.starts
             self._polish(

@@ -13,7 +13,7 @@ import numpy as np
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.search.annealer import Annealer, Find, Replica
 from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import Forecast
+from rte_maint.search.forecast import Forecast
 from rte_maint.search.hinted import Rows
 from rte_maint.search.sweeps import run_sweeps
 from rte_maint.search.tables import RESOURCE_BITS, Tables, block_places, with_own_costs
@@ -72,10 +72,8 @@ class TetheredAnnealer(Annealer):
         replica: Replica,
         forecast: Forecast,
         length: float,
-        num_climates: float,
         budget: Budget,
     ) -> Replica:
-        """The climate changes at every sweep, as the pull does."""
         state, pull = self.state, replica.pull
         began, done, energy = budget.spent_by(state), 0.0, 0.0
         self._take_on(replica)

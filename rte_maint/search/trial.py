@@ -12,7 +12,7 @@ from rte_maint.compiled.structs import Int32s
 from rte_maint.search.constraints import add_workload
 from rte_maint.search.hinted_excess import keep_excess, try_excess
 from rte_maint.search.smoothed_excess import count_afresh, recount, restore_excess
-from rte_maint.search.state import State
+from rte_maint.search.state import State, end_of
 
 DOUBT_RATE = 0.05
 
@@ -29,11 +29,7 @@ def lift(state: State, intervention: int) -> None:
 @inlined
 def aim(state: State, intervention: int, start: int) -> None:
     """Give a lifted intervention its periods, but not yet its workload."""
-    option = state.tables.first_option[intervention] + start
-    state.start[intervention] = start
-    state.end[intervention] = (
-        start + state.tables.first_cell[option + 1] - state.tables.first_cell[option]
-    )
+    state.start[intervention], state.end[intervention] = start, end_of(state, intervention, start)
 
 
 @linked
@@ -72,6 +68,16 @@ def settle(state: State, leeway: float) -> None:
         state.cost += state.tables.option_cost[first + state.start[state.moved[index]]]
         if state.old_start[index] >= 0:
             state.cost -= state.tables.option_cost[first + state.old_start[index]]
+
+
+@inlined
+def impose(state: State, intervention: int, start: int) -> None:
+    """Drop the one lifted intervention, and keep that whatever it costs."""
+    drop(state, intervention, start)
+    if state.is_smoothed:
+        recount(state, intervention, start, True)
+    else:
+        settle(state, np.inf)
 
 
 @entry_kernel

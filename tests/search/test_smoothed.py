@@ -11,7 +11,7 @@ from rte_maint.search import squads
 from rte_maint.search.breeding import Breeding, BreedingParameters
 from rte_maint.search.parameters import SearchParameters
 from rte_maint.search.preparation import set_up
-from rte_maint.search.pricing import draw_start
+from rte_maint.search.pricing import draw_in_place, draw_start
 from rte_maint.search.smoothed_excess import smooth
 from rte_maint.search.squads import seats_for
 from rte_maint.search.sweeps import run_sweeps
@@ -85,6 +85,68 @@ def test_each_start_is_priced_at_its_smoothed_cost(seed, reach):
             costs.append(smoothed_cost(instance, moved, state.smoothed.sheets.depth.ravel(), reach))
         errors = state.price[: len(costs)] - costs
         assert np.ptp(errors) <= 1e-3 * instance.risk_range.max()
+
+
+@hot_kernel
+def price_in_place(state, intervention, is_short):
+    smooth(state, 0.5)
+    return draw_in_place(state, intervention, is_short)
+
+
+@pytest.mark.parametrize(
+    ("length", "start", "expected"),
+    [(3, 40, range(32, 62)), (3, 31, range(62)), (70, 10, range(27)), (70, 28, range(27, 32))],
+)
+def test_a_short_shift_prices_the_starts_that_keep_both_ends_in_their_sheets(
+    length, start, expected
+):
+    instance = load(stormy(3, 110, length, scenarios=12))
+    state = prepared(instance, True, watches_all=True).annealers[0].state
+    move_to(state, np.array([start, 5, 30], dtype=np.int32))
+    price_in_place(state, 0, False)
+    prices = state.price[expected]
+    state.price[:], state.temperature = np.inf, 1e9
+    assert {price_in_place(state, 0, True) for _ in range(1000)} == set(expected)
+    assert np.ptp(state.price[expected] - prices) <= 1e-4 * instance.risk_range.max()
+
+
+def test_the_excess_stays_true_when_swaps_follow_short_shifts():
+    instance = load(stormy(3, 110, 25, scenarios=12))
+    state = prepared(instance, True, watches_all=True).annealers[0].state
+    state.picks, state.num_picks, state.swap_share = np.zeros(1), 1, 0.3
+    move_to(state, np.array([3, 40, 80], dtype=np.int32))
+    for temperature in [0.1, 1000.0] * 100:
+        state.temperature = temperature
+        run_sweeps(state, 1, 6, 1.0, 1.0, 0.0)
+        exact = evaluate(instance, state.start[:3]).objective
+        assert state.cost / 110 == pytest.approx(exact, rel=1e-3)
+
+
+def test_a_huge_list_does_not_blur_the_prices_of_small_ones():
+    document = stormy(4, 8, 2)
+    for row in document["Interventions"]["I3"]["risk"][4].values():
+        row[:10] = [1e6] * 10
+    instance, starts = load(document), np.array([0, 2, 3, 6])
+    state = prepared(instance, True, watches_all=True).annealers[0].state
+    move_to(state, starts.astype(np.int32))
+    state.num_moved = 0
+    price_starts(state, 0, 0.0)
+    costs = [8 * evaluate(instance, np.array([one, 2, 3, 6])).objective for one in range(7)]
+    assert np.ptp(state.price[:7] - costs) <= 0.05
+
+
+def test_blind_moves_count_the_mean_risk_alone_until_they_see_again():
+    instance = load(stormy(10, 12, 4))
+    annealer = prepared(instance, True, watches_all=True).annealers[0]
+    state = annealer.state
+    state.picks, state.num_picks, state.temperature = np.arange(10), 10, 1.0
+    for is_blind in (True, False):
+        annealer.set_blind(is_blind)
+        move_to(state, np.zeros(10, dtype=np.int32))
+        run_sweeps(state, 3, 10, 1.0, 1.0, 0.0)
+        exact = evaluate(instance, state.start[:10])
+        expected = instance.alpha * exact.mean_risk if is_blind else exact.objective
+        assert state.cost / 12 == pytest.approx(expected, rel=1e-4)
 
 
 def test_long_interventions_are_smoothed_and_short_ones_or_penalties_are_not():
