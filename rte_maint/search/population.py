@@ -91,11 +91,12 @@ class Population:
             annealer.set_blind(is_blind)
         began, self.temperature, standing = budget.spent, math.inf, None
         while (spent := budget.spent - began) < length and budget.is_open:
-            if until_valid and self.has_valid:
+            part = min(stage, length - spent, budget.left)
+            if part <= 0 or (until_valid and self.has_valid):
                 break
             temperature = forecast(spent / length).temperature
             step = 1 / temperature - 1 / self.temperature
-            self.temperature, part = temperature, min(stage, length - spent, budget.left)
+            self.temperature = temperature
             climates = forecast.section(spent / length, part / length)
             # Once the rules must hold, each thread finishes alone, and the best of them counts.
             is_alone = per_thread > 1 or climates(1.0).mending_step > 0

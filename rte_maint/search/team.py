@@ -190,7 +190,7 @@ class _Team:
         unit = "moves" if budget.counts_moves else "s"
         total = f"{length + overtime:.3g} {unit}"
         self._board.log(f"search: a round of {total} gave {population.best[0]:.6f}", is_detail=True)
-        return overtime / (overtime + length)
+        return overtime / (overtime + length) if overtime else 0.0
 
     def _repair(self, length: float, is_blind: bool = False) -> None:
         """Then win back the cost that repair gave up. If it failed, work on the best schedule."""

@@ -156,3 +156,25 @@ def test_a_perfect_packing_is_found():
     }
     instance = load(document)
     assert (evaluate(instance, searched(instance, 300_000).best.starts).usage == 2).all()
+
+
+class Expiring(Board):
+    """Its time runs out between two looks at the clock."""
+
+    num_looks = 0
+
+    @property
+    def seconds_left(self):
+        self.num_looks -= 1
+        return 0.002 if self.num_looks >= 0 else 0.0
+
+
+@both_layouts
+def test_the_time_may_run_out_at_any_step(is_smoothed):
+    instance = load(tiny_document())
+    for num_looks in range(150):
+        board = Expiring(instance)
+        board.num_looks = num_looks
+        search(board, Options(threads=1), None, SearchParameters(is_smoothed=is_smoothed))
+        assert board.is_finished
+        assert board.best is None or not evaluate(instance, board.best.starts).violations
