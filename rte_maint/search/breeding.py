@@ -41,7 +41,7 @@ class BreedingParameters:
     """Of a founder's length."""
     fewest_generations: int = 6
     """Children are shortened to leave room for this many."""
-    reheats: tuple[float, float] = (0.45, 0.7)
+    reheats: tuple[float, float] = (0.3, 0.65)
     """A child begins between these shares of the way through the annealing."""
     uniform_share: float = 0.3
     """Of the crosses. The others go by period."""
