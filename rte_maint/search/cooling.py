@@ -43,9 +43,9 @@ class CoolingParameters:
     repair_laxity: float = 0.1
     mending_step: float = 1.0
     """In temperatures: what a broken exclusion's weight gains at each try to mend it."""
-    reach: float = 0.7
+    reach: float = 0.5
     """Of the smoothing, at first. It is gone when the slow part ends."""
-    reach_power: float = 1.0
+    reach_power: float = 1.3
     ramp: float = 2.0
     """Of the resources' penalties, at first, in typical workloads."""
     ramp_power: float = 1.0
@@ -69,7 +69,6 @@ SMOOTHED_COOLING = CoolingParameters(
     last_lightest=10.0,
     tightening=0.12,
     reach=1.0,
-    reach_power=1.3,
     ramp=6.0,
     ramp_power=0.7,
     ramp_end=0.92,
