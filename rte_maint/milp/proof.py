@@ -150,6 +150,7 @@ class Proof:
         is_large = self._complete is not None
         if callbacks.has_scenario_rows and (self._recipe.is_compact or is_large):
             settings = replace(settings, needs_presolve=False, keeps_few_cuts=True)
+            settings = replace(settings, needs_heuristics=not self._recipe.is_compact)
         backend = self._kind(model, settings)
         callbacks.forget_given()
         outcome = backend.solve(callbacks, board.seconds_left)

@@ -20,6 +20,12 @@ INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kIterationLimit, Status.kSolutionLimit)
 CUT_OFF = (Status.kObjectiveBound, Status.kObjectiveTarget)
 FEW_CUTS = {"mip_pool_soft_limit": 100, "mip_lp_age_limit": 3}
+NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 SILENT_LOG = {"output_flag": True, "log_to_console": False, "mip_min_logging_interval": 1.0}
 NODE_LINE = re.compile(r" [A-Za-z ] +(\d+[km]?) +(\d+[km]?) +\d+[km]? +[\d.]+% ")
 """Only its log tells how many nodes are open."""
@@ -50,6 +56,7 @@ class HighsBackend(Backend):
         ours = {"output_flag": False, "threads": 1, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}
         highs.setOptionValue("presolve", "choose" if settings.needs_presolve else "off")
         ours.update(FEW_CUTS if settings.keeps_few_cuts else {})
+        ours.update({} if settings.needs_heuristics else NO_HEURISTICS)
         for name, value in {**ours, "random_seed": settings.solver_seed}.items():
             highs.setOptionValue(name, value)
         for name, text in settings.parameters.items():

@@ -28,6 +28,8 @@ class Settings:
     save. The other solvers ignore it."""
     keeps_few_cuts: bool = False
     """For HiGHS too. Its cuts on big-M rows are dense, and slow every node."""
+    needs_heuristics: bool = True
+    """For HiGHS too. False where a search supplies the schedules."""
 
     @property
     def solver_seed(self) -> int:
