@@ -147,10 +147,11 @@ class Proof:
         # Without the constant, the solver's gap is not ours. The callbacks stop it at ours.
         gap = 0.0 if scaling.constant else SOLVER_GAP_SHARE * board.target_gap
         settings = Settings(gap, threads, options.seed, self._parameters)
-        is_large = self._complete is not None
-        if callbacks.has_scenario_rows and (self._recipe.is_compact or is_large):
-            settings = replace(settings, needs_presolve=False, keeps_few_cuts=True)
-            settings = replace(settings, needs_heuristics=not self._recipe.is_compact)
+        is_compact, is_large = self._recipe.is_compact, self._complete is not None
+        if callbacks.has_scenario_rows and (is_compact or is_large):
+            settings = replace(
+                settings, needs_presolve=False, keeps_few_cuts=True, needs_heuristics=not is_compact
+            )
         backend = self._kind(model, settings)
         callbacks.forget_given()
         outcome = backend.solve(callbacks, board.seconds_left)
