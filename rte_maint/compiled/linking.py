@@ -42,11 +42,17 @@ class LinkedKernel:
         self._fellows = _KERNELS[function.__module__.rpartition(".")[0]]
         self._fellows.append(self)
 
-    def link_all(self, first_share: float = 0.0) -> None:
-        """Load or compile the kernels of its package, beginning this far into their list."""
+    def link_all(self, back_from: float | None = None) -> None:
+        """Load or compile the kernels of its package, or do so backwards from a share of the list.
+
+        A process that caught up with another from behind would repeat all of its further work.
+        """
         with _LOCK:
-            first = int(first_share * len(self._fellows))
-            for kernel in self._fellows[first:] + self._fellows[:first]:
+            kernels = self._fellows
+            if back_from is not None:
+                end = round(back_from * len(kernels))
+                kernels = (kernels[end:] + kernels[:end])[::-1]
+            for kernel in kernels:
                 if kernel._address.value is None:
                     kernel._link()
 

@@ -29,9 +29,9 @@ FLUID_RATIO = 5.0
 """An intervention whose spread is below this many temperatures needs fewer moves."""
 
 
-def load_kernels(first_share: float = 0.0) -> None:
-    """Compile, or load from the cache, beginning this far into their list."""
-    follow.link_all(first_share)
+def load_kernels(back_from: float | None = None) -> None:
+    """Compile, or load from the cache. A helper goes backwards from a share of their list."""
+    follow.link_all(back_from)
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,7 +44,7 @@ class Loading:
         """Whatever fails here fails again at the first call, which reports it."""
         on_first_miss(self._begin_compiling)
         try:
-            _load_kernels(0.0)
+            _load_kernels(None)
         finally:
             if self._is_compiling:
                 self._is_compiling = False
@@ -61,7 +61,7 @@ class Loading:
         self._channel.send(Compiling(True))
         with suppress(OSError):
             for index in range(1, 1 + has_cache * self._num_helpers):
-                arguments = str(os.getpid()), str(index / (self._num_helpers + 1)), *sys.path
+                arguments = str(os.getpid()), str(index / self._num_helpers), *sys.path
                 command = [sys.executable, "-c", _ENTRY, *arguments]
                 self._helpers.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
 
@@ -72,7 +72,7 @@ def help_compile() -> None:
     _load_kernels(float(sys.argv[2]))
 
 
-def _load_kernels(first_share: float) -> None:
+def _load_kernels(back_from: float | None) -> None:
     from rte_maint.search.annealer import load_kernels
 
-    load_kernels(first_share)
+    load_kernels(back_from)

@@ -29,7 +29,7 @@ def test_a_first_run_says_that_it_compiles_and_shares_the_work_out(monkeypatch):
 
     class Helper:
         def __init__(self, command, **_):
-            self.first_share, self.is_ended = float(command[4]), False
+            self.back_from, self.is_ended = float(command[4]), False
             helpers.append(self)
 
         def kill(self):
@@ -46,6 +46,6 @@ def test_a_first_run_says_that_it_compiles_and_shares_the_work_out(monkeypatch):
     monkeypatch.setattr(compiling, "_load_kernels", miss_twice)
     compiling.Loading(Channel(), num_cores=4).wait()
     assert messages == [Compiling(True), Compiling(False)]
-    assert [(one.first_share, one.is_ended) for one in helpers] == [
-        (share, True) for share in (0.25, 0.5, 0.75)
+    assert [(one.back_from, one.is_ended) for one in helpers] == [
+        (share, True) for share in (1 / 3, 2 / 3, 1)
     ]
