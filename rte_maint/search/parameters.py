@@ -13,7 +13,7 @@ class SearchParameters:
     cooling: CoolingParameters = field(default_factory=CoolingParameters)
     smoothed_cooling: CoolingParameters = SMOOTHED_COOLING
     breeding: BreedingParameters = field(default_factory=BreedingParameters)
-    most_for_hinted_breeding: int = 200
+    most_for_breeding: int = 200
     """Movable interventions. With so few, an annealing is quick, and its outcome mostly luck."""
     hinted_breeding: BreedingParameters = HINTED_BREEDING
     hinted_breeding_cold: float = 0.04
@@ -29,6 +29,8 @@ class SearchParameters:
     """Each round is this much longer than the last, so that good schedules come early."""
     replica_sweeps: int = 100_000
     """Past this many sweeps in a round, more replicas pay better than slower cooling."""
+    smoothed_replica_sweeps: float = 0.3
+    """The same for the smoothed search, times the movable interventions to the power of 1.5."""
     most_per_thread: int = 64
     """Replicas per thread."""
     most_breeding_sweeps: float = 1e7

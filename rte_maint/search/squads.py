@@ -1,4 +1,4 @@
-"""Threads that anneal one smoothed schedule together. Each moves a share of the interventions.
+"""Threads that anneal one schedule together. Each moves a share of the interventions.
 
 Every thread keeps its own totals, writes its moves in a shared list of starts, and takes the
 others' moves from there. So each state is always true to its own starts, and no lock is needed. A
@@ -54,13 +54,12 @@ def publish(state: State) -> None:
 
 @linked
 def catch_up(state: State) -> None:
-    state.num_moved = 0
     for first in range(0, state.tables.num_interventions, LANES):
         ours, theirs = load(state.start, first), load(state.shared_start, first)
         differing = bits_above(ours, theirs) | bits_above(theirs, ours)
         while differing:
             intervention = first + first_bit(differing)
             differing &= differing - 1
-            start = int64(state.shared_start[intervention])
+            start, state.num_moved = int64(state.shared_start[intervention]), 0
             lift(state, intervention)
             impose(state, intervention, start)

@@ -5,7 +5,7 @@ from typing import Any
 from numba.np.unsafe import ndarray
 
 from rte_maint.compiled.jit import inlined, int64
-from rte_maint.compiled.linking import entry_kernel, linked
+from rte_maint.compiled.linking import entry_kernel
 from rte_maint.compiled.structs import Float64s
 from rte_maint.search.constraints import adapt_weights
 from rte_maint.search.draws import below, uniform
@@ -66,10 +66,14 @@ def run_sweeps(
         state.num_moves += num_moves
         state.num_sweeps += 1
         if state.is_smoothed:
+            smooth(state, 0.0)  # Replicas and schedules are compared by their true cost.
             state.cost = _option_costs(state) + total_excess(state)
+            smooth(state, state.reach)
         state.energy_sum += state.cost + adapt_weights(state, growth, decay, lightest)
-        if state.num_violations == 0:
-            _note_valid(state)
+        if state.num_violations == 0 and state.cost < state.best_cost:
+            state.best_cost = state.cost
+            for intervention in range(state.tables.num_interventions):
+                state.best_start[intervention] = state.start[intervention]
 
 
 @inlined
@@ -87,18 +91,3 @@ def _option_costs(state: State) -> float:
     for intervention in range(tables.num_interventions):
         cost += tables.option_cost[tables.first_option[intervention] + state.start[intervention]]
     return cost
-
-
-@linked
-def _note_valid(state: State) -> None:
-    cost = state.cost
-    if state.is_smoothed and state.reach > 0 and cost < state.best_cost:
-        # Smoothing only lowers the excess, so the true cost is worth finding.
-        cost -= total_excess(state)
-        smooth(state, 0.0)
-        cost += total_excess(state)
-        smooth(state, state.reach)
-    if cost < state.best_cost:
-        state.best_cost = cost
-        for intervention in range(state.tables.num_interventions):
-            state.best_start[intervention] = state.start[intervention]

@@ -68,19 +68,21 @@ class _Team:
         self._movable, self._tethered, annealers = setup.movable, setup.tethered, setup.annealers
         self._is_smoothed = setup.is_smoothed
         num_running = count_running(board.instance)
-        self._breeding: BreedingParameters | None = None
+        breeds = len(self._movable) <= parameters.most_for_breeding and not self._tethered
         if setup.is_smoothed:
             cooling = for_smoothed(parameters.smoothed_cooling, num_running)
-            self._breeding = parameters.breeding
+            breeding = parameters.breeding
+            self._replica_sweeps = parameters.smoothed_replica_sweeps * len(self._movable) ** 1.5
         else:
             cooling = for_hinted(parameters.cooling, num_running)
-            if len(self._movable) <= parameters.most_for_hinted_breeding and not self._tethered:
+            breeding, self._replica_sweeps = parameters.hinted_breeding, parameters.replica_sweeps
+            if breeds:
                 cooling = replace(cooling, cold=parameters.hinted_breeding_cold)
-                self._breeding = parameters.hinted_breeding
+        self._breeding = breeding if breeds else None
         self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         # What a squad does depends on the timing of its threads, so it could not be repeated.
-        is_alone = self.budget.counts_moves or not setup.is_smoothed
+        is_alone = self.budget.counts_moves or bool(self._tethered)
         size = 1 if is_alone else squad_size(len(self._movable))
         self._population = Population(board, self.budget, annealers, executor, self._rng, size)
         self._longest = math.inf
@@ -170,9 +172,9 @@ class _Team:
     def _round(self, length: float) -> float:
         """Returns the share of it that went on repair."""
         given, population, budget = self._given, self._population, self.budget
-        per_thread = int(
-            np.clip(length / budget.sweep / given.replica_sweeps, 1, given.most_per_thread)
-        )
+        # Rules that are hard to meet need the slowest cooling that there is time for.
+        most = given.most_per_thread if self._board.best else 1
+        per_thread = int(np.clip(length / budget.sweep / self._replica_sweeps, 1, most))
         population.restart([self._completed(None) for _ in range(per_thread * self._num_threads)])
         population.run(self._cooling.annealing, length, per_thread)
         overtime, annealed = 0.0, budget.spent
