@@ -18,6 +18,8 @@ class SearchParameters:
     hinted_breeding: BreedingParameters = HINTED_BREEDING
     hinted_breeding_cold: float = 0.04
     """Children have the time to settle the smallest costs too."""
+    crowded_closing: float = 0.04
+    """A crowded schedule is frozen before the quench."""
     is_smoothed: bool | None = None
     """By default, where it pays."""
     unwatched_share: float = 1e-4

@@ -33,6 +33,8 @@ class Setup:
     spreads: Floats
     fine_spreads: Floats
     is_smoothed: bool
+    is_crowded: bool
+    """Many run at once and there is an excess, so many totals lie level with the quantile."""
 
     @property
     def tethered(self) -> list[TetheredAnnealer]:
@@ -47,8 +49,10 @@ def set_up(
     sizes = ListSizes.of(costs)
     spreads, fine_spreads = spreads_of(instance, sizes, allowed)
     movable = np.flatnonzero(np.add.reduceat(allowed, instance.first_option[:-1]) > 1)
+    is_crowded = count_running(instance) >= LEAST_RUNNING and bool((sizes.swing > 0).any())
+    is_crowded &= not _is_tethered(instance)
     if is_smoothed is None:
-        is_smoothed = not _is_tethered(instance) and _is_worth_smoothing(instance, watch, sizes)
+        is_smoothed = is_crowded and _is_worth_smoothing(instance, watch, sizes)
     risk: Sheets | Rows
     if is_smoothed:
         watch.presume_storms()
@@ -60,10 +64,10 @@ def set_up(
     annealers = [
         TetheredAnnealer(instance, tables, risk, spreads, movable, rng, allowed)
         if _is_tethered(instance) and isinstance(risk, Rows)
-        else Annealer(instance, tables, risk, spreads, movable, rng)
+        else Annealer(instance, tables, risk, spreads, movable, rng, is_crowded)
         for rng in rngs
     ]
-    return Setup(annealers, movable, spreads, fine_spreads, is_smoothed)
+    return Setup(annealers, movable, spreads, fine_spreads, is_smoothed, is_crowded)
 
 
 def count_running(instance: Instance) -> float:
@@ -81,8 +85,6 @@ def _is_tethered(instance: Instance) -> bool:
 def _is_worth_smoothing(instance: Instance, watch: Watch, sizes: ListSizes) -> bool:
     """A smoothed move sorts every period, and a hinted one looks at those that it changes."""
     swings = sizes.swing[sizes.swing > 0]
-    if not len(swings) or count_running(instance) < LEAST_RUNNING:
-        return False
     num_groups = -(-int(np.median(watch.num_stormy)) // GROUP)
     per_total = len(list(comparisons(num_groups * GROUP))) / (num_groups * GROUP)
     duration = count_running(instance) * instance.num_periods / instance.num_interventions

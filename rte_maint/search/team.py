@@ -78,6 +78,8 @@ class _Team:
             breeding, self._replica_sweeps = parameters.hinted_breeding, parameters.replica_sweeps
             if breeds:
                 cooling = replace(cooling, cold=parameters.hinted_breeding_cold)
+            elif setup.is_crowded:
+                cooling = replace(cooling, closing=parameters.crowded_closing)
         self._breeding = breeding if breeds else None
         self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
