@@ -22,7 +22,7 @@ CALL_SHARE = 0.08
 """The most of a forecast in one call, as the pace of the moves is only roughly known."""
 USUAL_SHARES = 0.08, 0.04, 0.6
 CROWDED_SHARES = 0.08, 0.025, 0.2
-SMOOTHED_SHARES = 0.18, 0.01, 0.1
+SMOOTHED_SHARES = 0.13, 0.01, 0.1
 """Of ejections, of ruins, and of swaps times the mean duration: long interventions seldom fit in
 each other's place. Shifts have the rest. Moves of several interventions pay less where hints are
 far off."""

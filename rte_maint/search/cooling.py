@@ -59,7 +59,7 @@ class CoolingParameters:
 
 SMOOTHED_COOLING = CoolingParameters(
     top=0.25,
-    hot=0.2,
+    hot=0.16,
     cold=0.05,
     quench=0.1,
     opening=0.03,
