@@ -33,8 +33,8 @@ class SearchParameters:
     """Past this many sweeps in a round, more replicas pay better than slower cooling."""
     smoothed_replica_sweeps: float = 0.3
     """The same for the smoothed search, times the movable interventions to the power of 1.5."""
-    most_per_thread: int = 64
-    """Replicas per thread."""
+    most_replicas: int = 128
+    """Over all threads. Each change of replica takes the GIL."""
     most_breeding_sweeps: float = 1e7
     """Stands in for a run with no end."""
     least_reserve: float = 0.03

@@ -175,7 +175,7 @@ class _Team:
         """Returns the share of it that went on repair."""
         given, population, budget = self._given, self._population, self.budget
         # Rules that are hard to meet need the slowest cooling that there is time for.
-        most = given.most_per_thread if self._board.best else 1
+        most = max(1, given.most_replicas // self._num_threads) if self._board.best else 1
         per_thread = int(np.clip(length / budget.sweep / self._replica_sweeps, 1, most))
         population.restart([self._completed(None) for _ in range(per_thread * self._num_threads)])
         population.run(self._cooling.annealing, length, per_thread)

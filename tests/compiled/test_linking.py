@@ -1,4 +1,9 @@
+import ctypes
+import functools
 import subprocess
+from types import SimpleNamespace
+
+import pytest
 
 from rte_maint.compiled import misses
 from rte_maint.compiled.linking import entry_kernel, linked
@@ -19,6 +24,20 @@ def _parts(number: int, divisor: float) -> tuple[int, float]:
 
 def test_a_kernel_calls_one_that_is_compiled_after_it():
     assert twice_the_parts(11) == 5.5
+
+
+@pytest.mark.parametrize(
+    ("back_from", "expected"), [(None, "abcdef"), (1.0, "fedcba"), (1 / 3, "bafedc")]
+)
+def test_a_helper_links_every_kernel_in_the_opposite_direction(back_from, expected, monkeypatch):
+    order = []
+    kernels = [
+        SimpleNamespace(_address=ctypes.c_void_p(), _link=functools.partial(order.append, name))
+        for name in "abcdef"
+    ]
+    monkeypatch.setattr(twice_the_parts, "_fellows", kernels)
+    twice_the_parts.link_all(back_from)
+    assert "".join(order) == expected
 
 
 def test_a_first_run_says_that_it_compiles_and_shares_the_work_out(monkeypatch):

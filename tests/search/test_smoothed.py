@@ -10,6 +10,7 @@ from rte_maint.problem.narrowing import Costs
 from rte_maint.search import squads
 from rte_maint.search.breeding import Breeding, BreedingParameters
 from rte_maint.search.parameters import SearchParameters
+from rte_maint.search.population import Population
 from rte_maint.search.preparation import set_up
 from rte_maint.search.pricing import draw_in_place, draw_start
 from rte_maint.search.smoothed_excess import smooth
@@ -172,9 +173,42 @@ def test_breeding_finds_the_optimum_and_repeats_exactly(threads, monkeypatch):
     assert len(first) > 10 and (first == second).all()
 
 
-def test_a_squad_member_takes_on_the_moves_of_the_others():
+@pytest.mark.parametrize("threads", [1, 2])
+def test_many_replicas_find_the_optimum_and_repeat_exactly(threads, monkeypatch):
+    document, sizes, resample = json.loads(json.dumps(stormy(6, 6, 3))), [], Population._resample
+
+    def noting(self, count, cooling_step):
+        resample(self, count, cooling_step)
+        sizes.append((count, min(replica.energy for replica in self.replicas)))
+
+    monkeypatch.setattr(Population, "_resample", noting)
+    parameters = SearchParameters(
+        is_smoothed=True, most_for_breeding=0, smoothed_replica_sweeps=5, most_replicas=12
+    )
+    for board in Board(load(document)), Board(load(document)):
+        search(board, Options(threads=threads, iterations=10_000), None, parameters)
+        assert board.objective == pytest.approx(oracle.optimum(document), rel=1e-4)
+    first, second = np.split(np.array(sizes), 2)
+    assert first[0, 0] == threads and first[:, 0].max() == 12
+    assert (first == second).all()
+
+
+def test_replicas_are_compared_by_their_true_cost():
     instance = load(stormy(20, 12, 4))
-    first, second = (prepared(instance, True, watches_all=True).annealers[0].state for _ in "12")
+    state = prepared(instance, True, watches_all=True).annealers[0].state
+    starts = np.arange(20, dtype=np.int32) % 9
+    move_to(state, starts)
+    state.reach = 1.0
+    run_sweeps(state, 1, 0, 1.0, 1.0, 0.0)
+    cost = 12 * evaluate(instance, starts).objective
+    assert smoothed_cost(instance, starts, state.smoothed.sheets.depth.ravel(), 1.0) < 0.99 * cost
+    assert (state.energy_sum, state.best_cost) == pytest.approx((cost, cost), rel=1e-4)
+
+
+@pytest.mark.parametrize("is_smoothed", [True, False])
+def test_a_squad_member_takes_on_the_moves_of_the_others(is_smoothed):
+    instance = load(stormy(20, 12, 4))
+    first, second = (prepared(instance, is_smoothed, True).annealers[0].state for _ in "12")
     starts = np.zeros(20, dtype=np.int32)
     for state, seat in zip((first, second), seats_for(starts, 2), strict=True):
         state.has_squad, state.shared_start = True, seat.shared_start
@@ -190,10 +224,11 @@ def test_a_squad_member_takes_on_the_moves_of_the_others():
     assert second.cost / 12 == pytest.approx(evaluate(instance, starts).objective, rel=1e-4)
 
 
-def test_squads_search_until_the_gap_is_closed(monkeypatch):
+@pytest.mark.parametrize("is_smoothed", [True, False])
+def test_squads_search_until_the_gap_is_closed(is_smoothed, monkeypatch):
     document = json.loads(json.dumps(stormy(6, 6, 3)))
     monkeypatch.setattr(squads, "INTERVENTIONS_PER_MEMBER", 2)
     board = Board(load(document), gap=1e-3)
     board.prove(oracle.optimum(document))
-    search(board, Options(threads=3), None, SearchParameters(is_smoothed=True))
+    search(board, Options(threads=3), None, SearchParameters(is_smoothed=is_smoothed))
     assert board.gap <= 1e-3
