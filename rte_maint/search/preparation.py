@@ -34,7 +34,8 @@ class Setup:
     fine_spreads: Floats
     is_smoothed: bool
     is_crowded: bool
-    """Many run at once and there is an excess, so many totals lie level with the quantile."""
+    """Many run at once and there is an excess, so many totals lie level with the quantile. It is
+    false on a tether."""
 
     @property
     def tethered(self) -> list[TetheredAnnealer]:
