@@ -20,12 +20,6 @@ CALL_MOVES = 20_000
 """The most in one call. Threads then seldom need the GIL, and still stop within milliseconds."""
 CALL_SHARE = 0.08
 """The most of a forecast in one call, as the pace of the moves is only roughly known."""
-USUAL_SHARES = 0.08, 0.04, 0.6
-CROWDED_SHARES = 0.08, 0.025, 0.2
-SMOOTHED_SHARES = 0.13, 0.01, 0.1
-"""Of ejections, of ruins, and of swaps times the mean duration: long interventions seldom fit in
-each other's place. Shifts have the rest. Moves of several interventions pay less where hints are
-far off."""
 PICK_LEVELS = 10
 FLUID_RATIO = 5.0
 """An intervention whose spread is below this many temperatures needs fewer moves."""
@@ -34,6 +28,16 @@ FLUID_RATIO = 5.0
 def load_kernels(back_from: float | None = None) -> None:
     """Compile, or load from the cache. A helper goes backwards from a share of their list."""
     follow.link_all(back_from)
+
+
+@dataclass(frozen=True)
+class MoveShares:
+    """Shifts have the rest."""
+
+    ejections: float = 0.08
+    ruins: float = 0.04
+    swaps: float = 0.6
+    """Times the mean duration: long interventions seldom fit in each other's place."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +73,6 @@ class Annealer:
         spreads: Floats,
         movable: Ints,
         rng: np.random.Generator,
-        is_crowded: bool = False,
     ) -> None:
         self.state = empty_state(instance, tables, risk, rng)
         self.state.doubt[:] = 0 if self.state.is_smoothed else spreads
@@ -78,8 +81,7 @@ class Annealer:
         """Its share of the movable interventions."""
         self._count = instance.num_interventions
         self._duration = max(1.0, instance.option_duration.mean())
-        hinted_shares = CROWDED_SHARES if is_crowded else USUAL_SHARES
-        self._shares = SMOOTHED_SHARES if self.state.is_smoothed else hinted_shares
+        self.shares = MoveShares()
         self.set_blind(False)
 
     @property
@@ -99,11 +101,11 @@ class Annealer:
 
     def set_blind(self, is_blind: bool) -> None:
         """Blind smoothed moves leave the excess out, which makes them much quicker."""
-        state, shares = self.state, USUAL_SHARES if is_blind else self._shares
+        state, shares = self.state, MoveShares() if is_blind else self.shares
         if state.is_smoothed:
             state.smoothed.is_blind = is_blind
-        state.eject_share, state.recreate_share, swap_share = shares
-        state.swap_share = swap_share / self._duration
+        state.eject_share, state.recreate_share = shares.ejections, shares.ruins
+        state.swap_share = shares.swaps / self._duration
 
     def set_hint_rate(self, rate: float) -> None:
         if not self.state.is_smoothed:

@@ -54,7 +54,7 @@ def _leap(state: State, intervention: int) -> None:
     """
     tables, best, lowest = state.tables, int64(state.start[intervention]), np.inf
     lift(state, intervention)
-    draw_start(state, intervention, 0.0, 0.0)
+    draw_start(state, intervention, 0.0, 0.0, 0.0)
     for start in range(tables.first_option[intervention + 1] - tables.first_option[intervention]):
         aim(state, intervention, start)
         price = np.float64(state.price[start])

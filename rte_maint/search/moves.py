@@ -2,7 +2,7 @@
 
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.linking import linked
-from rte_maint.search.constraints import add_workload, estimate
+from rte_maint.search.constraints import add_workload, clashes, estimate
 from rte_maint.search.draws import allowance, below, uniform
 from rte_maint.search.partners import (
     blocker,
@@ -22,6 +22,9 @@ DOUBT_MARGIN = 3.0
 """A move whose estimate misses by more than this many doubts is rejected unseen."""
 CHAIN_LINKS = 2
 CHAIN_STRICTNESS = 0.5
+CLASH_STRICTNESS = 0.35
+"""An ejection counts up to these shares of the penalties of resources and of exclusions."""
+MOST_EJECTED = 12
 RUIN_SIZES = 4
 SHORT_DURATION = 20
 """Half of the shifts of an intervention this long are short. Shorter ones gain by leaping."""
@@ -50,7 +53,7 @@ def shift(state: State, intervention: int) -> None:
         return
     lift(state, intervention)
     temperature = _proposal_temperature(state, intervention)
-    start = draw_start(state, intervention, 1.0, temperature)
+    start = draw_start(state, intervention, 1.0, 1.0, temperature)
     if state.is_smoothed:
         impose(state, intervention, start)
         return
@@ -78,20 +81,28 @@ def swap(state: State, intervention: int) -> None:
 
 @linked
 def eject(state: State, intervention: int) -> None:
-    """Move to a start that may be taken, and move on whoever is in the way there."""
-    change = -_remove(state, intervention)
+    """Move to a start that may be taken, and move on whoever is in the way there.
+
+    That is every rival that it clashes with, and theirs in turn: a knot of exclusions can often
+    change its order only as a whole. Failing those, it is someone in an overload.
+    """
+    change, index = -_remove(state, intervention), 0
     temperature = _proposal_temperature(state, intervention)
-    for link in range(CHAIN_LINKS + 1):
-        strictness = 1.0 if link == CHAIN_LINKS else uniform(state) * CHAIN_STRICTNESS
-        start = draw_start(state, intervention, strictness, temperature)
+    while index < state.num_moved:
+        intervention, draw = int64(state.moved[index]), uniform(state)
+        is_link = index + 1 == state.num_moved and index < CHAIN_LINKS
+        strictness = draw * CHAIN_STRICTNESS if is_link else 1.0
+        clash_strictness = draw * CLASH_STRICTNESS if state.num_moved < MOST_EJECTED else 1.0
+        start = draw_start(state, intervention, strictness, clash_strictness, temperature)
         change += _insert(state, intervention, start)
-        if link == CHAIN_LINKS or start == state.old_start[link]:
+        if index == 0 and start == state.old_start[0]:
             break
-        temperature = state.temperature
-        intervention = blocker(state, intervention)
-        if intervention == NOBODY or is_moved(state, intervention):
-            break
-        change -= _remove(state, intervention)
+        change -= _remove_rivals(state, intervention)
+        if is_link and index + 1 == state.num_moved and start != state.old_start[index]:
+            other = blocker(state, intervention)
+            if other != NOBODY and not is_moved(state, other):
+                change -= _remove(state, other)
+        temperature, index = state.temperature, index + 1
     _judge(state, change)
 
 
@@ -107,7 +118,7 @@ def recreate(state: State, intervention: int) -> None:
             change -= _remove(state, other)
     for index in range(state.num_moved):
         other = int64(state.moved[index])
-        change += _insert(state, other, draw_start(state, other, 1.0, state.temperature))
+        change += _insert(state, other, draw_start(state, other, 1.0, 1.0, state.temperature))
     _judge(state, change)
 
 
@@ -121,6 +132,18 @@ def _remove(state: State, intervention: int) -> float:
     state.end[intervention] = end
     cost = estimate(state, intervention)
     state.end[intervention] = state.start[intervention]
+    return cost
+
+
+@inlined
+def _remove_rivals(state: State, intervention: int) -> float:
+    """Those that it clashes with, while the move has room. Returns their estimated cost."""
+    tables, cost = state.tables, 0.0
+    for entry in range(tables.first_rival[intervention], tables.first_rival[intervention + 1]):
+        rival = int64(tables.rival[entry])
+        is_in_way = clashes(state, tables.rival_pair[entry], intervention, rival) > 0
+        if is_in_way and state.num_moved < MOST_EJECTED and not is_moved(state, rival):
+            cost += _remove(state, rival)
     return cost
 
 

@@ -1,11 +1,25 @@
-"""The tuning values of the search's plan."""
+"""The tuning values of the search's plan, and which of them suit an instance."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from rte_maint.search.annealer import MoveShares
 from rte_maint.search.breeding import BreedingParameters
-from rte_maint.search.cooling import SMOOTHED_COOLING, CoolingParameters
+from rte_maint.search.cooling import SMOOTHED_COOLING, CoolingParameters, for_hinted, for_smoothed
+from rte_maint.search.preparation import Setup
 
 HINTED_BREEDING = BreedingParameters(earlier_rounds=3, founder_sweeps=4.0, reheats=(0.5, 0.9))
+SMOOTHED_SHARES = MoveShares(ejections=0.13, ruins=0.01, swaps=0.1)
+CROWDED_SHARES = MoveShares(ruins=0.025, swaps=0.2)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """For one instance."""
+
+    cooling: CoolingParameters
+    shares: MoveShares
+    breeding: BreedingParameters | None
+    replica_sweeps: float
 
 
 @dataclass(frozen=True)
@@ -18,6 +32,10 @@ class SearchParameters:
     hinted_breeding: BreedingParameters = HINTED_BREEDING
     hinted_breeding_cold: float = 0.04
     """Children have the time to settle the smallest costs too."""
+    shares: MoveShares = field(default_factory=MoveShares)
+    smoothed_shares: MoveShares = SMOOTHED_SHARES
+    crowded_shares: MoveShares = CROWDED_SHARES
+    """Moves of several interventions pay less where hints are far off."""
     crowded_closing: float = 0.04
     """A crowded schedule is frozen before the quench."""
     is_smoothed: bool | None = None
@@ -45,3 +63,23 @@ class SearchParameters:
     """While no valid schedule is known: repair per unit of annealing, and the rounds' growth."""
     rounds_per_stagnation: float = 3.0
     """A round improves only at its end, so several must fit in the user's patience."""
+
+    def tuning_for(self, setup: Setup, num_running: float) -> Tuning:
+        num_movable = len(setup.movable)
+        breeds = num_movable <= self.most_for_breeding and not setup.tethered
+        if setup.is_smoothed:
+            return Tuning(
+                for_smoothed(self.smoothed_cooling, num_running),
+                self.smoothed_shares,
+                self.breeding if breeds else None,
+                self.smoothed_replica_sweeps * num_movable**1.5,
+            )
+        cooling = for_hinted(self.cooling, num_running)
+        if breeds:
+            cooling = replace(cooling, cold=self.hinted_breeding_cold)
+        elif setup.is_crowded:
+            cooling = replace(cooling, closing=self.crowded_closing)
+        shares = self.crowded_shares if setup.is_crowded else self.shares
+        return Tuning(
+            cooling, shares, self.hinted_breeding if breeds else None, self.replica_sweeps
+        )

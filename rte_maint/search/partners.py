@@ -1,9 +1,8 @@
 """Finds the other interventions that a move takes along."""
 
-from rte_maint.compiled.jit import inlined, int64
+from rte_maint.compiled.jit import inlined
 from rte_maint.compiled.lanes import LANES, bits_above, count_bits, first_bit, load
 from rte_maint.compiled.linking import linked
-from rte_maint.search.constraints import clashes
 from rte_maint.search.draws import below
 from rte_maint.search.state import NOBODY, State
 from rte_maint.search.tables import ANYONE, RESOURCE_BITS
@@ -31,11 +30,8 @@ def running(state: State, period: int, resource_bit: int) -> int:
 
 @linked
 def blocker(state: State, intervention: int) -> int:
-    """Another intervention in a constraint that this one violates."""
+    """Another intervention in the worst overload that this one has a part in."""
     tables = state.tables
-    for entry in range(tables.first_rival[intervention], tables.first_rival[intervention + 1]):
-        if clashes(state, tables.rival_pair[entry], intervention, tables.rival[entry]):
-            return int64(tables.rival[entry])
     heaviest, period, resource = 0.0, 0, 0
     start, end = state.start[intervention], state.end[intervention]
     for use in range(tables.first_use[intervention], tables.first_use[intervention + 1]):

@@ -65,7 +65,7 @@ def set_up(
     annealers = [
         TetheredAnnealer(instance, tables, risk, spreads, movable, rng, allowed)
         if _is_tethered(instance) and isinstance(risk, Rows)
-        else Annealer(instance, tables, risk, spreads, movable, rng, is_crowded)
+        else Annealer(instance, tables, risk, spreads, movable, rng)
         for rng in rngs
     ]
     return Setup(annealers, movable, spreads, fine_spreads, is_smoothed, is_crowded)

@@ -22,15 +22,23 @@ from rte_maint.compiled.linking import linked
 from rte_maint.compiled.sorting import WIDTH
 from rte_maint.search.constraints import workload_price
 from rte_maint.search.draws import below
+from rte_maint.search.partners import is_moved
 from rte_maint.search.smoothed_excess import price_slots
 from rte_maint.search.state import NOISE_SAMPLES, State
 
+GUARD = 10.0
+"""A lenient draw counts on its rivals to give way. One that the move has placed will not, so a
+clash with it counts this many times."""
+
 
 @linked
-def draw_start(state: State, intervention: int, strictness: float, temperature: float) -> int:
+def draw_start(
+    state: State, intervention: int, strictness: float, clash_strictness: float, temperature: float
+) -> int:
     """A start for a lifted intervention, with a chance in proportion to exp(-price / temperature).
 
-    Penalties count `strictness` times. The prices stay in `state.price`.
+    The penalties of resources count `strictness` times, and those of exclusions `clash_strictness`
+    times. The prices stay in `state.price`.
     """
     tables, first_slot = state.tables, state.tables.first_slot[intervention]
     if state.is_smoothed:
@@ -38,14 +46,13 @@ def draw_start(state: State, intervention: int, strictness: float, temperature: 
         excess, first_excess = state.smoothed.slot_price, 0
     else:
         excess, first_excess = state.hinted.hint, first_slot
-    _price_clashes(state, intervention)
+    _price_clashes(state, intervention, clash_strictness)
     sums, state.price_sums[0] = splat(0.0), 0
     for layer in range(0, tables.first_slot[intervention + 1] - first_slot, tables.width):
         for period in range(0, tables.width, LANES):
             slot = layer + period
-            penalties = workload_price(state, intervention, slot, period, 0)
-            penalties += load(state.clash_price, period)
-            prices = penalties * strictness + load(excess, first_excess + slot)
+            prices = workload_price(state, intervention, slot, period, 0) * strictness
+            prices += load(state.clash_price, period) + load(excess, first_excess + slot)
             sums = running_sums(widen(prices), sums)
             store(state.price_sums, slot + 1, sums)
     return _draw(state, intervention, temperature, 0, tables.width, 0, tables.width)
@@ -63,7 +70,7 @@ def draw_in_place(state: State, intervention: int, is_short: bool) -> int:
         head, tail = start - start % WIDTH, end - 1 - (end - 1) % WIDTH
         stride = max(tail - head, WIDTH)
     price_slots(state, intervention, head, tail, stride)
-    _price_clashes(state, intervention)
+    _price_clashes(state, intervention, 1.0)
     sums, state.price_sums[head], first = splat(0.0), 0, head
     while first <= tail:
         for period in range(first, first + WIDTH, LANES):
@@ -112,15 +119,17 @@ def _draw(
 
 
 @linked
-def _price_clashes(state: State, intervention: int) -> None:
+def _price_clashes(state: State, intervention: int, strictness: float) -> None:
     tables = state.tables
     for period in range(0, tables.width, LANES):
         store(state.clash_price, period, splat(np.float32(0)))
     for entry in range(tables.first_rival[intervention], tables.first_rival[intervention + 1]):
         rival, pair = tables.rival[entry], tables.rival_pair[entry]
         start, end = int64(state.start[rival]), int64(state.end[rival])
+        is_guarded = strictness < 1 and is_moved(state, rival)
+        weight = np.float32(state.pair_weight[pair] * (GUARD if is_guarded else strictness))
         for period in range(start - start % LANES, end, LANES):
             mask = tables.pair_masks[(pair * tables.width + period) // LANES]
             mask &= bits_between(start - period, end - period)
-            weights = keep(splat(state.pair_weight[pair]), mask)
+            weights = keep(splat(weight), mask)
             store(state.clash_price, period, load(state.clash_price, period) + weights)

@@ -68,7 +68,8 @@ def run_sweeps(
         if state.is_smoothed:
             smooth(state, 0.0)  # Replicas and schedules are compared by their true cost.
             state.cost = _option_costs(state) + total_excess(state)
-            smooth(state, state.reach)
+            if state.reach > 0:
+                smooth(state, state.reach)
         state.energy_sum += state.cost + adapt_weights(state, growth, decay, lightest)
         if state.num_violations == 0 and state.cost < state.best_cost:
             state.best_cost = state.cost

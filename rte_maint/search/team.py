@@ -4,7 +4,6 @@ import itertools
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,11 +13,7 @@ from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import starting_schedule, without_self_exclusions
 from rte_maint.search.breeding import Breeding, BreedingParameters
 from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import (
-    Cooling,
-    for_hinted,
-    for_smoothed,
-)
+from rte_maint.search.cooling import Cooling
 from rte_maint.search.nearby import Nearby
 from rte_maint.search.parameters import SearchParameters
 from rte_maint.search.population import Population
@@ -67,21 +62,11 @@ class _Team:
         setup = set_up(costs, watch, self._rng.spawn(self._num_threads), parameters.is_smoothed)
         self._movable, self._tethered, annealers = setup.movable, setup.tethered, setup.annealers
         self._is_smoothed = setup.is_smoothed
-        num_running = count_running(board.instance)
-        breeds = len(self._movable) <= parameters.most_for_breeding and not self._tethered
-        if setup.is_smoothed:
-            cooling = for_smoothed(parameters.smoothed_cooling, num_running)
-            breeding = parameters.breeding
-            self._replica_sweeps = parameters.smoothed_replica_sweeps * len(self._movable) ** 1.5
-        else:
-            cooling = for_hinted(parameters.cooling, num_running)
-            breeding, self._replica_sweeps = parameters.hinted_breeding, parameters.replica_sweeps
-            if breeds:
-                cooling = replace(cooling, cold=parameters.hinted_breeding_cold)
-            elif setup.is_crowded:
-                cooling = replace(cooling, closing=parameters.crowded_closing)
-        self._breeding = breeding if breeds else None
-        self._cooling = Cooling(setup.spreads, setup.fine_spreads, cooling)
+        tuning = parameters.tuning_for(setup, count_running(board.instance))
+        self._breeding, self._replica_sweeps = tuning.breeding, tuning.replica_sweeps
+        self._cooling = Cooling(setup.spreads, setup.fine_spreads, tuning.cooling)
+        for annealer in annealers:
+            annealer.shares = tuning.shares
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         # What a squad does depends on the timing of its threads, so it could not be repeated.
         is_alone = self.budget.counts_moves or bool(self._tethered)

@@ -66,7 +66,7 @@ def smoothed_cost(instance, starts, depths, reach):
 def price_starts(state, intervention, reach):
     smooth(state, reach)
     lift(state, intervention)
-    draw_start(state, intervention, 0.0, 0.0)
+    draw_start(state, intervention, 0.0, 0.0, 0.0)
 
 
 @pytest.mark.parametrize("reach", [0.0, 0.4, 1.0])
