@@ -22,8 +22,9 @@ DOUBT_MARGIN = 3.0
 """A move whose estimate misses by more than this many doubts is rejected unseen."""
 CHAIN_LINKS = 2
 CHAIN_STRICTNESS = 0.5
-CLASH_STRICTNESS = 0.35
-"""An ejection counts up to these shares of the penalties of resources and of exclusions."""
+CLASH_STRICTNESS = 0.7
+"""An ejection counts up to these shares of the penalties of resources and of exclusions. Its first
+intervention counts half of that share for exclusions."""
 MOST_EJECTED = 12
 RUIN_SIZES = 4
 SHORT_DURATION = 20
@@ -92,7 +93,9 @@ def eject(state: State, intervention: int) -> None:
         intervention, draw = int64(state.moved[index]), uniform(state)
         is_link = index + 1 == state.num_moved and index < CHAIN_LINKS
         strictness = draw * CHAIN_STRICTNESS if is_link else 1.0
-        clash_strictness = draw * CLASH_STRICTNESS if state.num_moved < MOST_EJECTED else 1.0
+        clash_strictness = draw * CLASH_STRICTNESS * (1.0 if index else 0.5)
+        if state.num_moved == MOST_EJECTED:
+            clash_strictness = 1.0
         start = draw_start(state, intervention, strictness, clash_strictness, temperature)
         change += _insert(state, intervention, start)
         if index == 0 and start == state.old_start[0]:

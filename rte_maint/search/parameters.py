@@ -8,7 +8,7 @@ from rte_maint.search.cooling import SMOOTHED_COOLING, CoolingParameters, for_hi
 from rte_maint.search.preparation import Setup
 
 HINTED_BREEDING = BreedingParameters(earlier_rounds=3, founder_sweeps=4.0, reheats=(0.5, 0.9))
-SMOOTHED_SHARES = MoveShares(ejections=0.13, ruins=0.01, swaps=0.1)
+SMOOTHED_SHARES = MoveShares(ejections=0.1, ruins=0.01, swaps=0.05)
 CROWDED_SHARES = MoveShares(ruins=0.025, swaps=0.2)
 
 
