@@ -29,6 +29,9 @@ class SearchParameters:
     breeding: BreedingParameters = field(default_factory=BreedingParameters)
     most_for_breeding: int = 200
     """Movable interventions. With so few, an annealing is quick, and its outcome mostly luck."""
+    breeding_last_lightest: float = 10.0
+    """In place of the smoothed cooling's. Heavier weights leave a small instance's last costs
+    unsettled."""
     hinted_breeding: BreedingParameters = HINTED_BREEDING
     hinted_breeding_cold: float = 0.04
     """Children have the time to settle the smallest costs too."""
@@ -68,8 +71,9 @@ class SearchParameters:
         num_movable = len(setup.movable)
         breeds = num_movable <= self.most_for_breeding and not setup.tethered
         if setup.is_smoothed:
+            cooling = for_smoothed(self.smoothed_cooling, num_running)
             return Tuning(
-                for_smoothed(self.smoothed_cooling, num_running),
+                replace(cooling, last_lightest=self.breeding_last_lightest) if breeds else cooling,
                 self.smoothed_shares,
                 self.breeding if breeds else None,
                 self.smoothed_replica_sweeps * num_movable**1.5,
