@@ -70,6 +70,8 @@ class _Team:
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         # What a squad does depends on the timing of its threads, so it could not be repeated.
         is_alone = self.budget.counts_moves or bool(self._tethered)
+        # With hints, a squad ends dearer than its threads would alone where minimums apply.
+        is_alone |= not setup.is_smoothed and bool(annealers[0].state.tables.has_minimums)
         size = 1 if is_alone else squad_size(len(self._movable))
         self._population = Population(board, self.budget, annealers, executor, self._rng, size)
         self._longest = math.inf

@@ -232,3 +232,25 @@ def test_squads_search_until_the_gap_is_closed(is_smoothed, monkeypatch):
     board.prove(oracle.optimum(document))
     search(board, Options(threads=3), None, SearchParameters(is_smoothed=is_smoothed))
     assert board.gap <= 1e-3
+
+
+@pytest.mark.parametrize(
+    ("is_smoothed", "least", "size"), [(False, 0, 3), (False, 1, 1), (True, 1, 3)]
+)
+def test_hinted_threads_stay_alone_under_minimums(is_smoothed, least, size, monkeypatch):
+    document = stormy(6, 6, 3)
+    document["Resources"] = {"Crew": {"min": [least] * 6, "max": [9] * 6}}
+    for job in document["Interventions"].values():
+        job["workload"] = {"Crew": {at: dict.fromkeys(row, 1) for at, row in job["risk"].items()}}
+    document, sizes, run = json.loads(json.dumps(document)), set(), Population.run
+
+    def spy(population, *arguments, **options):
+        sizes.add(population._squad_size)
+        run(population, *arguments, **options)
+
+    monkeypatch.setattr(squads, "INTERVENTIONS_PER_MEMBER", 2)
+    monkeypatch.setattr(Population, "run", spy)
+    board = Board(load(document), gap=1e-3)
+    board.prove(oracle.optimum(document))
+    search(board, Options(threads=3), None, SearchParameters(is_smoothed=is_smoothed))
+    assert sizes == {size}
