@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
 
-from rte_maint.problem.narrowing import Costs
-from rte_maint.search.preparation import set_up
 from rte_maint.search.sweeps import run_sweeps
 from rte_maint.search.trial import move_to
-from rte_maint.search.watching import Watch
+from tests.search.support import prepared
 from tests.support import load
 
 
@@ -22,10 +20,7 @@ def test_two_long_interventions_change_order(is_smoothed, mending_step):
     document["Interventions"] = {"Long": job(8, 5), "Short": job(4, 9), "Fixed": job(1, 1)}
     document["Exclusions"] = {"A": ["Long", "Short", "all"], "B": ["Long", "Fixed", "all"]}
     instance = load(document)
-    allowed = instance.option_start >= 0
-    rngs = [np.random.default_rng(0)]
-    setup = set_up(Costs.of(instance, allowed), Watch(instance, allowed), rngs, is_smoothed)
-    state = setup.annealers[0].state
+    state = prepared(instance, is_smoothed).annealers[0].state
     state.picks, state.num_picks = np.arange(3), 3
     state.eject_share = state.recreate_share = state.swap_share = 0
     state.temperature, state.mending_step = 1e-3, mending_step

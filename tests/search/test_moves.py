@@ -1,12 +1,10 @@
 import numpy as np
 import pytest
 
-from rte_maint.problem.narrowing import Costs
 from rte_maint.search.moves import MOST_EJECTED
-from rte_maint.search.preparation import set_up
 from rte_maint.search.sweeps import run_sweeps
 from rte_maint.search.trial import move_to
-from rte_maint.search.watching import Watch
+from tests.search.support import prepared
 from tests.support import load
 
 
@@ -32,9 +30,7 @@ def knot(size):
 @pytest.mark.parametrize("size", [2, 5, MOST_EJECTED, MOST_EJECTED + 1])
 def test_an_ejection_turns_a_whole_knot_of_exclusions(size, is_smoothed):
     instance, starts = knot(size)
-    allowed, rngs = instance.option_start >= 0, [np.random.default_rng(0)]
-    setup = set_up(Costs.of(instance, allowed), Watch(instance, allowed), rngs, is_smoothed)
-    state = setup.annealers[0].state
+    state = prepared(instance, is_smoothed).annealers[0].state
     state.picks, state.num_picks = np.arange(size), size
     state.eject_share, state.recreate_share, state.swap_share = 1, 0, 0
     state.temperature = 1e-3

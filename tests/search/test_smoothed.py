@@ -6,21 +6,19 @@ import pytest
 from rte_maint import evaluate
 from rte_maint.compiled.jit import hot_kernel
 from rte_maint.options import Options
-from rte_maint.problem.narrowing import Costs
 from rte_maint.search import squads
 from rte_maint.search.breeding import Breeding, BreedingParameters
 from rte_maint.search.parameters import SearchParameters
 from rte_maint.search.population import Population
-from rte_maint.search.preparation import set_up
 from rte_maint.search.pricing import draw_in_place, draw_start
 from rte_maint.search.smoothed_excess import smooth
 from rte_maint.search.squads import seats_for
 from rte_maint.search.sweeps import run_sweeps
 from rte_maint.search.team import search
 from rte_maint.search.trial import lift, move_to
-from rte_maint.search.watching import Watch
 from rte_maint.state.board import Board
 from tests import oracle
+from tests.search.support import prepared
 from tests.support import load
 
 
@@ -40,14 +38,6 @@ def stormy(count, periods, length, scenarios=40, peak=100.0):
     document = {"T": periods, "Scenarios_number": [scenarios] * periods, "Quantile": 0.9}
     document |= {"Alpha": 0.5, "Resources": {}, "Seasons": {}, "Exclusions": {}}
     return document | {"Interventions": {f"I{index}": job() for index in range(count)}}
-
-
-def prepared(instance, is_smoothed=None, watches_all=False):
-    allowed = instance.option_start >= 0
-    watch = Watch(instance, allowed)
-    if watches_all:
-        watch.num_stormy = instance.num_scenarios
-    return set_up(Costs.of(instance, allowed), watch, [np.random.default_rng(0)], is_smoothed)
 
 
 def smoothed_cost(instance, starts, depths, reach):
