@@ -19,6 +19,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import caching, compiler, config, serialize, sigutils
+from numba.core.runtime import rtsys
 
 from rte_maint.compiled.cache_folders import KEY_DIGITS, cache_folder
 from rte_maint.compiled.misses import note_miss
@@ -38,7 +39,8 @@ class KernelCache(caching.NullCache):
         self._sources = _source_digest(self._package)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Numba's cache refreshes the whole context here, importing all that compiling needs.
+        rtsys.initialize(target_context)
         path = None
         with suppress(Exception):
             path = self._path(sig, target_context.codegen())

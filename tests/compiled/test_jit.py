@@ -77,6 +77,23 @@ def test_an_edit_recompiles_the_kernels_that_it_touches_and_no_other(toy):
     assert toy.run() == "2 1 21 0"
 
 
+def test_loading_imports_nothing_that_only_compiling_needs(toy):
+    imports = PROGRAM + "import sys; print('numba.np.linalg' in sys.modules)"
+    assert toy.run(imports) == "1 0 11 0\nTrue"
+    assert toy.run(imports) == "1 1 11 1\nFalse"
+
+
+def test_a_loaded_kernel_allocates_arrays_and_others_compile_after_it(toy):
+    toy.write(
+        "three/maker.py",
+        "import numpy as np\nfrom rte_maint.compiled.jit import kernel\n"
+        "@kernel\ndef total(count): return np.arange(count).sum()\n",
+    )
+    program = "from three.maker import total; print(total(5), len(total.stats.cache_hits))"
+    assert toy.run(program) == "10 0"
+    assert toy.run(program + PROGRAM) == "10 1\n1 0 11 0"
+
+
 def emptied(files):
     for file in files:
         file.write_bytes(b"")
