@@ -12,6 +12,7 @@ from rte_maint.formats import limits
 
 _SPACE = re.compile(rb"[ \t\r\n]*")
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"', re.DOTALL)
+_FLAT_LIST = re.compile(rb'\[(?:[^"\[\]{}]++|"[^"\\]*+")*+\]')
 _WORD = re.compile(rb"[^ \t\r\n,\]}]*")
 _FIRST_WINDOW = 1 << 10
 _LARGEST_WINDOW = 1 << 18
@@ -86,7 +87,9 @@ class JsonStream:
         """Read until the next value is whole in the buffer. Returns its length."""
         first = self.peek()
         if first in (b"{", b"["):
-            return self._container_size()
+            # Files have thousands of exclusions, each too short to pay for NumPy's calls.
+            flat = _FLAT_LIST.match(self.buffer, 0, _FIRST_WINDOW)
+            return flat.end() if flat else self._container_size()
         pattern = _STRING if first == b'"' else _WORD
         while True:
             match = pattern.match(self.buffer)
