@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from rte_maint.search.annealer import MoveShares
 from rte_maint.search.breeding import BreedingParameters
 from rte_maint.search.cooling import SMOOTHED_COOLING, CoolingParameters, for_hinted, for_smoothed
+from rte_maint.search.population import Culling
 from rte_maint.search.preparation import Setup
 
 HINTED_BREEDING = BreedingParameters(earlier_rounds=3, founder_sweeps=4.0, reheats=(0.5, 0.9))
@@ -20,6 +21,8 @@ class Tuning:
     shares: MoveShares
     breeding: BreedingParameters | None
     replica_sweeps: float
+    culling: Culling | None = None
+    has_squads: bool = True
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,9 @@ class SearchParameters:
     """Past this many sweeps in a round, more replicas pay better than slower cooling."""
     smoothed_replica_sweeps: float = 0.3
     """The same for the smoothed search, times the movable interventions to the power of 1.5."""
+    smoothed_culling: Culling = field(default_factory=Culling)
+    least_for_culling: int = 400
+    """Movable interventions. With fewer, a slower warm part gains less than cold selection."""
     most_replicas: int = 128
     """Over all threads. Each change of replica takes the GIL."""
     most_breeding_sweeps: float = 1e7
@@ -77,13 +83,18 @@ class SearchParameters:
                 self.smoothed_shares,
                 self.breeding if breeds else None,
                 self.smoothed_replica_sweeps * num_movable**1.5,
+                culling=self.smoothed_culling if num_movable >= self.least_for_culling else None,
             )
         cooling = for_hinted(self.cooling, num_running)
         if breeds:
             cooling = replace(cooling, cold=self.hinted_breeding_cold)
         elif setup.is_crowded:
             cooling = replace(cooling, closing=self.crowded_closing)
-        shares = self.crowded_shares if setup.is_crowded else self.shares
         return Tuning(
-            cooling, shares, self.hinted_breeding if breeds else None, self.replica_sweeps
+            cooling,
+            self.crowded_shares if setup.is_crowded else self.shares,
+            self.hinted_breeding if breeds else None,
+            self.replica_sweeps,
+            # With hints, a squad ends dearer than its threads would alone where minimums apply.
+            has_squads=not setup.annealers[0].state.tables.has_minimums,
         )

@@ -6,6 +6,7 @@ Between stages the better replicas replace the worse, as in population annealing
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,6 +24,18 @@ STAGE_SECONDS = 0.1, 0.5
 HINT_TURNOVERS = 300
 """Hints adapt as slowly as a phase allows, since what they lately saw is mostly luck."""
 HINT_RATES = 0.003, 0.1
+
+
+@dataclass(frozen=True)
+class Culling:
+    """A large schedule's cost is mostly settled halfway down, so only the best goes further."""
+
+    warm_part: float = 0.55
+    """Of the cooling, which all replicas go through."""
+    warm_time: float = 0.78
+    """The share of the round that this takes."""
+    most_replicas: int = 12
+    """In a round. One with time for more gains more by selecting among them to the end."""
 
 
 class Population:
@@ -77,6 +90,7 @@ class Population:
         until_valid: bool = False,
         is_selective: bool = True,
         is_blind: bool = False,
+        has_squads: bool = True,
     ) -> None:
         """Each thread carries `per_thread` replicas."""
         budget = self._budget
@@ -99,7 +113,7 @@ class Population:
             self.temperature = temperature
             climates = forecast.section(spent / length, part / length)
             # Once the rules must hold, each thread finishes alone, and the best of them counts.
-            is_alone = per_thread > 1 or climates(1.0).mending_step > 0
+            is_alone = per_thread > 1 or not has_squads or climates(1.0).mending_step > 0
             threads = np.arange(self.num_threads)
             squads = np.array_split(
                 threads, -(-len(threads) // (1 if is_alone else self._squad_size))
@@ -113,6 +127,14 @@ class Population:
             standing = self._best_find(), min(self.replicas, key=lambda one: one.num_violations)
         if standing:
             self._post(*standing)
+
+    def run_culled(
+        self, forecast: Forecast, length: float, per_thread: int, culling: Culling
+    ) -> None:
+        part, warm_length = culling.warm_part, culling.warm_time * length
+        self.run(forecast.section(0, part), warm_length, per_thread, has_squads=False)
+        self.replicas = [min(self.replicas, key=lambda replica: replica.energy)]
+        self.run(forecast.section(part, 1 - part), length - warm_length)
 
     def _start_stage(
         self, squads: list[Ints], forecast: Forecast, length: float

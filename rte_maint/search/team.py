@@ -62,16 +62,13 @@ class _Team:
         setup = set_up(costs, watch, self._rng.spawn(self._num_threads), parameters.is_smoothed)
         self._movable, self._tethered, annealers = setup.movable, setup.tethered, setup.annealers
         self._is_smoothed = setup.is_smoothed
-        tuning = parameters.tuning_for(setup, count_running(board.instance))
-        self._breeding, self._replica_sweeps = tuning.breeding, tuning.replica_sweeps
+        self._tuning = tuning = parameters.tuning_for(setup, count_running(board.instance))
         self._cooling = Cooling(setup.spreads, setup.fine_spreads, tuning.cooling)
         for annealer in annealers:
             annealer.shares = tuning.shares
         self.budget = Budget(board, options.iterations, annealers[0].state, len(self._movable))
         # What a squad does depends on the timing of its threads, so it could not be repeated.
-        is_alone = self.budget.counts_moves or bool(self._tethered)
-        # With hints, a squad ends dearer than its threads would alone where minimums apply.
-        is_alone |= not setup.is_smoothed and bool(annealers[0].state.tables.has_minimums)
+        is_alone = self.budget.counts_moves or bool(self._tethered) or not tuning.has_squads
         size = 1 if is_alone else squad_size(len(self._movable))
         self._population = Population(board, self.budget, annealers, executor, self._rng, size)
         self._longest = math.inf
@@ -92,7 +89,7 @@ class _Team:
             self._population.restart([self._completed(warm_start)])
             self._repair(min(given.round_growth * length, budget.left / 2))
 
-        reserve, is_last, breeding = given.least_reserve, False, self._breeding
+        reserve, is_last, breeding = given.least_reserve, False, self._tuning.breeding
         num_rounds = 0
         while budget.is_open and not is_last:
             if (costs := self._narrowed()) is not None:
@@ -161,11 +158,7 @@ class _Team:
     def _round(self, length: float) -> float:
         """Returns the share of it that went on repair."""
         given, population, budget = self._given, self._population, self.budget
-        # Rules that are hard to meet need the slowest cooling that there is time for.
-        most = max(1, given.most_replicas // self._num_threads) if self._board.best else 1
-        per_thread = int(np.clip(length / budget.sweep / self._replica_sweeps, 1, most))
-        population.restart([self._completed(None) for _ in range(per_thread * self._num_threads)])
-        population.run(self._cooling.annealing, length, per_thread)
+        self._anneal(length)
         overtime, annealed = 0.0, budget.spent
         if (
             all(replica.num_violations for replica in population.replicas)
@@ -182,6 +175,18 @@ class _Team:
         total = f"{length + overtime:.3g} {unit}"
         self._board.log(f"search: a round of {total} gave {population.best[0]:.6f}", is_detail=True)
         return overtime / (overtime + length) if overtime else 0.0
+
+    def _anneal(self, length: float) -> None:
+        """From random starts, with as many replicas as there is time for."""
+        population, tuning, culling = self._population, self._tuning, self._tuning.culling
+        # Rules that are hard to meet need the slowest cooling that there is time for.
+        room = length / self.budget.sweep / tuning.replica_sweeps if self._board.best else 0
+        per_thread = max(1, int(min(room, self._given.most_replicas // self._num_threads)))
+        population.restart([self._completed(None) for _ in range(per_thread * self._num_threads)])
+        if culling and room >= 1 and 1 < len(population.replicas) <= culling.most_replicas:
+            population.run_culled(self._cooling.annealing, length, per_thread, culling)
+        else:
+            population.run(self._cooling.annealing, length, per_thread)
 
     def _repair(self, length: float, is_blind: bool = False) -> None:
         """Then win back the cost that repair gave up. If it failed, work on the best schedule."""

@@ -1,43 +1,15 @@
-import json
-
 import numpy as np
 import pytest
 
 from rte_maint import evaluate
 from rte_maint.compiled.jit import hot_kernel
-from rte_maint.options import Options
-from rte_maint.search import squads
-from rte_maint.search.breeding import Breeding, BreedingParameters
-from rte_maint.search.parameters import SearchParameters
-from rte_maint.search.population import Population
 from rte_maint.search.pricing import draw_in_place, draw_start
 from rte_maint.search.smoothed_excess import smooth
-from rte_maint.search.squads import seats_for
 from rte_maint.search.sweeps import run_sweeps
-from rte_maint.search.team import search
 from rte_maint.search.trial import lift, move_to
-from rte_maint.state.board import Board
 from tests import oracle
-from tests.search.support import prepared
+from tests.search.support import prepared, stormy
 from tests.support import load
-
-
-def stormy(count, periods, length, scenarios=40, peak=100.0):
-    """Every list peaks in some of the first ten scenarios."""
-    rng, starts = np.random.default_rng(0), range(1, periods - length + 2)
-
-    def job():
-        risk = {}
-        for period in range(1, periods + 1):
-            row = rng.random(scenarios) + peak * (np.arange(scenarios) < 10) * (
-                rng.random(scenarios) < 0.7
-            )
-            risk[period] = {s: row.round(2).tolist() for s in starts if s <= period < s + length}
-        return {"tmax": len(starts), "Delta": [length] * periods, "workload": {}, "risk": risk}
-
-    document = {"T": periods, "Scenarios_number": [scenarios] * periods, "Quantile": 0.9}
-    document |= {"Alpha": 0.5, "Resources": {}, "Seasons": {}, "Exclusions": {}}
-    return document | {"Interventions": {f"I{index}": job() for index in range(count)}}
 
 
 def smoothed_cost(instance, starts, depths, reach):
@@ -148,41 +120,6 @@ def test_long_interventions_are_smoothed_and_short_ones_or_penalties_are_not():
     assert not prepared(load(long)).is_smoothed
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_breeding_finds_the_optimum_and_repeats_exactly(threads, monkeypatch):
-    document, crosses, cross = stormy(6, 6, 3), [], Breeding._cross
-    monkeypatch.setattr(Breeding, "_cross", lambda self: crosses.append(cross(self)) or crosses[-1])
-    parameters = SearchParameters(is_smoothed=True, breeding=BreedingParameters(founder_sweeps=8))
-    boards = Board(load(document)), Board(load(document))
-    for board in boards:
-        search(board, Options(threads=threads, iterations=10_000), None, parameters)
-        assert board.objective == pytest.approx(
-            oracle.optimum(json.loads(json.dumps(document))), rel=1e-4
-        )
-    first, second = np.split(np.array(crosses), 2)
-    assert len(first) > 10 and (first == second).all()
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_many_replicas_find_the_optimum_and_repeat_exactly(threads, monkeypatch):
-    document, sizes, resample = json.loads(json.dumps(stormy(6, 6, 3))), [], Population._resample
-
-    def noting(self, count, cooling_step):
-        resample(self, count, cooling_step)
-        sizes.append((count, min(replica.energy for replica in self.replicas)))
-
-    monkeypatch.setattr(Population, "_resample", noting)
-    parameters = SearchParameters(
-        is_smoothed=True, most_for_breeding=0, smoothed_replica_sweeps=5, most_replicas=12
-    )
-    for board in Board(load(document)), Board(load(document)):
-        search(board, Options(threads=threads, iterations=10_000), None, parameters)
-        assert board.objective == pytest.approx(oracle.optimum(document), rel=1e-4)
-    first, second = np.split(np.array(sizes), 2)
-    assert first[0, 0] == threads and first[:, 0].max() == 12
-    assert (first == second).all()
-
-
 def test_replicas_are_compared_by_their_true_cost():
     instance = load(stormy(20, 12, 4))
     state = prepared(instance, True, watches_all=True).annealers[0].state
@@ -193,54 +130,3 @@ def test_replicas_are_compared_by_their_true_cost():
     cost = 12 * evaluate(instance, starts).objective
     assert smoothed_cost(instance, starts, state.smoothed.sheets.depth.ravel(), 1.0) < 0.99 * cost
     assert (state.energy_sum, state.best_cost) == pytest.approx((cost, cost), rel=1e-4)
-
-
-@pytest.mark.parametrize("is_smoothed", [True, False])
-def test_a_squad_member_takes_on_the_moves_of_the_others(is_smoothed):
-    instance = load(stormy(20, 12, 4))
-    first, second = (prepared(instance, is_smoothed, True).annealers[0].state for _ in "12")
-    starts = np.zeros(20, dtype=np.int32)
-    for state, seat in zip((first, second), seats_for(starts, 2), strict=True):
-        state.has_squad, state.shared_start = True, seat.shared_start
-        state.picks, state.num_picks = np.arange(seat.member, 20, 2), 10
-        state.eject_share = state.recreate_share = state.swap_share = 0
-        state.temperature = 1.0
-        move_to(state, starts)
-    for state in (first, second):
-        run_sweeps(state, 3, 10, 1.0, 1.0, 0.0)
-    starts = second.start[:20]
-    assert starts[::2].any() and starts[1::2].any() and not first.start[1:20:2].any()
-    assert (starts[::2] == first.start[:20:2]).all() and (starts == second.shared_start[:20]).all()
-    assert second.cost / 12 == pytest.approx(evaluate(instance, starts).objective, rel=1e-4)
-
-
-@pytest.mark.parametrize("is_smoothed", [True, False])
-def test_squads_search_until_the_gap_is_closed(is_smoothed, monkeypatch):
-    document = json.loads(json.dumps(stormy(6, 6, 3)))
-    monkeypatch.setattr(squads, "INTERVENTIONS_PER_MEMBER", 2)
-    board = Board(load(document), gap=1e-3)
-    board.prove(oracle.optimum(document))
-    search(board, Options(threads=3), None, SearchParameters(is_smoothed=is_smoothed))
-    assert board.gap <= 1e-3
-
-
-@pytest.mark.parametrize(
-    ("is_smoothed", "least", "size"), [(False, 0, 3), (False, 1, 1), (True, 1, 3)]
-)
-def test_hinted_threads_stay_alone_under_minimums(is_smoothed, least, size, monkeypatch):
-    document = stormy(6, 6, 3)
-    document["Resources"] = {"Crew": {"min": [least] * 6, "max": [9] * 6}}
-    for job in document["Interventions"].values():
-        job["workload"] = {"Crew": {at: dict.fromkeys(row, 1) for at, row in job["risk"].items()}}
-    document, sizes, run = json.loads(json.dumps(document)), set(), Population.run
-
-    def spy(population, *arguments, **options):
-        sizes.add(population._squad_size)
-        run(population, *arguments, **options)
-
-    monkeypatch.setattr(squads, "INTERVENTIONS_PER_MEMBER", 2)
-    monkeypatch.setattr(Population, "run", spy)
-    board = Board(load(document), gap=1e-3)
-    board.prove(oracle.optimum(document))
-    search(board, Options(threads=3), None, SearchParameters(is_smoothed=is_smoothed))
-    assert sizes == {size}
