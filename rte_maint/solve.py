@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rte_maint.auto.cores import Share, share_cores
+from rte_maint.auto.cores import Share, share_cores, share_while_compiling
 from rte_maint.errors import InputError
 from rte_maint.formats.instance_file import read_instance
 from rte_maint.options import DEFAULT_SECONDS, PAPER_METHODS, Options
@@ -135,9 +135,10 @@ class Run:
         job = Job(instance, options, allowed, pinned, start, self._workers_deadline)
         for worker in self._workers.values():
             worker.send(job)
+        sent = time.monotonic()
 
         while (reason := self._stop_reason(ledger, deadline)) is None:
-            self._share_cores(ledger)
+            self._share_cores(ledger, time.monotonic() - sent)
             for worker in self._workers.values():
                 worker.renew_pause()
             wait = min(TICK_SECONDS, max(0.0, deadline - time.monotonic()))
@@ -190,12 +191,14 @@ class Run:
         for worker in self._workers.values():
             worker.join(max(0.0, until - time.monotonic()))
 
-    def _share_cores(self, ledger: Ledger) -> None:
+    def _share_cores(self, ledger: Ledger, seconds: float) -> None:
+        """`seconds` is how long the workers have had their job."""
         share = Share(self._options.num_threads, True)
         if len(self._workers) == 2 and ledger.board.is_infeasible:
             share = Share(0, True)
-        elif len(self._workers) == len(self._compiling) == 2:
-            share = Share(self._options.num_threads, False)  # A schedule matters more than a bound.
+        elif len(self._workers) == 2 and SEARCH in self._compiling:
+            is_prover_compiling = PROVER in self._compiling
+            share = share_while_compiling(self._options.num_threads, is_prover_compiling, seconds)
         elif len(self._workers) == 2:
             share = share_cores(self._options.num_threads, self._is_proving, time.monotonic())
         if share != self._share:

@@ -10,6 +10,8 @@ SEARCH_CLOSURE = 0.05
 """Of the gap: the most that it is taken to gain by them."""
 TURN_SECONDS = 0.2
 """On a single core, the two take turns of this length."""
+HEAD_START_SECONDS = 2.0
+"""For a prover that is compiled while the search is not: enough to settle a small instance."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,11 @@ def worth_of_a_core(board: Board, num_threads: int, seconds: float) -> float:
     objective = board.best.objective
     gain = min(SEARCH_GAIN * abs(objective), SEARCH_CLOSURE * (objective - board.bound))
     return gain / seconds / max(1, num_threads - 1)
+
+
+def share_while_compiling(num_threads: int, is_prover_compiling: bool, seconds: float) -> Share:
+    """The search is not compiled yet, and a schedule matters more than a bound."""
+    return Share(num_threads, not is_prover_compiling and seconds < HEAD_START_SECONDS)
 
 
 def share_cores(num_threads: int, is_proving: bool, now: float) -> Share:

@@ -1,6 +1,14 @@
-from rte_maint import read_instance
-from rte_maint.auto.cores import Share, share_cores, worth_of_a_core
+from unittest.mock import Mock
+
+import pytest
+
+from rte_maint import Observer, read_instance
+from rte_maint.auto.cores import HEAD_START_SECONDS, Share, share_cores, worth_of_a_core
+from rte_maint.options import Options
+from rte_maint.solve import Run
 from rte_maint.state.board import Board
+from rte_maint.workers.job import PROVER, SEARCH
+from rte_maint.workers.messages import Compiling
 from tests.support import TINY
 
 
@@ -12,6 +20,27 @@ def test_the_search_has_every_core_that_the_prover_leaves():
 def test_one_core_is_never_used_twice():
     shares = {share_cores(1, True, tenths / 10) for tenths in range(20)}
     assert shares == {Share(1, False), Share(0, True)}
+
+
+@pytest.mark.parametrize(
+    ("compiling", "seconds", "is_paused"),
+    [
+        ([SEARCH, PROVER], 0, True),
+        ([SEARCH], 0, False),
+        ([SEARCH], HEAD_START_SECONDS, True),
+        ([PROVER], HEAD_START_SECONDS, False),
+    ],
+)
+def test_the_prover_waits_until_the_search_is_compiled(compiling, seconds, is_paused):
+    run, prover = Run(Options(threads=2), Observer(), 0.0), Mock()
+    run._workers, ledger = {SEARCH: Mock(), PROVER: prover}, Mock(board=Board(read_instance(TINY)))
+    for role in compiling:
+        run._handle(ledger, role, Compiling(True))
+    run._share_cores(ledger, seconds)
+    prover.set_paused.assert_called_with(is_paused)
+    run._handle(ledger, SEARCH, Compiling(False))
+    run._share_cores(ledger, seconds)
+    prover.set_paused.assert_called_with(False)
 
 
 def test_a_core_is_cheaper_in_a_long_run_on_many_cores_and_near_a_proof():
