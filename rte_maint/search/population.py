@@ -36,6 +36,11 @@ class Culling:
     """The share of the round that this takes."""
     most_replicas: int = 12
     """In a round. One with time for more gains more by selecting among them to the end."""
+    least_room: float = 0.5
+    """Of the sweeps that a replica should have. A shorter round is better spent on squads."""
+
+    def suits(self, num_replicas: int, room: float) -> bool:
+        return room >= self.least_room and 1 < num_replicas <= self.most_replicas
 
 
 class Population:

@@ -95,10 +95,11 @@ class _Team:
             if (costs := self._narrowed()) is not None:
                 return costs
             room = budget.left * (1 - reserve)
-            is_last = room < min((1 + given.round_growth / 2) * length, self._longest)
+            is_last = budget.left < min((1 + given.round_growth / 2) * length, self._longest)
             is_last &= board.best is not None
             length = min(room, math.inf if is_last else length, self._longest)
             repair_share = self._round(length)
+            is_last &= budget.left < length / 2  # Or else its reserve is enough for another.
             num_rounds += 1
             if breeding and board.best and num_rounds >= breeding.earlier_rounds:
                 if (costs := self._breed(breeding)) is not None:
@@ -183,7 +184,7 @@ class _Team:
         room = length / self.budget.sweep / tuning.replica_sweeps if self._board.best else 0
         per_thread = max(1, int(min(room, self._given.most_replicas // self._num_threads)))
         population.restart([self._completed(None) for _ in range(per_thread * self._num_threads)])
-        if culling and room >= 1 and 1 < len(population.replicas) <= culling.most_replicas:
+        if culling and culling.suits(len(population.replicas), room):
             population.run_culled(self._cooling.annealing, length, per_thread, culling)
         else:
             population.run(self._cooling.annealing, length, per_thread)

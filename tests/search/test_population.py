@@ -93,6 +93,14 @@ def test_only_the_best_replica_is_cooled_to_the_end(threads, monkeypatch):
     assert (cold[0], cold[1], cold[3]) == (0.5, 1, 1)
 
 
+@pytest.mark.parametrize(
+    ("num_replicas", "room", "suits"),
+    [(2, 0.5, True), (12, 6, True), (2, 0.4, False), (1, 1, False), (14, 7, False)],
+)
+def test_culling_needs_a_few_replicas_and_half_their_sweeps(num_replicas, room, suits):
+    assert Culling().suits(num_replicas, room) == suits
+
+
 @pytest.mark.parametrize(("sweeps", "is_alone"), [(1, True), (1e9, False)])
 def test_warm_threads_form_squads_only_without_time_for_a_replica_each(
     sweeps, is_alone, monkeypatch

@@ -14,7 +14,7 @@ from rte_maint.search.greedy import repair
 from rte_maint.search.parameters import SearchParameters
 from rte_maint.search.preparation import set_up
 from rte_maint.search.sweeps import run_sweeps
-from rte_maint.search.team import search
+from rte_maint.search.team import _Team, search
 from rte_maint.search.trial import move_to
 from rte_maint.search.watching import Watch
 from rte_maint.state.board import Board
@@ -156,6 +156,25 @@ def test_a_perfect_packing_is_found():
     }
     instance = load(document)
     assert (evaluate(instance, searched(instance, 300_000).best.starts).usage == 2).all()
+
+
+@pytest.mark.parametrize("first_repair_share", [0.0, 0.5])
+@pytest.mark.parametrize(("iterations", "longest"), [(5_000, 0.4), (10_000, 0.8), (40_000, 0.8)])
+def test_rounds_fill_the_run_even_after_an_early_repair(
+    iterations, longest, first_repair_share, monkeypatch
+):
+    lengths, run_round = [], _Team._round
+
+    def noting(team, length):
+        run_round(team, length)
+        lengths.append(length)
+        return first_repair_share if len(lengths) == 1 else 0.0
+
+    monkeypatch.setattr(_Team, "_round", noting)
+    options = Options(threads=1, iterations=iterations)
+    search(Board(load(tiny_document())), options, None, SearchParameters(most_for_breeding=0))
+    assert sum(lengths) > 0.9 * iterations
+    assert max(lengths) > longest * iterations
 
 
 class Expiring(Board):
