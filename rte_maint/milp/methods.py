@@ -20,6 +20,8 @@ LICENCE_ADVICE = (
 LARGE_CELLS = 20_000
 LARGE_RISK_VALUES = 500_000
 """From either size on, the open solvers spend most of a short run on their root node."""
+MANY_SCENARIO_ROWS = 5_000
+"""From this many on, a solver may spend 20 s without a schedule, however small the rest is."""
 RECIPES = {
     "full": Recipe(is_full=True),
     "full+sep": Recipe(is_full=True, cuts="box"),
@@ -54,19 +56,30 @@ def _is_large(instance: Instance, allowed: Bools) -> bool:
     return bool(has_many_values or instance.option_duration[allowed].sum() >= LARGE_CELLS)
 
 
+def _has_many_scenario_rows(instance: Instance, recipe: Recipe, allowed: Bools) -> bool:
+    if not recipe.is_full or instance.alpha == 1:
+        return False
+    varies = np.array([len(lists) > 0 for lists in instance.varying_lists(allowed)])
+    return bool(varies @ instance.num_scenarios >= MANY_SCENARIO_ROWS)
+
+
 def solve_milp(
     board: Board, options: Options, recipe: Recipe, allowed: Bools, complete: Complete | None = None
 ) -> bool:
     """Solve over the allowed options, which must hold an optimal schedule if any is valid.
 
-    With `complete`, a large model on an open solver starts from a root node of our own.
+    With `complete`, an open solver starts from a root node of our own if the model is large or has
+    many scenario rows.
     Returns whether the instance is settled: proven infeasible, or solved to the gap asked for.
     """
     instance = board.instance
     is_large = complete is not None and _is_large(instance, allowed)
+    is_slow_to_start = is_large or (
+        complete is not None and _has_many_scenario_rows(instance, recipe, allowed)
+    )
 
     def solve_on(solver: str, reason: str) -> bool:
-        has_own_root = is_large and solver != "cplex"
+        has_own_root = is_slow_to_start and solver != "cplex"
         has_subsets = recipe.has_subsets and (not has_own_root or options.write_model is not None)
         require_memory(instance, allowed, has_scenario_rows=recipe.is_full, has_subsets=has_subsets)
         if has_own_root:

@@ -112,6 +112,22 @@ def test_the_solver_is_chosen_by_size(monkeypatch, limit):
         assert any(line.startswith("root:") for line in board.messages) == (solver == "highs")
 
 
+@pytest.mark.parametrize(
+    ("method", "solver", "has_root"),
+    [("full", "highs", True), ("full+sep", "scip", True), ("cgen", "scip", False)],
+)
+def test_many_scenario_rows_bring_the_root_and_keep_the_solver(
+    monkeypatch, method, solver, has_root
+):
+    monkeypatch.setattr("rte_maint.milp.backends.cplex.COMMUNITY_LIMIT", 5)
+    monkeypatch.setattr("rte_maint.milp.backends.cplex._is_community_edition", lambda: True)
+    for limit, expected in ((1000, False), (1, has_root)):
+        monkeypatch.setattr(methods, "MANY_SCENARIO_ROWS", limit)
+        board, is_settled = run(read_instance(TINY), method, solver="auto")
+        assert is_settled and board.statistics["solver"] == solver
+        assert any(line.startswith("root:") for line in board.messages) == expected
+
+
 def test_each_combination_of_terms_against_brute_force(all_large):
     for seed in range(len(COMBINATIONS)):
         case, method = random_case(seed), PAPER_METHODS[seed % len(PAPER_METHODS)]
