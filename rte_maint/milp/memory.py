@@ -4,7 +4,7 @@ import numpy as np
 
 from rte_maint.errors import InputError
 from rte_maint.host.memory import available_bytes
-from rte_maint.problem.instance import Bools, Instance
+from rte_maint.problem.instance import Bools, Instance, Ints
 
 BYTES_PER_NONZERO = 200
 """Our matrices, the modelling layer's objects, and the solver's own and presolved copies."""
@@ -18,13 +18,18 @@ class ModelTooLargeError(InputError):
     pass
 
 
+def count_lists(instance: Instance, allowed: Bools) -> Ints:
+    """(periods,) The risk lists that the model's quantile rows hold."""
+    return np.array(list(map(len, instance.varying_lists(allowed)))) * (instance.alpha < 1)
+
+
 def needed_bytes(
     instance: Instance, allowed: Bools, *, has_scenario_rows: bool, has_subsets: bool
 ) -> int:
     """About the peak of a solver's first minute. Its tree grows on from there."""
     cells = allowed[instance.cell_option]
     uses = np.count_nonzero(instance.loads, axis=1)[instance.cell_load[cells]].sum()
-    lists = np.array(list(map(len, instance.varying_lists(allowed)))) * (instance.alpha < 1)
+    lists = count_lists(instance, allowed)
     values = lists @ instance.num_scenarios
     nonzeros = uses + 2 * cells.sum() + has_scenario_rows * values + has_subsets * lists @ lists
     scenarios = has_scenario_rows * instance.num_scenarios[lists > 0].sum()

@@ -7,11 +7,11 @@ from rte_maint.milp.backends import backend_class
 from rte_maint.milp.backends.interface import Settings, UnavailableError
 from rte_maint.milp.formulation import Recipe
 from rte_maint.milp.linear import ModelBuilder
-from rte_maint.milp.memory import require_memory
+from rte_maint.milp.memory import count_lists, require_memory
 from rte_maint.milp.proof import Proof
 from rte_maint.milp.root import Complete
 from rte_maint.options import Options
-from rte_maint.problem.instance import Bools, Instance
+from rte_maint.problem.instance import Bools, Instance, Ints
 from rte_maint.state.board import Board
 
 LICENCE_ADVICE = (
@@ -50,17 +50,9 @@ def _with_advice(error: UnavailableError, solver: str) -> InputError:
     return InputError(f"{error}: {LICENCE_ADVICE}") if solver == "cplex" else error
 
 
-def _is_large(instance: Instance, allowed: Bools) -> bool:
-    counts = np.array([len(lists) for lists in instance.varying_lists(allowed)])
-    has_many_values = instance.alpha < 1 and counts @ instance.num_scenarios >= LARGE_RISK_VALUES
+def _is_large(instance: Instance, allowed: Bools, lists: Ints) -> bool:
+    has_many_values = lists @ instance.num_scenarios >= LARGE_RISK_VALUES
     return bool(has_many_values or instance.option_duration[allowed].sum() >= LARGE_CELLS)
-
-
-def _has_many_scenario_rows(instance: Instance, recipe: Recipe, allowed: Bools) -> bool:
-    if not recipe.is_full or instance.alpha == 1:
-        return False
-    varies = np.array([len(lists) > 0 for lists in instance.varying_lists(allowed)])
-    return bool(varies @ instance.num_scenarios >= MANY_SCENARIO_ROWS)
 
 
 def solve_milp(
@@ -73,13 +65,15 @@ def solve_milp(
     Returns whether the instance is settled: proven infeasible, or solved to the gap asked for.
     """
     instance = board.instance
-    is_large = complete is not None and _is_large(instance, allowed)
-    is_slow_to_start = is_large or (
-        complete is not None and _has_many_scenario_rows(instance, recipe, allowed)
-    )
+    is_large = has_many_rows = False
+    if complete is not None:
+        lists = count_lists(instance, allowed)
+        is_large = _is_large(instance, allowed, lists)
+        num_scenarios = int(instance.num_scenarios[lists > 0].sum())
+        has_many_rows = recipe.is_full and num_scenarios >= MANY_SCENARIO_ROWS
 
     def solve_on(solver: str, reason: str) -> bool:
-        has_own_root = is_slow_to_start and solver != "cplex"
+        has_own_root = (is_large or has_many_rows) and solver != "cplex"
         has_subsets = recipe.has_subsets and (not has_own_root or options.write_model is not None)
         require_memory(instance, allowed, has_scenario_rows=recipe.is_full, has_subsets=has_subsets)
         if has_own_root:

@@ -43,6 +43,12 @@ def root_alone(all_large, monkeypatch):
     monkeypatch.setattr(backend_class("highs"), "solve", lambda *_: gave_up)
 
 
+@pytest.fixture
+def cplex_refuses(monkeypatch):
+    monkeypatch.setattr("rte_maint.milp.backends.cplex.COMMUNITY_LIMIT", 5)
+    monkeypatch.setattr("rte_maint.milp.backends.cplex._is_community_edition", lambda: True)
+
+
 def run(instance, method="cgen+subs", solver="highs", pins=None, **options):
     board = Board(instance, seconds=1000, gap=0, allowed=allowed_options(instance, pins))
     return board, settle(board, Options(method=method, solver=solver, threads=1, **options), None)
@@ -101,9 +107,7 @@ def test_the_most_violated_deferred_subset_constraint_is_found(document):
 
 
 @pytest.mark.parametrize("limit", ["LARGE_CELLS", "LARGE_RISK_VALUES"])
-def test_the_solver_is_chosen_by_size(monkeypatch, limit):
-    monkeypatch.setattr("rte_maint.milp.backends.cplex.COMMUNITY_LIMIT", 5)
-    monkeypatch.setattr("rte_maint.milp.backends.cplex._is_community_edition", lambda: True)
+def test_the_solver_is_chosen_by_size(cplex_refuses, monkeypatch, limit):
     instance = read_instance(TINY)
     for size, solver in ((1000, "scip"), (1, "highs")):
         monkeypatch.setattr(methods, limit, size)
@@ -117,10 +121,8 @@ def test_the_solver_is_chosen_by_size(monkeypatch, limit):
     [("full", "highs", True), ("full+sep", "scip", True), ("cgen", "scip", False)],
 )
 def test_many_scenario_rows_bring_the_root_and_keep_the_solver(
-    monkeypatch, method, solver, has_root
+    cplex_refuses, monkeypatch, method, solver, has_root
 ):
-    monkeypatch.setattr("rte_maint.milp.backends.cplex.COMMUNITY_LIMIT", 5)
-    monkeypatch.setattr("rte_maint.milp.backends.cplex._is_community_edition", lambda: True)
     for limit, expected in ((1000, False), (1, has_root)):
         monkeypatch.setattr(methods, "MANY_SCENARIO_ROWS", limit)
         board, is_settled = run(read_instance(TINY), method, solver="auto")
