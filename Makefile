@@ -7,18 +7,22 @@ INSTANCE ?= instances/example.json
 TIME ?= 60
 SEEDS ?= 1,2,3
 LIKENESSES := like-B01 like-B02 like-B03 like-B04 like-B07 like-B14 like-X04 like-X12 like-C15
+GRIDS := grid-B02 grid-B03 grid-X12
+FAMILIES := $(GRIDS) weather-B02 weather-B03 regions-B07 regions-B03 phases-B07 cascades-B07
 GRAFTS := like-A04 like-A05 like-A14
 STRESS := wide shared scattered crowded floors daily long tight
 REAL ?= instances/A
-NAMES ?= $(LIKENESSES) $(if $(wildcard $(REAL)/A_08.json),$(GRAFTS))
+NAMES ?= $(LIKENESSES) $(FAMILIES) $(if $(wildcard $(REAL)/A_08.json),$(GRAFTS))
 INSTANCES ?= instances $(wildcard instances/[ABC])
 SETS ?= A B C X
 PLOTTED ?= like-B02 like-B03 like-X12
+OLD ?=
+NEW ?=
 RESULTS ?= results
 SYNTHETIC := instances/synthetic
 BATCH := VENV=$(VENV) scripts/batch.sh $(TIME)
 
-.PHONY: run test lint benchmark stress benchmark-reading plot tables instances compiled
+.PHONY: run test lint benchmark compare stress benchmark-reading plot tables instances compiled
 .DELETE_ON_ERROR:
 
 run: $(VENV)/.installed
@@ -35,6 +39,9 @@ lint: $(VENV)/.developing node_modules/.installed
 
 benchmark: $(NAMES:%=$(SYNTHETIC)/%.json) compiled
 	SEEDS=$(SEEDS) $(BATCH) $(RESULTS)/benchmark-$(TIME) $(filter %.json,$^) --best-known scripts/reference.csv
+
+compare: $(NAMES:%=$(SYNTHETIC)/%.json) $(VENV)/.installed
+	$(BIN)/python scripts/compare.py -t $(TIME) --seeds $(SEEDS) -- "$(OLD)" "$(NEW)" $(filter %.json,$^)
 
 stress:
 	$(MAKE) benchmark NAMES="$(STRESS)" RESULTS=$(RESULTS)/stress
@@ -58,6 +65,11 @@ instances: $(VENV)/.installed
 $(LIKENESSES:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
 	$(BIN)/python scripts/likeness.py $(SYNTHETIC) $*
 
+$(GRIDS:%=$(SYNTHETIC)/%.json): | $(VENV)/.grid
+
+$(FAMILIES:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
+	$(BIN)/python scripts/families.py $(SYNTHETIC) $*
+
 $(GRAFTS:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
 	$(BIN)/python scripts/graft.py $(SYNTHETIC) $* --real $(REAL)
 
@@ -71,6 +83,10 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.developing: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+$(VENV)/.grid: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable '.[grid]'
 	touch $@
 
 # The linters of the page's scripts and styles. They need Node.js 20.19, 22.13 or 24 and later.

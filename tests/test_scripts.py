@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import py7zr
+import pytest
 
 from tests.support import EXAMPLE, ROOT, TINY, save
 
@@ -29,6 +30,34 @@ def test_a_likeness_has_the_bytes_of_the_reference_figures(tmp_path):
     script("likeness.py", tmp_path, "like-B02")
     assert digest_of(tmp_path / "like-B02.json").startswith("ce56d06577ec9c6a")
     assert script("likeness.py", tmp_path, "like-B99", check=False).returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "digest"), [("weather-B02", "210f8113264e1a43"), ("grid-B02", "fed3f0ce37fc183e")]
+)
+def test_a_family_member_has_the_bytes_of_the_reference_figures(tmp_path, name, digest):
+    if name.startswith("grid"):
+        pytest.importorskip("pandapower", reason="the grid family needs the extra named grid")
+    script("families.py", tmp_path, name)
+    assert digest_of(tmp_path / f"{name}.json").startswith(digest)
+    assert script("families.py", tmp_path, "hail-B02", check=False).returncode == 2
+
+
+def test_a_comparison_pairs_its_runs_by_seed():
+    options = "--method=search --threads=1 --iterations="
+    sides = f"{options}1000", f"{ROOT} {options}1000"
+    arguments = "--seeds", "1,2", "-t", "999", "--no-precompile"
+    same = script("compare.py", *arguments, "--", *sides, EXAMPLE).stdout
+    assert same.endswith("all             +0.000% ± 0.000  (2 of 2 pairs)\n")
+
+
+@pytest.mark.parametrize(
+    ("side", "words"),
+    [("NO_SUCH=1", "no module"), ("ROUND_GROWTH=4", "search/plan.py"), ("docs", "not a checkout")],
+)
+def test_a_comparison_names_a_side_that_it_cannot_set_up(side, words):
+    failed = script("compare.py", "", side, TINY, check=False)
+    assert failed.returncode == 2 and words in failed.stderr
 
 
 def test_a_graft_has_the_bytes_of_the_reference_figures(tmp_path, real_data):
