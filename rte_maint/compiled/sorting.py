@@ -14,9 +14,8 @@ from rte_maint.compiled.lanes import LANES, intrinsic
 
 WIDTH = 2 * LANES
 GROUP = 8
-"""Two groups fill half of AVX-512's registers."""
+"""Two groups fill half of AVX-512's registers, or those of AVX2 with half of their lanes."""
 FACTOR_ONE = 1 << 16
-_ROW, _WIDE_ROW = (ir.VectorType(ir.IntType(bits), WIDTH) for bits in (16, 32))
 
 
 def comparisons(count: int, first_size: int = 1) -> Iterator[tuple[int, int]]:
@@ -49,17 +48,28 @@ def _through_network(builder: Any, rows: list[Any], first_size: int) -> list[Any
     return rows
 
 
-def _rows_at(builder: Any, pointer: Any, index: Any) -> list[Any]:
-    """The addresses of a group's rows."""
-    first = builder.bitcast(builder.gep(pointer, [index]), _ROW.as_pointer())
-    return [builder.gep(first, [index.type(number)]) for number in range(GROUP)]
+def _parts(context: Any) -> range:
+    """The first lanes of the parts of a row that go through a network one after the other.
+
+    Without AVX-512, whole rows would not fit in the registers.
+    """
+    features = context.codegen().magic_tuple()[2]
+    return range(0, WIDTH, WIDTH if "+avx512bw" in features else LANES)
+
+
+def _rows_at(builder: Any, pointer: Any, index: Any, lane: int, size: int) -> list[Any]:
+    """The addresses of `size` lanes of a group's rows."""
+    kind, first = ir.VectorType(ir.IntType(16), size).as_pointer(), builder.gep(pointer, [index])
+    places = range(lane, GROUP * WIDTH, WIDTH)
+    return [builder.bitcast(builder.gep(first, [index.type(place)]), kind) for place in places]
 
 
 def _scaled(builder: Any, address: Any, factors: Any) -> Any:
     """The upper half of each product."""
-    row = builder.sext(builder.load(address, align=2), _WIDE_ROW)
-    products = builder.mul(row, builder.sext(factors, _WIDE_ROW))
-    return builder.trunc(builder.lshr(products, _WIDE_ROW([16] * WIDTH)), _ROW)
+    wide = ir.VectorType(ir.IntType(32), factors.type.count)
+    row = builder.sext(builder.load(address, align=2), wide)
+    products = builder.mul(row, builder.sext(factors, wide))
+    return builder.trunc(builder.lshr(products, wide([16] * wide.count)), factors.type)
 
 
 @intrinsic
@@ -74,17 +84,23 @@ def sort_sums(
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pointer, bases, first, others, offset, multipliers, number = values
-        pair_rows = _rows_at(builder, multipliers, builder.mul(number, number.type(2 * WIDTH)))
-        key_factors, term_factors = (builder.load(row, align=2) for row in pair_rows[:2])
-        rows = [
-            builder.add(_scaled(builder, key, key_factors), _scaled(builder, term, term_factors))
-            for key, term in zip(
-                _rows_at(builder, bases, first), _rows_at(builder, others, offset), strict=True
+        sources = (
+            (pointer, first),
+            (bases, first),
+            (others, offset),
+            (multipliers, builder.mul(number, number.type(2 * WIDTH))),
+        )
+        for lane in (parts := _parts(context)):
+            places, key_rows, term_rows, pair_rows = (
+                _rows_at(builder, *source, lane, parts.step) for source in sources
             )
-        ]
-        places = _rows_at(builder, pointer, first)
-        for row, place in zip(_through_network(builder, rows, 1), places, strict=True):
-            builder.store(row, place, align=2)
+            key_factor, term_factor = (builder.load(row, align=2) for row in pair_rows[:2])
+            rows = [
+                builder.add(_scaled(builder, key, key_factor), _scaled(builder, term, term_factor))
+                for key, term in zip(key_rows, term_rows, strict=True)
+            ]
+            for row, place in zip(_through_network(builder, rows, 1), places, strict=True):
+                builder.store(row, place, align=2)
 
     return types.void(target, keys, types.int64, terms, types.int64, factors, types.int64), generate
 
@@ -94,9 +110,14 @@ def merge_groups(_: Any, pointer: Any, upper: Any, lower: Any) -> Any:
     """Of the sorted groups at these two indices, the first gets the larger half."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        places = [place for index in values[1:] for place in _rows_at(builder, values[0], index)]
-        rows = _through_network(builder, [builder.load(one, align=2) for one in places], GROUP)
-        for row, place in zip(rows, places, strict=True):
-            builder.store(row, place, align=2)
+        for lane in (parts := _parts(context)):
+            places = [
+                place
+                for index in values[1:]
+                for place in _rows_at(builder, values[0], index, lane, parts.step)
+            ]
+            rows = [builder.load(place, align=2) for place in places]
+            for row, place in zip(_through_network(builder, rows, GROUP), places, strict=True):
+                builder.store(row, place, align=2)
 
     return types.void(pointer, types.int64, types.int64), generate
