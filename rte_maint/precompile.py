@@ -14,7 +14,7 @@ from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.formats.instance_file import SCANNER_BYTES, parse_instance
 from rte_maint.formats.source import Source
 from rte_maint.quantile.box import separate_box
-from rte_maint.search.annealer import load_kernels
+from rte_maint.search.annealing.annealer import load_kernels
 
 _RISK = {period: {"1": [0, 0, 8, 9, 9]} for period in "12"}
 _SAMPLE = {

@@ -37,6 +37,7 @@ from rte_maint.workers.messages import (
     Schedule,
     SearchThreads,
     Statistic,
+    Stop,
 )
 
 TICK_SECONDS = 0.05
@@ -46,6 +47,8 @@ REPORTING_SECONDS = 0.1
 """Workers aim to finish this much earlier still."""
 EARLY_SECONDS = 0.05
 """Solvers keep their own clocks, so one that ends this close to its limit has run out of time."""
+COOLING_SECONDS = 0.25
+"""What an interrupted search has to finish its round."""
 EXIT_SECONDS = 0.5
 COMPILING = {
     SEARCH: "compiling: the search's kernels, which later runs take from a cache",
@@ -145,8 +148,9 @@ class Run:
             with suppress(queue.Empty):
                 self._handle(ledger, *self._inbox.get(timeout=wait))
             self._observer.on_progress(ledger.progress())
-        for _ in range(self._inbox.qsize()):
-            self._handle(ledger, *self._inbox.get())
+        self._handle_all(ledger)
+        if reason == "interrupted":
+            self._let_search_cool(ledger)
         return ledger.result(warm_start, reason)
 
     def empty_result(self) -> Result:
@@ -172,6 +176,28 @@ class Run:
         if self._is_over or is_idle or not self._workers:
             return self._last_ending
         return "time_limit" if time.monotonic() >= deadline else None
+
+    def _let_search_cool(self, ledger: Ledger) -> None:
+        """A round is of use only at its end, so the search gets all cores to reach that now."""
+        is_annealing = SEARCH in self._workers and "moves" in ledger.board.statistics
+        if not is_annealing or self._options.iterations is not None:
+            return
+        if PROVER in self._workers:
+            self._workers[PROVER].kill()
+        until = min(time.monotonic() + COOLING_SECONDS, self._workers_deadline)
+        self._workers[SEARCH].send(SearchThreads(self._options.num_threads))
+        self._workers[SEARCH].send(Stop(until))
+        while (
+            SEARCH in self._workers and (wait := until + REPORTING_SECONDS - time.monotonic()) > 0
+        ):
+            with suppress(queue.Empty):
+                role, message = self._inbox.get(timeout=wait)
+                if role == SEARCH:
+                    self._handle(ledger, role, message)
+
+    def _handle_all(self, ledger: Ledger) -> None:
+        for _ in range(self._inbox.qsize()):
+            self._handle(ledger, *self._inbox.get())
 
     def _keep_only_prover(self) -> None:
         """There is nothing to search, and under any method the prover says why."""

@@ -20,7 +20,7 @@ from rte_maint.milp.methods import RECIPES, solve_milp
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.search.greedy import complete
-from rte_maint.search.team import search
+from rte_maint.search.plan import search
 from rte_maint.state.board import Board
 from tests import extremes
 from tests.support import load

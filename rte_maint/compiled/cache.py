@@ -94,14 +94,18 @@ def _frozen_inputs(function: Any, seen: set[Any]) -> Iterator[object]:
 
 
 def _package_of(function: Any) -> Path:
-    return Path(inspect.getfile(function)).absolute().parent
+    """Its folder. A sub-folder counts as part of its layer: `search/kernels` gives `search`."""
+    folder = Path(inspect.getfile(function)).absolute().parent
+    while all((above / "__init__.py").exists() for above in (folder.parent, folder.parent.parent)):
+        folder = folder.parent
+    return folder
 
 
 @functools.cache
 def _source_digest(package: Path) -> str:
     """Kernels use their own package and this one. An editor's hidden files are no source."""
     paths = (
-        path for one in (Path(__file__).parent, package) for path in sorted(one.glob("[!.]*.py"))
+        path for one in (Path(__file__).parent, package) for path in sorted(one.rglob("[!.]*.py"))
     )
     return _key(*((path.name, hashlib.sha256(path.read_bytes()).digest()) for path in paths))
 

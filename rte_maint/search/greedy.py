@@ -6,14 +6,17 @@ import numpy as np
 
 from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints
 from rte_maint.problem.pinning import without_self_exclusions
-from rte_maint.search.workloads import exact_workloads
+from rte_maint.search.layout.workloads import exact_workloads
 from rte_maint.state.board import Board
 
 STEPS_PER_OFFER = 200
+"""An invalid schedule is offered this often, as it may be the closest."""
 MOST_STEPS_PER_OPTION = 20
+"""After which it gives up, as there may be no valid schedule."""
 TIE_BREAK = 1e-3
+"""The weight of the cost, which only decides between equal violations."""
 MOVE_PRICE = 0.05
-"""Less than any violation, so that an intervention leaves the baseline only to mend one."""
+"""Less than any violation, so that an intervention leaves the baseline only to remove one."""
 
 
 def repair(board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]) -> None:
@@ -101,7 +104,7 @@ class _Plan:
         return int(np.where(self._allowed[options], totals, np.inf).argmin())
 
     def blame(self) -> Ints:
-        """Raise the weights of violated constraints. Returns who could mend one."""
+        """Raise the weights of violated constraints. Returns who could remove one."""
         is_violated = self._violations(self._usage, slice(None)) > 0
         first, second = self._running[self._pairs.T]
         is_clashing = (first & second & self._pair_periods).any(axis=1)

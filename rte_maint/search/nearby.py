@@ -6,99 +6,114 @@ radius of the baseline.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-import numpy as np
+from rte_maint.problem.instance import Instance, Ints
+from rte_maint.problem.pinning import starting_schedule
+from rte_maint.search.annealing.annealer import Replica
+from rte_maint.search.annealing.cooling import Cooling
+from rte_maint.search.annealing.population import Population
+from rte_maint.search.annealing.temperatures import guess_range
+from rte_maint.search.annealing.tether import TetheredAnnealer
+from rte_maint.search.annealing.tuning import TUNINGS
+from rte_maint.search.layout.pricings import Layout, Pricing
+from rte_maint.search.layout.watching import Watch
+from rte_maint.search.rounds import PILOT_SWEEPS
+from rte_maint.search.setting import Setting
 
-from rte_maint.problem.instance import Ints
-from rte_maint.search.annealer import Replica
-from rte_maint.search.budget import Budget
-from rte_maint.search.cooling import Cooling
-from rte_maint.search.population import Population
-from rte_maint.search.tether import TetheredAnnealer
-from rte_maint.state.board import Board
+SHEDDING_PULL = 100.0
+"""Times the top temperature, so that costs hardly count."""
+SHEDDING_RATIOS = 1.0, 5.0
+"""Pull over temperature, first and last, beyond the log of the number of starts. Below that log,
+chance alone takes interventions from the baseline."""
+TRADING_PULL = 10.0
+"""Times the top temperature: the pull with which trading first begins."""
+FIRST_WEIGHT = 3.0
+"""In pulls, so that a round first repairs its schedule."""
+LEAST_RADIUS = 4
+"""Under a price, the radius is this many moves more than twice those of the best schedule."""
+ROUND_GROWTH = 1.5
+"""Rounds grow slowly, as each goes on from the best schedule."""
+LONGEST_SHARE = 0.25
+"""Of what is left, for one round."""
 
 
-@dataclass(frozen=True)
-class NearbyParameters:
-    shedding_pull: float = 100.0
-    """Times the top temperature, so that costs hardly count."""
-    shedding_ratios: tuple[float, float] = (1.0, 5.0)
-    """Pull over temperature, first and last, beyond the log of the number of starts. Below that
-    log, chance alone takes interventions from the baseline."""
-    trading_pull: float = 10.0
-    """Times the top temperature: the pull with which trading first begins."""
-    first_weight: float = 3.0
-    """In pulls, so that a round first mends its schedule."""
-    radius_growth: float = 2.0
-    least_radius: int = 4
-    round_growth: float = 1.5
-    longest_share: float = 0.25
-    """Of what is left, for one round."""
+def is_tethered(instance: Instance) -> bool:
+    terms = instance.terms
+    is_limited = terms.max_moves is not None and terms.max_moves < instance.num_interventions
+    return is_limited or terms.fewest_moves or terms.move_cost > 0
 
 
 class Nearby:
-    def __init__(
-        self,
-        board: Board,
-        budget: Budget,
-        population: Population,
-        annealers: Sequence[TetheredAnnealer],
-        cooling: Cooling,
-        rng: np.random.Generator,
-    ) -> None:
-        self._board, self._budget, self._population = board, budget, population
-        self._annealers, self._cooling, self._rng = annealers, cooling, rng
-        self._given = NearbyParameters()
-        self._price = board.instance.terms.move_cost * board.instance.num_periods
-        self._strongest = self._given.shedding_pull * cooling.top
-        self._entropy = math.log(board.allowed.sum())
-        self._pull = self._given.trading_pull * cooling.top
+    """Holds the tethered population, and the pull that it has learnt."""
+
+    def __init__(self, setting: Setting, watch: Watch) -> None:
+        self._setting, self._board, self._watch = setting, setting.board, watch
+        temperatures, tuning = guess_range(setting.spreads), TUNINGS[Pricing.HINTED]
+        self._cooling = cooling = Cooling(temperatures, tuning, 0, 0)
+        self._price = self._board.instance.terms.move_cost * self._board.instance.num_periods
+        self._strongest = SHEDDING_PULL * cooling.top
+        self._entropy = math.log(self._board.allowed.sum())
+        self._pull = TRADING_PULL * cooling.top
         """With which trading last ended."""
-        for annealer in annealers:
-            annealer.strongest_pull = self._strongest
+        self._lay_out()
 
-    def run_rounds(self, origin: Ints, length: float) -> None:
-        """One of each kind that can help. `origin` is the baseline, made complete."""
-        board = self._board
-        if board.best is None or board.seeks_fewer_moves or self._price > self._cooling.hot:
-            self._shed(
-                board.best.starts if board.best and self._rng.integers(2) else origin, length
-            )
-        self._trade(board.best.starts if board.best else origin, length)
+    def rounds(self, warm_start: Ints | None) -> Iterator[None]:
+        """Yields before each turn, which has a round of each kind that can help."""
+        setting, board, budget = self._setting, self._board, self._setting.budget
+        baseline = starting_schedule(board.instance, None, None)
+        origin = baseline if warm_start is None else warm_start
+        length = shortest = PILOT_SWEEPS * self._annealers[0].guessed_sweep
+        while budget.is_open:
+            yield
+            if board.best and not board.seeks_fewer_moves and self._watch.widen(board.best):
+                del self._population, self._annealers  # Their tables are as large as the next.
+                self._lay_out()
+            starts, length = setting.completed(origin), min(length, setting.longest)
+            if board.best is None or board.seeks_fewer_moves or self._price > self._cooling.hot:
+                best = board.best
+                self._shed(best.starts if best and setting.rng.integers(2) else starts, length)
+            self._trade(board.best.starts if board.best else starts, length)
+            length = max(shortest, min(ROUND_GROWTH * length, LONGEST_SHARE * budget.left))
+            origin = baseline
 
-    def next_length(self, length: float, shortest: float) -> float:
-        longest = self._given.longest_share * self._budget.left
-        return max(shortest, min(self._given.round_growth * length, longest))
+    def _lay_out(self) -> None:
+        setting = self._setting
+        layout = Layout.of(Pricing.HINTED, setting.costs, setting.sizes, self._watch)
+        self._annealers = [
+            TetheredAnnealer(setting.costs, layout, setting.spreads, setting.budget, rng)
+            for rng in setting.rng.spawn(setting.num_threads)
+        ]
+        self._population = Population(
+            self._board, setting.budget, self._annealers, setting.executor, setting.rng
+        )
 
     def _shed(self, starts: Ints, length: float) -> None:
         total = self._price + self._strongest
-        first, last = (total / (self._entropy + ratio) for ratio in self._given.shedding_ratios)
+        first, last = (total / (self._entropy + ratio) for ratio in SHEDDING_RATIOS)
         self._begin(starts, self._strongest, None)
-        self._population.run(self._cooling.between(first, last), min(length, self._budget.left))
+        self._population.run(self._cooling.between(first, last), length)
 
     def _trade(self, starts: Ints, length: float) -> None:
         cooling = self._cooling
-        first = cooling.cold * (cooling.hot / cooling.cold) ** self._rng.random()
+        first = cooling.cold * (cooling.hot / cooling.cold) ** self._setting.rng.random()
         self._begin(starts, self._pull + self._entropy * first, self._radius())
-        self._population.run(cooling.between(first), min(length, self._budget.left))
+        self._population.run(cooling.between(first), length)
         self._pull = self._population.replicas[0].pull
 
     def _begin(self, starts: Ints, pull: float, radius: int | None) -> None:
         for annealer in self._annealers:
-            annealer.radius = radius
-        weight = self._given.first_weight * (self._price + pull)
-        self._population.forget_best()
-        self._population.replicas = [Replica(starts, weight, weight, pull=pull)]
+            annealer.radius, annealer.strongest_pull = radius, self._strongest
+        weight = FIRST_WEIGHT * (self._price + pull)
+        self._population.restart([Replica(starts, weight, weight, pull=pull)])
 
     def _radius(self) -> int:
         """Under a price, it leaves room for more moves than the best schedule has."""
-        instance, best, given = self._board.instance, self._board.best, self._given
+        instance, best = self._board.instance, self._board.best
         terms = instance.terms
         limit = instance.num_interventions if terms.max_moves is None else terms.max_moves
         if best and terms.fewest_moves:
             return best.num_moves
         if best and terms.move_cost:
-            return min(limit, int(given.radius_growth * best.num_moves) + given.least_radius)
+            return min(limit, 2 * best.num_moves + LEAST_RADIUS)
         return limit

@@ -69,6 +69,8 @@ class Board:
         self.messages: list[str] = []
         self.num_search_threads = math.inf
         """Search threads beyond this many should rest."""
+        self.is_stopping = False
+        """Whether the deadline has been brought forward."""
         self._deadline = time.monotonic() + seconds
         self._lock = threading.Lock()
 
@@ -104,6 +106,10 @@ class Board:
     def is_finished(self) -> bool:
         """Whether the time is up or nothing is left to prove."""
         return self.seconds_left == 0 or self.gap <= self.target_gap or self.is_infeasible
+
+    def stop_by(self, deadline: float) -> None:
+        """Bring the deadline forward, on the monotonic clock."""
+        self._deadline, self.is_stopping = min(self._deadline, deadline), True
 
     def would_improve(self, num_moves: int, objective: float) -> bool:
         """Whether a valid schedule with these figures beats the best one."""

@@ -73,6 +73,6 @@ def help_compile() -> None:
 
 
 def _load_kernels(back_from: float | None) -> None:
-    from rte_maint.search.annealer import load_kernels
+    from rte_maint.search.annealing.annealer import load_kernels
 
     load_kernels(back_from)

@@ -33,7 +33,7 @@ def search_remedy(
     board: Board, pinned: Bools, seconds: float, iterations: int | None = None
 ) -> Remedy | None:
     """From the nearest that a search without the move limit comes to a valid schedule."""
-    from rte_maint.search.team import search
+    from rte_maint.search.plan import search
 
     terms = board.instance.terms
     instance = board.instance.with_terms(max_moves=None, fewest_moves=terms.max_moves is not None)

@@ -46,6 +46,13 @@ class SearchThreads:
 
 
 @dataclass(frozen=True)
+class Stop:
+    """To the search, when the run is interrupted: finish cooling by then."""
+
+    deadline: float
+
+
+@dataclass(frozen=True)
 class CoreClaim:
     """From the prover: whether it works or rests."""
 

@@ -18,6 +18,7 @@ from rte_maint.workers.messages import (
     Schedule,
     SearchThreads,
     Statistic,
+    Stop,
 )
 
 
@@ -79,6 +80,8 @@ def _listen(channel: Channel, board: Board) -> None:
                     Board.prove_moves(board, count)
                 case SearchThreads(count):
                     board.num_search_threads = count
+                case Stop(deadline):
+                    board.stop_by(deadline)
     except Exception:
         traceback.print_exc()
     finally:

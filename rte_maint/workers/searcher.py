@@ -18,7 +18,7 @@ def serve(channel: Channel) -> bool:
         repair(board, job.warm_start, job.options.seed, lambda: not loading.is_compiling)
     loading.wait()
 
-    from rte_maint.search.team import search
+    from rte_maint.search.plan import search
 
     search(board, job.options, job.warm_start)
     return False

@@ -77,6 +77,18 @@ def test_an_edit_recompiles_the_kernels_that_it_touches_and_no_other(toy):
     assert toy.run() == "2 1 21 0"
 
 
+def test_an_edit_in_another_sub_folder_of_the_layer_recompiles(toy):
+    for folder in ("top", "top/layer", "top/layer/kernels", "top/layer/tables"):
+        toy.write(f"{folder}/__init__.py", "")
+    toy.write(
+        "top/layer/kernels/reader.py",
+        f"{HEADER}from top.layer.tables.rows import inner\n@hot_kernel\ndef read(): return inner()",
+    )
+    for value in "12":
+        toy.write("top/layer/tables/rows.py", f"{HEADER}@inlined\ndef inner(): return {value}\n")
+        assert toy.run("from top.layer.kernels.reader import read; print(read())") == value
+
+
 def test_loading_imports_nothing_that_only_compiling_needs(toy):
     imports = PROGRAM + "import sys; print('numba.np.linalg' in sys.modules)"
     assert toy.run(imports) == "1 0 11 0\nTrue"
@@ -172,7 +184,7 @@ def test_a_copy_of_the_package_compiles_nothing_into_itself(toy):
     ignored = shutil.ignore_patterns("__pycache__")
     package = shutil.copytree(ROOT / "rte_maint", toy.folder / "rte_maint", ignore=ignored)
     before = set(package.rglob("*"))
-    assert toy.run("import rte_maint.search.annealer as it; print(it.__file__)").startswith(
-        str(package)
-    )
+    assert toy.run(
+        "import rte_maint.search.annealing.annealer as it; print(it.__file__)"
+    ).startswith(str(package))
     assert set(package.rglob("*")) == before

@@ -1,18 +1,45 @@
 """Helpers that the search's tests share."""
 
 import numpy as np
+import pytest
 
+from rte_maint.options import Options
 from rte_maint.problem.narrowing import Costs
-from rte_maint.search.preparation import set_up
-from rte_maint.search.watching import Watch
+from rte_maint.search.annealing.annealer import Annealer
+from rte_maint.search.annealing.budget import Budget
+from rte_maint.search.layout.pricings import Layout, Pricing
+from rte_maint.search.layout.spreads import ListSizes, Spreads
+from rte_maint.search.layout.watching import Watch
+from rte_maint.search.plan import search
+from rte_maint.state.board import Board
+
+both_pricings = pytest.mark.parametrize("pricing", Pricing)
 
 
-def prepared(instance, is_smoothed=None, watches_all=False):
+def searched(instance, iterations=20_000, warm_start=None, allowed=None, pricing=None, **options):
+    board = Board(instance, allowed=allowed)
+    options = Options(**{"threads": 1, "iterations": iterations, **options})
+    search(board, options, warm_start, pricing)
+    return board
+
+
+def measured(instance):
+    """Its costs, the sizes of its lists, and its scenarios, with every start allowed."""
     allowed = instance.option_start >= 0
-    watch = Watch(instance, allowed)
-    if watches_all:
-        watch.num_stormy = instance.num_scenarios
-    return set_up(Costs.of(instance, allowed), watch, [np.random.default_rng(0)], is_smoothed)
+    costs = Costs.of(instance, allowed)
+    return costs, ListSizes.of(costs), Watch(instance, allowed)
+
+
+def state_of(instance, pricing=Pricing.SMOOTHED):
+    """For the kernels. It follows all scenarios, and its band has no end."""
+    costs, sizes, watch = measured(instance)
+    watch.num_stormy = watch.counts = instance.num_scenarios
+    layout, spreads = Layout.of(pricing, costs, sizes, watch), Spreads.of(costs, sizes)
+    budget = Budget(Board(instance), 1)
+    state = Annealer(instance, layout, spreads, budget, np.random.default_rng(0)).state
+    if pricing is Pricing.SMOOTHED:
+        state.smoothed.band = 1e20
+    return state
 
 
 def stormy(count, periods, length, scenarios=40, peak=100.0):

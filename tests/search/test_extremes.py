@@ -7,7 +7,7 @@ import pytest
 
 from rte_maint.options import Options
 from rte_maint.search.greedy import repair
-from rte_maint.search.team import search
+from rte_maint.search.plan import search
 from rte_maint.state.board import Board
 from tests import extremes, oracle
 from tests.support import load

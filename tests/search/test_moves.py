@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from rte_maint.search.moves import MOST_EJECTED
-from rte_maint.search.sweeps import run_sweeps
-from rte_maint.search.trial import move_to
-from tests.search.support import prepared
+from rte_maint.search.kernels.moves import MOST_EJECTED
+from rte_maint.search.kernels.sweeps import run_sweeps
+from rte_maint.search.kernels.trial import move_to
+from tests.search.support import both_pricings, state_of
 from tests.support import load
 
 
@@ -26,11 +26,11 @@ def knot(size):
     return load(document), np.array(starts, dtype=np.int32)
 
 
-@pytest.mark.parametrize("is_smoothed", [False, True])
+@both_pricings
 @pytest.mark.parametrize("size", [2, 5, MOST_EJECTED, MOST_EJECTED + 1])
-def test_an_ejection_turns_a_whole_knot_of_exclusions(size, is_smoothed):
+def test_an_ejection_turns_a_whole_knot_of_exclusions(size, pricing):
     instance, starts = knot(size)
-    state = prepared(instance, is_smoothed).annealers[0].state
+    state = state_of(instance, pricing)
     state.picks, state.num_picks = np.arange(size), size
     state.eject_share, state.recreate_share, state.swap_share = 1, 0, 0
     state.temperature = 1e-3

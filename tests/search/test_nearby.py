@@ -5,7 +5,7 @@ import pytest
 from rte_maint import evaluate, read_instance
 from rte_maint.options import Options
 from rte_maint.problem.pinning import starting_schedule
-from rte_maint.search.team import search
+from rte_maint.search.plan import search
 from rte_maint.state.board import Board
 from rte_maint.workers.diagnosis import search_remedy
 from tests.replanning import COMBINATIONS, random_case

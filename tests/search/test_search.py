@@ -7,28 +7,15 @@ from hypothesis import given, settings
 from rte_maint import evaluate, read_instance
 from rte_maint.compiled.jit import hot_kernel
 from rte_maint.compiled.selection import PADDING, kth_largest
-from rte_maint.options import Options
-from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.search.greedy import repair
-from rte_maint.search.parameters import SearchParameters
-from rte_maint.search.preparation import set_up
-from rte_maint.search.sweeps import run_sweeps
-from rte_maint.search.team import _Team, search
-from rte_maint.search.trial import move_to
-from rte_maint.search.watching import Watch
+from rte_maint.search.kernels.sweeps import run_sweeps
+from rte_maint.search.kernels.trial import move_to
+from rte_maint.search.layout.pricings import Pricing
 from rte_maint.state.board import Board
 from tests import oracle
+from tests.search.support import both_pricings, searched, state_of
 from tests.support import EXAMPLE, load, tiny_document
-
-
-def searched(
-    instance, iterations=20_000, warm_start=None, allowed=None, is_smoothed=None, **options
-):
-    board = Board(instance, allowed=allowed)
-    options = Options(**{"threads": 1, "iterations": iterations, **options})
-    search(board, options, warm_start, SearchParameters(is_smoothed=is_smoothed))
-    return board
 
 
 @hot_kernel
@@ -46,21 +33,15 @@ def test_selection_from_any_guess(spread):
         assert select(row, rank, guess) == np.sort(values)[-rank]
 
 
-both_layouts = pytest.mark.parametrize("is_smoothed", [False, True])
-
-
-def rounding(instance, is_smoothed):
+def rounding(instance, pricing):
     """Smoothed entries have 16 bits."""
     largest = instance.risk_range.max(initial=0)
-    return 1e-6 + is_smoothed * instance.num_interventions * largest / 2**15
+    return 1e-6 + (pricing is Pricing.SMOOTHED) * instance.num_interventions * largest / 2**15
 
 
-def assert_tracks_the_oracle(document, is_smoothed):
+def assert_tracks_the_oracle(document, pricing):
     instance, rng = load(document), np.random.default_rng(0)
-    allowed = np.ones(instance.num_options, dtype=bool)
-    watch = Watch(instance, allowed)
-    watch.num_stormy = watch.counts = instance.num_scenarios
-    state = set_up(Costs.of(instance, allowed), watch, [rng], is_smoothed).annealers[0].state
+    state = state_of(instance, pricing)
     count = instance.num_interventions
     state.picks, state.num_picks = np.arange(count), count
     state.temperature, state.swap_share, state.ramp = 3.0, 0.3, 1.0
@@ -68,32 +49,32 @@ def assert_tracks_the_oracle(document, is_smoothed):
     for _ in range(20):
         run_sweeps(state, 2, 25, 1.1, 0.9, 1.0)
         objective, is_valid = oracle.score(document, state.start[:count].tolist())
-        error = rounding(instance, is_smoothed)
+        error = rounding(instance, pricing)
         assert state.cost / instance.num_periods == pytest.approx(objective, abs=error)
         assert (state.num_violations == 0) == is_valid
 
 
-@both_layouts
+@both_pricings
 @given(oracle.documents)
-def test_the_incremental_objective_equals_brute_force(is_smoothed, document):
-    assert_tracks_the_oracle(document, is_smoothed)
+def test_the_incremental_objective_equals_brute_force(pricing, document):
+    assert_tracks_the_oracle(document, pricing)
 
 
-@both_layouts
+@both_pricings
 @pytest.mark.parametrize("seed", range(6))
-def test_the_incremental_objective_across_several_vectors(seed, is_smoothed):
+def test_the_incremental_objective_across_several_vectors(seed, pricing):
     document = oracle.random_document(seed, interventions=35, periods=37, scenarios=40)
-    assert_tracks_the_oracle(document, is_smoothed)
+    assert_tracks_the_oracle(document, pricing)
 
 
-@both_layouts
+@both_pricings
 @settings(max_examples=50)
 @given(oracle.documents)
-def test_the_optimum_equals_brute_force(is_smoothed, document):
+def test_the_optimum_equals_brute_force(pricing, document):
     instance = load(document)
-    best = searched(instance, is_smoothed=is_smoothed).best
+    best = searched(instance, pricing=pricing).best
     assert (best.objective if best else math.inf) == pytest.approx(
-        oracle.optimum(document), abs=2 * rounding(instance, is_smoothed)
+        oracle.optimum(document), abs=2 * rounding(instance, pricing)
     )
 
 
@@ -105,14 +86,11 @@ def test_the_uncompiled_repair_finds_a_schedule_where_there_is_one(document):
     assert (board.best is not None) == (oracle.optimum(document) < math.inf)
 
 
-@both_layouts
+@both_pricings
 @pytest.mark.parametrize("threads", [1, 3])
-def test_an_iteration_budget_repeats_exactly(threads, is_smoothed):
+def test_an_iteration_budget_repeats_exactly(threads, pricing):
     instance = load(oracle.random_document(3, interventions=60, periods=30, scenarios=20))
-    boards = [
-        searched(instance, seed=seed, threads=threads, is_smoothed=is_smoothed)
-        for seed in (1, 1, 2)
-    ]
+    boards = [searched(instance, seed=seed, threads=threads, pricing=pricing) for seed in (1, 1, 2)]
     first, again, other = ((board.best or board.closest).starts.tolist() for board in boards)
     assert first == again != other
 
@@ -156,44 +134,3 @@ def test_a_perfect_packing_is_found():
     }
     instance = load(document)
     assert (evaluate(instance, searched(instance, 300_000).best.starts).usage == 2).all()
-
-
-@pytest.mark.parametrize("first_repair_share", [0.0, 0.5])
-@pytest.mark.parametrize(("iterations", "longest"), [(5_000, 0.4), (10_000, 0.8), (40_000, 0.8)])
-def test_rounds_fill_the_run_even_after_an_early_repair(
-    iterations, longest, first_repair_share, monkeypatch
-):
-    lengths, run_round = [], _Team._round
-
-    def noting(team, length):
-        run_round(team, length)
-        lengths.append(length)
-        return first_repair_share if len(lengths) == 1 else 0.0
-
-    monkeypatch.setattr(_Team, "_round", noting)
-    options = Options(threads=1, iterations=iterations)
-    search(Board(load(tiny_document())), options, None, SearchParameters(most_for_breeding=0))
-    assert sum(lengths) > 0.9 * iterations
-    assert max(lengths) > longest * iterations
-
-
-class Expiring(Board):
-    """Its time runs out between two looks at the clock."""
-
-    num_looks = 0
-
-    @property
-    def seconds_left(self):
-        self.num_looks -= 1
-        return 0.002 if self.num_looks >= 0 else 0.0
-
-
-@both_layouts
-def test_the_time_may_run_out_at_any_step(is_smoothed):
-    instance = load(tiny_document())
-    for num_looks in range(150):
-        board = Expiring(instance)
-        board.num_looks = num_looks
-        search(board, Options(threads=1), None, SearchParameters(is_smoothed=is_smoothed))
-        assert board.is_finished
-        assert board.best is None or not evaluate(instance, board.best.starts).violations

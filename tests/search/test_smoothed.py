@@ -1,51 +1,66 @@
+import itertools
+from collections import Counter
+
 import numpy as np
 import pytest
 
 from rte_maint import evaluate
 from rte_maint.compiled.jit import hot_kernel
-from rte_maint.search.pricing import draw_in_place, draw_start
-from rte_maint.search.smoothed_excess import smooth
-from rte_maint.search.sweeps import run_sweeps
-from rte_maint.search.trial import lift, move_to
+from rte_maint.compiled.sorting import WIDTH
+from rte_maint.search.kernels.pricing import draw_in_place, draw_start
+from rte_maint.search.kernels.smoothed_excess import price_slots, smooth
+from rte_maint.search.kernels.sweeps import run_sweeps
+from rte_maint.search.kernels.trial import lift, move_to
 from tests import oracle
-from tests.search.support import prepared, stormy
+from tests.search.support import state_of, stormy
 from tests.support import load
 
 
-def smoothed_cost(instance, starts, depths, reach):
+def smoothed_cost(instance, starts, depths, reach, band=np.inf):
     lists = instance.cell_risk[instance.cells_of(instance.options_of(starts))]
     cost = instance.alpha * instance.risk_mean[lists].sum()
     for period, rank in enumerate(instance.quantile_rank):
         totals = instance.centred_matrix(period, lists[instance.risk_period[lists] == period])
         depth = int(depths[period])
         below = np.sort(totals.sum(axis=0))[::-1][rank - 1 : rank - 1 + depth]
+        below = below.clip(below[0] - band / (1 - instance.alpha))
         weights = (1 + reach * depth - np.arange(depth)).clip(0)
         cost += (1 - instance.alpha) * max(0, np.average(below, weights=weights))
     return cost
+
+
+def phased(document):
+    """Each list gets another order for each start, and so every intervention several layers."""
+    for job in document["Interventions"].values():
+        for period, rows in job["risk"].items():
+            for start, row in rows.items():
+                rows[start] = np.roll(row, period - start).tolist()
+    return document
 
 
 @hot_kernel
 def price_starts(state, intervention, reach):
     smooth(state, reach)
     lift(state, intervention)
+    price_slots(state, intervention, 0, state.tables.width - WIDTH, WIDTH)
     draw_start(state, intervention, 0.0, 0.0, 0.0)
 
 
-@pytest.mark.parametrize("reach", [0.0, 0.4, 1.0])
+@pytest.mark.parametrize(("reach", "band"), [(0.0, 1e20), (0.4, 1e20), (1.0, 1e20), (1.0, 0.3)])
 @pytest.mark.parametrize("seed", range(4))
-def test_each_start_is_priced_at_its_smoothed_cost(seed, reach):
+def test_each_start_is_priced_at_its_smoothed_cost(seed, reach, band):
     document = oracle.random_document(seed, interventions=12, periods=37, scenarios=70)
     instance = load(document | {"Alpha": 0.3, "Quantile": 0.8})
     starts = np.random.default_rng(seed).integers(instance.num_starts)
     for intervention in range(3):
-        state = prepared(instance, True, watches_all=True).annealers[0].state
+        state = state_of(instance)
         move_to(state, starts.astype(np.int32))
-        state.num_moved = 0
+        state.num_moved, state.smoothed.band = 0, band
         price_starts(state, intervention, reach)
-        costs, moved = [], starts.copy()
+        costs, moved, depths = [], starts.copy(), state.smoothed.sheets.depth.ravel()
         for start in range(instance.num_starts[intervention]):
             moved[intervention] = start
-            costs.append(smoothed_cost(instance, moved, state.smoothed.sheets.depth.ravel(), reach))
+            costs.append(smoothed_cost(instance, moved, depths, reach, band))
         errors = state.price[: len(costs)] - costs
         assert np.ptp(errors) <= 1e-3 * instance.risk_range.max()
 
@@ -64,7 +79,7 @@ def test_a_short_shift_prices_the_starts_that_keep_both_ends_in_their_sheets(
     length, start, expected
 ):
     instance = load(stormy(3, 110, length, scenarios=12))
-    state = prepared(instance, True, watches_all=True).annealers[0].state
+    state = state_of(instance)
     move_to(state, np.array([start, 5, 30], dtype=np.int32))
     price_in_place(state, 0, False)
     prices = state.price[expected]
@@ -75,7 +90,7 @@ def test_a_short_shift_prices_the_starts_that_keep_both_ends_in_their_sheets(
 
 def test_the_excess_stays_true_when_swaps_follow_short_shifts():
     instance = load(stormy(3, 110, 25, scenarios=12))
-    state = prepared(instance, True, watches_all=True).annealers[0].state
+    state = state_of(instance)
     state.picks, state.num_picks, state.swap_share = np.zeros(1), 1, 0.3
     move_to(state, np.array([3, 40, 80], dtype=np.int32))
     for temperature in [0.1, 1000.0] * 100:
@@ -90,7 +105,7 @@ def test_a_huge_list_does_not_blur_the_prices_of_small_ones():
     for row in document["Interventions"]["I3"]["risk"][4].values():
         row[:10] = [1e6] * 10
     instance, starts = load(document), np.array([0, 2, 3, 6])
-    state = prepared(instance, True, watches_all=True).annealers[0].state
+    state = state_of(instance)
     move_to(state, starts.astype(np.int32))
     state.num_moved = 0
     price_starts(state, 0, 0.0)
@@ -98,31 +113,38 @@ def test_a_huge_list_does_not_blur_the_prices_of_small_ones():
     assert np.ptp(state.price[:7] - costs) <= 0.05
 
 
-def test_blind_moves_count_the_mean_risk_alone_until_they_see_again():
-    instance = load(stormy(10, 12, 4))
-    annealer = prepared(instance, True, watches_all=True).annealers[0]
-    state = annealer.state
-    state.picks, state.num_picks, state.temperature = np.arange(10), 10, 1.0
-    for is_blind in (True, False):
-        annealer.set_blind(is_blind)
-        move_to(state, np.zeros(10, dtype=np.int32))
-        run_sweeps(state, 3, 10, 1.0, 1.0, 0.0)
-        exact = evaluate(instance, state.start[:10])
-        expected = instance.alpha * exact.mean_risk if is_blind else exact.objective
-        assert state.cost / 12 == pytest.approx(expected, rel=1e-4)
+def test_the_excess_stays_true_where_lists_depend_on_the_start():
+    instance = load(phased(stormy(6, 40, 5, scenarios=12)))
+    state = state_of(instance)
+    state.picks, state.num_picks, state.reach = np.arange(6), 6, 0.5
+    move_to(state, np.zeros(6, dtype=np.int32))
+    assert np.diff(state.tables.first_slot).min() > state.tables.width
+    for temperature in [0.1, 1000.0] * 50:
+        state.temperature = temperature
+        run_sweeps(state, 1, 6, 1.0, 1.0, 0.0)
+        exact = evaluate(instance, state.start[:6]).objective
+        assert state.cost / 40 == pytest.approx(exact, rel=1e-3)
 
 
-def test_long_interventions_are_smoothed_and_short_ones_or_penalties_are_not():
-    long = stormy(40, 12, 4)
-    assert prepared(load(long)).is_smoothed
-    assert not prepared(load(stormy(40, 12, 1))).is_smoothed
-    long["Interventions"]["I0"]["risk"][1][1][0] = 1e9
-    assert not prepared(load(long)).is_smoothed
+def test_shifts_from_old_prices_still_follow_the_boltzmann_distribution():
+    instance = load(phased(stormy(2, 6, 3, scenarios=12)))
+    schedules = list(itertools.product(range(4), repeat=2))
+    costs = np.array([6 * evaluate(instance, np.array(one)).objective for one in schedules])
+    state, counts = state_of(instance), Counter()
+    state.picks, state.num_picks, state.temperature = np.arange(2), 2, costs.std()
+    state.eject_share = state.recreate_share = state.swap_share = 0
+    move_to(state, np.zeros(2, dtype=np.int32))
+    for _ in range(20_000):
+        run_sweeps(state, 1, 4, 1.0, 1.0, 0.0)
+        counts[tuple(state.start[:2].tolist())] += 1
+    chances = np.exp(-(costs - costs.min()) / costs.std())
+    shares = [counts[one] / counts.total() for one in schedules]
+    assert shares == pytest.approx(chances / chances.sum(), abs=0.02)
 
 
 def test_replicas_are_compared_by_their_true_cost():
     instance = load(stormy(20, 12, 4))
-    state = prepared(instance, True, watches_all=True).annealers[0].state
+    state = state_of(instance)
     starts = np.arange(20, dtype=np.int32) % 9
     move_to(state, starts)
     state.reach = 1.0

@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 
 from rte_maint import evaluate
-from rte_maint.options import Options
-from rte_maint.search.team import search
-from rte_maint.search.watching import Watch
-from rte_maint.state.board import Board, Scored
+from rte_maint.search.layout.watching import Watch
+from rte_maint.state.board import Scored
 from tests import oracle
+from tests.search.support import searched
 from tests.support import load
 
 
@@ -25,17 +24,11 @@ def two_periods(rows):
 def test_only_stormy_scenarios_are_watched_and_the_optimum_is_still_found():
     rng = np.random.default_rng(0)
     document = two_periods(rng.random((9, 40)) * np.where(np.arange(40) % 4, 1, 100))
-    board = Board(load(document))
-    watch = Watch(board.instance, board.allowed)
+    instance = load(document)
+    watch = Watch(instance, instance.option_start >= 0)
     assert watch.counts.tolist() == [16, 16] and watch.num_stormy.tolist() == [10, 10]
     assert set(watch.scenarios(0)[:10]) == set(range(0, 40, 4))
-    # This is number partitioning, on which one short search may miss. The bound tells a hit.
-    board.prove(oracle.optimum(document))
-    for seed in range(100):
-        search(board, Options(threads=1, iterations=3000, seed=seed))
-        if board.is_finished:
-            break
-    assert board.objective == pytest.approx(oracle.optimum(document))
+    assert searched(instance, 100_000).objective == pytest.approx(oracle.optimum(document))
 
 
 def test_all_are_watched_where_peaks_fall_anywhere():

@@ -1,0 +1,1 @@
+"""Carries schedules down a cooling schedule, on several threads."""

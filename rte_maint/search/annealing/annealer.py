@@ -1,0 +1,151 @@
+"""One thread's worker: it carries a replica through one stage of a round."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from rte_maint.problem.instance import Floats, Instance, Ints
+from rte_maint.search.annealing.budget import Budget
+from rte_maint.search.kernels.conditions import CoolingSchedule
+from rte_maint.search.kernels.state import empty_state
+from rte_maint.search.kernels.sweeps import follow
+from rte_maint.search.kernels.trial import move_to
+from rte_maint.search.layout.pricings import Layout
+from rte_maint.search.layout.spreads import Spreads
+
+EJECTION_SHARE = 0.1
+"""Of the moves. Shifts have what this share and the next two leave."""
+RUIN_SHARE = 0.02
+"""Of the moves. A ruin costs as much as several shifts."""
+SWAP_SHARE = 0.2
+"""Over the mean duration: long interventions seldom fit in each other's place."""
+HINT_RATES = 0.003, 0.1
+"""The least and the most that one evaluation pulls a hint."""
+GUESSED_MOVE_SECONDS = 2e-6
+"""Until some moves are timed."""
+CALL_MOVES = 5_000
+"""The most in one call. Threads then seldom need the GIL, and still stop at once."""
+CALL_SHARE = 0.08
+"""The most of a cooling schedule in one call, as the pace of the moves is only roughly known."""
+PICK_LEVELS = 10
+"""An intervention is picked once in a turn, and up to this many times more if it is not fluid."""
+FLUID_RATIO = 3.0
+"""An intervention whose spread is below this many temperatures needs fewer moves."""
+
+
+def load_kernels(back_from: float | None = None) -> None:
+    """Compile, or load from the cache. A helper goes backwards from a share of their list."""
+    follow.link_all(back_from)
+
+
+@dataclass(frozen=True, eq=False)
+class Replica:
+    """A schedule in the middle of a round, with the weights that hold it in shape."""
+
+    starts: Ints
+    resource_weight: Floats | float = 0
+    pair_weight: Floats | float = 0
+    energy: float = 0
+    """Its mean cost, with penalties, over its last stage."""
+    num_violations: int = 0
+    pull: float = 0
+    """What a move from the baseline costs it, beyond the user's own price."""
+
+
+@dataclass(frozen=True, eq=False)
+class Find:
+    """A valid schedule, unless its cost is infinite."""
+
+    starts: Ints
+    cost: float = math.inf
+    num_moves: int = 0
+    """From the baseline, where moves matter."""
+
+
+class Annealer:
+    """Owns one thread's state, and calls the kernels on it."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        layout: Layout,
+        spreads: Spreads,
+        budget: Budget,
+        rng: np.random.Generator,
+    ) -> None:
+        self.state = state = empty_state(instance, layout.tables, layout.risk, rng)
+        self.set_hint_rate(HINT_RATES[1])
+        state.doubt[:] = 0 if state.is_smoothed else spreads.whole
+        state.eject_share, state.recreate_share = EJECTION_SHARE, RUIN_SHARE
+        state.swap_share = SWAP_SHARE / max(1.0, instance.option_duration.mean())
+        self._spreads, self._movable = spreads.whole[spreads.movable], spreads.movable
+        self._budget, self._count = budget, instance.num_interventions
+        self.guessed_sweep = len(self._movable) * (budget.counts_moves or GUESSED_MOVE_SECONDS)
+        self.sweep = self.guessed_sweep
+        """The length of one move for each intervention, as it was in the last stage."""
+
+    @property
+    def best(self) -> Find:
+        """Since it was last forgotten."""
+        return Find(self.state.best_start.copy(), self.state.best_cost)
+
+    @property
+    def acceptance(self) -> Floats:
+        """Of each movable intervention's shifts in the last stage, or NaN where it had none."""
+        tried = self.state.num_shifts[self._movable]
+        return self.state.num_accepted[self._movable] / np.where(tried, tried, np.nan)
+
+    def forget_best(self) -> None:
+        self.state.best_cost = math.inf
+
+    def set_hint_rate(self, rate: float) -> None:
+        if not self.state.is_smoothed:
+            self.state.hinted.hint_rate = rate
+
+    def advance(self, replica: Replica, schedule: CoolingSchedule, length: float) -> Replica:
+        """Through the schedule, unless the run ends or is cut short meanwhile."""
+        state, sweep_moves = self.state, len(self._movable)
+        self._take_on(replica)
+        self._choose_picks(schedule(0.0).temperature)
+        began, done, row = self._spent(), 0.0, schedule.row(0.0)
+        longest_call = CALL_SHARE * length / (schedule.last - schedule.first)
+        while done < 1:
+            call = min(longest_call, (1 - done) * length)
+            num_sweeps = max(1, round(min(CALL_MOVES / sweep_moves, call / self.sweep)))
+            # Sweeps may be quicker than foreseen. The cooling then waits, and never goes back.
+            last_row = max(row, schedule.row(min(1, done + num_sweeps * self.sweep / length)))
+            follow(state, schedule.table.ravel(), row, last_row, num_sweeps, sweep_moves)
+            self.sweep, row = (self._spent() - began) / state.num_sweeps, last_row
+            done = (self._spent() - began) / length if self._may_go_on() else 1.0
+        return self._replica()
+
+    def _spent(self) -> float:
+        return self.state.num_moves if self._budget.counts_moves else time.perf_counter()
+
+    def _may_go_on(self) -> bool:
+        return self._budget.wait_for_core() and self._budget.is_cut_short == self._was_cut_short
+
+    def _take_on(self, replica: Replica) -> None:
+        state, self._was_cut_short = self.state, self._budget.is_cut_short
+        move_to(state, replica.starts.astype(np.int32))
+        state.resource_weight[:] = replica.resource_weight
+        state.pair_weight[:] = replica.pair_weight
+        state.energy_sum = state.num_sweeps = state.num_shifts[:] = state.num_accepted[:] = 0
+
+    def _replica(self) -> Replica:
+        state = self.state
+        return Replica(
+            state.start[: self._count].copy(),
+            state.resource_weight.copy(),
+            state.pair_weight.copy(),
+            state.energy_sum / state.num_sweeps,
+            state.num_violations,
+        )
+
+    def _choose_picks(self, temperature: float) -> None:
+        shares = np.minimum(self._spreads / (FLUID_RATIO * temperature), 1)
+        is_picked = np.arange(PICK_LEVELS + 1)[:, None] <= PICK_LEVELS * shares
+        self.state.picks = self._movable[is_picked.nonzero()[1]]
+        self.state.num_picks = len(self.state.picks)

@@ -1,0 +1,46 @@
+"""What the search may spend: seconds, or moves per thread when a run must repeat exactly."""
+
+import time
+
+from rte_maint.state.board import Board
+
+REST_SECONDS = 0.01
+"""A thread without a core looks this often whether it has one again."""
+
+
+class Budget:
+    """Its unit, the second or the move, is that of every *length* in the search."""
+
+    def __init__(self, board: Board, iterations: int | None) -> None:
+        self._board, self._iterations, self._began = board, iterations, time.monotonic()
+        self.counts_moves = iterations is not None
+        self.moves = 0
+        """Of the first thread, which never leaves."""
+        self.total_moves = 0
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def spent(self) -> float:
+        return self.moves if self.counts_moves else self.seconds
+
+    @property
+    def left(self) -> float:
+        return self._iterations - self.moves if self._iterations else self._board.seconds_left
+
+    @property
+    def is_open(self) -> bool:
+        return self.left > 0 and not self._board.is_finished
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the user has asked to stop, so that only a moment is left."""
+        return self._board.is_stopping
+
+    def wait_for_core(self) -> bool:
+        """Returns whether the run goes on."""
+        while self._board.num_search_threads == 0 and not self._board.is_finished:
+            time.sleep(REST_SECONDS)
+        return not self._board.is_finished

@@ -1,0 +1,135 @@
+"""How the temperature, the smoothing and the penalties change over a phase of the search."""
+
+import math
+from dataclasses import dataclass
+
+from rte_maint.search.annealing.temperatures import Temperatures
+from rte_maint.search.annealing.tuning import Tuning
+from rte_maint.search.kernels.conditions import Conditions, CoolingSchedule
+
+
+@dataclass(frozen=True)
+class CoolingParameters:
+    """The shape of an annealing. Its temperatures are measured, and are not among these."""
+
+    opening: float = 0.03
+    """The share of the time in which the top temperature falls to the hot one."""
+    closing: float = 0.08
+    """The share of the time for the quench, which follows the slow part."""
+    quench: float = 0.1
+    """The last temperature, as a share of the cold one."""
+    band: float = 50.0
+    """Of the smoothing, in temperatures."""
+    reach_power: float = 3.5
+    """The reach of the smoothing is what is left of the slow part, to this power."""
+    stormy_reach_power: float = 0.7
+    """The same where all periods have a storm. There the totals below the quantile end up level
+    with it, so smoothing misleads little, and may last."""
+    growth: float = 0.07
+    """How much a violated constraint's weight grows in a sweep."""
+    first_laxity: float = 0.2
+    """A weight decays by laxity * growth in a sweep where its constraint holds. So a contested
+    constraint is violated about laxity / (1 + laxity) of the time."""
+    last_laxity: float = 0.02
+    """Late in the cooling, constraints hold nearly always."""
+    tightening: float = 0.12
+    """The share of the time, at the end, in which the laxity goes to zero."""
+    lightest: float = 1.2
+    """The least weight at first, in temperatures."""
+    strictest: float = 25.0
+    """The least weight at the end, and while repairing and polishing."""
+    ramp_share: float = 0.3
+    """The ramp is at most this share of what the others that run at once would use."""
+    ramp_power: float = 0.7
+    """The ramp shrinks with the time that is left before the tightening, to this power."""
+
+
+class Cooling:
+    """The cooling schedules for one range of temperatures."""
+
+    def __init__(
+        self, temperatures: Temperatures, tuning: Tuning, num_running: float, stormy_share: float
+    ) -> None:
+        given = self._given = CoolingParameters()
+        self._first_ramp = min(tuning.ramp, given.ramp_share * max(num_running - 1, 0))
+        self._first_reach = tuning.reach
+        self._reach_power = _between(given.reach_power, given.stormy_reach_power, stormy_share)
+        self.top, self.hot, self.cold = temperatures
+        self._last = self._given.quench * self.cold
+        self.annealing = CoolingSchedule.of(self._annealing)
+        self.repairing = CoolingSchedule.of(self._repairing)
+
+    def polishing(self, first_temperature: float) -> CoolingSchedule:
+        """Cools a valid schedule under weights that no gain in cost can outweigh."""
+        first = min(first_temperature, self.hot)
+
+        def conditions_at(done: float) -> Conditions:
+            temperature = _between(first, min(first, self._last), done)
+            warmth = math.log(temperature / self.cold) / math.log(self.hot / self.cold)
+            return self._strict(temperature, self.top)._replace(reach=self._reach(warmth))
+
+        return CoolingSchedule.of(conditions_at)
+
+    def between(self, first: float, last: float | None = None) -> CoolingSchedule:
+        """Anneals over a part of the range, by default to its end, with nothing smoothed."""
+        lowest = min(first, self._last) if last is None else last
+
+        def conditions_at(done: float) -> Conditions:
+            temperature, rules = _between(first, lowest, done), self.annealing(done)
+            lightest = self._given.lightest * temperature
+            return Conditions(temperature, rules.growth, rules.decay, lightest, 0, 0, 0, 0)
+
+        return CoolingSchedule.of(conditions_at)
+
+    def _annealing(self, done: float) -> Conditions:
+        """Constraints are soft at first, and all must hold at the end."""
+        given = self._given
+        marks = [0, given.opening, 1 - given.closing, 1]
+        temperatures = self.top, self.hot, self.cold, self._last
+        part = (done > marks[1]) + (done > marks[2])
+        share = (done - marks[part]) / (marks[part + 1] - marks[part])
+        temperature = _between(temperatures[part], temperatures[part + 1], share)
+        closed = _clipped((done - 1) / given.tightening + 1)
+        laxity = _between(given.first_laxity, given.last_laxity, done**2) * (1 - closed) ** 2
+        growth = given.growth * (1 + closed)
+        return Conditions(
+            temperature,
+            growth=1 + growth,
+            decay=1 - growth * laxity,
+            lightest=_between(given.lightest, given.strictest, done) * temperature,
+            reach=self._reach(1 - done / marks[2]),
+            band=given.band * temperature,
+            ramp=self._first_ramp * _clipped(1 - done / (1 - given.tightening)) ** given.ramp_power,
+            clash_step=temperature * (closed > 0),
+        )
+
+    def _repairing(self, done: float) -> Conditions:
+        """Weights and temperature rise together, so that cost matters less and less."""
+        temperature = _between(self._last, self.top, done**0.5)
+        return self._strict(temperature, temperature)
+
+    def _reach(self, warmth: float) -> float:
+        return self._first_reach * _clipped(warmth) ** self._reach_power
+
+    def _strict(self, temperature: float, weight_temperature: float) -> Conditions:
+        given = self._given
+        lightest = given.strictest * weight_temperature
+        return Conditions(
+            temperature,
+            growth=1 + given.growth,
+            decay=1 - given.growth * given.first_laxity / 2,
+            lightest=lightest,
+            reach=0.0,
+            band=given.band * temperature,
+            ramp=0.0,
+            clash_step=lightest,
+        )
+
+
+def _clipped(share: float) -> float:
+    return min(max(share, 0.0), 1.0)
+
+
+def _between(first: float, last: float, share: float) -> float:
+    """On a logarithmic scale."""
+    return first * (last / first) ** _clipped(share)

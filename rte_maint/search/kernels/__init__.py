@@ -1,0 +1,1 @@
+"""The compiled moves, and what they cost."""

@@ -1,0 +1,133 @@
+"""One thread's schedule, with the running totals and scratch space that moves need."""
+
+import numpy as np
+
+from rte_maint.compiled.jit import inlined
+from rte_maint.compiled.lanes import LANES, padded
+from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Struct
+from rte_maint.problem.instance import UNSCHEDULED, Instance
+from rte_maint.search.layout.rows import Hinted, Rows, empty_hinted
+from rte_maint.search.layout.sheets import Sheets, Smoothed, empty_smoothed
+from rte_maint.search.layout.tables import Tables
+
+NOISE_SAMPLES = 4096
+"""Random noise is read from tables of this length, which stay in the cache."""
+NOBODY = -1
+
+
+class State(Struct):
+    """All that one thread's kernels read and write."""
+
+    tables: Tables
+    start: Int32s
+    end: Int32s
+    """One past the last period. It equals the start while an intervention is lifted."""
+    cost: float
+    best_start: Int32s
+    best_cost: float
+    """Of the best valid schedule since this was last set to infinity."""
+    num_violations: int
+
+    overload: Float64s
+    """(resources, width): the usage less the capacity."""
+    resource_weight: Float32s
+    """(resources, width)"""
+    pair_weight: Float32s
+    clash_step: float
+    """Zero while exclusions may stay broken."""
+    suspects: Int32s
+    """Pairs that may be broken."""
+    ramp: float
+    """How far to either side of a resource's limit its penalty is rounded off."""
+
+    is_smoothed: int
+    """Whether the excess is kept in `smoothed`, or else in `hinted`."""
+    reach: float
+    """Of the smoothing. With hints, it is the share of a move's cost that is taken from them."""
+    smoothed: Smoothed
+    hinted: Hinted
+    doubt: Float32s
+    """(interventions,): how far hints have lately missed the cost of moving it."""
+
+    num_moved: int
+    moved: Int32s
+    """The interventions of the move on trial."""
+    old_start: Int32s
+    """Where each of `moved` came from."""
+    clash_price: Float32s
+    """(width,): the penalties of the exclusions."""
+    price_sums: Float64s
+    """The sum of the prices of the slots before each one."""
+    price: Float32s
+    noisy_price: Float32s
+
+    seed: int
+    exponentials: Float32s
+    gumbels: Float32s
+    temperature: float
+    num_picks: int
+    picks: Int32s
+    """Moves begin with one of these interventions."""
+    last_pick: int
+    num_shifts: Float32s
+    num_accepted: Float32s
+    """(interventions,) each: the shifts tried, and those that changed the start."""
+    num_moves: int
+    num_sweeps: int
+    energy_sum: float
+    """The cost with penalties, summed over those sweeps."""
+    eject_share: float
+    recreate_share: float
+    swap_share: float
+
+
+@inlined
+def end_of(state: State, intervention: int, start: int) -> int:
+    option = state.tables.first_option[intervention] + start
+    return start + state.tables.first_cell[option + 1] - state.tables.first_cell[option]
+
+
+@inlined
+def count_slots(state: State, intervention: int) -> int:
+    return state.tables.first_slot[intervention + 1] - state.tables.first_slot[intervention]
+
+
+@inlined
+def has_one_layer(state: State, intervention: int) -> bool:
+    return count_slots(state, intervention) == state.tables.width
+
+
+def empty_state(
+    instance: Instance, tables: Tables, risk: Sheets | Rows, rng: np.random.Generator
+) -> State:
+    """A state in which nothing runs."""
+    count = instance.num_interventions
+    quantiles = (np.arange(NOISE_SAMPLES + LANES) + 0.5) / (NOISE_SAMPLES + LANES)
+    state = State(
+        tables=tables,
+        start=np.full(padded(count), UNSCHEDULED),
+        end=np.full(padded(count), UNSCHEDULED),
+        best_start=np.zeros(count),
+        best_cost=np.inf,
+        overload=(-tables.capacity).tolist(),
+        resource_weight=np.zeros(tables.capacity.shape),
+        pair_weight=np.zeros(tables.num_pairs),
+        suspects=np.zeros(tables.num_pairs + 1),
+        doubt=np.zeros(count),
+        num_shifts=np.zeros(count),
+        num_accepted=np.zeros(count),
+        moved=np.zeros(count),
+        old_start=np.zeros(count),
+        clash_price=np.zeros(tables.width),
+        price_sums=np.zeros(np.diff(tables.first_slot).max() + 2 * LANES),
+        price=np.zeros(tables.width),
+        noisy_price=np.zeros(tables.width),
+        seed=rng.integers(1 << 62),
+        exponentials=-np.log(rng.permutation(quantiles)),
+        gumbels=-np.log(-np.log(rng.permutation(quantiles))),
+    )
+    if isinstance(risk, Sheets):
+        state.is_smoothed, state.smoothed = True, empty_smoothed(tables, risk)
+    else:
+        state.hinted = empty_hinted(instance, risk)
+    return state

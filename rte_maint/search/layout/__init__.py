@@ -1,0 +1,1 @@
+"""Lays an instance out for the kernels."""

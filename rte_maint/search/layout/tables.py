@@ -1,0 +1,205 @@
+"""The instance, laid out for the kernels. All threads read the same tables.
+
+Costs are in units of the objective times the number of periods. The mean risk is linear, so it
+is a cost per option. The excess has two layouts of its own, in `sheets.py` and `rows.py`.
+
+A *slot* is one way for an intervention to run in a period: a risk list with a workload. Starts
+share slots, so pricing the slots prices every start. An intervention's slots lie in *layers* of
+`width` periods, and real files need one or two layers.
+"""
+
+import numpy as np
+
+from rte_maint.compiled.lanes import LANES, padded
+from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct
+from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets
+from rte_maint.search.layout.segments import Segments, deduplicated
+from rte_maint.search.layout.workloads import exact_workloads
+
+FORBIDDEN = 1e30
+"""The cost of an option that is not allowed."""
+RESOURCE_BITS = 30
+"""Of an integer that says which resources an intervention uses. Further ones share bits."""
+ANYONE = 1 << RESOURCE_BITS
+
+
+class Tables(Struct):
+    """The interventions, with their options, workloads and exclusions, as flat arrays."""
+
+    num_interventions: int
+    num_periods: int
+    num_resources: int
+    num_pairs: int
+    width: int
+    """The periods, padded."""
+    first_option: Int32s
+    first_cell: Int32s
+    option_cost: Float64s
+
+    first_slot: Int32s
+    """(interventions + 1,)"""
+    cell_slot: Int32s
+    first_span: Int32s
+    """(options + 1,)"""
+    spans: Int32s
+    """An option's cells, a vector at a time: rows of a slot, counted from the intervention's
+    first, its period, and a mask of the `LANES` slots from there."""
+    first_block: Int32s
+    """(interventions + 1,): a block is `LANES` consecutive starts."""
+    block_cost: Float32s
+    """(blocks, LANES): `option_cost`, less the least of the intervention."""
+    block_end: Int32s
+    """(blocks, LANES): one past the last period."""
+    block_ranges: Int32s
+    """(blocks, 2): the block's first row in `price_ranges`, and the one past its last."""
+    price_ranges: Int32s
+    """Rows of two slots, from the intervention's first, and a mask. For each bit b of the mask,
+    start b of the block runs from the b-th slot after the one to the b-th after the other."""
+
+    first_use: Int32s
+    """(interventions + 1,): a use is an intervention with a resource that it needs."""
+    use_resource: Int32s
+    resource_bits: Int32s
+    """(interventions,): bit `resource % RESOURCE_BITS` is set for each use, and `ANYONE` too."""
+    first_use_load: Int64s
+    use_loads: Float64s
+    """For each use, the workload in each slot, in units of the resource's typical workload."""
+    has_minimums: int
+    capacity: Float64s
+    """(resources, width)"""
+    limit_gap: Float64s
+    """(resources, width): the maximum less the minimum."""
+
+    first_pair: Int32s
+    """(interventions + 1,): where the entries of each begin in the next two."""
+    excluded: Int32s
+    """An intervention that it excludes."""
+    excluded_pair: Int32s
+    pair_members: Int32s
+    """(pairs, 2)"""
+    pair_periods: Int32s
+    """(pairs, periods + 1): how many periods before this one the pair is excluded in."""
+    pair_masks: Int32s
+    """(pairs, width / LANES): a bit for each of those periods."""
+
+
+def build_tables(instance: Instance, allowed: Bools, width_step: int = LANES) -> Tables:
+    tables = Tables(
+        num_interventions=instance.num_interventions,
+        num_periods=instance.num_periods,
+        num_resources=instance.num_resources,
+        width=padded(instance.num_periods, width_step),
+        first_option=instance.first_option,
+        first_cell=instance.first_cell,
+        option_cost=np.where(allowed, instance.alpha * instance.option_mean, FORBIDDEN),
+    )
+    _add_slots(tables, instance)
+    segments = Segments.of(instance, tables.cell_slot, tables.first_slot)
+    _add_spans(tables, instance, segments)
+    _add_blocks(tables, instance, segments)
+    _add_resources(tables, instance)
+    _add_exclusions(tables, instance)
+    return tables
+
+
+def with_own_costs(tables: Tables) -> Tables:
+    """Tables whose option costs one thread may change. They share everything else."""
+    shared = {name: getattr(tables, name) for name in Tables.__annotations__}
+    own = {name: shared[name].copy() for name in ("option_cost", "block_cost")}
+    return Tables(**shared | own)
+
+
+def block_places(tables: Tables, instance: Instance) -> Ints:
+    """(options,): where each lies in the flattened `block_cost`."""
+    return tables.first_block[instance.option_intervention] * LANES + instance.option_start
+
+
+def list_slots(tables: Tables, instance: Instance) -> Ints:
+    """(slots,): the risk list of each, or -1 where it only fills a layer."""
+    return _by_slot(tables, instance.cell_risk + 1) - 1
+
+
+def _add_slots(tables: Tables, instance: Instance) -> None:
+    slots = instance.slots
+    owners = instance.risk_intervention[slots.risk].astype(np.int64)
+    periods = instance.risk_period[slots.risk]
+    places = owners * tables.width + periods
+    layers = np.arange(len(slots)) - np.searchsorted(places, places)
+    num_layers = np.ones(instance.num_interventions, dtype=np.int64)
+    np.maximum.at(num_layers, owners, layers + 1)
+    tables.first_slot = offsets(num_layers * tables.width)
+    positions = tables.first_slot[owners] + layers * tables.width + periods
+    tables.cell_slot = positions.astype(np.int32)[slots.of_cell]
+
+
+def _add_spans(tables: Tables, instance: Instance, segments: Segments) -> None:
+    options, slots, masks = segments.spans()
+    tables.spans = np.column_stack([slots, slots % tables.width, masks])
+    tables.first_span = np.searchsorted(options, np.arange(instance.num_options + 1))
+
+
+def _add_blocks(tables: Tables, instance: Instance, segments: Segments) -> None:
+    owners, starts = instance.option_intervention, instance.option_start
+    tables.first_block = offsets(padded(instance.num_starts) // LANES)
+    blocks, lanes = tables.first_block[owners] + starts // LANES, starts % LANES
+    least = np.minimum.reduceat(tables.option_cost, instance.first_option[:-1])
+    costs = np.full((tables.first_block[-1], LANES), FORBIDDEN)
+    costs[blocks, lanes] = tables.option_cost - least[owners]
+    tables.block_cost, tables.block_end = costs, np.zeros(costs.shape)
+    tables.block_end[blocks, lanes] = starts + instance.option_duration
+
+    blocks, rows = segments.price_ranges(blocks, lanes)
+    edges = np.searchsorted(blocks, np.arange(len(costs) + 1))
+    firsts, distinct = deduplicated(np.split(rows, edges[1:-1]))
+    tables.price_ranges = np.concatenate(distinct)
+    tables.block_ranges = np.column_stack([firsts, firsts + np.diff(edges)])
+
+
+def _by_slot(tables: Tables, by_cell: Ints) -> Ints:
+    values = np.zeros(tables.first_slot[-1], by_cell.dtype)
+    values[tables.cell_slot] = by_cell
+    return values
+
+
+def _add_resources(tables: Tables, instance: Instance) -> None:
+    workloads = exact_workloads(instance, has_implied_minimums=True)
+
+    def by_resource(amounts: Floats, padding: float) -> Floats:
+        rows = np.full((instance.num_resources, tables.width), padding)
+        rows[:, : instance.num_periods] = amounts.T
+        return rows
+
+    tables.capacity = by_resource(workloads.most, 1.0)
+    tables.limit_gap = by_resource(workloads.most - workloads.least, 2.0)
+    tables.has_minimums = bool((workloads.least > 0).any() or (workloads.loads < 0).any())
+
+    with_idle = np.vstack([np.zeros(instance.num_resources), workloads.loads])
+    resources: list[Ints] = []
+    use_loads: list[Floats] = []
+    for loads in np.split(_by_slot(tables, instance.cell_load + 1), tables.first_slot[1:-1]):
+        amounts = with_idle[loads].T
+        resources.append(np.flatnonzero(amounts.any(axis=1)))
+        use_loads.extend(amounts[resources[-1]])
+    tables.first_use = offsets(np.array([len(used) for used in resources]))
+    tables.use_resource = np.concatenate(resources)
+    bits = [np.bitwise_or.reduce(1 << used % RESOURCE_BITS, initial=ANYONE) for used in resources]
+    tables.resource_bits = np.pad(bits, (0, LANES))
+    tables.first_use_load, use_loads = deduplicated(use_loads)
+    tables.use_loads = np.concatenate([*use_loads, []])
+
+
+def _add_exclusions(tables: Tables, instance: Instance) -> None:
+    pairs = {pair: mask for pair, mask in instance.excluded_pairs.items() if pair[0] != pair[1]}
+    members: Ints = np.array(list(pairs), dtype=np.int64).reshape(-1, 2)
+    order = np.argsort(members.ravel(), kind="stable")
+    tables.num_pairs = len(pairs)
+    tables.first_pair = offsets(np.bincount(members.ravel(), minlength=tables.num_interventions))
+    tables.excluded = members[:, ::-1].ravel()[order]
+    tables.excluded_pair = order // 2
+    tables.pair_members = members
+    tables.pair_periods = np.array([offsets(mask.astype(int)) for mask in pairs.values()])
+    is_excluded = np.zeros((len(pairs), tables.width), dtype=int)
+    is_excluded[:, : instance.num_periods] = np.reshape(
+        [*pairs.values()], (-1, instance.num_periods)
+    )
+    tables.pair_masks = is_excluded.reshape(-1, LANES) @ (1 << np.arange(LANES))
