@@ -52,3 +52,13 @@ def test_a_batch_resumes(tmp_path):
 
     stored = json.loads((STORED / "batch" / "json" / "tiny.cgen.1.json").read_text())
     assert set(stored) <= set(read_run("batch/json/tiny.cgen.2.json"))
+
+
+def test_a_changes_file_and_the_csv_with_dates_and_a_baseline(tmp_path):
+    stored = STORED.with_name("format-1-changes")
+    terms = "--baseline", "sol.txt", "--changes", stored / "changes.toml"
+    terms += "--calendar", "2027-01-04:week"
+    outputs = "-o", "new.txt", "--csv", tmp_path / "new.csv"
+    assert run("rte-solve", "tiny.json", *terms, "--method", "cgen", *outputs).returncode == 0
+    assert (tmp_path / "new.csv").read_bytes() == (stored / "plan.csv").read_bytes()
+    assert run("rte-check", "tiny.json", stored / "plan.csv", *terms).returncode == 0

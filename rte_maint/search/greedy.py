@@ -9,8 +9,6 @@ from rte_maint.problem.pinning import without_self_exclusions
 from rte_maint.search.layout.workloads import exact_workloads
 from rte_maint.state.board import Board
 
-STEPS_PER_OFFER = 200
-"""An invalid schedule is offered this often, as it may be the closest."""
 MOST_STEPS_PER_OPTION = 20
 """After which it gives up, as there may be no valid schedule."""
 TIE_BREAK = 1e-3
@@ -51,8 +49,8 @@ def complete(
 
     for step in range(MOST_STEPS_PER_OPTION * instance.num_options):
         culprits = plan.blame()
-        if step % STEPS_PER_OFFER == 0 or not len(culprits):
-            board.offer(plan.starts, source)
+        if step % len(starts) == 0 or not len(culprits):
+            board.offer(plan.starts, source)  # An invalid one may be the closest.
         if not len(culprits) or should_stop():
             break
         intervention = rng.choice(culprits)

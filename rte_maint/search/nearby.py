@@ -14,11 +14,11 @@ from rte_maint.search.annealing.annealer import Replica
 from rte_maint.search.annealing.cooling import Cooling
 from rte_maint.search.annealing.population import Population
 from rte_maint.search.annealing.temperatures import guess_range
-from rte_maint.search.annealing.tether import TetheredAnnealer
+from rte_maint.search.annealing.tether import WEIGHT_RANGE, TetheredAnnealer
 from rte_maint.search.annealing.tuning import TUNINGS
 from rte_maint.search.layout.pricings import Layout, Pricing
 from rte_maint.search.layout.watching import Watch
-from rte_maint.search.rounds import PILOT_SWEEPS
+from rte_maint.search.rounds import PILOT_SWEEPS, SEVERAL_ROUNDS, SLOW_GROWTH
 from rte_maint.search.setting import Setting
 
 SHEDDING_PULL = 100.0
@@ -26,16 +26,8 @@ SHEDDING_PULL = 100.0
 SHEDDING_RATIOS = 1.0, 5.0
 """Pull over temperature, first and last, beyond the log of the number of starts. Below that log,
 chance alone takes interventions from the baseline."""
-TRADING_PULL = 10.0
-"""Times the top temperature: the pull with which trading first begins."""
-FIRST_WEIGHT = 3.0
-"""In pulls, so that a round first repairs its schedule."""
 LEAST_RADIUS = 4
 """Under a price, the radius is this many moves more than twice those of the best schedule."""
-ROUND_GROWTH = 1.5
-"""Rounds grow slowly, as each goes on from the best schedule."""
-LONGEST_SHARE = 0.25
-"""Of what is left, for one round."""
 
 
 def is_tethered(instance: Instance) -> bool:
@@ -54,7 +46,7 @@ class Nearby:
         self._price = self._board.instance.terms.move_cost * self._board.instance.num_periods
         self._strongest = SHEDDING_PULL * cooling.top
         self._entropy = math.log(self._board.allowed.sum())
-        self._pull = TRADING_PULL * cooling.top
+        self._pull = self._strongest
         """With which trading last ended."""
         self._lay_out()
 
@@ -74,7 +66,7 @@ class Nearby:
                 best = board.best
                 self._shed(best.starts if best and setting.rng.integers(2) else starts, length)
             self._trade(board.best.starts if board.best else starts, length)
-            length = max(shortest, min(ROUND_GROWTH * length, LONGEST_SHARE * budget.left))
+            length = max(shortest, min(SLOW_GROWTH * length, budget.left / SEVERAL_ROUNDS))
             origin = baseline
 
     def _lay_out(self) -> None:
@@ -104,7 +96,7 @@ class Nearby:
     def _begin(self, starts: Ints, pull: float, radius: int | None) -> None:
         for annealer in self._annealers:
             annealer.radius, annealer.strongest_pull = radius, self._strongest
-        weight = FIRST_WEIGHT * (self._price + pull)
+        weight = WEIGHT_RANGE * (self._price + pull)
         self._population.restart([Replica(starts, weight, weight, pull=pull)])
 
     def _radius(self) -> int:

@@ -15,16 +15,12 @@ from rte_maint.search.layout.pricings import Pricing, list_pricings
 from rte_maint.search.layout.spreads import ListSizes, Spreads, is_worth_narrowing
 from rte_maint.search.layout.watching import Watch
 from rte_maint.search.nearby import Nearby, is_tethered
-from rte_maint.search.rounds import SHORT_SHARE, Rounds
+from rte_maint.search.rounds import SEVERAL_ROUNDS, SHORT_SHARE, SLOW_GROWTH, Rounds
 from rte_maint.search.setting import Setting
 from rte_maint.state.board import Board
 
 ROUND_GROWTH = 8.0
 """Each round is this much longer than the last, so that good schedules come early."""
-REPAIR_GROWTH = 2.0
-"""The same while no valid schedule is known."""
-ROUNDS_PER_STAGNATION = 3.0
-"""A round improves only at its end, so several must fit in the user's patience."""
 
 
 def search(
@@ -37,7 +33,7 @@ def search(
     instance, budget = board.instance, Budget(board, options.iterations)
     rng, threads = np.random.default_rng(options.seed % 2**64), options.num_threads
     patience = math.inf if options.iterations else options.stagnation or math.inf
-    longest = patience / ROUNDS_PER_STAGNATION
+    longest = patience / SEVERAL_ROUNDS
     costs: Costs | None = Costs.of(instance, without_self_exclusions(instance, board.allowed))
     watch = Watch(instance, board.allowed)
     with ThreadPoolExecutor(threads) as executor:
@@ -78,13 +74,14 @@ def _open(setting: Setting, rounds: Rounds, warm_start: Ints | None) -> Iterator
     """Until a valid schedule is known."""
     board, budget = setting.board, setting.budget
     if warm_start is not None:
-        rounds.improve(warm_start, min(ROUND_GROWTH * rounds.pilot_length, budget.left / 4))
+        length = min(ROUND_GROWTH * rounds.pilot_length, budget.left / SEVERAL_ROUNDS)
+        rounds.improve(warm_start, length)
         yield
     rounds.calibrate()
     length = rounds.pilot_length
     while board.best is None and budget.is_open:
         rounds.run(min(length, setting.longest, budget.left * (1 - rounds.reserve)))
-        length *= REPAIR_GROWTH
+        length *= SLOW_GROWTH
     yield
 
 

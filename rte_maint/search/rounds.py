@@ -7,7 +7,7 @@ import numpy as np
 from rte_maint.problem.instance import Ints
 from rte_maint.search.annealing.annealer import Annealer, Replica
 from rte_maint.search.annealing.cooling import Cooling
-from rte_maint.search.annealing.population import Population
+from rte_maint.search.annealing.population import LEAST_STAGE_SWEEPS, Population
 from rte_maint.search.annealing.temperatures import (
     Reading,
     Temperatures,
@@ -22,8 +22,10 @@ from rte_maint.search.setting import Setting
 
 PILOT_SWEEPS = 75
 """The length of the annealing that measures the range of temperatures."""
-PILOT_STAGES = 25
-"""The temperatures at which it reads the acceptance."""
+SLOW_GROWTH = 2.0
+"""Of the rounds' length, while none is valid or where each goes on from the best schedule."""
+SEVERAL_ROUNDS = 3
+"""Must fit in a span of time that is not to be staked on one, which improves only at its end."""
 SHORT_SHARE = 0.04
 """Of what is left: the most for a pilot, or for a round that is not the last."""
 MOST_REPLICAS = 128
@@ -61,11 +63,12 @@ class Rounds:
         schedule, readings = self._cooling_over(pilot_range(setting.spreads)).annealing, []
         longest = min(SHORT_SHARE * budget.left, setting.longest)
         population.restart([Replica(setting.completed())])
-        for marks in itertools.pairwise(np.linspace(0, 1, PILOT_STAGES + 1).tolist()):
+        num_stages = PILOT_SWEEPS // LEAST_STAGE_SWEEPS
+        for marks in itertools.pairwise(np.linspace(0, 1, num_stages + 1).tolist()):
             if not budget.is_open:
                 return
             section, length = schedule.section(*marks), min(self.pilot_length, longest)
-            acceptance = population.probe(section, length / PILOT_STAGES)
+            acceptance = population.probe(section, length / num_stages)
             readings.append(Reading(section(0.5).temperature, acceptance))
         measured = measure_range(readings, setting.spreads, self.tuning.hot_acceptance)
         self.cooling = cooling = self._cooling_over(measured)

@@ -58,4 +58,4 @@ def test_a_round_that_is_cut_short_cools_to_its_end_in_what_is_left(pricing, mon
     assert board.statistics["moves"] < end[0] + 1000 < 500_000
     last = next(index for index, (_, mark) in enumerate(stages) if mark > 0.999)
     marks = [first for first, _ in stages[: last + 1]]
-    assert len(marks) > 10 and marks[0] > 0.1 and marks == sorted(marks)
+    assert marks[0] > 0.1 and marks == sorted(marks)

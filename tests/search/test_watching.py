@@ -43,6 +43,6 @@ def test_a_period_is_widened_once_another_scenario_sets_its_quantile():
     starts, watch = np.array([0] * 8 + [1]), Watch(instance, instance.option_start >= 0)
     watch.presume_storms()
     schedule = Scored(starts, evaluate(instance, starts))
-    assert watch.counts.tolist() == [10, 10] and not watch.widen(schedule, tolerance=9)
+    assert watch.counts.tolist() == [10, 10] and not watch.copy().widen(schedule, tolerance=9)
     assert watch.widen(schedule) and watch.counts.tolist() == [10, 40]
     assert not watch.widen(schedule)

@@ -11,7 +11,7 @@ from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.kernels.conditions import CoolingSchedule
 from rte_maint.search.kernels.state import empty_state
 from rte_maint.search.kernels.sweeps import follow
-from rte_maint.search.kernels.trial import move_to
+from rte_maint.search.kernels.trial import LEARNING_RATE, move_to
 from rte_maint.search.layout.pricings import Layout
 from rte_maint.search.layout.spreads import Spreads
 
@@ -21,8 +21,6 @@ RUIN_SHARE = 0.02
 """Of the moves. A ruin costs as much as several shifts."""
 SWAP_SHARE = 0.2
 """Over the mean duration: long interventions seldom fit in each other's place."""
-HINT_RATES = 0.003, 0.1
-"""The least and the most that one evaluation pulls a hint."""
 GUESSED_MOVE_SECONDS = 2e-6
 """Until some moves are timed."""
 CALL_MOVES = 5_000
@@ -76,7 +74,7 @@ class Annealer:
         rng: np.random.Generator,
     ) -> None:
         self.state = state = empty_state(instance, layout.tables, layout.risk, rng)
-        self.set_hint_rate(HINT_RATES[1])
+        self.set_hint_rate(LEARNING_RATE)
         state.doubt[:] = 0 if state.is_smoothed else spreads.whole
         state.eject_share, state.recreate_share = EJECTION_SHARE, RUIN_SHARE
         state.swap_share = SWAP_SHARE / max(1.0, instance.option_duration.mean())
@@ -102,7 +100,7 @@ class Annealer:
 
     def set_hint_rate(self, rate: float) -> None:
         if not self.state.is_smoothed:
-            self.state.hinted.hint_rate = rate
+            self.state.hinted.hint_rate = min(rate, LEARNING_RATE)
 
     def advance(self, replica: Replica, schedule: CoolingSchedule, length: float) -> Replica:
         """Through the schedule, unless the run ends or is cut short meanwhile."""

@@ -14,8 +14,8 @@ class CoolingParameters:
 
     opening: float = 0.03
     """The share of the time in which the top temperature falls to the hot one."""
-    closing: float = 0.08
-    """The share of the time for the quench, which follows the slow part."""
+    closing: float = 0.1
+    """The share of the time for the quench, in which all constraints must come to hold."""
     quench: float = 0.1
     """The last temperature, as a share of the cold one."""
     band: float = 50.0
@@ -27,21 +27,15 @@ class CoolingParameters:
     with it, so smoothing misleads little, and may last."""
     growth: float = 0.07
     """How much a violated constraint's weight grows in a sweep."""
-    first_laxity: float = 0.2
-    """A weight decays by laxity * growth in a sweep where its constraint holds. So a contested
-    constraint is violated about laxity / (1 + laxity) of the time."""
-    last_laxity: float = 0.02
-    """Late in the cooling, constraints hold nearly always."""
-    tightening: float = 0.12
-    """The share of the time, at the end, in which the laxity goes to zero."""
+    laxity: float = 0.2
+    """At first. A weight decays by laxity * growth in a sweep where its constraint holds. So a
+    contested constraint is violated about laxity / (1 + laxity) of the time."""
     lightest: float = 1.2
     """The least weight at first, in temperatures."""
     strictest: float = 25.0
     """The least weight at the end, and while repairing and polishing."""
     ramp_share: float = 0.3
     """The ramp is at most this share of what the others that run at once would use."""
-    ramp_power: float = 0.7
-    """The ramp shrinks with the time that is left before the tightening, to this power."""
 
 
 class Cooling:
@@ -89,17 +83,17 @@ class Cooling:
         part = (done > marks[1]) + (done > marks[2])
         share = (done - marks[part]) / (marks[part + 1] - marks[part])
         temperature = _between(temperatures[part], temperatures[part + 1], share)
-        closed = _clipped((done - 1) / given.tightening + 1)
-        laxity = _between(given.first_laxity, given.last_laxity, done**2) * (1 - closed) ** 2
+        closed = _clipped((done - 1) / given.closing + 1)
+        warmth, laxity = _clipped(1 - done / marks[2]), given.laxity * (1 - done) * (1 - closed)
         growth = given.growth * (1 + closed)
         return Conditions(
             temperature,
             growth=1 + growth,
             decay=1 - growth * laxity,
             lightest=_between(given.lightest, given.strictest, done) * temperature,
-            reach=self._reach(1 - done / marks[2]),
+            reach=self._reach(warmth),
             band=given.band * temperature,
-            ramp=self._first_ramp * _clipped(1 - done / (1 - given.tightening)) ** given.ramp_power,
+            ramp=self._first_ramp * warmth,
             clash_step=temperature * (closed > 0),
         )
 
@@ -117,7 +111,7 @@ class Cooling:
         return Conditions(
             temperature,
             growth=1 + given.growth,
-            decay=1 - given.growth * given.first_laxity / 2,
+            decay=1 - given.growth * given.laxity / 2,
             lightest=lightest,
             reach=0.0,
             band=given.band * temperature,

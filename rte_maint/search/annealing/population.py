@@ -10,7 +10,7 @@ from concurrent.futures import Executor
 import numpy as np
 
 from rte_maint.problem.instance import Floats
-from rte_maint.search.annealing.annealer import HINT_RATES, Annealer, Find, Replica
+from rte_maint.search.annealing.annealer import Annealer, Find, Replica
 from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.kernels.conditions import CoolingSchedule
 from rte_maint.state.board import Board
@@ -87,7 +87,7 @@ class Population:
         If the run is cut short, the best ones go through the rest of the schedule in what is left.
         """
         budget = self._budget
-        hint_rate = np.clip(HINT_TURNOVERS * self.sweep / max(length, 1e-9), *HINT_RATES)
+        hint_rate = HINT_TURNOVERS * self.sweep * per_thread / max(length, 1e-9)
         for annealer in self.annealers:
             annealer.set_hint_rate(hint_rate)
         end, done, is_hurried = budget.spent + min(length, budget.left), 0.0, budget.is_cut_short

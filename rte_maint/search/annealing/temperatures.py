@@ -7,18 +7,15 @@ import numpy as np
 from rte_maint.problem.instance import Floats
 from rte_maint.search.layout.spreads import Spreads
 
-TOP_SPREADS = 0.5
-"""Times the largest spread: a temperature at which every intervention moves."""
-HOT_SPREADS = 0.6
-"""Times the mean spread: the guess of the hot temperature."""
+HOT_SPREADS = 0.5
+"""Times the mean spread: the guess of the hot temperature. Times the largest: the top one."""
 COLD_SPREADS = 0.1
 """Times the median spread: the guess of the cold temperature."""
 PILOT_MARGIN = 3.0
-"""The pilot looks this many times above the guessed range, and the square of that below."""
+"""The pilot looks this many times above the guessed range, and the square of that below. It cannot
+tell closer temperatures apart, so this is also the least ratio of hot to cold."""
 COLD_ACCEPTANCE = 0.1
 """Little is left to settle once this share of all shifts is accepted."""
-NARROWEST = 2.0
-"""The least ratio of hot to cold, for pilots too short or too noisy to tell the two apart."""
 
 
 class Temperatures(NamedTuple):
@@ -41,7 +38,7 @@ def guess_range(spreads: Spreads) -> Temperatures:
     fine = _nonzero(spreads.fine if spreads.fine.any() else spreads.whole)
     hot = HOT_SPREADS * float(fine.mean())
     cold = COLD_SPREADS * float(min(np.median(fine), fine.mean()))
-    return Temperatures(max(TOP_SPREADS * float(spreads.whole.max()), hot), hot, cold)
+    return Temperatures(max(HOT_SPREADS * float(spreads.whole.max()), hot), hot, cold)
 
 
 def pilot_range(spreads: Spreads) -> Temperatures:
@@ -59,7 +56,7 @@ def measure_range(readings: list[Reading], spreads: Spreads, hot_acceptance: flo
     guess = guess_range(spreads)
     if hot is None or cold is None:
         return guess
-    return Temperatures(max(guess.top, hot), hot, min(cold, hot / NARROWEST))
+    return Temperatures(max(guess.top, hot), hot, min(cold, hot / PILOT_MARGIN))
 
 
 def _crossing(readings: list[Reading], weights: Floats, share: float) -> float | None:

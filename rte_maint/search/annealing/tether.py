@@ -27,8 +27,9 @@ MOST_PULL_STEPS = 4.0
 """The most moves that count for that, to either side."""
 WEAKEST_PULL = 0.01
 """In temperatures, so that the pull can grow again."""
-LIGHTEST_WEIGHT = 0.3
-"""In pulls, so that breaking a rule is no cheap way home."""
+WEIGHT_RANGE = 3.0
+"""Weights begin this many times above the pull, so that a round first repairs its schedule. They
+stay within as much below it, so that breaking a rule is no cheap way home."""
 
 
 class TetheredAnnealer(Annealer):
@@ -82,7 +83,7 @@ class TetheredAnnealer(Annealer):
             state.temperature = now.temperature
             self._set_discount(self._price + pull)
             self._focus()
-            lightest = max(now.lightest, LIGHTEST_WEIGHT * self._discount)
+            lightest = max(now.lightest, self._discount / WEIGHT_RANGE)
             run_sweeps(state, 1, sweep, now.growth, now.decay, lightest)
 
             num_home = self._count_home()

@@ -22,10 +22,9 @@ from rte_maint.compiled.linking import linked
 from rte_maint.compiled.sorting import FACTOR_ONE, GROUP, WIDTH, merge_groups, sort_sums
 from rte_maint.search.layout.sheets import ABSENT, LARGEST_ENTRY, Smoothed
 
-KEY_ROOM = 1.2
-"""The keys' range over the largest total, when their unit is set."""
-MOST_KEY_ROOM = 2.0
-"""Past this, the unit is set again, so that at most one bit goes unused."""
+KEY_ROOM = 1.4
+"""The keys' range over the largest total, when their unit is set. It is set again once that ratio
+has changed by this factor, so that at most one bit goes unused."""
 LEAST_UNIT = 1e-30
 """Of an empty period, whose unit must not be zero."""
 SUM_ROOM = 2.0002
@@ -56,7 +55,7 @@ def renew_keys(smoothed: Smoothed, period: int) -> None:
         _store_keys(smoothed, place, totals * per_unit)
         largest = max(largest, choose_above(totals, ABSENT / 2, max(totals, totals * -1.0), 0.0))
     least = max(largest * (1 / LARGEST_ENTRY), LEAST_UNIT)
-    if bits_above(least, units) | bits_above(units, least * MOST_KEY_ROOM):
+    if bits_above(least, units) | bits_above(units, least * (KEY_ROOM * KEY_ROOM)):
         set_keys(smoothed, period, least * KEY_ROOM)
 
 

@@ -22,10 +22,8 @@ DOUBT_MARGIN = 3.0
 """A move whose estimate misses by more than this many doubts is rejected unseen."""
 CHAIN_LINKS = 2
 """How often one ejection may move on someone in an overload."""
-CHAIN_STRICTNESS = 0.5
-"""An ejection counts up to this share of the penalties of resources."""
-CLASH_STRICTNESS = 0.7
-"""The same for exclusions. Its first intervention counts half of that."""
+STRICTNESS = 0.6
+"""An ejection counts up to this share of the penalties, and half of that for its first clashes."""
 MOST_EJECTED = 12
 """Interventions in one ejection. Longer ones are slow, and hardly ever kept."""
 RUIN_SIZES = 4
@@ -98,8 +96,8 @@ def eject(state: State, intervention: int) -> None:
     while index < state.num_moved:
         intervention, draw = int64(state.moved[index]), uniform(state)
         is_link = index + 1 == state.num_moved and index < CHAIN_LINKS
-        strictness = draw * CHAIN_STRICTNESS if is_link else 1.0
-        clash_strictness = draw * CLASH_STRICTNESS * (1.0 if index else 0.5)
+        strictness = draw * STRICTNESS if is_link else 1.0
+        clash_strictness = draw * STRICTNESS * (1.0 if index else 0.5)
         if state.num_moved == MOST_EJECTED:
             clash_strictness = 1.0
         start = draw_start(state, intervention, strictness, clash_strictness, temperature)

@@ -13,6 +13,7 @@ from rte_maint.search.layout.tables import Tables
 NOISE_SAMPLES = 4096
 """Random noise is read from tables of this length, which stay in the cache."""
 NOBODY = -1
+"""In place of an intervention."""
 
 
 class State(Struct):

@@ -14,8 +14,8 @@ from rte_maint.search.kernels.penalties import add_workload
 from rte_maint.search.kernels.smoothed_excess import count_afresh, recount, restore_excess
 from rte_maint.search.kernels.state import State, end_of
 
-DOUBT_RATE = 0.05
-"""How far each exact evaluation pulls an intervention's doubt."""
+LEARNING_RATE = 0.07
+"""How far each exact evaluation pulls an intervention's doubt, and at most a hint."""
 
 
 @inlined
@@ -58,7 +58,8 @@ def settle(state: State, leeway: float) -> None:
     exact, hinted = try_excess(state)
     if state.num_moved == 1:
         intervention = state.moved[0]
-        state.doubt[intervention] += DOUBT_RATE * (abs(exact - hinted) - state.doubt[intervention])
+        error = abs(exact - hinted)
+        state.doubt[intervention] += LEARNING_RATE * (error - state.doubt[intervention])
     if (1 - state.reach) * (exact - hinted) > leeway:
         undo(state)
         return

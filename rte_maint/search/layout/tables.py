@@ -21,6 +21,7 @@ FORBIDDEN = 1e30
 RESOURCE_BITS = 30
 """Of an integer that says which resources an intervention uses. Further ones share bits."""
 ANYONE = 1 << RESOURCE_BITS
+"""The bit that every intervention has."""
 
 
 class Tables(Struct):
