@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.problem.instance import Floats, Instance, Ints
+from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.kernels.conditions import CoolingSchedule
 from rte_maint.search.kernels.state import empty_state
@@ -14,6 +14,7 @@ from rte_maint.search.kernels.sweeps import follow
 from rte_maint.search.kernels.trial import LEARNING_RATE, move_to
 from rte_maint.search.layout.pricings import Layout
 from rte_maint.search.layout.spreads import Spreads
+from rte_maint.search.layout.tables import RESOURCE_BITS
 
 EJECTION_SHARE = 0.1
 """Of the moves. Shifts have what this share and the next two leave."""
@@ -21,6 +22,8 @@ RUIN_SHARE = 0.02
 """Of the moves. A ruin costs as much as several shifts."""
 SWAP_SHARE = 0.2
 """Over the mean duration: long interventions seldom fit in each other's place."""
+REPAIR_FACTOR = 3.0
+"""Of those three shares, during repair: what is still broken then seldom yields to a shift."""
 GUESSED_MOVE_SECONDS = 2e-6
 """Until some moves are timed."""
 CALL_MOVES = 5_000
@@ -76,8 +79,8 @@ class Annealer:
         self.state = state = empty_state(instance, layout.tables, layout.risk, rng)
         self.set_hint_rate(LEARNING_RATE)
         state.doubt[:] = 0 if state.is_smoothed else spreads.whole
-        state.eject_share, state.recreate_share = EJECTION_SHARE, RUIN_SHARE
-        state.swap_share = SWAP_SHARE / max(1.0, instance.option_duration.mean())
+        self._duration = max(1.0, instance.option_duration.mean())
+        self.mix_moves(is_repairing=False)
         self._spreads, self._movable = spreads.whole[spreads.movable], spreads.movable
         self._budget, self._count = budget, instance.num_interventions
         self.guessed_sweep = len(self._movable) * (budget.counts_moves or GUESSED_MOVE_SECONDS)
@@ -98,6 +101,12 @@ class Annealer:
     def forget_best(self) -> None:
         self.state.best_cost = math.inf
 
+    def mix_moves(self, is_repairing: bool) -> None:
+        self._is_repairing = is_repairing
+        state, factor = self.state, REPAIR_FACTOR if is_repairing else 1
+        state.eject_share, state.recreate_share = factor * EJECTION_SHARE, factor * RUIN_SHARE
+        state.swap_share = factor * SWAP_SHARE / self._duration
+
     def set_hint_rate(self, rate: float) -> None:
         if not self.state.is_smoothed:
             self.state.hinted.hint_rate = min(rate, LEARNING_RATE)
@@ -114,6 +123,8 @@ class Annealer:
             num_sweeps = max(1, round(min(CALL_MOVES / sweep_moves, call / self.sweep)))
             # Sweeps may be quicker than foreseen. The cooling then waits, and never goes back.
             last_row = max(row, schedule.row(min(1, done + num_sweeps * self.sweep / length)))
+            if self._is_repairing:
+                self._focus(np.zeros(self._count, dtype=bool))
             follow(state, schedule.table.ravel(), row, last_row, num_sweeps, sweep_moves)
             self.sweep, row = (self._spent() - began) / state.num_sweeps, last_row
             done = (self._spent() - began) / length if self._may_go_on() else 1.0
@@ -142,8 +153,20 @@ class Annealer:
             state.num_violations,
         )
 
+    def _focus(self, is_wanted: Bools) -> None:
+        """Half of the picks go to these interventions, and to those that run in some overload."""
+        state, count, movable = self.state, self._count, self._movable
+        if len(places := np.flatnonzero(state.overload > 0)):
+            resource, period = divmod(places[state.seed % len(places)], state.tables.width)
+            uses = state.tables.resource_bits[:count] & (1 << resource % RESOURCE_BITS) > 0
+            is_wanted |= uses & (state.start[:count] <= period) & (period < state.end[:count])
+        wanted = movable[is_wanted[movable]]
+        self._pick(np.append(movable, np.repeat(wanted, len(movable) // max(1, len(wanted)))))
+
+    def _pick(self, picks: Ints) -> None:
+        self.state.picks, self.state.num_picks = picks, len(picks)
+
     def _choose_picks(self, temperature: float) -> None:
         shares = np.minimum(self._spreads / (FLUID_RATIO * temperature), 1)
         is_picked = np.arange(PICK_LEVELS + 1)[:, None] <= PICK_LEVELS * shares
-        self.state.picks = self._movable[is_picked.nonzero()[1]]
-        self.state.num_picks = len(self.state.picks)
+        self._pick(self._movable[is_picked.nonzero()[1]])

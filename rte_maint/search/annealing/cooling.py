@@ -111,7 +111,7 @@ class Cooling:
         return Conditions(
             temperature,
             growth=1 + given.growth,
-            decay=1 - given.growth * given.laxity / 2,
+            decay=1 - given.growth * given.laxity**2,
             lightest=lightest,
             reach=0.0,
             band=given.band * temperature,

@@ -17,7 +17,7 @@ from rte_maint.search.kernels.conditions import CoolingSchedule
 from rte_maint.search.kernels.sweeps import run_sweeps
 from rte_maint.search.layout.pricings import Layout
 from rte_maint.search.layout.spreads import Spreads
-from rte_maint.search.layout.tables import RESOURCE_BITS, block_places, with_own_costs
+from rte_maint.search.layout.tables import block_places, with_own_costs
 
 SWEEP_MOVES = 32, 200
 """The least and the most between two looks at the count."""
@@ -64,7 +64,6 @@ class TetheredAnnealer(Annealer):
         self._discount = 0.0
         self._best = Find(self._home)
         self.state.best_cost = -math.inf  # The kernel would keep schedules that move too many.
-        self.state.picks = np.tile(spreads.movable, 2)
 
     @property
     def best(self) -> Find:
@@ -82,7 +81,7 @@ class TetheredAnnealer(Annealer):
             now = schedule(done)
             state.temperature = now.temperature
             self._set_discount(self._price + pull)
-            self._focus()
+            self._focus(self._may_return & (state.start[: self._count] != self._home))
             lightest = max(now.lightest, self._discount / WEIGHT_RANGE)
             run_sweeps(state, 1, sweep, now.growth, now.decay, lightest)
 
@@ -112,20 +111,6 @@ class TetheredAnnealer(Annealer):
             tables.block_cost.ravel()[self._home_places] = self._home_block_costs - discount
             state.cost += (self._discount - discount) * self._count_home()
             self._discount = discount
-
-    def _focus(self) -> None:
-        """Half of the picks go to those that have moved, or that run in some overload."""
-        state, count, movable = self.state, self._count, self._movable
-        starts = state.start[:count]
-        is_wanted = self._may_return & (starts != self._home)
-        if len(places := np.flatnonzero(state.overload > 0)):
-            resource, period = divmod(places[state.seed % len(places)], state.tables.width)
-            uses = state.tables.resource_bits[:count] & (1 << resource % RESOURCE_BITS) > 0
-            is_wanted |= uses & (starts <= period) & (period < state.end[:count])
-        wanted = movable[is_wanted[movable]]
-        extra = np.repeat(wanted, len(movable) // max(1, len(wanted)))
-        state.num_picks = len(movable) + len(extra)
-        state.picks[len(movable) : state.num_picks] = extra
 
     def _note(self, cost: float, num_moves: int) -> None:
         best, terms = self._best, self._terms
