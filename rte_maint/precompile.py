@@ -5,12 +5,13 @@ import math
 import numpy as np
 import orjson
 
-from rte_maint.bound import plans
 from rte_maint.bound.ascent import Ascent, Part
-from rte_maint.bound.period_cuts import PeriodCuts
+from rte_maint.bound.by_period.cuts import PeriodCuts
+from rte_maint.bound.by_period.splits import split_periods
+from rte_maint.bound.kept_sets.cuts import KeptSets
 from rte_maint.bound.relaxation import Relaxation
-from rte_maint.bound.splits import split_periods
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
+from rte_maint.bound.windows import plans
 from rte_maint.formats.instance_file import SCANNER_BYTES, parse_instance
 from rte_maint.formats.source import Source
 from rte_maint.quantile.box import separate_box
@@ -37,8 +38,8 @@ def main() -> None:
     parts: list[Part] = [
         TrimmedCuts(instance, allowed),
         PeriodCuts(instance, split_periods(instance, allowed, 1), prices, True),
-        *planner.parts(planner.spectral(2)),
-        *planner.parts(planner.kept_sets(2)),
+        KeptSets(instance, allowed, np.ones(len(prices)), prices, math.inf),
+        *planner.parts(planner.windows(2)),
     ]
     for part in parts:
         ascent = Ascent(relaxation, [part], plans.PACING, np.zeros(0), lambda: math.inf)

@@ -53,7 +53,7 @@ def test_a_comparison_pairs_its_runs_by_seed():
 
 @pytest.mark.parametrize(
     ("side", "words"),
-    [("NO_SUCH=1", "no module"), ("ROUND_GROWTH=4", "search/plan.py"), ("docs", "not a checkout")],
+    [("NO_SUCH=1", "no module"), ("REST_SECONDS=4", "auto/loop.py"), ("docs", "not a checkout")],
 )
 def test_a_comparison_names_a_side_that_it_cannot_set_up(side, words):
     failed = script("compare.py", "", side, TINY, check=False)

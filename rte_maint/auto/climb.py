@@ -13,8 +13,6 @@ from rte_maint.bound.relaxation import Relaxation
 from rte_maint.problem.instance import Floats
 from rte_maint.state.board import Board
 
-TRIAL_STEPS = 120
-"""An ascent is judged by its promise until then, and by its record afterwards."""
 SHORTEST_PIECE = 0.05
 """Seconds."""
 
@@ -38,11 +36,6 @@ class Climb:
             self.parts = build()
         self.ascent = Ascent(relaxation, self.parts, pacing, multipliers, lambda: board.objective)
         self._steps = self.ascent.steps()
-
-    @property
-    def trial_left(self) -> float:
-        """As a share."""
-        return max(0.0, 1 - self.num_steps / TRIAL_STEPS)
 
     def bid(self) -> Bid:
         bound = self.record.forecast()

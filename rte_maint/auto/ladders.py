@@ -35,9 +35,14 @@ class Ladder(ABC):
     pacing: ClassVar[Pacing]
     promise: ClassVar[float]
     """The share of a rung's gap that the next one may close."""
+    trial_steps: ClassVar[int] = 120
+    """An ascent is judged by its promise until then, and by its record afterwards."""
 
-    def __init__(self, board: Board, relaxation: Relaxation, leader: Callable[[], Climb]) -> None:
-        """`leader` gives the ascent with the best bound, from which a new one starts."""
+    def __init__(
+        self, board: Board, relaxation: Relaxation, leader: Callable[[], Climb], first: Climb
+    ) -> None:
+        """`first` has the trimmed cuts. A new ascent starts from the best, which `leader` gives."""
+        self._first, self._opening_bound = first, board.bound
         self._board, self._relaxation, self._leader = board, relaxation, leader
         self.climb: Climb | None = None
         self._trial: Bid | None = None
@@ -45,9 +50,9 @@ class Ladder(ABC):
 
     def bids(self) -> Iterator[Bid]:
         board, climb = self._board, self.climb
-        if climb and self._trial and climb.trial_left:
+        if climb and self._trial and (left := 1 - climb.num_steps / self.trial_steps) > 0:
             bound = max(self._trial.bound, self._least_bid(), climb.record.forecast())
-            yield Bid(bound, self._trial.seconds * climb.trial_left, climb.advance)
+            yield Bid(bound, self._trial.seconds * left, climb.advance)
             return
         if climb:
             yield climb.bid()
@@ -58,6 +63,11 @@ class Ladder(ABC):
             else:
                 bound = max(self._first_bid(), self._least_bid())
             yield Bid(bound, rung.seconds, lambda: self._begin(rung, bound))
+
+    @property
+    def _trimmed_bound(self) -> float:
+        """First bids build on it, so that they fall behind once another family has done better."""
+        return max(self._opening_bound, self._first.record.best)
 
     @abstractmethod
     def _next_rung(self) -> Rung | None: ...

@@ -6,11 +6,11 @@ from typing import ClassVar
 from rte_maint.auto.bids import closing, target
 from rte_maint.auto.climb import Climb
 from rte_maint.auto.ladders import Ladder, Rung
-from rte_maint.bound import period_cuts
 from rte_maint.bound.ascent import Part
-from rte_maint.bound.period_cuts import PeriodCuts
+from rte_maint.bound.by_period import cuts as period_cuts
+from rte_maint.bound.by_period.cuts import PeriodCuts
+from rte_maint.bound.by_period.splits import is_worth_resetting, split_periods
 from rte_maint.bound.relaxation import Relaxation
-from rte_maint.bound.splits import is_worth_resetting, split_periods
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.state.board import Board
 
@@ -33,10 +33,11 @@ class _PeriodLadder(Ladder):
         board: Board,
         relaxation: Relaxation,
         leader: Callable[[], Climb],
+        first: Climb,
         trimmed: TrimmedCuts,
     ) -> None:
-        super().__init__(board, relaxation, leader)
-        self._trimmed, self._first_bound = trimmed, board.bound
+        super().__init__(board, relaxation, leader, first)
+        self._trimmed = trimmed
         self._num_sets, self._is_complete = 0, False
 
     def _next_rung(self) -> Rung | None:
@@ -67,7 +68,7 @@ class HeavyListLadder(_PeriodLadder):
     _is_reset = True
 
     def _first_bid(self) -> float:
-        return closing(self._board, self._first_bound, 0 if self._num_sets else self.promise)
+        return closing(self._board, self._trimmed_bound, 0 if self._num_sets else self.promise)
 
 
 class LightListLadder(_PeriodLadder):

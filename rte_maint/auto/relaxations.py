@@ -6,21 +6,23 @@ import numpy as np
 
 from rte_maint.auto.bids import Bid, target
 from rte_maint.auto.climb import Climb
+from rte_maint.auto.kept_set_ladder import KeptSetLadder
 from rte_maint.auto.ladders import Ladder
 from rte_maint.auto.period_ladders import HeavyListLadder, LightListLadder
-from rte_maint.auto.pool_ladders import KeptSetLadder, SpectralLadder
+from rte_maint.auto.spectral_ladder import SpectralLadder
 from rte_maint.bound import trimmed_cuts
 from rte_maint.bound.ascent import gap_share
-from rte_maint.bound.period_cuts import PeriodCuts
-from rte_maint.bound.plans import Planner
+from rte_maint.bound.linear_cuts import LinearCuts
 from rte_maint.bound.relaxation import Cut, Relaxation
-from rte_maint.bound.stretch_cut import StretchCut
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
+from rte_maint.bound.windows.plans import Planner
+from rte_maint.bound.windows.stretch_cut import StretchCut
 from rte_maint.problem.instance import Bools, Floats
 from rte_maint.state.board import Board
 
 OPENING_STEPS = 48
-"""Of trimmed cuts, before anything else is weighed."""
+OPENING_SHARE = 0.07
+"""Trimmed cuts run for that many steps, or this share of the time, before anything else."""
 TRIMMED_HOPE = 0.1
 """Their bound may stall or dip for long, yet it rises as their steps shrink."""
 PLANNING_SOFTNESS = 0.5
@@ -41,15 +43,18 @@ class Relaxations:
         self._ladders: list[Ladder] = []
 
     def open(self) -> None:
-        board = self._board
-        while self._first.num_steps < OPENING_STEPS and not board.is_finished:
-            self._first.advance()
+        board, first = self._board, self._first
+        longest = OPENING_SHARE * board.seconds_left
+        while first.num_steps < OPENING_STEPS and not board.is_finished:
+            first.advance()
+            if first.record.seconds > longest:
+                break
         board.record("first_stage_bound", board.bound)
         if self._cuts.has_cuts and not board.is_finished:
-            shared, planner = (board, self._relaxation, self._leader), self._plan()
+            shared = board, self._relaxation, self._leader, first
             self._ladders = [
-                SpectralLadder(*shared, planner, self._plan),
-                KeptSetLadder(*shared, planner, self._plan),
+                SpectralLadder(*shared, self._plan),
+                KeptSetLadder(*shared, self._cuts, self._running),
                 HeavyListLadder(*shared, self._cuts),
                 LightListLadder(*shared, self._cuts),
             ]
@@ -72,7 +77,7 @@ class Relaxations:
         bounds = [self._first.record.best]
         cuts = [(self._cuts.prices, np.zeros(self._board.instance.num_periods))]
         for climb in self._climbs():
-            if isinstance(part := climb.parts[0], PeriodCuts) and climb.record.best > bounds[0]:
+            if isinstance(part := climb.parts[0], LinearCuts) and climb.record.best > bounds[0]:
                 bounds.append(climb.record.best)
                 cuts += [
                     part.proven,
@@ -87,11 +92,16 @@ class Relaxations:
         return max(self._climbs(), key=lambda climb: climb.record.best)
 
     def _plan(self) -> Planner:
-        board, leader, prices = self._board, self._leader(), self._cuts.prices
+        running = self._running()
+        return Planner(self._board.instance, self._relaxation.allowed, running, self._cuts.prices)
+
+    def _running(self) -> Floats:
+        """A fractional schedule to which new cuts are fitted."""
+        board, leader = self._board, self._leader()
         self._relaxation.narrow(board.objective)
         point = leader.ascent.point
         if point is None or not isinstance(leader.parts[-1], StretchCut):
             temperature = PLANNING_SOFTNESS * gap_share(self._relaxation, target(board))
-            cut = Cut(prices, np.zeros(board.instance.num_options))
+            cut = Cut(self._cuts.prices, np.zeros(board.instance.num_options))
             point = self._relaxation.respond(cut, self._first.ascent.multipliers, temperature)
-        return Planner(board.instance, self._relaxation.allowed, point.running, prices)
+        return point.running

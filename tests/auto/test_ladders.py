@@ -4,33 +4,34 @@ import numpy as np
 import pytest
 
 from rte_maint import read_instance
+from rte_maint.auto.bids import Record
 from rte_maint.auto.period_ladders import LightListLadder
-from rte_maint.auto.pool_ladders import RATING_FACTOR, SpectralLadder
 from rte_maint.auto.relaxations import Relaxations
+from rte_maint.auto.spectral_ladder import RATING_FACTOR, SpectralLadder
 from rte_maint.state.board import Board
 from tests import oracle
 from tests.support import TINY, load
 
 
-def test_the_first_spectral_bid_builds_on_the_present_bound():
-    span = SimpleNamespace(pools=[SimpleNamespace(scenarios=[0])], periods=[0], kind=None)
-    planner = SimpleNamespace(gain=0.5, num_lists=np.ones(1), spectral=lambda _: [span])
-    board = Board(read_instance(TINY))
+def test_the_first_spectral_bid_builds_on_the_trimmed_cuts_and_on_no_other():
+    pools = [SimpleNamespace(scenarios=[0], period=0)]
+    planner = SimpleNamespace(gain=0.5, num_lists=np.ones(1), windows=lambda _: [pools])
+    board, first = Board(read_instance(TINY)), SimpleNamespace(record=Record())
     board.offer(np.array([0, 2, 3]))
     board.prove(1)
-    ladder = SpectralLadder(board, None, None, planner, None)
-    # The trimmed cuts go on, and pass what the spectral ones promised when they were rated.
-    for bound in (1, 4):
-        board.prove(bound)
+    ladder = SpectralLadder(board, None, None, first, lambda: planner)
+    for trimmed, other, base in [(0, 0, 1), (3, 0, 3), (3, 3.5, 3)]:
+        first.record.note(trimmed)
+        board.prove(max(trimmed, other))
         [bid] = ladder.bids()
-        assert bid.bound == bound + RATING_FACTOR * planner.gain
+        assert bid.bound == base + RATING_FACTOR * planner.gain
 
 
 @pytest.mark.parametrize(("closed", "promised"), [(-0.1, 0), (0.005, 0.005), (0.3, 0.02)])
 def test_more_sets_of_light_lists_promise_no_more_than_the_last_gained(closed, promised):
     board = Board(read_instance(TINY))
     board.offer(np.array([0, 2, 3]))
-    ladder = LightListLadder(board, None, None, None)
+    ladder = LightListLadder(board, None, None, None, None)
     ladder._bound_before = 0.0
     climb = SimpleNamespace(record=SimpleNamespace(best=closed * board.objective))
     assert ladder._promise(climb) == pytest.approx(promised)

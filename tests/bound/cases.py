@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from hypothesis import strategies as st
 
-from rte_maint import Instance
+from rte_maint import Instance, evaluate
 from rte_maint.bound.ascent import Ascent, Pacing
 from rte_maint.bound.relaxation import Cut
 from rte_maint.problem.pinning import allowed_options
@@ -83,12 +83,41 @@ def _risk_list(rng, count, oddity):
 cases = st.integers(0, 2**32).map(random_case)
 
 
+def stormy_case(heights=lambda rng: 100.0, objective=1100.0):
+    """60 interventions of 6 periods in 12. Each list peaks in 7 of the first 10 of 30 scenarios."""
+    rng, horizon = np.random.default_rng(1), 12
+
+    def job():
+        risk = {}
+        for period in range(1, horizon + 1):
+            row = [*(heights(rng) * (rng.permutation(10) < 7)), *[0] * 20]
+            risk[str(period)] = {str(s): row for s in range(max(1, period - 5), min(period, 7) + 1)}
+        return {"tmax": 7, "Delta": [6] * 7 + [1] * 5, "workload": {}, "risk": risk}
+
+    document = oracle.random_document(0) | {"T": horizon, "Scenarios_number": [30] * horizon}
+    document |= {"Resources": {}, "Seasons": {}, "Exclusions": {}, "Quantile": 0.9, "Alpha": 0.5}
+    instance = load(document | {"Interventions": {f"I{i}": job() for i in range(60)}})
+    return Case(0, instance, instance.option_start >= 0, [], [], [objective])
+
+
 def climb(case, relaxation, parts, num_proofs):
     multipliers, objective = np.zeros(relaxation.num_rules), min(case.objectives, default=math.inf)
     relaxation.prove(Cut.zero(case.instance), multipliers)
     ascent = Ascent(relaxation, parts, Pacing(0.3, 20), multipliers, lambda: objective)
     proofs = (bound for bound in ascent.steps() if bound is not None)
     return list(itertools.islice(proofs, num_proofs))
+
+
+def assert_cuts_hold(case, prices, constants):
+    instance = case.instance
+    for starts in case.valid:
+        evaluation = evaluate(instance, starts)
+        lists = instance.cell_risk[instance.cells_of(instance.options_of(starts))]
+        cuts = constants + np.bincount(
+            instance.risk_period[lists], prices[lists], instance.num_periods
+        )
+        excess = (evaluation.period_quantile - evaluation.period_mean).clip(0)
+        assert (cuts <= excess + case.rounding).all()
 
 
 def assert_proofs_hold(case, relaxation):

@@ -5,25 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rte_maint import evaluate
-from rte_maint.bound.period_cuts import PeriodCuts
-from rte_maint.bound.period_sets import PeriodSets
+from rte_maint.bound.by_period.cuts import PeriodCuts
+from rte_maint.bound.by_period.sets import PeriodSets
+from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.relaxation import Relaxation
-from rte_maint.bound.splits import split_periods
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
-from tests.bound.cases import assert_proofs_hold, cases, climb
-
-
-def assert_cuts_hold(case, prices, constants):
-    instance = case.instance
-    for starts in case.valid:
-        evaluation = evaluate(instance, starts)
-        lists = instance.cell_risk[instance.cells_of(instance.options_of(starts))]
-        cuts = constants + np.bincount(
-            instance.risk_period[lists], prices[lists], instance.num_periods
-        )
-        excess = (evaluation.period_quantile - evaluation.period_mean).clip(0)
-        assert (cuts <= excess + case.rounding).all()
+from tests.bound.cases import assert_cuts_hold, assert_proofs_hold, cases, climb
 
 
 @settings(max_examples=150)

@@ -15,15 +15,16 @@ order one.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from rte_maint.bound import spectral_kernels as kernels
-from rte_maint.bound.directions import Directions
-from rte_maint.bound.pools import Pool
 from rte_maint.bound.relaxation import ROUNDING, Cut, Point
-from rte_maint.bound.stretch_cut import StretchCut
-from rte_maint.bound.window import Window
+from rte_maint.bound.windows import spectral_kernels as kernels
+from rte_maint.bound.windows.directions import Directions
+from rte_maint.bound.windows.pools import Pool
+from rte_maint.bound.windows.stretch_cut import StretchCut
+from rte_maint.bound.windows.window import Window
 from rte_maint.compiled.lanes import padded
 from rte_maint.compiled.structs import aligned_zeros
 from rte_maint.problem.instance import Floats, Instance, offsets
@@ -37,6 +38,10 @@ PROVING_ITERATIONS = 20
 SLIGHT_MOMENT = 1e-4
 """Of a strand's mean standard error."""
 STEPS_PER_PROOF = 30
+STEPS_PER_CAPPING = 5
+"""New caps need each list sorted again."""
+RARE_RUNNING = 0.05
+"""The caps of a list that runs less than this adapt more slowly."""
 STRANDS_PER_BATCH = 64
 
 
@@ -51,7 +56,8 @@ class Spectral(StretchCut):
         num_strands, width = window.num_strands, padded(count)
         rank = padded(int(RANK_PER_PERIOD * count) + LEAST_RANK)
         self._scales = np.sqrt(self._standard_errors).astype(np.float32)
-        self._set_box()
+        self._factors = np.array([[pool.radius] for pool in pools]) / self._scales
+        self._load(self._caps.entries)
         self._set_stretches()
         self._directions = Directions(pools, rank)
         self._floors = (SLIGHT_MOMENT * self._standard_errors.mean(axis=0)).astype(np.float32)
@@ -74,7 +80,7 @@ class Spectral(StretchCut):
             *(zeros(*shape) for n in (num_stretches, rank) for shape in ((width, n), (n, width))),
             zeros(3, width),
         )
-        self._is_fresh = True
+        self._num_steps = 0
 
     def steer(self, cut: Cut) -> None:
         self._add(cut, self._mix.shares, self._costs.ravel())
@@ -82,8 +88,7 @@ class Spectral(StretchCut):
     def adapt(self, point: Point, pace: float, averaging: float) -> None:
         shares = self._shares(point, self._costs.size).reshape(self._costs.shape).astype(np.float32)
         pooled, heights = self._padded_shares(self._mix.shares), np.zeros(self._count)
-        if self._is_fresh:
-            self._is_fresh = False
+        if not self._num_steps:
             self._centres[:] = (self._stretches @ shares[:, :, None])[:, :, 0] * pooled
             self._descend(pooled, self._curvatures, self._centres, self._worst, 1)
         moments = self._moments[:, : self._count].transpose(1, 0, 2)
@@ -108,10 +113,42 @@ class Spectral(StretchCut):
         )
         self._remix(point, heights, pace, averaging)
         self._directions.adapt(self._loadings.mT @ moments, averaging)
+        self._num_steps += 1
+        if self._num_steps % STEPS_PER_CAPPING == 0:
+            slopes = self._entry_slopes(shares, pooled, moments)
+            self._caps.adapt(slopes, pace, STEPS_PER_CAPPING * averaging)
+            self._load(self._caps.entries)
         kernels.blend(self._mean_curvatures.ravel(), self._curvatures.ravel(), averaging)
         kernels.blend(self._mean_centres.ravel(), self._centres.ravel(), averaging)
 
     def certify(self, cut: Cut) -> None:
+        self._load(self._caps.mean_entries)
+        self._certify(cut)
+        self._load(self._caps.entries)
+
+    def _entry_slopes(self, shares: np.ndarray, pooled: np.ndarray, moments: Any) -> np.ndarray:
+        """The bound's slope in each entry, against that of a plain mean over the pool.
+
+        An entry counts in its list's mean, in the quadratic, and in an end of the box.
+        """
+        count, deviations = self._count, self._deviations
+        runs = self._stretches[:, :count] * pooled[:count, None]
+        slopes = self._curvatures[:, :count, :count] @ self._worst[:, :count] / 2
+        slopes += runs - self._centres[:, :count, None]
+        running, at_low, at_high = (
+            (table @ shares[:, :, None]).transpose(1, 0, 2) / self._scales[:, :, None]
+            for table in (runs, slopes.clip(0), (-slopes).clip(0))
+        )
+        slopes = moments @ self._directions.factors.mT
+        slopes *= (-2 * self._factors[:, :, None]).astype(np.float32)
+        slopes += (running - at_low + at_high) / self._sizes.astype(np.float32)
+        ends = deviations <= self._edges[0], deviations >= self._edges[1]
+        for is_at_end, share in zip(ends, (at_low, -at_high), strict=True):
+            is_at_end &= self._is_real
+            slopes += is_at_end * (share / is_at_end.sum(axis=2, keepdims=True, dtype=np.float32))
+        return slopes * (self._sizes / (running + RARE_RUNNING)).astype(np.float32)
+
+    def _certify(self, cut: Cut) -> None:
         """In double precision, from whatever the steering has left."""
         count, worst = self._count, self._worst.copy()
         pooled = self._padded_shares(self._mix.mean_shares)
@@ -180,14 +217,17 @@ class Spectral(StretchCut):
             iterations,
         )
 
-    def _set_box(self) -> None:
+    def _load(self, entries: Floats) -> None:
         """z = loadings @ direction, and it lies in the box."""
-        self._factors = np.array([[pool.radius] for pool in self._pools]) / self._scales
+        self._decompose(entries)
+        self._edges = np.zeros((2, *self._scales.shape, 1))
+        """The last deviation that counts towards each end of the box."""
         self._loadings = (self._deviations * self._factors[:, :, None]).astype(np.float32)
         self._exact_box = np.zeros((2, *self._scales.T.shape))
         for period, pool in enumerate(self._pools):
             ordered = np.sort(self._deviations[period, :, : len(pool.scenarios)], axis=1)
             ends = ordered[:, : pool.num_kept], ordered[:, -pool.num_kept :]
+            self._edges[:, period, :, 0] = ends[0][:, -1], ends[1][:, 0]
             self._exact_box[:, :, period] = np.mean(ends, axis=2) / self._scales[period]
         self._boxes = np.ascontiguousarray(self._exact_box.transpose(1, 0, 2), np.float32)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.bound.window import NO_LIST
+from rte_maint.bound.windows.window import NO_LIST
 from rte_maint.problem.instance import Floats, Instance, Ints
 
 LARGEST_POOL = 320
@@ -29,22 +29,15 @@ class Pool:
     is_promising: bool = True
 
     @property
-    def num_kept_sets(self) -> int:
-        return math.comb(len(self.scenarios), self.num_kept)
-
-    @property
     def radius(self) -> float:
         """The length of a kept set's centred indicator, divided by its size."""
         return math.sqrt(1 / self.num_kept - 1 / len(self.scenarios))
 
-    def decompose(self, instance: Instance, lists: Ints) -> tuple[Floats, Floats]:
-        """Each centred list's mean over the pool, and its deviations from that mean."""
-        means, deviations = np.zeros(len(lists)), np.zeros((len(lists), len(self.scenarios)))
-        is_real = lists != NO_LIST
-        entries = instance.centred_matrix(self.period, lists[is_real])[:, self.scenarios]
-        means[is_real] = entries.mean(axis=1)
-        deviations[is_real] = entries - means[is_real, None]
-        return means, deviations
+    def entries(self, instance: Instance, lists: Ints) -> Floats:
+        """(lists, scenarios): centred, and zero for `NO_LIST`."""
+        entries, is_real = np.zeros((len(lists), len(self.scenarios))), lists != NO_LIST
+        entries[is_real] = instance.centred_matrix(self.period, lists[is_real])[:, self.scenarios]
+        return entries
 
 
 def find_pool(

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import lapack
 
-from rte_maint.bound.pools import Pool
+from rte_maint.bound.windows.pools import Pool
 from rte_maint.problem.instance import EPSILON, Floats
 
 MOMENTUM = 0.5

@@ -15,10 +15,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rte_maint.bound.ascent import Pacing
-from rte_maint.bound.period_sets import PeriodSets
+from rte_maint.bound.by_period.sets import PeriodSets
+from rte_maint.bound.by_period.splits import Split
+from rte_maint.bound.linear_cuts import LinearCuts
 from rte_maint.bound.relaxation import Cut, Point
 from rte_maint.bound.softening import soften
-from rte_maint.bound.splits import Split
 from rte_maint.bound.steps import Steps
 from rte_maint.problem.capacity import Ceilings
 from rte_maint.problem.instance import Floats, Instance, Ints, offsets
@@ -42,7 +43,7 @@ class _Period:
     """The sets that steer the prices between two passes over all sets."""
 
 
-class PeriodCuts:
+class PeriodCuts(LinearCuts):
     steps_per_proof = STEPS_PER_PROOF
     sensitivities: Floats | float = 0.0
 
@@ -53,12 +54,8 @@ class PeriodCuts:
 
         With `is_reset`, light lists fall to their least entries. Otherwise they keep their prices.
         """
+        super().__init__(prices, instance.num_periods)
         self._prices = prices.copy()
-        self.proven = prices.copy(), np.zeros(instance.num_periods)
-        """The last valid cuts: a price for each risk list, and a constant for each period."""
-        self.earlier: list[tuple[Floats, Floats]] = []
-        """Those of the first, second, fourth proof and so on, which are tight at other points."""
-        self._num_proofs = 0
         self._periods = [_Period(split.period, split.heavy, split.sets) for split in splits]
         ceilings = Ceilings(instance)
         for split in splits:
@@ -93,16 +90,12 @@ class PeriodCuts:
     def steer(self, cut: Cut) -> None:
         cut.prices += self._prices
 
-    def certify(self, cut: Cut) -> None:
+    def _prove(self) -> tuple[Floats, Floats]:
         members, quantiles, firsts = self._matrix
         reduced = quantiles - members @ self._prices[self._heavy]
         self._drop_slack_sets(np.split(reduced, firsts[1:-1]))
         self._search_sets()
-        self._num_proofs += 1
-        if self._num_proofs.bit_count() == 1:
-            self.earlier.append(self.proven)
-        cut.prices += self.proven[0]
-        cut.constant += float(self.proven[1].sum())
+        return self.proven
 
     def _search_sets(self) -> None:
         prices, constants = self.proven = self._mean_prices.copy(), self.proven[1].copy()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.bound.period_sets import MOST_MEMBERS, PeriodSets
+from rte_maint.bound.by_period.sets import MOST_MEMBERS, PeriodSets
 from rte_maint.problem.capacity import resource_limits
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 

@@ -1,14 +1,18 @@
-"""What the cuts over a window share. A centred list's mean over a kept set is its mean over the
-pool, which is a price, plus a deviation. The deviations get a cost for each stretch of a strand."""
+"""The prices and costs of a cut over a window.
+
+A centred list's mean over a kept set is its mean over the pool, which is a price, plus a deviation.
+The deviations get a cost for each stretch of a strand.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from rte_maint.bound.mixing import Mix
-from rte_maint.bound.pools import Pool
 from rte_maint.bound.relaxation import Cut, Point, sums_by
-from rte_maint.bound.window import NO_LIST, Window
+from rte_maint.bound.windows.caps import Caps
+from rte_maint.bound.windows.mixing import Mix
+from rte_maint.bound.windows.pools import Pool
+from rte_maint.bound.windows.window import NO_LIST, Window
 from rte_maint.problem.instance import Floats, Instance, Ints
 
 SENSITIVITY = 0.3
@@ -30,21 +34,18 @@ class StretchCut:
         """`trimmed` has the prices of a valid cut in each period."""
         self._mix = Mix([pool.is_promising for pool in pools])
         self._window, self._pools = window, pools
-        pieces = [
-            pool.decompose(instance, lists) for pool, lists in zip(pools, window.lists, strict=True)
-        ]
-        is_real = window.lists != NO_LIST
-        self._lists = window.lists[is_real]
-        self._list_periods, self._trimmed = is_real.nonzero()[0], trimmed[self._lists]
-        self._means = np.array([means for means, _ in pieces])[is_real]
+        self._has_list = window.lists != NO_LIST
+        self._lists = window.lists[self._has_list]
+        self._list_periods, self._trimmed = self._has_list.nonzero()[0], trimmed[self._lists]
 
-        largest = max(len(pool.scenarios) for pool in pools)
-        self._deviations = np.zeros((len(pools), window.num_strands, largest))
-        """(periods, strands, scenarios), in units of `_unit`, which suit single precision."""
-        for table, (_, deviations) in zip(self._deviations, pieces, strict=True):
-            table[:, : deviations.shape[1]] = deviations
-        self._unit = float(2.0 ** np.frexp(abs(self._deviations).max())[1])
-        self._deviations /= self._unit
+        self._sizes = np.array([len(pool.scenarios) for pool in pools])[:, None, None]
+        self._is_real = np.arange(self._sizes.max()) < self._sizes
+        entries = np.zeros((len(pools), window.num_strands, self._sizes.max()))
+        for table, pool, lists in zip(entries, pools, window.lists, strict=True):
+            table[:, : len(pool.scenarios)] = pool.entries(instance, lists)
+        self._unit = float(2.0 ** np.frexp(abs(entries).max())[1])
+        self._caps = Caps(entries / self._unit, self._is_real)
+        self._decompose(self._caps.entries)
         factors = np.array([pool.radius**2 / len(pool.scenarios) for pool in pools])
         standard_errors = np.sqrt(factors[:, None] * (self._deviations**2).sum(axis=2))
         self._standard_errors = np.maximum(standard_errors, LEAST_STANDARD_ERROR)
@@ -53,6 +54,13 @@ class StretchCut:
         self.sensitivities: Floats | float = sums_by(
             window.owners, sensitivities, instance.num_interventions
         )
+
+    def _decompose(self, entries: Floats) -> None:
+        """Into each list's mean over the pool, and its deviations from that mean."""
+        means = entries.sum(axis=2, keepdims=True) / self._sizes
+        self._means = self._unit * means[self._has_list, 0]
+        self._deviations = (entries - means) * self._is_real
+        """(periods, strands, scenarios), in units of `_unit`, which suit single precision."""
 
     def _shares(self, point: Point, size: int) -> Floats:
         """The table of how much each strand takes each stretch."""

@@ -1,0 +1,1 @@
+"""The spectral cut, which spans a window of periods."""
