@@ -1,5 +1,6 @@
 """How the prover's stages compete for its time."""
 
+import bisect
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -50,10 +51,12 @@ class Record:
         self.seconds = 0.0
         self.best = -math.inf
         self._bounds: list[float] = []
+        self._times: list[float] = []
 
     def note(self, bound: float) -> None:
         self.best = max(self.best, bound)
         self._bounds.append(bound)
+        self._times.append(self.seconds)
 
     def forecast(self) -> float:
         """Bounds oscillate, and an ascent may fall before it rises, so recent highs count."""
@@ -62,6 +65,8 @@ class Record:
         return max(self.best, recent + REMAINING_GAIN * gain)
 
     def _highest(self, first: float, last: float) -> float:
-        """Of the bounds between these shares of all so far."""
-        count = len(self._bounds)
-        return max(self._bounds[int(first * count) : math.ceil(last * count)], default=-math.inf)
+        """Of the bounds between these shares of the time, or else the last one before."""
+        seconds = self._times[-1] if self._times else 0.0
+        end = max(1, bisect.bisect_right(self._times, last * seconds))
+        start = min(bisect.bisect_right(self._times, first * seconds), end - 1)
+        return max(self._bounds[start:end], default=-math.inf)

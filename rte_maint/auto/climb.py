@@ -47,13 +47,14 @@ class Climb:
     def advance(self) -> None:
         """Up to a proof."""
         board, until = self._board, time.monotonic() + SHORTEST_PIECE
-        with self._timed():
-            for bound in self._steps:
-                self.num_steps += 1
-                if bound is not None:
-                    self.record.note(bound)
-                    board.prove(bound, self.name)
-                if board.is_finished or (bound is not None and time.monotonic() > until):
+        while not board.is_finished:
+            with self._timed():
+                bound = next(self._steps)
+            self.num_steps += 1
+            if bound is not None:
+                self.record.note(bound)
+                board.prove(bound, self.name)
+                if time.monotonic() > until:
                     break
 
     @contextmanager

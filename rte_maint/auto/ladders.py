@@ -60,6 +60,8 @@ class Ladder(ABC):
         if rung and rung.seconds < board.seconds_left and rung.num_bytes < self._memory:
             if climb:
                 bound = closing(board, climb.record.forecast(), self._promise(climb))
+                # A family that lags behind another may still overtake it, though less surely.
+                bound = max(bound, closing(board, board.bound, self._promise(climb) ** 2))
             else:
                 bound = max(self._first_bid(), self._least_bid())
             yield Bid(bound, rung.seconds, lambda: self._begin(rung, bound))

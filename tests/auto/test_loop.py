@@ -127,5 +127,14 @@ def test_a_solver_s_error_reaches_the_loop():
 def test_a_forecast_follows_the_recent_gain(bounds, forecast):
     record = Record()
     for bound in bounds:
+        record.seconds += 1
         record.note(bound)
     assert record.forecast() == forecast
+
+
+def test_quick_early_gains_do_not_count_once_proofs_have_grown_slow():
+    record = Record()
+    for seconds, bound in [(0.1, 1), (0.2, 4), (0.4, 7), (1, 8), (4, 9), (10, 9.5)]:
+        record.seconds = seconds
+        record.note(bound)
+    assert record.forecast() == 9.5 + 1.5 * 0.5
