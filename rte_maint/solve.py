@@ -84,6 +84,8 @@ class Run:
 
     def __init__(self, options: Options, observer: Observer, started: float) -> None:
         self._options, self._observer, self._started = options, observer, started
+        self.closing_seconds = CLOSING_SECONDS
+        """Kept back from the time limit, up to a tenth of it."""
         self._inbox = Inbox()
         self._workers: dict[str, WorkerProcess] = {}
         self._share: Share | None = None
@@ -113,7 +115,7 @@ class Run:
 
     def deadline(self, instance: Instance | None = None) -> float:
         seconds = self.time_limit(instance)
-        return self._started + seconds - min(CLOSING_SECONDS, seconds / 10)
+        return self._started + seconds - min(self.closing_seconds, seconds / 10)
 
     def solve(
         self, instance: Instance, warm_start: ArrayLike | None, fixed: ArrayLike | None

@@ -34,8 +34,13 @@ class Climb:
         self.num_steps = 0
         with self._timed():
             self.parts = build()
+        self._building_seconds = self.record.seconds
         self.ascent = Ascent(relaxation, self.parts, pacing, multipliers, lambda: board.objective)
         self._steps = self.ascent.steps()
+
+    @property
+    def seconds_per_step(self) -> float:
+        return (self.record.seconds - self._building_seconds) / max(1, self.num_steps)
 
     def bid(self) -> Bid:
         bound = self.record.forecast()

@@ -20,6 +20,8 @@ MOST_LEAF_BYTES = 500e6
 class KeptSetLadder(Ladder):
     pacing = cuts.PACING
     promise = 0.3
+    hope = 0.2
+    """Where many scenarios are given up, the bound dips until the trees have grown."""
     trial_steps = 40
 
     def __init__(
@@ -34,9 +36,9 @@ class KeptSetLadder(Ladder):
         """`running` gives a fractional schedule."""
         super().__init__(board, relaxation, leader, first)
         self._trimmed, self._running = trimmed, running
-        num_bytes = tree.entry_bytes(board.instance, relaxation.allowed)
-        seconds = self.trial_steps * first.record.seconds / first.num_steps
-        self._rung: Rung | None = Rung("kept sets", seconds, num_bytes, self._build)
+        self._entry_bytes = tree.entry_bytes(board.instance, relaxation.allowed)
+        seconds = self.trial_steps * first.seconds_per_step
+        self._rung: Rung | None = Rung("kept sets", seconds, self._entry_bytes, self._build)
 
     def _first_bid(self) -> float:
         return closing(self._board, self._trimmed_bound, self.promise)
@@ -46,6 +48,6 @@ class KeptSetLadder(Ladder):
 
     def _build(self) -> list[Part]:
         self._rung, running, prices = None, self._running(), self._trimmed.prices
-        most_bytes = min(MOST_LEAF_BYTES, self._memory)
+        most_bytes = min(MOST_LEAF_BYTES, self._memory - self._entry_bytes)
         part = KeptSets(self._board.instance, self._relaxation.allowed, running, prices, most_bytes)
         return [part] if part.trees else []

@@ -19,6 +19,9 @@ from rte_maint.state.board import Board
 LEAST_PROMISE = 0.02
 """Of the gap. A family that has not been tried bids at least this, so that it gets its turn."""
 MEMORY_SHARE = 0.25
+"""Of the free memory, for one rung."""
+RUNG_BYTES = 0.4e9, 3e9
+"""The least and the most for one rung. The risk lists and the search's copy come off the most."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,8 @@ class Ladder(ABC):
     pacing: ClassVar[Pacing]
     promise: ClassVar[float]
     """The share of a rung's gap that the next one may close."""
+    hope: ClassVar[float] = 0.0
+    """That of its climbs."""
     trial_steps: ClassVar[int] = 120
     """An ascent is judged by its promise until then, and by its record afterwards."""
 
@@ -46,13 +51,15 @@ class Ladder(ABC):
         self._board, self._relaxation, self._leader = board, relaxation, leader
         self.climb: Climb | None = None
         self._trial: Bid | None = None
-        self._memory = MEMORY_SHARE * available_bytes()
+        room = max(RUNG_BYTES[0], RUNG_BYTES[1] - 1.5 * board.instance.risk_values.nbytes)
+        self._memory = min(MEMORY_SHARE * available_bytes(), room)
 
     def bids(self) -> Iterator[Bid]:
         board, climb = self._board, self.climb
         if climb and self._trial and (left := 1 - climb.num_steps / self.trial_steps) > 0:
             bound = max(self._trial.bound, self._least_bid(), climb.record.forecast())
-            yield Bid(bound, self._trial.seconds * left, climb.advance)
+            measured = self.trial_steps * climb.seconds_per_step
+            yield Bid(bound, left * max(self._trial.seconds, measured), climb.advance)
             return
         if climb:
             yield climb.bid()
@@ -85,7 +92,9 @@ class Ladder(ABC):
 
     def _begin(self, rung: Rung, bound: float) -> None:
         board, multipliers = self._board, self._leader().ascent.multipliers
-        climb = Climb(rung.name, board, self._relaxation, rung.build, self.pacing, multipliers)
+        climb = Climb(
+            rung.name, board, self._relaxation, rung.build, self.pacing, multipliers, self.hope
+        )
         if climb.parts:
             board.log(f"bound: {board.bound:.6f}, and next come {rung.name}", is_detail=True)
             self.climb, self._trial = climb, Bid(bound, rung.seconds, climb.advance)

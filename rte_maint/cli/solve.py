@@ -117,6 +117,10 @@ def _read_and_solve(given: dict[str, Any], session: Session, run: Run) -> Result
         return result
     session.revision, warm_start, session.pins = inputs
     instance = session.revision.instance
+    if given["report"]:
+        from rte_maint.report.page import rendering_seconds
+
+        run.closing_seconds += rendering_seconds(instance)
     # The file's own time limit is known only now.
     session.display.time_limit = run.time_limit(instance)
     is_late = time.monotonic() >= run.deadline(instance)

@@ -15,6 +15,15 @@ from rte_maint.report.assets import render
 from rte_maint.report.next_run import Origin, next_run_data
 from rte_maint.state.board import relative_gap
 
+SECONDS_PER_CELL = 2.2e-6
+SECONDS_PER_RISK = 1.2e-8
+"""For a recent processor."""
+
+
+def rendering_seconds(instance: Instance) -> float:
+    """A guess at how long `render_report` takes."""
+    return SECONDS_PER_CELL * len(instance.cell_risk) + SECONDS_PER_RISK * instance.risk_values.size
+
 
 def render_report(
     instance: Instance,

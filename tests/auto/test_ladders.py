@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rte_maint import read_instance
-from rte_maint.auto.bids import Record
+from rte_maint.auto.bids import Bid, Record
 from rte_maint.auto.period_ladders import LightListLadder
 from rte_maint.auto.relaxations import Relaxations
 from rte_maint.auto.spectral_ladder import RATING_FACTOR, SpectralLadder
@@ -44,3 +44,16 @@ def test_trimmed_cuts_bid_on_when_their_bound_dips():
     for _ in range(100):
         relaxations._first.record.note(board.bound - 1)
     assert next(relaxations.bids()).rate(board) > 0
+
+
+def test_a_trial_that_turns_out_slow_bids_by_its_measured_pace():
+    board = Board(read_instance(TINY))
+    board.offer(np.array([0, 2, 3]))
+    board.prove(1)
+    ladder = LightListLadder(board, None, None, None, None)
+    ladder._trial, half = Bid(2.0, 6.0, None), ladder.trial_steps // 2
+    for pace, seconds in [(0.001, 3.0), (2.0, 2.0 * half)]:
+        ladder.climb = SimpleNamespace(
+            num_steps=half, seconds_per_step=pace, record=Record(), advance=None
+        )
+        assert [bid.seconds for bid in ladder.bids()] == [seconds]

@@ -21,8 +21,8 @@ from rte_maint.problem.instance import Bools, Floats, Instance
 
 MOST_KEPT = 16
 """Rows to which one leaf gives weight. The best weights seldom need ten."""
-SPARE_SCENARIOS = 64
-"""The tree may branch on four times as many scenarios as are given up, and this many more."""
+SPARE_SCENARIOS = 44
+"""The tree may branch on three times as many scenarios as are given up, and this many more."""
 SCALE = 0.25
 """Times its deviations from their median: about how much a list's mean entry varies by leaf."""
 LEAST_VARIANCE = 0.05
@@ -129,7 +129,7 @@ class Tree:
         end = count + extra * may_grow
         room = end + self._leaves.given_up.shape[1] + 2  # The last split may go past the end.
         if may_grow and room > len(self._leaves.values):
-            grown = (np.resize(rows, (room + room // 2, *rows.shape[1:])) for rows in self._leaves)
+            grown = (np.resize(rows, (room + room // 4, *rows.shape[1:])) for rows in self._leaves)
             self._leaves = Leaves(*grown)
         lowest = _lowest(self._values, extra)
         level = self._values[lowest[-1]] if len(lowest) < count else math.inf
@@ -153,7 +153,7 @@ def entry_bytes(instance: Instance, allowed: Bools) -> int:
 
 
 def _most_scenarios(rank: Any) -> Any:
-    return 4 * rank + SPARE_SCENARIOS
+    return 3 * rank + SPARE_SCENARIOS
 
 
 def _root(num_given_up: int) -> Leaves:
