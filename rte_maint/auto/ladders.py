@@ -71,7 +71,8 @@ class Ladder(ABC):
                 bound = max(bound, closing(board, board.bound, self._promise(climb) ** 2))
             else:
                 bound = max(self._first_bid(), self._least_bid())
-            yield Bid(bound, rung.seconds, lambda: self._begin(rung, bound))
+            seconds = max(rung.seconds, self.trial_steps * climb.seconds_per_step if climb else 0)
+            yield Bid(bound, seconds, lambda: self._begin(rung, bound))
 
     @property
     def _trimmed_bound(self) -> float:

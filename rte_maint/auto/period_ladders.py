@@ -20,7 +20,7 @@ SET_GROWTH = 2, 6
 """The least and the most from one rung to the next. Time and memory decide in between."""
 TIME_SHARE = 0.7
 SECONDS_PER_SET = 2.5e-7
-SECONDS_PER_LIST = 3e-5
+SECONDS_PER_RISK = 2e-7
 BYTES_PER_SET = 8
 
 
@@ -41,7 +41,7 @@ class _PeriodLadder(Ladder):
         self._num_sets, self._is_complete = 0, False
 
     def _next_rung(self) -> Rung | None:
-        fixed = SECONDS_PER_LIST * self._board.instance.num_risk_lists
+        fixed = SECONDS_PER_RISK * self._board.instance.risk_values.size
         affordable = (TIME_SHARE * self._board.seconds_left - fixed) / SECONDS_PER_SET
         wanted = SET_GROWTH[1] * self._num_sets or FIRST_SETS
         count = int(min(wanted, affordable, 0.99 * self._memory / BYTES_PER_SET))
