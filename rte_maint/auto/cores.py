@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from rte_maint.state.board import Board
 
-SEARCH_GAIN = 0.002
-"""Of the objective: about what the search gains from twice the cores."""
+SEARCH_GAIN = 0.005
+"""Of the objective: the rise in the bound that is worth as much as twice the cores for the search.
+They gain less than that, but a cheaper schedule is of more use than a tighter proof."""
 SEARCH_CLOSURE = 0.05
 """Of the gap: the most that it is taken to gain by them."""
 TURN_SECONDS = 0.2

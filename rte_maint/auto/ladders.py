@@ -66,9 +66,7 @@ class Ladder(ABC):
         rung = self._next_rung()
         if rung and rung.seconds < board.seconds_left and rung.num_bytes < self._memory:
             if climb:
-                bound = closing(board, climb.record.forecast(), self._promise(climb))
-                # A family that lags behind another may still overtake it, though less surely.
-                bound = max(bound, closing(board, board.bound, self._promise(climb) ** 2))
+                bound = self._next_bid(climb)
             else:
                 bound = max(self._first_bid(), self._least_bid())
             seconds = max(rung.seconds, self.trial_steps * climb.seconds_per_step if climb else 0)
@@ -81,6 +79,9 @@ class Ladder(ABC):
 
     @abstractmethod
     def _next_rung(self) -> Rung | None: ...
+
+    def _next_bid(self, climb: Climb) -> float:
+        return closing(self._board, climb.record.forecast(), self._promise(climb))
 
     def _promise(self, climb: Climb) -> float:
         return self.promise

@@ -38,14 +38,14 @@ class _PeriodLadder(Ladder):
     ) -> None:
         super().__init__(board, relaxation, leader, first)
         self._trimmed = trimmed
-        self._num_sets, self._is_complete = 0, False
+        self._num_sets, self._is_over = 0, False
 
     def _next_rung(self) -> Rung | None:
         fixed = SECONDS_PER_RISK * self._board.instance.risk_values.size
         affordable = (TIME_SHARE * self._board.seconds_left - fixed) / SECONDS_PER_SET
         wanted = SET_GROWTH[1] * self._num_sets or FIRST_SETS
         count = int(min(wanted, affordable, 0.99 * self._memory / BYTES_PER_SET))
-        if self._is_complete or count <= max(SET_GROWTH[0] * self._num_sets, FEWEST_SETS):
+        if self._is_over or count <= max(SET_GROWTH[0] * self._num_sets, FEWEST_SETS):
             return None
         name = f"cuts by period from up to {count / 1e6:.3g} million sets"
         seconds = fixed + SECONDS_PER_SET * count
@@ -55,8 +55,9 @@ class _PeriodLadder(Ladder):
         instance, prices = self._board.instance, self._trimmed.prices
         splits = split_periods(instance, self._relaxation.allowed, num_sets)
         self._num_sets = num_sets
-        self._is_complete = all(split.sets.is_complete for split in splits)
+        self._is_over = all(split.sets.is_complete for split in splits)
         if not splits or (self._is_reset and not is_worth_resetting(splits, prices)):
+            self._is_over = True
             return []
         return [PeriodCuts(instance, splits, prices, self._is_reset)]
 
@@ -68,7 +69,12 @@ class HeavyListLadder(_PeriodLadder):
     _is_reset = True
 
     def _first_bid(self) -> float:
-        return closing(self._board, self._trimmed_bound, 0 if self._num_sets else self.promise)
+        return closing(self._board, self._trimmed_bound, self.promise)
+
+    def _next_bid(self, climb: Climb) -> float:
+        """It lags until nearly all of the risk is among the heavy lists, and then overtakes."""
+        overtaking = closing(self._board, self._board.bound, self.promise**2)
+        return max(super()._next_bid(climb), overtaking)
 
 
 class LightListLadder(_PeriodLadder):
