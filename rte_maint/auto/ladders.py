@@ -65,10 +65,7 @@ class Ladder(ABC):
             yield climb.bid()
         rung = self._next_rung()
         if rung and rung.seconds < board.seconds_left and rung.num_bytes < self._memory:
-            if climb:
-                bound = self._next_bid(climb)
-            else:
-                bound = max(self._first_bid(), self._least_bid())
+            bound = self._next_bid(climb) if climb else max(self._first_bid(), self._least_bid())
             seconds = max(rung.seconds, self.trial_steps * climb.seconds_per_step if climb else 0)
             yield Bid(bound, seconds, lambda: self._begin(rung, bound))
 
