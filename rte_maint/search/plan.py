@@ -62,9 +62,11 @@ def _steps(
     rounds = yield from _race(setting, rounds, [(one, watch.copy()) for one in others])
     while budget.is_open:
         length = min(budget.left * (1 - rounds.reserve), setting.longest)
-        if length > rounds.pilot_length or board.best is None:
+        is_ending = board.best is not None and length < rounds.pilot_length
+        if not is_ending:
             rounds.run(length)
-        while board.best and budget.is_open and budget.left < max(length / 2, rounds.pilot_length):
+            is_ending = budget.left < length / 2
+        while is_ending and board.best and budget.is_open:
             rounds.polish(board.best.starts, rounds.cooling.cold, budget.left)
         yield
         rounds.review_watch()

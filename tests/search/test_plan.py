@@ -89,3 +89,12 @@ def test_the_time_may_run_out_at_any_step(pricing):
         search(board, Options(threads=1), None, pricing)
         has_schedule.append(board.best is not None)
     assert not has_schedule[0] and has_schedule[-1]
+
+
+def test_any_number_of_iterations_is_spent():
+    """Some leave just too little for a last round."""
+    instance = load(stormy(6, 6, 3))
+    for iterations in range(450, 900, 9):
+        board = Board(instance, seconds=300)
+        search(board, Options(threads=1, iterations=iterations), None, Pricing.HINTED)
+        assert board.statistics["moves"] >= iterations
