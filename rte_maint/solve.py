@@ -150,7 +150,8 @@ class Run:
             with suppress(queue.Empty):
                 self._handle(ledger, *self._inbox.get(timeout=wait))
             self._observer.on_progress(ledger.progress())
-        self._handle_all(ledger)
+        for _ in range(self._inbox.qsize()):
+            self._handle(ledger, *self._inbox.get())
         if reason == "interrupted":
             self._let_search_cool(ledger)
         return ledger.result(warm_start, reason)
@@ -196,10 +197,6 @@ class Run:
                 role, message = self._inbox.get(timeout=wait)
                 if role == SEARCH:
                     self._handle(ledger, role, message)
-
-    def _handle_all(self, ledger: Ledger) -> None:
-        for _ in range(self._inbox.qsize()):
-            self._handle(ledger, *self._inbox.get())
 
     def _keep_only_prover(self) -> None:
         """There is nothing to search, and under any method the prover says why."""

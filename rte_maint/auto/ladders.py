@@ -3,7 +3,6 @@
 The estimates of time are rough ones for a recent processor. They only order the work.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +12,9 @@ from rte_maint.auto.bids import Bid, closing
 from rte_maint.auto.climb import Climb
 from rte_maint.bound.ascent import Pacing, Part
 from rte_maint.bound.relaxation import Relaxation
+from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.host.memory import available_bytes
+from rte_maint.problem.instance import Floats
 from rte_maint.state.board import Board
 
 LEAST_PROMISE = 0.02
@@ -34,6 +35,21 @@ class Rung:
     """No part means that it is not worth climbing."""
 
 
+@dataclass(frozen=True, eq=False)
+class Base:
+    """What every family builds on."""
+
+    board: Board
+    relaxation: Relaxation
+    trimmed: TrimmedCuts
+    first: Climb
+    """The ascent of the trimmed cuts."""
+    leader: Callable[[], Climb]
+    """Gives the best ascent so far, from whose multipliers a new one starts."""
+    running: Callable[[], Floats]
+    """Gives a fractional schedule to which new cuts are fitted."""
+
+
 class Ladder(ABC):
     pacing: ClassVar[Pacing]
     promise: ClassVar[float]
@@ -43,22 +59,19 @@ class Ladder(ABC):
     trial_steps: ClassVar[int] = 120
     """An ascent is judged by its promise until then, and by its record afterwards."""
 
-    def __init__(
-        self, board: Board, relaxation: Relaxation, leader: Callable[[], Climb], first: Climb
-    ) -> None:
-        """`first` has the trimmed cuts. A new ascent starts from the best, which `leader` gives."""
-        self._first, self._opening_bound = first, board.bound
-        self._board, self._relaxation, self._leader = board, relaxation, leader
+    def __init__(self, base: Base) -> None:
+        self._base, self._board = base, base.board
+        self._opening_bound = base.board.bound
         self.climb: Climb | None = None
         self._trial: Bid | None = None
-        room = max(RUNG_BYTES[0], RUNG_BYTES[1] - 1.5 * board.instance.risk_values.nbytes)
+        room = max(RUNG_BYTES[0], RUNG_BYTES[1] - 1.5 * base.board.instance.risk_values.nbytes)
         self._memory = min(MEMORY_SHARE * available_bytes(), room)
 
     def bids(self) -> Iterator[Bid]:
         board, climb = self._board, self.climb
+        measured = self.trial_steps * climb.seconds_per_step if climb else 0.0
         if climb and self._trial and (left := 1 - climb.num_steps / self.trial_steps) > 0:
             bound = max(self._trial.bound, self._least_bid(), climb.record.forecast())
-            measured = self.trial_steps * climb.seconds_per_step
             yield Bid(bound, left * max(self._trial.seconds, measured), climb.advance)
             return
         if climb:
@@ -66,13 +79,12 @@ class Ladder(ABC):
         rung = self._next_rung()
         if rung and rung.seconds < board.seconds_left and rung.num_bytes < self._memory:
             bound = self._next_bid(climb) if climb else max(self._first_bid(), self._least_bid())
-            seconds = max(rung.seconds, self.trial_steps * climb.seconds_per_step if climb else 0)
-            yield Bid(bound, seconds, lambda: self._begin(rung, bound))
+            yield Bid(bound, max(rung.seconds, measured), lambda: self._begin(rung, bound))
 
     @property
     def _trimmed_bound(self) -> float:
         """First bids build on it, so that they fall behind once another family has done better."""
-        return max(self._opening_bound, self._first.record.best)
+        return max(self._opening_bound, self._base.first.record.best)
 
     @abstractmethod
     def _next_rung(self) -> Rung | None: ...
@@ -84,15 +96,15 @@ class Ladder(ABC):
         return self.promise
 
     def _first_bid(self) -> float:
-        return -math.inf
+        return closing(self._board, self._trimmed_bound, self.promise)
 
     def _least_bid(self) -> float:
         return closing(self._board, self._board.bound, LEAST_PROMISE)
 
     def _begin(self, rung: Rung, bound: float) -> None:
-        board, multipliers = self._board, self._leader().ascent.multipliers
+        board, multipliers = self._board, self._base.leader().ascent.multipliers
         climb = Climb(
-            rung.name, board, self._relaxation, rung.build, self.pacing, multipliers, self.hope
+            rung.name, board, self._base.relaxation, rung.build, self.pacing, multipliers, self.hope
         )
         if climb.parts:
             board.log(f"bound: {board.bound:.6f}, and next come {rung.name}", is_detail=True)

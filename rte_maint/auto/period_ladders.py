@@ -1,18 +1,15 @@
 """The relaxation by period, over ever more sets of lists."""
 
-from collections.abc import Callable
+import math
 from typing import ClassVar
 
 from rte_maint.auto.bids import closing, target
 from rte_maint.auto.climb import Climb
-from rte_maint.auto.ladders import Ladder, Rung
+from rte_maint.auto.ladders import Base, Ladder, Rung
 from rte_maint.bound.ascent import Part
 from rte_maint.bound.by_period import cuts as period_cuts
 from rte_maint.bound.by_period.cuts import PeriodCuts
 from rte_maint.bound.by_period.splits import is_worth_resetting, split_periods
-from rte_maint.bound.relaxation import Relaxation
-from rte_maint.bound.trimmed_cuts import TrimmedCuts
-from rte_maint.state.board import Board
 
 FIRST_SETS = 3_000_000
 FEWEST_SETS = 1_000_000
@@ -28,16 +25,8 @@ class _PeriodLadder(Ladder):
     pacing = period_cuts.PACING
     _is_reset: ClassVar[bool]
 
-    def __init__(
-        self,
-        board: Board,
-        relaxation: Relaxation,
-        leader: Callable[[], Climb],
-        first: Climb,
-        trimmed: TrimmedCuts,
-    ) -> None:
-        super().__init__(board, relaxation, leader, first)
-        self._trimmed = trimmed
+    def __init__(self, base: Base) -> None:
+        super().__init__(base)
         self._num_sets, self._is_over = 0, False
 
     def _next_rung(self) -> Rung | None:
@@ -52,14 +41,12 @@ class _PeriodLadder(Ladder):
         return Rung(name, seconds, BYTES_PER_SET * count, lambda: self._build(count))
 
     def _build(self, num_sets: int) -> list[Part]:
-        instance, prices = self._board.instance, self._trimmed.prices
-        splits = split_periods(instance, self._relaxation.allowed, num_sets)
+        instance, prices = self._board.instance, self._base.trimmed.prices
+        splits = split_periods(instance, self._base.relaxation.allowed, num_sets)
+        is_useful = bool(splits) and (not self._is_reset or is_worth_resetting(splits, prices))
         self._num_sets = num_sets
-        self._is_over = all(split.sets.is_complete for split in splits)
-        if not splits or (self._is_reset and not is_worth_resetting(splits, prices)):
-            self._is_over = True
-            return []
-        return [PeriodCuts(instance, splits, prices, self._is_reset)]
+        self._is_over = not is_useful or all(split.sets.is_complete for split in splits)
+        return [PeriodCuts(instance, splits, prices, self._is_reset)] if is_useful else []
 
 
 class HeavyListLadder(_PeriodLadder):
@@ -67,9 +54,6 @@ class HeavyListLadder(_PeriodLadder):
 
     promise = 0.5
     _is_reset = True
-
-    def _first_bid(self) -> float:
-        return closing(self._board, self._trimmed_bound, self.promise)
 
     def _next_bid(self, climb: Climb) -> float:
         """It lags until nearly all of the risk is among the heavy lists, and then overtakes."""
@@ -84,6 +68,10 @@ class LightListLadder(_PeriodLadder):
     _is_reset = False
     _bound_before: float
     """The board's, when the last rung began."""
+
+    def _first_bid(self) -> float:
+        """It comes last, on the least bid."""
+        return -math.inf
 
     def _build(self, num_sets: int) -> list[Part]:
         self._bound_before = self._board.bound

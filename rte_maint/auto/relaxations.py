@@ -7,7 +7,7 @@ import numpy as np
 from rte_maint.auto.bids import Bid, target
 from rte_maint.auto.climb import Climb
 from rte_maint.auto.kept_set_ladder import KeptSetLadder
-from rte_maint.auto.ladders import Ladder
+from rte_maint.auto.ladders import Base, Ladder
 from rte_maint.auto.period_ladders import HeavyListLadder, LightListLadder
 from rte_maint.auto.spectral_ladder import SpectralLadder
 from rte_maint.bound import trimmed_cuts
@@ -15,11 +15,11 @@ from rte_maint.bound.ascent import gap_share
 from rte_maint.bound.linear_cuts import LinearCuts
 from rte_maint.bound.relaxation import Cut, Relaxation
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
-from rte_maint.bound.windows.plans import Planner
 from rte_maint.bound.windows.stretch_cut import StretchCut
 from rte_maint.problem.instance import Bools, Floats
 from rte_maint.state.board import Board
 
+LADDERS = SpectralLadder, KeptSetLadder, HeavyListLadder, LightListLadder
 OPENING_STEPS = 48
 OPENING_SHARE = 0.07
 """Trimmed cuts run for that many steps, or this share of the time, before anything else."""
@@ -51,13 +51,8 @@ class Relaxations:
                 break
         board.record("first_stage_bound", board.bound)
         if self._cuts.has_cuts and not board.is_finished:
-            shared = board, self._relaxation, self._leader, first
-            self._ladders = [
-                SpectralLadder(*shared, self._plan),
-                KeptSetLadder(*shared, self._cuts, self._running),
-                HeavyListLadder(*shared, self._cuts),
-                LightListLadder(*shared, self._cuts),
-            ]
+            base = Base(board, self._relaxation, self._cuts, first, self._leader, self._running)
+            self._ladders = [ladder(base) for ladder in LADDERS]
 
     def bids(self) -> Iterator[Bid]:
         self._relaxation.narrow(self._board.objective)
@@ -91,12 +86,7 @@ class Relaxations:
     def _leader(self) -> Climb:
         return max(self._climbs(), key=lambda climb: climb.record.best)
 
-    def _plan(self) -> Planner:
-        running = self._running()
-        return Planner(self._board.instance, self._relaxation.allowed, running, self._cuts.prices)
-
     def _running(self) -> Floats:
-        """A fractional schedule to which new cuts are fitted."""
         board, leader = self._board, self._leader()
         self._relaxation.narrow(board.objective)
         point = leader.ascent.point

@@ -1,16 +1,13 @@
 """Spectral cuts, over ever wider windows."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from rte_maint.auto.climb import Climb
-from rte_maint.auto.ladders import Ladder, Rung
+from rte_maint.auto.ladders import Base, Ladder, Rung
 from rte_maint.bound.ascent import Part
-from rte_maint.bound.relaxation import Relaxation
 from rte_maint.bound.windows import plans
 from rte_maint.bound.windows.plans import Planner
 from rte_maint.bound.windows.pools import Pool
-from rte_maint.state.board import Board
 
 WIDTHS = 16, 32, 64, 128
 RATING_FACTOR = 2.0
@@ -28,18 +25,15 @@ class SpectralLadder(Ladder):
     promise = 0.08
     trial_steps = 90
 
-    def __init__(
-        self,
-        board: Board,
-        relaxation: Relaxation,
-        leader: Callable[[], Climb],
-        first: Climb,
-        plan: Callable[[], Planner],
-    ) -> None:
-        """`plan` chooses pools for the best fractional schedule."""
-        super().__init__(board, relaxation, leader, first)
-        self._planner, self._plan = plan(), plan
+    def __init__(self, base: Base) -> None:
+        super().__init__(base)
+        self._planner = self._plan()
         self._rung = self._rung_after(0, math.inf)
+
+    def _plan(self) -> Planner:
+        """Chooses pools for the best fractional schedule."""
+        base, running = self._base, self._base.running()
+        return Planner(base.board.instance, base.relaxation.allowed, running, base.trimmed.prices)
 
     def _first_bid(self) -> float:
         """From the present trimmed cuts, as the multipliers were still rising at the rating."""

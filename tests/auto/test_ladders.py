@@ -13,13 +13,14 @@ from tests import oracle
 from tests.support import TINY, load
 
 
-def test_the_first_spectral_bid_builds_on_the_trimmed_cuts_and_on_no_other():
+def test_the_first_spectral_bid_builds_on_the_trimmed_cuts_and_on_no_other(monkeypatch):
     pools = [SimpleNamespace(scenarios=[0], period=0)]
     planner = SimpleNamespace(gain=0.5, num_lists=np.ones(1), windows=lambda _: [pools])
     board, first = Board(read_instance(TINY)), SimpleNamespace(record=Record())
     board.offer(np.array([0, 2, 3]))
     board.prove(1)
-    ladder = SpectralLadder(board, None, None, first, lambda: planner)
+    monkeypatch.setattr(SpectralLadder, "_plan", lambda _: planner)
+    ladder = SpectralLadder(SimpleNamespace(board=board, first=first))
     for trimmed, other, base in [(0, 0, 1), (3, 0, 3), (3, 3.5, 3)]:
         first.record.note(trimmed)
         board.prove(max(trimmed, other))
@@ -31,7 +32,7 @@ def test_the_first_spectral_bid_builds_on_the_trimmed_cuts_and_on_no_other():
 def test_more_sets_of_light_lists_promise_no_more_than_the_last_gained(closed, promised):
     board = Board(read_instance(TINY))
     board.offer(np.array([0, 2, 3]))
-    ladder = LightListLadder(board, None, None, None, None)
+    ladder = LightListLadder(SimpleNamespace(board=board))
     ladder._bound_before = 0.0
     climb = SimpleNamespace(record=SimpleNamespace(best=closed * board.objective))
     assert ladder._promise(climb) == pytest.approx(promised)
@@ -50,7 +51,7 @@ def test_a_trial_that_turns_out_slow_bids_by_its_measured_pace():
     board = Board(read_instance(TINY))
     board.offer(np.array([0, 2, 3]))
     board.prove(1)
-    ladder = LightListLadder(board, None, None, None, None)
+    ladder = LightListLadder(SimpleNamespace(board=board))
     ladder._trial, half = Bid(2.0, 6.0, None), ladder.trial_steps // 2
     for pace, seconds in [(0.001, 3.0), (2.0, 2.0 * half)]:
         ladder.climb = SimpleNamespace(
