@@ -15,8 +15,8 @@ from rte_maint.report.assets import render
 from rte_maint.report.next_run import Origin, next_run_data
 from rte_maint.state.board import relative_gap
 
-SECONDS_PER_CELL = 2.2e-6
-SECONDS_PER_RISK = 1.2e-8
+SECONDS_PER_CELL = 2.9e-6
+SECONDS_PER_RISK = 1.6e-8
 """For a recent processor."""
 
 
