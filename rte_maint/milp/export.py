@@ -1,6 +1,7 @@
 """Writes a method's model to a file."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from rte_maint.errors import InputError
@@ -22,7 +23,8 @@ def write_model(
     assert options.write_model is not None
     path = Path(options.write_model)
     master = Master(board.instance, allowed, Scaling.for_writing(board.instance, allowed))
-    formulate(master, Claims(board), options, recipe, kind.has_indicators)
+    whole = replace(recipe, defers_subsets=False)
+    formulate(master, Claims(board), options, whole, kind.has_indicators)
     backend = kind(master.builder.build(), Settings())
     try:
         with tempfile.TemporaryDirectory() as folder:

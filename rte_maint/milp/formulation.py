@@ -31,6 +31,8 @@ class Recipe:
     """Known cuts: a coefficient per risk list, and a constant per period."""
     is_compact: bool = False
     """Whether scenario rows hold the totals themselves, with no variable for each."""
+    defers_subsets: bool = False
+    """Whether a subset constraint joins the model only once it is violated."""
 
 
 def formulate(
@@ -39,10 +41,8 @@ def formulate(
     options: Options,
     recipe: Recipe,
     has_indicators: bool,
-    *,
-    defers_subsets: bool = False,
 ) -> QuantileCallbacks:
-    """With `defers_subsets`, a subset constraint joins the model only once it is violated."""
+    defers_subsets = recipe.has_subsets and recipe.defers_subsets
     board, periods, builder, scaling = claims.board, master.periods, master.builder, master.scaling
     for period in periods:
         cuts = [
@@ -73,9 +73,7 @@ def formulate(
     no_goods = {"strong": inequalities.strong_no_good, "plain": inequalities.plain_no_good}
     no_good = None if recipe.is_full else no_goods[options.no_good]
     separation = separations[recipe.cuts]()
-    deferred = [
-        DeferredSubsets(period) for period in periods if recipe.has_subsets and defers_subsets
-    ]
+    deferred = [DeferredSubsets(period) for period in periods if defers_subsets]
     return QuantileCallbacks(
         board, master, claims, no_good, separation, [*scenario_rows, *compact_rows], deferred
     )

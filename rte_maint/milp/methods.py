@@ -1,5 +1,7 @@
 """The paper's six methods, and the choice of a solver for them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rte_maint.errors import InputError
@@ -7,7 +9,7 @@ from rte_maint.milp.backends import backend_class
 from rte_maint.milp.backends.interface import Settings, UnavailableError
 from rte_maint.milp.formulation import Recipe
 from rte_maint.milp.linear import ModelBuilder
-from rte_maint.milp.memory import count_lists, require_memory
+from rte_maint.milp.memory import ModelTooLargeError, count_lists, require_memory
 from rte_maint.milp.proof import Proof
 from rte_maint.milp.root import Complete
 from rte_maint.options import Options
@@ -72,20 +74,28 @@ def solve_milp(
         num_scenarios = int(instance.num_scenarios[lists > 0].sum())
         has_many_rows = recipe.is_full and num_scenarios >= MANY_SCENARIO_ROWS
 
-    def solve_on(solver: str, reason: str) -> bool:
+    def solve_on(solver: str, reason: str, is_large: bool = is_large) -> bool:
         has_own_root = (is_large or has_many_rows) and solver != "cplex"
-        has_subsets = recipe.has_subsets and (not has_own_root or options.write_model is not None)
+        defers = has_own_root or is_large
+        has_subsets = recipe.has_subsets and (not defers or options.write_model is not None)
         require_memory(instance, allowed, has_scenario_rows=recipe.is_full, has_subsets=has_subsets)
         if has_own_root:
             check_solver(options, allowed)
-        rounding = complete if has_own_root else None
-        return Proof(backend_class(solver), reason, board, options, recipe, allowed, rounding).run()
+        rounding, chosen = (
+            complete if has_own_root else None,
+            replace(recipe, defers_subsets=defers),
+        )
+        return Proof(backend_class(solver), reason, board, options, chosen, allowed, rounding).run()
 
     if options.solver in ("auto", "cplex"):
         try:
             backend_class("cplex").check_licence(0, int(allowed.sum()))
             reason = "its licence accepts the model" if options.solver == "auto" else "as asked"
             return solve_on("cplex", reason)
+        except ModelTooLargeError:
+            if options.solver == "cplex" or complete is None:
+                raise
+            return solve_on("highs", "CPLEX's model would not fit in memory", is_large=True)
         except UnavailableError as error:
             if options.solver == "cplex":
                 raise _with_advice(error, options.solver) from None

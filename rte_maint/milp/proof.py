@@ -92,9 +92,7 @@ class Proof:
         claims = Claims(board, optimum.objective if optimum else math.inf, not unsafe)
         options, complete = self._options, self._complete
         root = None if complete is None else Root(master, board, complete, options.seed)
-        callbacks = formulate(
-            master, claims, options, self._recipe, kind.has_indicators, defers_subsets=bool(root)
-        )
+        callbacks = formulate(master, claims, options, self._recipe, kind.has_indicators)
         model = master.builder.build()
         kind.check_licence(model.num_rows, model.num_columns)
         self._announce(model, unsafe)

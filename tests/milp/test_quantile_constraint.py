@@ -1,9 +1,11 @@
 import copy
 import itertools
+import pickle
 import runpy
 import sys
 
 import numpy as np
+import pyscipopt
 import pytest
 from docplex.mp.model import Model
 
@@ -53,11 +55,9 @@ def test_without_cplex_the_error_says_what_to_install(monkeypatch):
     model = Model()
     x, y = model.binary_var_list(2), model.continuous_var()
     monkeypatch.setitem(sys.modules, "cplex", None)
-    for name in ("backends.cplex_callback", "docplex_quantile"):
-        monkeypatch.delitem(sys.modules, f"rte_maint.milp.{name}", raising=False)
-    module = runpy.run_module("rte_maint.milp.docplex_quantile")
+    monkeypatch.delitem(sys.modules, "rte_maint.milp.backends.cplex_callback", raising=False)
     with pytest.raises(InputError, match="pip install cplex"):
-        module["add_quantile_constraint"](model, y, [[1, 2]], x, 1)
+        add_quantile_constraint(model, y, [[1, 2]], x, 1)
     assert model.number_of_constraints == 0
 
 
@@ -88,7 +88,74 @@ def test_a_clone_keeps_the_constraint(duplicate):
 def test_an_exception_in_the_callback_reaches_the_caller(monkeypatch, method):
     model, optimum = choice_model()
     with monkeypatch.context() as patch:
-        patch.setattr("rte_maint.milp.docplex_quantile.strong_no_good", lambda *_: 1 / 0)
+        patch.setattr("rte_maint.milp.quantile_rows.strong_no_good", lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             getattr(model, method)()
     assert model.solve().objective_value == pytest.approx(optimum, abs=1e-3)
+
+
+CHOICES = np.array([np.isin(range(9), one) for one in itertools.combinations(range(9), 4)])
+
+
+def choose_four(model, matrix):
+    """Builds it, and returns the optimum by brute force."""
+    if isinstance(model, Model):
+        x, y = model.binary_var_list(9), model.continuous_var(lb=-model.infinity)
+        model.add(sum(x) == 4)
+        model.minimize(y)
+    else:
+        model.hideOutput()
+        x, y = [model.addVar(vtype="B") for _ in range(9)], model.addVar(lb=None, obj=1)
+        model.addCons(sum(x) == 4)
+    add_quantile_constraint(model, y, matrix, x, 3)
+    return np.sort(matrix @ CHOICES.T, axis=0)[-3].min()
+
+
+def solved(model):
+    if isinstance(model, Model):
+        return model.solve().objective_value
+    model.optimize()
+    return model.getObjVal()
+
+
+def draw(seed=3):
+    return np.random.default_rng(seed).normal(size=(20, 9))
+
+
+@pytest.mark.parametrize("kind", [Model, pyscipopt.Model])
+@pytest.mark.parametrize("scale", [1e-6, 1e-5, 1, 1e5, 1e10])
+def test_at_any_scale_on_either_solver(kind, scale):
+    for seed in range(4):
+        optimum = choose_four(model := kind(), scale * draw(seed))
+        assert solved(model) / scale == pytest.approx(optimum / scale, rel=2e-4)
+
+
+@pytest.mark.parametrize("scale", [1e-10, 1e14])
+def test_a_scale_that_no_solver_carries_is_refused(scale):
+    with pytest.raises(InputError, match="another unit"):
+        choose_four(Model(), scale * draw())
+
+
+@pytest.mark.parametrize("method", ["clear", "clear_constraints"])
+def test_a_cleared_model_can_be_filled_again(method):
+    choose_four(model := Model(), draw(1))
+    getattr(model, method)()
+    optimum = choose_four(model, draw())
+    assert solved(model) == pytest.approx(optimum, rel=2e-4)
+
+
+def test_removed_variables_are_an_error():
+    model = Model()
+    x, y = model.binary_var_list(2), model.continuous_var()
+    model.clear()
+    with pytest.raises(InputError, match="variables of this model"):
+        add_quantile_constraint(model, y, [[1, 2]], x, 1)
+    choose_four(model, draw())
+    model.get_cplex().variables.delete(0)
+    with pytest.raises(InputError, match="variables were removed"):
+        model.solve()
+
+
+def test_a_pickled_model_keeps_the_constraint():
+    optimum = choose_four(model := Model(), draw())
+    assert solved(pickle.loads(pickle.dumps(model))) == pytest.approx(optimum, rel=2e-4)

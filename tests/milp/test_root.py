@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from scipy.optimize import LinearConstraint, milp
 
 from rte_maint import InputError, read_instance
-from rte_maint.milp import generation, master, methods
+from rte_maint.milp import generation, master, memory, methods
 from rte_maint.milp.backends import backend_class
+from rte_maint.milp.backends.cplex_callback import GenericCallback
 from rte_maint.milp.backends.highs import NODE_LINE
 from rte_maint.milp.backends.interface import Outcome
 from rte_maint.milp.claims import Claims
@@ -167,3 +168,33 @@ def test_the_node_line_of_highs_with_large_counts():
         " T   1234k    5678    600k  12.50%   4389.8     4578.3    4.12%   70  19  11  7630  6.9s"
     )
     assert NODE_LINE.match(line).groups() == ("1234k", "5678")
+
+
+@pytest.mark.parametrize("method", ["cgen+subs", "full+subs"])
+def test_cplex_takes_the_subsets_of_a_large_model_as_cuts(all_large, monkeypatch, method):
+    monkeypatch.setattr("rte_maint.quantile.inequalities.subset_constraints", None)
+    monkeypatch.setattr("rte_maint.milp.proof.CHECK_ADDITIONS", 0)
+    for seed in range(8):
+        document = oracle.random_document(seed, interventions=4, periods=5, scenarios=7)
+        board, is_settled = run(load(document), method, "cplex")
+        assert is_settled and extremes.false_claim(document, board, is_settled, None) is None
+
+
+def test_a_model_that_does_not_fit_in_cplex_goes_to_an_open_solver(monkeypatch):
+    monkeypatch.setattr(memory, "needed_bytes", lambda *_, has_subsets, **__: 1e18 * has_subsets)
+    board, is_settled = run(read_instance(TINY), solver="auto")
+    assert is_settled and board.statistics["solver"] == "highs"
+    with pytest.raises(memory.ModelTooLargeError):
+        run(read_instance(TINY), solver="cplex")
+
+
+@pytest.mark.parametrize(("method", "is_heard"), [("full", False), ("cgen", True)])
+def test_only_lazy_rows_listen_to_cplex_candidates(monkeypatch, method, is_heard):
+    heard, invoke = [], GenericCallback.invoke
+
+    def listen(callback, context):
+        heard.append(context.in_candidate())
+        invoke(callback, context)
+
+    monkeypatch.setattr(GenericCallback, "invoke", listen)
+    assert run(read_instance(TINY), method, "cplex")[1] and any(heard) == is_heard

@@ -1,15 +1,15 @@
 """CPLEX, built through docplex."""
 
 import functools
+import itertools
 import math
 import os
 from typing import Any
 
 import cplex
 import numpy as np
-from docplex.mp.advmodel import AdvModel
+from docplex.mp.model import Model
 from docplex.mp.utils import DOcplexException, DOcplexLimitsExceeded
-from scipy import sparse
 
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends.cplex_callback import GenericCallback
@@ -22,9 +22,12 @@ from rte_maint.milp.backends.interface import (
     bad_parameter,
 )
 from rte_maint.milp.linear import LinearModel
+from rte_maint.problem.instance import Floats
+from rte_maint.rules.matrices import Matrix
 
 COMMUNITY_LIMIT = 1000
 SIZE_ERROR = 1016
+NONZEROS_PER_BATCH = 1_000_000
 INFINITY = 1e20
 EXHAUSTED = 101
 OPTIMAL = {EXHAUSTED, 102}
@@ -46,7 +49,7 @@ class CplexBackend(Backend):
     def __init__(self, model: LinearModel, settings: Settings) -> None:
         self._size = model.num_rows, model.num_columns
         self._cost = model.cost
-        self._model = AdvModel("rte_maint", checker="off")
+        self._model = Model("rte_maint", checker="off")
         self._load(model)
         parameters = self._model.parameters
         parameters.threads = settings.threads
@@ -113,15 +116,13 @@ class CplexBackend(Backend):
             )
         is_equation = model.row_lower == model.row_upper
         for sense, sides, is_chosen in (
-            ("eq", model.row_lower, is_equation),
-            ("ge", model.row_lower, ~is_equation & (model.row_lower > -np.inf)),
-            ("le", model.row_upper, ~is_equation & (model.row_upper < np.inf)),
+            ("E", model.row_lower, is_equation),
+            ("G", model.row_lower, ~is_equation & (model.row_lower > -np.inf)),
+            ("L", model.row_upper, ~is_equation & (model.row_upper < np.inf)),
         ):
-            if is_chosen.any():
-                rows = sparse.csr_matrix(model.matrix[np.flatnonzero(is_chosen)])
-                target.add_constraints(
-                    target.matrix_constraints(rows, variables, sides[is_chosen].tolist(), sense)
-                )
+            chosen = np.flatnonzero(is_chosen)
+            for rows in np.array_split(chosen, 1 + model.matrix.nnz // NONZEROS_PER_BATCH):
+                self._add_rows(model.matrix[rows], sense, sides[rows])
         if model.indicators:
             target.add_indicators(
                 [variables[switch] for switch, _ in model.indicators],
@@ -132,6 +133,13 @@ class CplexBackend(Backend):
                 ],
             )
         target.minimize(target.scal_prod(variables, model.cost.tolist()))
+
+    def _add_rows(self, matrix: Matrix, sense: str, sides: Floats) -> None:
+        """Straight into the engine: docplex would make an object of every term."""
+        columns, values = matrix.indices.tolist(), matrix.data.tolist()
+        spans = itertools.pairwise(matrix.indptr.tolist())
+        rows = [[columns[first:end], values[first:end]] for first, end in spans]
+        self._model.get_cplex().linear_constraints.add(rows, sense * len(rows), sides.tolist())
 
     def _set_chosen_parameters(self) -> None:
         for name, value in self._chosen.items():

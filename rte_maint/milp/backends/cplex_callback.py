@@ -22,7 +22,10 @@ class GenericCallback:
         """`cost` is needed only by callbacks that have solutions to give."""
         self._cost = cost
         self.error: BaseException | None = None
-        self.contexts = Context.id.candidate | Context.id.relaxation | Context.id.global_progress
+        self.contexts = Context.id.relaxation | Context.id.global_progress
+        if callbacks.has_lazy_rows:  # Merely to listen there turns off the dual reductions.
+            self.contexts |= Context.id.candidate
+        self._reported = NO_BOUND
         self._callbacks = callbacks
         self._lock = threading.Lock()
 
@@ -49,10 +52,18 @@ class GenericCallback:
             if callbacks.wants_cuts(context.get_long_info(Context.info.node_depth)):
                 self._add_cuts(context)
         else:
+            self._report_incumbent(context)
             if abs(bound := context.get_double_info(Context.info.best_bound)) < NO_BOUND:
                 callbacks.report_bound(bound)
             counts = Context.info.node_count, Context.info.nodes_left
             callbacks.report_nodes(*map(context.get_long_info, counts))
+
+    def _report_incumbent(self, context: Any) -> None:
+        if not self._callbacks.has_lazy_rows and context.get_int_info(Context.info.feasible):
+            objective = context.get_incumbent_objective()
+            if objective < self._reported:
+                self._reported = objective
+                self._callbacks.report_solution(np.array(context.get_incumbent()))
 
     def _add_cuts(self, context: Any) -> None:
         if rows := self._callbacks.cuts(np.array(context.get_relaxation_point())):

@@ -130,10 +130,7 @@ class ScipBackend(Backend):
             handler = _LazyRows(self)
             scip.includeConshdlr(handler, "lazy", "lazy rows", enfopriority=LAST, chckpriority=LAST)
             scip.addPyCons(scip.createCons(handler, "lazy"))
-            # These reason from the rows that SCIP can see, and would cut off the optimum.
-            scip.setParam("misc/usesymmetry", 0)
-            scip.setParam("constraints/components/maxprerounds", 0)
-            scip.setParam("constraints/components/propfreq", -1)
+            allow_for_lazy_rows(scip)
 
     def _set_chosen_parameters(self) -> None:
         for name, value in self._chosen.items():
@@ -146,6 +143,25 @@ class ScipBackend(Backend):
                     self.scip.setParam(name, kind(value))
             except (LookupError, ValueError, OverflowError):
                 raise bad_parameter("SCIP", name, value) from None
+
+
+def allow_for_lazy_rows(scip: Any) -> None:
+    """These reason from the rows that SCIP can see, and would cut off the optimum."""
+    scip.setParam("misc/usesymmetry", 0)
+    scip.setParam("constraints/components/maxprerounds", 0)
+    scip.setParam("constraints/components/propfreq", -1)
+
+
+def add_cut(scip: Any, row: Row, transformed: list[Any]) -> bool:
+    """Returns whether the node is still feasible."""
+    cut = scip.createEmptyRowUnspec("quantile", lhs=row.lower, rhs=None, local=False)
+    scip.cacheRowExtensions(cut)
+    for column, value in zip(row.columns.tolist(), row.values.tolist(), strict=True):
+        scip.addVarToRow(cut, transformed[column], value)
+    scip.flushRowExtensions(cut)
+    is_infeasible = scip.addCut(cut, forcecut=True)
+    scip.releaseRow(cut)
+    return not is_infeasible
 
 
 def _guarded(on_error: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -215,14 +231,7 @@ class _Cuts(_Plugin, pyscipopt.Sepa):
             return SCIP_RESULT.DIDNOTRUN
         rows = backend.callbacks.cuts(backend.values_of(None))
         for row in rows:
-            cut = scip.createEmptyRowSepa(self, "quantile", lhs=row.lower, rhs=None, local=False)
-            scip.cacheRowExtensions(cut)
-            for column, value in zip(row.columns.tolist(), row.values.tolist(), strict=True):
-                scip.addVarToRow(cut, backend.transformed[column], value)
-            scip.flushRowExtensions(cut)
-            is_infeasible = scip.addCut(cut, forcecut=True)
-            scip.releaseRow(cut)
-            if is_infeasible:
+            if not add_cut(scip, row, backend.transformed):
                 return SCIP_RESULT.CUTOFF
         return SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
 
