@@ -1,59 +1,69 @@
 """A solver for RTE's grid maintenance planning problem (ROADEF/EURO 2020)."""
 
-# ruff: noqa: E402
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from rte_maint.host.system import require_posix
 
 require_posix()
 
-from rte_maint.errors import InputError, InputWarning
-from rte_maint.formats.instance_file import read_instance
-from rte_maint.formats.instance_writer import write_instance
-from rte_maint.formats.model import Model
-from rte_maint.formats.solution_file import read_solution, write_solution
-from rte_maint.planning.explanation import Explanation, explain
-from rte_maint.planning.replanning import replan
-from rte_maint.problem.evaluation import Evaluation, evaluate
-from rte_maint.problem.instance import Instance
-from rte_maint.problem.schedules import schedule_from_dict, schedule_to_dict
-from rte_maint.result import Observer, Result
-from rte_maint.solve import solve
-
 if TYPE_CHECKING:
-    from rte_maint.milp.docplex_quantile import add_quantile_constraint
+    from rte_maint.errors import InputError as InputError
+    from rte_maint.errors import InputWarning as InputWarning
+    from rte_maint.formats.instance_file import read_instance as read_instance
+    from rte_maint.formats.instance_writer import write_instance as write_instance
+    from rte_maint.formats.model import Model as Model
+    from rte_maint.formats.solution_file import read_solution as read_solution
+    from rte_maint.formats.solution_file import write_solution as write_solution
+    from rte_maint.milp.quantile_constraint import (
+        add_quantile_constraint as add_quantile_constraint,
+    )
+    from rte_maint.planning.explanation import Explanation as Explanation
+    from rte_maint.planning.explanation import explain as explain
+    from rte_maint.planning.replanning import replan as replan
+    from rte_maint.problem.evaluation import Evaluation as Evaluation
+    from rte_maint.problem.evaluation import evaluate as evaluate
+    from rte_maint.problem.instance import Instance as Instance
+    from rte_maint.problem.schedules import schedule_from_dict as schedule_from_dict
+    from rte_maint.problem.schedules import schedule_to_dict as schedule_to_dict
+    from rte_maint.result import Observer as Observer
+    from rte_maint.result import Result as Result
+    from rte_maint.supervisor import solve as solve
 
-__all__ = [
-    "Evaluation",
-    "Explanation",
-    "InputError",
-    "InputWarning",
-    "Instance",
-    "Model",
-    "Observer",
-    "Result",
-    "add_quantile_constraint",
-    "evaluate",
-    "explain",
-    "read_instance",
-    "read_solution",
-    "replan",
-    "schedule_from_dict",
-    "schedule_to_dict",
-    "solve",
-    "write_instance",
-    "write_solution",
-]
+_HOMES = {
+    "Evaluation": "problem.evaluation",
+    "Explanation": "planning.explanation",
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Instance": "problem.instance",
+    "Model": "formats.model",
+    "Observer": "result",
+    "Result": "result",
+    "add_quantile_constraint": "milp.quantile_constraint",
+    "evaluate": "problem.evaluation",
+    "explain": "planning.explanation",
+    "read_instance": "formats.instance_file",
+    "read_solution": "formats.solution_file",
+    "replan": "planning.replanning",
+    "schedule_from_dict": "problem.schedules",
+    "schedule_to_dict": "problem.schedules",
+    "solve": "supervisor",
+    "write_instance": "formats.instance_writer",
+    "write_solution": "formats.solution_file",
+}
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
-    """CPLEX and the package's metadata are slow to load, so they wait until they are wanted."""
+    """Each name is imported when it is first wanted, so that a process loads only what it uses."""
     if name == "__version__":
         from importlib.metadata import version
 
         return version("rte-solve")
-    if name == "add_quantile_constraint":
-        from rte_maint.milp.docplex_quantile import add_quantile_constraint
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
 
-        return add_quantile_constraint
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -4,7 +4,6 @@ import fcntl
 import math
 import os
 import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,12 +11,13 @@ from typing import BinaryIO
 
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
+from rte_maint.host.interpreter import interpreter
 
 GRACE_SECONDS = 120
 POLL_SECONDS = 0.1
 _SOLVE = (
     "import sys; from rte_maint.runtime.lifetime import die_with_parent; "
-    "die_with_parent(int(sys.argv.pop(1))); from rte_maint.cli.solve import main; main()"
+    "die_with_parent(int(sys.argv.pop(1))); from rte_maint.launch import solve; solve()"
 )
 
 Checkpoint = Callable[[], None]
@@ -53,7 +53,7 @@ def lock(file: BinaryIO) -> bool:
 def run_solver(task: Task, log: BinaryIO, checkpoint: Checkpoint) -> int:
     """Returns its exit status. However this call ends, the solver is gone."""
     process = subprocess.Popen(
-        [sys.executable, "-P", "-c", _SOLVE, str(os.getpid()), *_arguments(task)],
+        [interpreter(), "-P", "-c", _SOLVE, str(os.getpid()), *_arguments(task)],
         stdin=subprocess.DEVNULL,
         stdout=log,
         stderr=log,

@@ -49,8 +49,7 @@ def main(
         *section("Changes:", revision.changes),
     )
     warnings = [*revision.warnings, *solution.remarks, *map(str, solution.faults)]
-    extras = {"changes": revision.changes, "warnings": warnings}
-    write_json(json_path, explanation.as_dict() | extras)
+    write_json(json_path, explanation.as_dict() | {"warnings": warnings})
     return Exit.OK
 
 

@@ -10,7 +10,7 @@ from rte_maint.cli.common import say
 from rte_maint.cli.help import option_group, with_options
 from rte_maint.cli.progress import reading_bar
 from rte_maint.errors import InputError
-from rte_maint.formats.dates import Calendar
+from rte_maint.formats.calendar import Calendar
 from rte_maint.formats.instance_file import read_with_warnings
 from rte_maint.formats.solution_file import SolutionFile, parse_solution
 from rte_maint.formats.source import STANDARD_INPUT, ReadProgress, source_name

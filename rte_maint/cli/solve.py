@@ -20,7 +20,7 @@ from rte_maint.options import Options
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.instance import Instance, Ints
 from rte_maint.result import STOP_REASONS, Result
-from rte_maint.solve import Run
+from rte_maint.supervisor import Run
 
 NAME = "rte-solve"
 EXAMPLES = {

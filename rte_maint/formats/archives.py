@@ -68,6 +68,8 @@ def open_seven_zip(file: IO[bytes], wanted: str | None) -> Iterator[tuple[IO[byt
 
     try:
         archive = py7zr.SevenZipFile(file)
+    except MemoryError:
+        raise
     except Exception as error:  # py7zr lets the errors of its codecs through.
         raise InputError(f"the archive is damaged or needs a password ({error})") from None
     with archive:
@@ -112,6 +114,8 @@ class _Extraction(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         count = self._pipe.readinto(buffer)
+        if not count and isinstance(self._error, MemoryError):
+            raise self._error
         if not count and self._error is not None:
             cause = type(self._error).__name__
             raise InputError(f"the archive is damaged or needs a password ({cause})")

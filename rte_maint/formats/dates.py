@@ -1,142 +1,182 @@
-"""Dates in their usual spellings, and the calendar that ties them to periods."""
+"""Dates and weeks in their usual English and French spellings.
+
+A text is a date only if all of it is understood. The general parsers guess, so these are our own.
+"""
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from rte_maint.errors import InputError, suggestion
-from rte_maint.problem.instance import Instance
+from rte_maint.errors import InputError
 
-PERIOD_DAYS = {"week": 7, "day": 1}
 DAY_FIRST, MONTH_FIRST, PLAIN = "day first", "month first", "plain"
 """The orders in which a date may be read. A plain one has no other reading."""
 SPREADSHEET_EPOCH = date(1899, 12, 30)
 CENTURY = 2000
-_ENGLISH = "january february march april may june july august september october november december"
-_FRENCH = "janvier février mars avril mai juin juillet août septembre octobre novembre décembre"
-_MONTHS = list(zip(_ENGLISH.split(), _FRENCH.split(), strict=True))
-_TIME = re.compile(r"[t\s,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d:?\d\d)?$")
-_WEEKDAY = re.compile(
-    r"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*|(lun|mar|mercre|jeu|vendre|same)di|dimanche)\b"
+LONGEST_TEXT = 80
+
+_MONTHS = [
+    *enumerate(["january", "february", "march", "april", "may", "june", "july", "august"], 1),
+    *enumerate(["september", "october", "november", "december"], 9),
+    *enumerate(["janvier", "fevrier", "mars", "avril", "mai", "juin", "juillet", "aout"], 1),
+    *enumerate(["septembre", "octobre", "novembre", "decembre"], 9),
+]
+_WEEKDAYS = [
+    *enumerate(["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]),
+    *enumerate(["lundi", "mardi", "mercredi", "jeudi", "vendredi", "samedi", "dimanche"]),
+    (2, "weds"),
+]
+_HOUR, _SIXTY = r"(?:[01]?\d|2[0-3])", r"[0-5]\d"
+_TIME = re.compile(
+    rf"(?:(?<=\d)t|,? (?:at |a )?|,){_HOUR}"
+    rf"(?::{_SIXTY}(?::{_SIXTY}(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?| ?[ap]\.?m\.?| ?h(?: ?{_SIXTY})?)"
+    r" ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
 )
-_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b")
+_WEEKDAY_BEFORE = re.compile(r"(?:le )?(?P<word>[a-z]+)\.?,? ?(?P<rest>.+)")
+_WEEKDAY_AFTER = re.compile(r"(?P<rest>.+?),? \(?(?P<word>[a-z]+)\.?\)?")
+
+_GAP = r"(?: ?[-/.,_] ?| )"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
+_MONTH, _YEAR = r"(?P<month>[a-z]+)\.?", r"(?P<year>\d{4}|'?\d\d)"
+_WEEK = rf"(?:w|wk|cw|week|s|sem|semaine)\.?{_GAP}?(?:n[o°] ?)?(?P<week>\d\d?)"
+_BARE_WEEK = re.compile(_WEEK)
+_WEEK_FORMS = [
+    re.compile(rf"(?P<year>\d{{4}}|\d\d){_GAP}?{_WEEK}(?:(?:-|(?<=w\d\d))(?P<weekday>[1-7]))?"),
+    re.compile(rf"{_WEEK}(?:{_GAP}| of | de ){_YEAR}"),
+]
+_DAY_FORMS = [
+    re.compile(rf"(?P<year>\d{{4}}){_GAP}(?P<month>\d\d?|[a-z]+)\.?{_GAP}{_DAY}\.?"),
+    re.compile(r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"),
+    re.compile(rf"(?:le |the )?{_DAY}(?: of |{_GAP})?{_MONTH}{_GAP}?{_YEAR}"),
+    re.compile(rf"{_MONTH}{_GAP}?{_DAY}{_GAP}{_YEAR}"),
+    # No country writes the month first with dots.
+    re.compile(rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}\.?"),
+]
+_EITHER_ORDER = re.compile(rf"(?:le )?(\d\d?)( ?[-/_] ?| )(\d\d?)\2{_YEAR}")
+_SERIAL = re.compile(r"(\d{5})(?:[.,]\d*)?")
+
+
+@dataclass(frozen=True, order=True)
+class Days:
+    """One day, or the seven of a week."""
+
+    first: date
+    last: date
+
+    @classmethod
+    def of_week(cls, year: int, week: int) -> "Days":
+        return cls(date.fromisocalendar(year, week, 1), date.fromisocalendar(year, week, 7))
 
 
 @dataclass(frozen=True)
-class Calendar:
-    first_day: date
-    period_days: int
-
-    @classmethod
-    def parse(cls, text: str) -> "Calendar":
-        """From `2027-01-04:week`."""
-        day, _, unit = text.rpartition(":")
-        unit = unit.strip().casefold()
-        if not day or unit not in PERIOD_DAYS:
-            raise InputError(
-                f"calendar: expected a date and week or day, such as 2027-01-04:week, "
-                f"found {text!r}{suggestion(unit, PERIOD_DAYS)}"
-            )
-        return cls(as_date(day, "calendar"), PERIOD_DAYS[unit])
-
-    @classmethod
-    def of(cls, instance: Instance) -> "Calendar | None":
-        """The calendar behind the instance's labels. A lone period is taken as a week."""
-        days = [date.fromisoformat(label) for label in instance.period_labels[:2]]
-        if not days:
-            return None
-        return cls(days[0], (days[-1] - days[0]).days or PERIOD_DAYS["week"])
-
-    def labels(self, num_periods: int) -> tuple[str, ...]:
-        try:
-            self.begins(num_periods)
-        except OverflowError:
-            raise InputError(f"calendar: the periods run past the year {date.max.year}") from None
-        return tuple(self.begins(period).isoformat() for period in range(num_periods))
-
-    def begins(self, period: int) -> date:
-        return self.first_day + timedelta(period * self.period_days)
-
-    def ends(self, period: int) -> date:
-        return self.begins(period + 1) - timedelta(1)
-
-    def period_of(self, day: date) -> int:
-        """Counted from zero. It may lie outside the horizon."""
-        return (day - self.first_day).days // self.period_days
-
-    def period_within(self, day: date, num_periods: int, where: str) -> int:
-        if not 0 <= (period := self.period_of(day)) < num_periods:
-            raise InputError(
-                f"{where}: {day} is outside the calendar, which runs from {self.first_day} "
-                f"to {self.ends(num_periods - 1)}"
-            )
-        return period
+class Reading:
+    order: str
+    days: Days
+    has_wrong_weekday: bool = False
 
 
-def readings(text: str) -> dict[str, date]:
-    """The dates that a text may mean, by the order in which it is read."""
-    text = _TIME.sub("", text.strip().casefold())
-    if re.fullmatch(r"\d{5}", text):
-        return {PLAIN: SPREADSHEET_EPOCH + timedelta(int(text))}
-    with suppress(ValueError):
-        return {PLAIN: date.fromisoformat(text.upper())}
-    parts = re.findall(r"[0-9]+|[^\W\d]+", _ORDINAL.sub("", _WEEKDAY.sub("", text)))
-    if len(parts) != 3:
-        return {}
-    first, second, third = parts
-    if first.isalpha():
-        orders = {PLAIN: (third, first, second)}
-    elif len(first) == 4:
-        orders = {PLAIN: (first, second, third)}
-    elif second.isalpha() or "." in text:  # No country writes the month first with dots.
-        orders = {PLAIN: (third, second, first)}
-    else:
-        orders = {DAY_FIRST: (third, second, first), MONTH_FIRST: (third, first, second)}
-    found = {}
-    for order, (year, month, day) in orders.items():
-        with suppress(ValueError, OverflowError):
-            found[order] = date(int(year) + CENTURY * (len(year) == 2), _month(month), int(day))
+def readings(text: str) -> list[Reading]:
+    """What a text may mean. None, if it is no date."""
+    if len(text) > LONGEST_TEXT:
+        return []
+    text = _TIME.sub("", _plain(text))
+    found = [Reading(order, days) for order, days in _bare_readings(text)]
+    for pattern in () if found else (_WEEKDAY_BEFORE, _WEEKDAY_AFTER):
+        if (match := pattern.fullmatch(text)) and (weekdays := _named(match["word"], _WEEKDAYS)):
+            found += [
+                Reading(order, days, days.first.weekday() not in weekdays)
+                for order, days in _bare_readings(match["rest"])
+                if days.first == days.last
+            ]
     return found
+
+
+def bare_week(text: str) -> int | None:
+    """The number of a week that is written without its year."""
+    match = _BARE_WEEK.fullmatch(_plain(text[:LONGEST_TEXT]))
+    return int(match["week"]) if match else None
+
+
+def is_date(text: str) -> bool:
+    return bool(readings(text)) or bare_week(text) is not None
 
 
 def common_order(texts: Iterable[str]) -> str | None:
     """The order that some of these dates need, such as 25/01/2027, unless others need another."""
-    needed = {order for found in map(readings, texts) if len(found) == 1 for order in found}
-    needed.discard(PLAIN)
+    needed = set()
+    for text in set(texts):
+        fitting = [one.order for one in readings(text) if not one.has_wrong_weekday]
+        needed |= set(fitting) - {PLAIN} if len(fitting) == 1 else set()
     return needed.pop() if len(needed) == 1 else None
 
 
-def as_date(text: str, where: str, order: str | None = None) -> date:
+def meanings(text: str, where: str, order: str | None) -> list[Days]:
+    """One, or two if neither the text nor `order` says whether day or month comes first."""
     found = readings(text)
-    if order in found:
-        return found[order]
-    days = sorted(set(found.values()))
-    if not days:
-        raise InputError(f"{where}: expected a date such as 2027-01-04, found {text!r}")
-    if len(days) > 1:
+    if not found:
+        raise InputError(
+            f"{where}: expected a date such as 2027-01-04, found {text[:LONGEST_TEXT]!r}"
+        )
+    found = [one for one in found if one.order == order] or found
+    if all(one.has_wrong_weekday for one in found):
+        days = sorted({one.days.first for one in found})
+        facts = " and ".join(f"{day} is a {_WEEKDAYS[day.weekday()][1].title()}" for day in days)
+        raise InputError(f"{where}: the weekday of {text!r} is wrong, as {facts}")
+    return sorted({one.days for one in found})
+
+
+def as_days(text: str, where: str, order: str | None = None) -> Days:
+    days, *others = meanings(text, where, order)
+    if others:
         raise InputError(
             f"{where}: {text!r} is ambiguous, as day or month may come first: "
-            f"write {days[0]} or {days[1]}"
+            f"write {days.first} or {others[0].first}"
         )
-    return days[0]
+    return days
 
 
-def needs_calendar(text: str, where: str) -> InputError:
-    return InputError(
-        f"{where}: the date {text} needs a calendar, such as --calendar 2027-01-04:week"
-    )
+def unaccented(text: str) -> str:
+    """In lower case."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(one for one in letters if not unicodedata.combining(one))
 
 
-def _month(word: str) -> int:
-    if word.isdigit():
-        return int(word)
-    numbers = [
-        number
-        for number, names in enumerate(_MONTHS, 1)
-        if any(name.startswith(word) for name in names)
-    ]
-    if len(numbers) != 1:
-        raise ValueError(word)
-    return numbers[0]
+def _plain(text: str) -> str:
+    words = unaccented(text).removeprefix("'").split()
+    return re.sub("[\u2010-\u2015\u2212]", "-", " ".join(words))
+
+
+def _bare_readings(text: str) -> Iterator[tuple[str, Days]]:
+    """Of a text with no weekday and no time."""
+    if match := _SERIAL.fullmatch(text):
+        day = SPREADSHEET_EPOCH + timedelta(int(match[1]))
+        yield PLAIN, Days(day, day)
+    for match in filter(None, (form.fullmatch(text) for form in _WEEK_FORMS)):
+        with suppress(ValueError):
+            week = Days.of_week(_year(match["year"]), int(match["week"]))
+            if weekday := match.groupdict().get("weekday"):
+                day = week.first + timedelta(int(weekday) - 1)
+                week = Days(day, day)
+            yield PLAIN, week
+    matches = filter(None, (form.fullmatch(text) for form in _DAY_FORMS))
+    fields = [(PLAIN, match["year"], match["month"], match["day"]) for match in matches]
+    if match := _EITHER_ORDER.fullmatch(text):
+        first, _, second, year = match.groups()
+        fields += [(DAY_FIRST, year, second, first), (MONTH_FIRST, year, first, second)]
+    for order, year, month, number in fields:
+        with suppress(ValueError):
+            [month_number] = [int(month)] if month.isdigit() else _named(month, _MONTHS)
+            day = date(_year(year), month_number, int(number))
+            yield order, Days(day, day)
+
+
+def _year(text: str) -> int:
+    return int(text) if len(text) == 4 else CENTURY + int(text[-2:])
+
+
+def _named(word: str, names: list[tuple[int, str]]) -> set[int]:
+    """A name may be cut short, down to three letters."""
+    return {number for number, name in names if len(word) >= 3 and name.startswith(word)}

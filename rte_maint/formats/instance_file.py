@@ -9,6 +9,7 @@ import orjson
 
 from rte_maint.errors import InputError, InputWarning
 from rte_maint.formats import limits, values
+from rte_maint.formats.arrays import as_table
 from rte_maint.formats.entries import parse_entries
 from rte_maint.formats.interventions import Interventions
 from rte_maint.formats.json_stream import JsonStream
@@ -16,6 +17,7 @@ from rte_maint.formats.late_starts import OVERRUN_RESOURCE
 from rte_maint.formats.oddities import Oddities, Oddity
 from rte_maint.formats.source import Readable, ReadProgress, Source, open_source, source_name
 from rte_maint.problem.instance import Bools, Exclusion, Floats, Instance, Ints
+from rte_maint.problem.schedules import is_labelled, is_missing
 
 SCANNER_BYTES = 48 << 20
 """Below this size, the scanner saves little, and would cost seconds where it must be compiled."""
@@ -55,17 +57,23 @@ def read_with_warnings(
 def _as_source(document: Mapping[str, Any]) -> Source:
     """As text, a mapping meets the very checks that a file does."""
     try:
-        text = orjson.dumps(_with_text_keys(document), default=lambda value: value.tolist())
+        text = orjson.dumps(_with_text_keys(document), default=_as_list)
     except (orjson.JSONEncodeError, RecursionError) as error:
         raise InputError(f"the instance holds what JSON cannot ({error})") from None
     size = limits.BLOCK_BYTES
     return Source((text[first : first + size] for first in range(0, len(text), size)), len(text))
 
 
-def _with_text_keys(value: Any) -> Any:
+def _with_text_keys(value: Any, where: str = "the instance") -> Any:
+    if is_labelled(value) and value.ndim == 1 and value.dtype.kind in "iuf":
+        return as_table(value, where).tolist()
     if not isinstance(value, Mapping):
         return value
-    return {str(key): _with_text_keys(item) for key, item in value.items()}
+    return {str(key): _with_text_keys(item, f"{where}, {key}") for key, item in value.items()}
+
+
+def _as_list(value: Any) -> Any:
+    return None if is_missing(value) else value.tolist()
 
 
 def parse_instance(source: Source, oddities: Oddities | None = None) -> Instance:
@@ -96,9 +104,12 @@ def _read_interventions(stream: JsonStream, known_bytes: int, oddities: Oddities
     interventions, scanner = Interventions(oddities), None
     for name in stream.members("Interventions"):
         if scanner is None and max(known_bytes, stream.bytes_consumed) > SCANNER_BYTES:
-            from rte_maint.formats.scanner import Scanner
+            from numba import config
 
-            scanner = Scanner()
+            if not config.DISABLE_JIT:  # type: ignore[attr-defined]
+                from rte_maint.formats.scanner import Scanner
+
+                scanner = Scanner()
         where = f"intervention {name!r}"
         entries = scanner.scan(stream) if scanner else None
         interventions.add(name, entries or parse_entries(stream.value(where), where))

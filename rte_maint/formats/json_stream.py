@@ -18,6 +18,12 @@ _FIRST_WINDOW = 1 << 10
 _LARGEST_WINDOW = 1 << 18
 
 
+def require_memory(error: orjson.JSONDecodeError) -> None:
+    """orjson reports a lack of memory as a fault in the text."""
+    if "memory" in error.msg:
+        raise MemoryError
+
+
 class JsonStream:
     """`buffer` holds the text that is read and not yet consumed."""
 
@@ -149,6 +155,7 @@ class JsonStream:
         return self._truncated()
 
     def _syntax_error(self, text: bytes, error: orjson.JSONDecodeError, what: str) -> InputError:
+        require_memory(error)
         try:
             offset = len(text.decode()[: error.pos].encode())
         except UnicodeDecodeError as undecodable:

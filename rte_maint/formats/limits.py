@@ -20,8 +20,12 @@ BLOCK_BYTES = 4 << 20
 """Text is read in blocks of this size, and a whole block without a comma is refused."""
 SOLUTION_BYTES = 16 << 20
 WORKBOOK_BYTES = 128 << 20
-SHEET_ROWS = 1 << 20
-SHEET_COLUMNS = 1_000
+WORKBOOK_CELLS = 5_000_000
+WORKBOOK_MEMORY = 1500 << 20
+"""For the process that unpacks it."""
+PLAN_CELLS = 1_000_000
+TEXT_LINES = 1_100_000
+"""A spreadsheet may save all its rows, the empty ones too."""
 EXPANSION = 900
 FREE_EXPANSION_BYTES = 256 << 20
 """Past this size, a file may unpack to at most `EXPANSION` times its packed size."""

@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike
 
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import limits
-from rte_maint.formats.arrays import Shapes, as_floats, as_whole
+from rte_maint.formats.arrays import Shapes, as_floats, as_table, as_whole, require_known, shaped
 from rte_maint.formats.entries import Entries
 from rte_maint.formats.instance_file import assemble
 from rte_maint.formats.interventions import Interventions
 from rte_maint.formats.oddities import Oddities
-from rte_maint.problem.instance import Floats, Instance, Ints, offsets, ranges
+from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets, ranges
+from rte_maint.problem.schedules import is_labelled
+
+_AXES = "start", "period", "scenario"
 
 
 class Model:
@@ -37,6 +40,7 @@ class Model:
         self._interventions: dict[str, Entries] = {}
         self._exclusions: dict[str, list[str]] = {}
         self._seasons: dict[tuple[int, ...], str] = {}
+        self._scenario_labels: list[Any] = []
 
     def add_resource(self, name: str, max: ArrayLike, min: ArrayLike = 0) -> None:
         """Each limit is a number, or one for each period."""
@@ -47,7 +51,7 @@ class Model:
         )
         for period in np.flatnonzero(least > most)[:1]:
             raise InputError(f"{where}: min is above max in period {period + 1}")
-        self._resources[name] = {"min": least.tolist(), "max": most.tolist()}
+        self._resources[str(name)] = {"min": least.tolist(), "max": most.tolist()}
 
     def add_intervention(
         self,
@@ -68,6 +72,8 @@ class Model:
         durations = self._durations(duration, last_start, where)
         starts = np.repeat(np.arange(len(durations)), durations)
         periods = ranges(np.arange(len(durations)), durations)
+        if is_labelled(workload):
+            workload = dict(workload.items())  # type: ignore[union-attr]
         if not isinstance(workload := {} if workload is None else workload, Mapping):
             raise TypeError(f"{where}: workload maps the names of resources to amounts")
 
@@ -75,16 +81,17 @@ class Model:
         for index, (resource, amounts) in enumerate(workload.items()):
             _known(resource, self._resources, "resource", where)
             place = f"{where}, workload of {resource!r}"
-            table = self._by_start(amounts, place, len(durations), self._by_period)
+            table = self._by_start(as_table(amounts, place), place, len(durations), self._by_period)
+            require_known(table, place, _AXES[:2], _running(starts, periods, table.shape))
             numbers.append(np.broadcast_to(table, (len(durations), self._periods))[starts, periods])
             positions = index * len(starts) + np.arange(len(starts))
             rows.append(np.column_stack([periods + 1, starts + 1, 0 * starts + index, positions]))
         values, positions = self._risk_lists(risk, starts, periods, len(durations), where)
         positions += len(workload) * len(starts)
-        self._interventions[name] = Entries(
+        self._interventions[str(name)] = Entries(
             durations.astype(np.float64),
             len(durations),
-            list(workload),
+            list(map(str, workload)),
             np.vstack(rows),
             np.column_stack([periods + 1, starts + 1, positions, self._scenarios[periods]]),
             np.concatenate([*numbers, values]),
@@ -99,7 +106,7 @@ class Model:
         shapes = {(len(listed),): "a list"}
         chosen = np.unique(as_whole(listed, f"{where}, periods", 1, self._periods, shapes))
         season = self._seasons.setdefault(tuple(chosen.tolist()), f"S{len(self._seasons) + 1}")
-        self._exclusions[f"E{len(self._exclusions) + 1}"] = [first, second, season]
+        self._exclusions[f"E{len(self._exclusions) + 1}"] = [str(first), str(second), season]
 
     def instance(self) -> Instance:
         oddities = Oddities()
@@ -118,7 +125,10 @@ class Model:
 
     def _durations(self, duration: ArrayLike, last_start: int | None, where: str) -> Ints:
         """One for each allowed start. By default, those before the first that does not fit."""
-        durations = as_whole(duration, f"{where}, duration", 0, limits.PERIODS)
+        given = as_table(duration, f"{where}, duration")
+        if given.ndim == 1 and last_start is not None and len(given) <= self._periods:
+            given = given[: int(as_whole(last_start, f"{where}, last_start", 1, self._periods))]
+        durations = as_whole(given, f"{where}, duration", 0, limits.PERIODS)
         if durations.ndim > 1 or not 1 <= durations.size <= self._periods:
             raise InputError(f"{where}, duration: expected a number, or one for each start")
         durations = durations if durations.ndim else np.full(self._periods, durations)
@@ -138,7 +148,14 @@ class Model:
         """The distinct lists end to end, and where that of each start and period begins."""
         width = int(self._scenarios.max())
         shapes = {(self._periods, width): "periods by scenarios"}
-        table = self._by_start(risk, f"{where}, risk", num_starts, shapes)
+        where = f"{where}, risk"
+        table = self._by_start(
+            as_table(risk, where, self._scenario_labels), where, num_starts, shapes
+        )
+        is_used = np.arange(width) < self._scenarios[:, None]
+        require_known(
+            table, where, _AXES, _running(starts, periods, table.shape[:-1])[..., None] & is_used
+        )
         table = np.broadcast_to(table, (num_starts, self._periods, width))
         numbers: dict[tuple[int, bytes], int] = {}
         lists = [
@@ -150,12 +167,20 @@ class Model:
         firsts = offsets(self._scenarios[[period for period, _ in numbers]])
         return np.frombuffer(b"".join(values for _, values in numbers)), firsts[lists]
 
-    def _by_start(self, value: ArrayLike, where: str, num_starts: int, shapes: Shapes) -> Floats:
+    def _by_start(self, array: Floats, where: str, num_starts: int, shapes: Shapes) -> Floats:
         """In one of the shapes, or in the last of them once for each start."""
-        array, shape = as_floats(value, where), list(shapes)[-1]
+        shape = list(shapes)[-1]
         if array.shape[1:] == shape and num_starts <= len(array) <= self._periods:
             return array[:num_starts]
-        return as_floats(array, where, {**shapes, (num_starts, *shape): "that for each start"})
+        return shaped(array, where, {**shapes, (num_starts, *shape): "that for each start"})
+
+
+def _running(starts: Ints, periods: Ints, shape: tuple[int, ...]) -> Bools:
+    """Which cells of a table count: it is a number, by period, or by start and period."""
+    runs = np.full(shape, not shape)
+    if shape:
+        runs[(starts, periods)[-len(shape) :]] = True
+    return runs
 
 
 def _new(name: str, taken: Mapping[str, Any], kind: str) -> str:
@@ -164,7 +189,7 @@ def _new(name: str, taken: Mapping[str, Any], kind: str) -> str:
         raise TypeError(f"the name of each {kind} is a string, not {name!r}")
     if name in taken:
         raise InputError(f"{kind} {name!r} is added twice")
-    return f"{kind} {name!r}"
+    return f"{kind} {str(name)!r}"
 
 
 def _known(name: str, known: Mapping[str, Any], kind: str, where: str) -> None:

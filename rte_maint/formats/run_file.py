@@ -6,19 +6,18 @@ import orjson
 
 from rte_maint.errors import InputError
 from rte_maint.formats import limits, values
+from rte_maint.formats.json_stream import require_memory
 from rte_maint.formats.source import FilePath, open_source
 
 
 def read_run(path: FilePath) -> dict[str, Any]:
     """Its numbers are checked, and are None where the run did not know them."""
     with open_source(path) as source:
-        text = b""
-        for block in source.blocks:
-            text += block
-            limits.require(len(text), limits.SOLUTION_BYTES, "bytes of a run's JSON")
+        text = source.content(limits.SOLUTION_BYTES, "a run's JSON")
         try:
             run = values.as_object(orjson.loads(text), "the run")
         except orjson.JSONDecodeError as error:
+            require_memory(error)
             raise InputError(f"this is not JSON ({error})") from None
         values.entry(run, "bound", "a run's JSON")
         history = values.as_list(run.get("history", []), "history")

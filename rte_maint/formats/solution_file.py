@@ -8,10 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rte_maint.errors import InputError, InputWarning, suggestion
-from rte_maint.formats import code_pages, limits, values
+from rte_maint.formats import code_pages, dates, limits, values
 from rte_maint.formats.atomic import write_atomically
-from rte_maint.formats.plan_entries import NameFinder, StartReader
+from rte_maint.formats.calendar import Calendar, DateReader
+from rte_maint.formats.names import NameFinder
+from rte_maint.formats.plan_columns import NO_HEADER
+from rte_maint.formats.plan_entries import read_start
 from rte_maint.formats.plan_table import PlanEntry, PlanTable, table_in_sheets, table_in_text
+from rte_maint.formats.separated import SEPARATORS
 from rte_maint.formats.source import FilePath, Source, open_source, source_name
 from rte_maint.formats.workbook import read_sheets
 from rte_maint.problem.evaluation import Evaluation, evaluate
@@ -21,7 +25,6 @@ from rte_maint.problem.violations import Violation
 
 SUGGESTIONS = 20
 """The nearest name is slow to find, and a file of another instance would need it for each line."""
-OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +81,14 @@ def parse_solution(instance: Instance, path: FilePath) -> SolutionFile:
         return _parse(instance, source)
 
 
-def place_entries(instance: Instance, entries: list[PlanEntry]) -> SolutionFile:
+def place_entries(
+    instance: Instance, entries: list[PlanEntry], texts: Iterable[str] = ()
+) -> SolutionFile:
+    """`texts` are the file's other cells."""
     indices = {name: index for index, name in enumerate(instance.interventions)}
-    starts, reader = (
-        np.full(instance.num_interventions, UNSCHEDULED),
-        StartReader(instance, entries),
-    )
+    starts = np.full(instance.num_interventions, UNSCHEDULED)
+    texts = [*texts, *(text for entry in entries for text in (entry.start, entry.start_date))]
+    reader = DateReader(Calendar.of(instance), instance.num_periods, texts)
     faults: list[Violation] = []
     notes, cancelled = [], []
     for entry in entries:
@@ -92,7 +97,7 @@ def place_entries(instance: Instance, entries: list[PlanEntry]) -> SolutionFile:
             if name not in indices:
                 notes.append(f"{entry.where}: {name!r} has no start, so it is skipped")
             continue
-        start = reader.read(entry)
+        start = read_start(instance, reader, entry)
         if name in instance.terms.cancelled:
             cancelled.append(name)
             continue
@@ -114,42 +119,52 @@ def place_entries(instance: Instance, entries: list[PlanEntry]) -> SolutionFile:
 
 def _parse(instance: Instance, source: Source) -> SolutionFile:
     names = (*instance.interventions, *instance.terms.cancelled)
-    data = _content(source, names)
+    data, finder = _content(source, names), NameFinder(names)
     table: PlanTable | None
     if source.is_workbook:
-        table = table_in_sheets(read_sheets(data))
+        table = table_in_sheets(read_sheets(data), finder)
     else:
         text, code_page = code_pages.decode(data, names)
-        table = table_in_text(text, set(names))
+        table = table_in_text(text, finder, is_plain=_begins_plainly(text, names))
     if table is not None:
-        finder = NameFinder(names)
-        entries = [replace(entry, name=finder.find(entry.name)) for entry in table.entries]
-        quirks = ["a spreadsheet"]
-    else:
-        entries, quirks = _plain_entries(re.split(r"\r\n?|\n", text))
-        quirks = [*source.quirks, *["text that is not UTF-8"] * bool(code_page), *quirks]
-        if code_page:
-            _require_known_accents(entries, names)
-    refusals = tuple(f"RTE's checker would refuse {what}" for what in quirks)
-    return replace(place_entries(instance, entries), warnings=refusals, table=table)
+        solution = place_entries(instance, table.entries, table.texts)
+        refusals = ("RTE's checker would refuse a spreadsheet",)
+        notes = (*table.notes, *solution.notes)
+        return replace(solution, notes=notes, warnings=refusals, table=table)
+    entries, quirks = _plain_entries(re.split(r"\r\n?|\n", text))
+    quirks = [*source.quirks, *["text that is not UTF-8"] * bool(code_page), *quirks]
+    if code_page:
+        _require_known_accents(entries, names)
+    warnings = tuple(f"RTE's checker would refuse {what}" for what in quirks)
+    return replace(place_entries(instance, entries), warnings=warnings)
+
+
+def _begins_plainly(text: str, names: Collection[str]) -> bool:
+    words = re.match(r"\s*([^\r\n]*)", text)[1].split()  # type: ignore[index]
+    return len(words) == 2 and words[0] in names
 
 
 def _plain_entries(lines: list[str]) -> tuple[list[PlanEntry], list[str]]:
     """Also returns how the spelling differs from RTE's."""
-    entries = []
+    limits.require(len(lines), limits.TEXT_LINES, "lines")
+    entries: list[PlanEntry] = []
     first_lines: dict[str, int] = {}
     for number, line in enumerate(lines if lines[-1] else lines[:-1], 1):
         words = line.split()
         if not words:
             first_lines.setdefault("a blank line", number)
             continue
+        if len(words) > 2 and dates.is_date(day := " ".join(words[1:])):
+            words[1:] = [day]
+        if len(words) != 2 and not entries and any(one in line for one in SEPARATORS):
+            raise InputError(f"line {number} is not a name and a start, and {NO_HEADER}")
         if len(words) != 2:
             raise values.wrong(line, "a name and a start, with a space between", f"line {number}")
-        if line.strip().split(" ") != words:
+        if line.strip() != " ".join(words):
             first_lines.setdefault("a separator other than one space", number)
         if not re.fullmatch(r"[+-]?\d+", words[1]):
             first_lines.setdefault("a start that is not written as an integer", number)
-        entries.append(PlanEntry(f"line {number}", *words))
+        entries.append(PlanEntry(f"line {number}", words[0], words[1]))
     return entries, [f"{what} (first at line {number})" for what, number in first_lines.items()]
 
 
@@ -167,6 +182,4 @@ def _content(source: Source, names: Collection[str]) -> bytes:
         if re.match(rb'\s*\{\s*["}]', data) and data.split()[0].decode("latin-1") not in names:
             raise InputError("this is JSON, not a solution: the arguments may be swapped")
         limits.require(len(data), limits.SOLUTION_BYTES, "bytes of a solution")
-    if data.startswith(OLD_WORKBOOK_MAGIC):
-        raise InputError("this workbook is an .xls, or has a password: save it as plain .xlsx")
     return data

@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from typing import IO, Any
 
 from rte_maint.errors import InputError
-from rte_maint.formats import archives, limits
+from rte_maint.formats import archives, limits, workbook
 
 FilePath = str | os.PathLike[str]
 Readable = FilePath | IO[bytes] | IO[str]
@@ -42,7 +42,14 @@ class Source:
     quirks: list[str] = field(default_factory=list)
     """How the file differs from plain UTF-8. Complete once a block is read."""
     is_workbook: bool = False
-    """Then the blocks are those of an .xlsx file, as it is."""
+    """Then the blocks are those of a workbook, as it is."""
+
+    def content(self, most_bytes: int, what: str) -> bytes:
+        data = b""
+        for block in self.blocks:
+            data += block
+            limits.require(len(data), most_bytes, f"bytes of {what}")
+        return data
 
 
 def source_name(path: Readable) -> str:
@@ -122,9 +129,7 @@ def _is_workbook(archive: IO[bytes]) -> bool:
         return False
     finally:
         archive.seek(0)
-    if {"mimetype", "content.xml"} <= set(names):
-        raise InputError("this is an OpenDocument file: save a plan as .xlsx or CSV")
-    return "xl/workbook.xml" in names
+    return workbook.is_workbook(names)
 
 
 def _open(
@@ -136,6 +141,8 @@ def _open(
     stream: IO[bytes] = io.BufferedReader(counted)
     plain, member_size = stream, None
 
+    if counted.head.startswith(workbook.OLD_MAGIC):
+        return _as_workbook(stream, packed_size)
     if counted.head.startswith((*archives.ZIP_MAGIC, archives.SEVEN_ZIP_MAGIC)):
         archive: IO[bytes] = file
         if not file.seekable():
@@ -144,8 +151,7 @@ def _open(
         archive.seek(0)
         is_zip = counted.head.startswith(archives.ZIP_MAGIC)
         if is_zip and _is_workbook(archive):
-            parts = iter(lambda: archive.read(limits.BLOCK_BYTES), b"")
-            return Source(parts, packed_size, is_workbook=True)
+            return _as_workbook(archive, packed_size)
         opener = archives.open_zip if is_zip else archives.open_seven_zip
         stream, member_size = stack.enter_context(opener(archive, member))
     elif member is not None:
@@ -167,6 +173,10 @@ def _open(
 
     quirks = [] if stream is plain else ["a compressed file"]
     return Source(_as_utf8(blocks(), quirks), member_size or packed_size, quirks)
+
+
+def _as_workbook(file: IO[bytes], size: int) -> Source:
+    return Source(iter(lambda: file.read(limits.BLOCK_BYTES), b""), size, is_workbook=True)
 
 
 def _check_expansion(unpacked: int, packed: int) -> None:

@@ -1,6 +1,7 @@
 """Checks on parsed JSON values. `where` names the place for the error."""
 
 import re
+import reprlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -32,16 +33,16 @@ def entry(table: Mapping[str, Any], key: str, where: str) -> Any:
     return table[key]
 
 
-def as_number(value: Any, where: str) -> float:
+def as_number(value: Any, where: str, expected: str = "a number") -> float:
     if not (type(value) in (int, float) or (isinstance(value, str) and NUMBER.fullmatch(value))):
-        raise wrong(value, "a number", where)
-    if not abs(number := float(value)) <= limits.MAGNITUDE:
+        raise wrong(value, expected, where)
+    if not abs(number := float(value) if isinstance(value, str) else value) <= limits.MAGNITUDE:
         raise wrong(value, f"a number within the limit of {limits.MAGNITUDE:g}", where)
-    return number
+    return float(number)
 
 
-def as_integer(value: Any, where: str) -> int:
-    if not (number := as_number(value, where)).is_integer():
+def as_integer(value: Any, where: str, expected: str = "a number") -> int:
+    if not (number := as_number(value, where, expected)).is_integer():
         raise wrong(value, "a whole number", where)
     return int(number)
 
@@ -59,5 +60,6 @@ def as_integers(value: Any, where: str) -> Ints:
 
 
 def wrong(value: Any, expected: str, where: str) -> InputError:
-    found = "null" if value is None else repr(value)[:_SHOWN_CHARACTERS]
+    found = repr(value) if isinstance(value, str) else reprlib.repr(value)
+    found = "null" if value is None else found[:_SHOWN_CHARACTERS]
     return InputError(f"{where}: expected {expected}, found {found}")

@@ -1,7 +1,6 @@
 """The plan in force, which may be older than the instance."""
 
 import os
-from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from rte_maint.formats.plan_table import PlanEntry
 from rte_maint.formats.solution_file import SolutionFile, parse_solution, place_entries
 from rte_maint.formats.source import FilePath, source_name
 from rte_maint.problem.instance import UNSCHEDULED, Instance
-from rte_maint.problem.schedules import Schedule, schedule_to_dict
+from rte_maint.problem.schedules import Schedule, by_name, schedule_to_dict
 
 NAMES_SHOWN = 5
 
@@ -23,8 +22,11 @@ def read_baseline(
         where, plan = source_name(baseline), parse_solution(instance, baseline)
     else:
         where = "baseline"
-        starts = baseline if isinstance(baseline, Mapping) else schedule_to_dict(original, baseline)
-        entries = [PlanEntry(f"[{name!r}]", name, str(start)) for name, start in starts.items()]
+        if (starts := by_name(baseline)) is None:
+            starts = schedule_to_dict(original, baseline)
+        entries = [
+            PlanEntry(f"[{str(name)!r}]", str(name), str(start)) for name, start in starts.items()
+        ]
         plan = place_entries(instance, entries)
 
     for fault in plan.faults:

@@ -36,6 +36,10 @@ class Explanation:
     starts: tuple[Alternative, ...] = field(repr=False)
     broken_elsewhere: tuple[Violation, ...] = field(repr=False)
     """What the other interventions break at each of its starts, and without it too."""
+    changes: list[str] = field(default_factory=list, repr=False)
+    """A sentence for each change under which this holds."""
+    warnings: list[str] = field(default_factory=list, repr=False)
+    """Those that the baseline and the changes gave."""
 
     def __str__(self) -> str:
         return self.summary
@@ -70,7 +74,8 @@ def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
         alternatives.append(Alternative(start + 1, change, not blockers, blockers))
     placed_at = None if starts[index] == UNSCHEDULED else int(starts[index]) + 1
     elsewhere = trials.broken_elsewhere(outlook.mendable)
-    return Explanation(name, placed_at, outlook.summary, tuple(alternatives), elsewhere)
+    said = list(instance.terms.changes), list(instance.terms.warnings)
+    return Explanation(str(name), placed_at, outlook.summary, tuple(alternatives), elsewhere, *said)
 
 
 def own_blockers(

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rte_maint.errors import InputError, InputWarning
+from rte_maint.formats.calendar import Calendar
 from rte_maint.formats.changes_file import Changes, parse_changes, read_changes
-from rte_maint.formats.dates import Calendar
 from rte_maint.formats.solution_file import SolutionFile
 from rte_maint.formats.source import FilePath
 from rte_maint.planning.baseline import read_baseline
@@ -86,7 +86,9 @@ def revise(
             notes.append("without a baseline, no intervention counts as begun before `now`")
         instance, broken = with_past(instance, wanted.now)
         notes += [f"broken in the past: {message}" for message in broken]
-    return Revision(instance, notes, _sentences(original, wanted), plan, original, wanted)
+    sentences = _sentences(original, wanted)
+    instance = instance.with_terms(changes=tuple(sentences), warnings=tuple(notes))
+    return Revision(instance, notes, sentences, plan, original, wanted)
 
 
 def _read(instance: Instance, changes: FilePath | Mapping[str, Any] | None) -> Changes:

@@ -29,6 +29,10 @@ class Terms:
     """For a period, a resource and `min` or `max`: the change that set the instance's limit."""
     cancelled: tuple[str, ...] = ()
     """The names of interventions that the instance no longer has."""
+    changes: tuple[str, ...] = ()
+    """A sentence for each change."""
+    warnings: tuple[str, ...] = ()
+    """Those that the baseline and the changes gave."""
     now: int = 0
     """The periods before it are past. The instance's rules there admit what has happened."""
     move_cost: float = 0.0

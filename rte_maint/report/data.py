@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.formats.dates import Calendar
+from rte_maint.formats.calendar import Calendar
 from rte_maint.planning.obstacles import Obstacle
 from rte_maint.planning.survey import Outlook, Survey
 from rte_maint.problem.evaluation import Evaluation

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.formats.dates import Calendar
+from rte_maint.formats.calendar import Calendar
 from rte_maint.formats.plan_table import BASELINE_COLUMNS, COLUMNS, DATE_COLUMNS
 from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
 from rte_maint.problem.schedules import schedule_to_dict

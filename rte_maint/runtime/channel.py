@@ -36,8 +36,11 @@ class Channel:
 
         body = io.BytesIO()
         Pickler(body).dump(message)
+        header = _HEADER.pack(body.tell())
         with self._sending:
-            socket.send_fds(self._connection, [_HEADER.pack(body.tell())], descriptors)
+            # Where the buffer is full, macOS refuses a message with rights, even an empty list.
+            sent = socket.send_fds(self._connection, [header], descriptors) if descriptors else 0
+            self._connection.sendall(header[sent:])
             self._connection.sendall(body.getbuffer())
 
     def receive(self) -> object:

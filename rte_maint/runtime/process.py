@@ -7,15 +7,16 @@ import socket
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from rte_maint.host.interpreter import interpreter, worker_environment
 from rte_maint.runtime.channel import Channel
 from rte_maint.runtime.endings import Failed
 
 Inbox = queue.SimpleQueue[tuple[str, object]]
 """Each message with the role of its sender."""
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _ENTRY = "import sys; sys.path[:] = sys.argv[4:]; from rte_maint.runtime.worker import main; main()"
 
 
@@ -32,17 +33,18 @@ class WorkerProcess:
             descriptor = theirs.fileno()
             arguments = module, str(descriptor), str(os.getpid()), *sys.path
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _ENTRY, *arguments],
+                [interpreter(), "-c", _ENTRY, *arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,
                 pass_fds=[descriptor],
-                env={**os.environ, **_ONE_THREAD},
+                env=worker_environment(),
                 process_group=0,  # Ctrl-C is for the supervisor.
             )
         self._channel = Channel(ours)
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._last_words = b""
+        self._fault: str | None = None
         self._threads = [
             threading.Thread(target=target, daemon=True)
             for target in (self._keep_last_words, self._send_all, lambda: self._receive_all(inbox))
@@ -75,13 +77,24 @@ class WorkerProcess:
     def join(self, seconds: float) -> None:
         self._threads[-1].join(seconds)
 
+    @contextmanager
+    def _ending_on_fault(self, what: str) -> Iterator[None]:
+        """A worker that has missed a message would idle to the limit."""
+        try:
+            yield
+        except (EOFError, BrokenPipeError, ConnectionResetError):
+            pass  # It is gone, and its status says why.
+        except Exception as error:
+            self._fault = self._fault or f"a message could not be {what} ({error!r})"
+            self._process.kill()
+
     def _send_all(self) -> None:
-        with suppress(OSError):
+        with self._ending_on_fault("sent to it"):
             while (message := self._outbox.get()) is not None:
                 self._channel.send(message)
 
     def _receive_all(self, inbox: Inbox) -> None:
-        with suppress(EOFError, OSError):
+        with self._ending_on_fault("received from it"):
             while True:
                 inbox.put((self.role, self._channel.receive()))
         status = self._process.wait()
@@ -92,9 +105,11 @@ class WorkerProcess:
         cause = f"signal {signal.Signals(-status).name}" if status < 0 else f"status {status}"
         if status == -signal.SIGKILL:
             cause += ", perhaps for lack of memory"
+        if status == 0 and not self._last_words:
+            cause += f", without a word: is sys.executable, {interpreter()}, really Python?"
         if self._last_words:
             cause += f": {self._last_words.decode(errors='replace')}"
-        inbox.put((self.role, Failed(cause)))
+        inbox.put((self.role, Failed(self._fault or cause)))
 
     def _keep_last_words(self) -> None:
         assert self._process.stderr is not None

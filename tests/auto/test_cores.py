@@ -5,8 +5,8 @@ import pytest
 from rte_maint import Observer, read_instance
 from rte_maint.auto.cores import HEAD_START_SECONDS, Share, share_cores, worth_of_a_core
 from rte_maint.options import Options
-from rte_maint.solve import Run
 from rte_maint.state.board import Board
+from rte_maint.supervisor import Run
 from rte_maint.workers.job import PROVER, SEARCH
 from rte_maint.workers.messages import Compiling
 from tests.support import TINY

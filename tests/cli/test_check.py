@@ -1,6 +1,8 @@
 import json
 
-from tests.support import TINY, assert_one_line_error, run
+import pytest
+
+from tests.support import TINY, assert_one_line_error, run, with_startup_code
 
 
 def check(tmp_path, text):
@@ -32,3 +34,17 @@ def test_every_violation_is_listed(tmp_path):
 def test_swapped_arguments(tmp_path):
     (tmp_path / "sol.txt").write_text("Line 1\n")
     assert_one_line_error(run("rte-check", tmp_path / "sol.txt", TINY), "swapped")
+
+
+@pytest.mark.parametrize(("error", "status"), [("MemoryError", 2), ("ZeroDivisionError", 70)])
+@pytest.mark.parametrize("module", ["numpy", "click"])
+def test_no_failure_looks_like_an_invalid_plan(tmp_path, module, error, status):
+    code = (
+        "import sys\n"
+        "class Failing:\n"
+        "    def find_spec(self, name, *_):\n"
+        f"        if name == {module!r}: raise {error}\n"
+        "sys.meta_path.insert(0, Failing())\n"
+    )
+    ended = run("rte-check", TINY, TINY, env=with_startup_code(tmp_path, code))
+    assert ended.returncode == status and "error: " in ended.stderr

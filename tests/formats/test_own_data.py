@@ -61,7 +61,11 @@ def test_plain_values_hold_for_every_start_and_period():
     ("call", "error", "message"),
     [
         (lambda m: m.add_intervention("B", 1, RISK.T), InputError, r"\(4, 3\).*shape \(3, 4\)"),
-        (lambda m: m.add_intervention("B", 1, RISK * np.nan), InputError, "found nan"),
+        (
+            lambda m: m.add_intervention("B", 1, RISK * np.nan),
+            InputError,
+            "period 1, scenario 1: .*found nan",
+        ),
         (lambda m: m.add_intervention("B", 5, RISK), InputError, "past the horizon"),
         (lambda m: m.add_intervention("B", 1.5, RISK), InputError, "whole number"),
         (lambda m: m.add_intervention("B", 2, RISK, last_start=4), InputError, r"1\.\.3"),

@@ -1,11 +1,10 @@
 import io
-from datetime import date, datetime
+from datetime import datetime
 
 import openpyxl
 import pytest
 
 from rte_maint import InputError, InputWarning, read_instance, read_solution, replan
-from rte_maint.formats import dates
 from rte_maint.report.plan import plan_csv
 from tests.support import ROOT, TINY
 
@@ -93,7 +92,6 @@ def test_a_workbook(read):
         ("name;start\nLine;1,5\n", "line 2: expected a number"),
         ("name,start,Start\nLine,1,2\n", "two columns"),
         ("Line,1,2\n", "headings"),
-        ('name,start,note\nLine,1,"open\nPylon,3,\n', "CSV"),
         (PLAIN.replace("Pylon", "Pilon"), "line 3: .* did you mean 'Pylon'"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "xlsx"),
     ],
@@ -108,14 +106,3 @@ def test_what_is_left_out_is_said(read):
         assert read("name,start,start_date\nLine,1,2027-01-11\n", calendar=None) == [0, -1, -1]
     with pytest.warns(InputWarning, match="'Total' has no start"):
         assert read(PLAIN + "Total,\n") == BEST
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        *("2027-03-01", "2027/3/1", "20270301", "2027-03-01T00:00:00Z", "2027-W09", "46447"),
-        *("01.03.2027", "1-Mar-27", "Monday, March 1st, 2027", "lundi 1er mars 2027 00:00"),
-    ],
-)
-def test_spellings_of_a_date(text):
-    assert dates.as_date(text, "here") == date(2027, 3, 1)

@@ -1,0 +1,128 @@
+"""The calendar that ties dates to periods."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from rte_maint.errors import InputError, suggestion
+from rte_maint.formats import dates, limits, values
+from rte_maint.formats.dates import Days
+from rte_maint.problem.instance import Instance
+
+PERIOD_DAYS = {"week": 7, "day": 1}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Periods of equal length, counted from zero."""
+
+    first_day: date
+    period_days: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Calendar":
+        """From `2027-01-04:week`."""
+        day, _, unit = text.rpartition(":")
+        unit = unit.strip().casefold()
+        if not day or unit not in PERIOD_DAYS:
+            raise InputError(
+                f"calendar: expected a date and week or day, such as 2027-01-04:week, "
+                f"found {text!r}{suggestion(unit, PERIOD_DAYS)}"
+            )
+        days = dates.as_days(day, "calendar", dates.common_order([day]))
+        return cls(days.first, PERIOD_DAYS[unit])
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Calendar | None":
+        """The calendar behind the instance's labels. A lone period is taken as a week."""
+        days = [date.fromisoformat(label) for label in instance.period_labels[:2]]
+        if not days:
+            return None
+        return cls(days[0], (days[-1] - days[0]).days or PERIOD_DAYS["week"])
+
+    def labels(self, num_periods: int) -> tuple[str, ...]:
+        try:
+            self.begins(num_periods)
+        except OverflowError:
+            raise InputError(f"calendar: the periods run past the year {date.max.year}") from None
+        return tuple(self.begins(period).isoformat() for period in range(num_periods))
+
+    def begins(self, period: int) -> date:
+        return self.first_day + timedelta(period * self.period_days)
+
+    def ends(self, period: int) -> date:
+        return self.begins(period + 1) - timedelta(1)
+
+    def period_of(self, day: date) -> int:
+        """It may lie outside the horizon."""
+        return (day - self.first_day).days // self.period_days
+
+
+class DateReader:
+    """Reads the dates of one file. Any of its `texts` may tell whether day or month comes first."""
+
+    def __init__(self, calendar: Calendar | None, num_periods: int, texts: Iterable[str]) -> None:
+        self.calendar, self.num_periods = calendar, num_periods
+        self._order = dates.common_order(texts) if calendar else None
+
+    def is_date(self, text: str) -> bool:
+        """A number is a date only with a calendar, and if it is too large to be a period."""
+        if values.NUMBER.fullmatch(text) and not (self.calendar and float(text) > limits.PERIODS):
+            return False
+        return dates.is_date(text)
+
+    def days(self, text: str, where: str) -> Days:
+        """Those of them that are within the calendar."""
+        calendar = self._calendar_for(text, where)
+        if (week := dates.bare_week(text)) is not None:
+            days = self._week(calendar, week, where)
+        else:
+            days = dates.as_days(text, where, self._order)
+        first, last = calendar.first_day, calendar.ends(self.num_periods - 1)
+        if days.last < first or days.first > last:
+            raise InputError(
+                f"{where}: {days.first} is outside the calendar, which runs from {first} to {last}"
+            )
+        return Days(max(days.first, first), min(days.last, last))
+
+    def periods(self, text: str, where: str) -> range:
+        """Those that hold one of its days."""
+        return _periods(self._calendar_for(text, where), self.days(text, where))
+
+    def may_mean(self, text: str, where: str, period: int) -> bool:
+        """In either order, if nothing else tells."""
+        if dates.bare_week(text) is not None:
+            return period in self.periods(text, where)
+        calendar, found = self._calendar_for(text, where), dates.meanings(text, where, self._order)
+        return any(period in _periods(calendar, days) for days in found)
+
+    def _calendar_for(self, text: str, where: str) -> Calendar:
+        if self.calendar is None:
+            raise InputError(
+                f"{where}: the date {text} needs a calendar, such as --calendar 2027-01-04:week"
+            )
+        return self.calendar
+
+    def _week(self, calendar: Calendar, number: int, where: str) -> Days:
+        """Without a year, it may be a week of any year, or a weekly calendar's period."""
+        first, last = calendar.first_day, calendar.ends(self.num_periods - 1)
+        weeks = []
+        for year in range(first.year - 1, last.year + 2):
+            with suppress(ValueError):
+                weeks.append(Days.of_week(year, number))
+        weeks = [week for week in weeks if week.last >= first and week.first <= last]
+        choices = [week.first.strftime("%G-W%V") for week in weeks]
+        if calendar.period_days == PERIOD_DAYS["week"] and 1 <= number <= self.num_periods:
+            if (first + timedelta(3)).isocalendar().week == 1:
+                return Days(calendar.begins(number - 1), calendar.ends(number - 1))
+            choices.append(f"{number}, for the period")
+        if not choices:
+            raise InputError(f"{where}: there is no week {number} from {first} to {last}")
+        if len(choices) > 1 or not weeks:
+            raise InputError(f"{where}: week {number} is ambiguous: write {', or '.join(choices)}")
+        return weeks[0]
+
+
+def _periods(calendar: Calendar, days: Days) -> range:
+    return range(calendar.period_of(days.first), calendar.period_of(days.last) + 1)
