@@ -10,12 +10,12 @@ require_posix()
 if TYPE_CHECKING:
     from rte_maint.errors import InputError as InputError
     from rte_maint.errors import InputWarning as InputWarning
-    from rte_maint.formats.instance_file import read_instance as read_instance
-    from rte_maint.formats.instance_writer import write_instance as write_instance
-    from rte_maint.formats.model import Model as Model
-    from rte_maint.formats.solution_file import read_solution as read_solution
-    from rte_maint.formats.solution_file import write_solution as write_solution
-    from rte_maint.milp.quantile_constraint import (
+    from rte_maint.formats.instance.instance_file import read_instance as read_instance
+    from rte_maint.formats.instance.model import Model as Model
+    from rte_maint.formats.instance.writer import write_instance as write_instance
+    from rte_maint.formats.plan.solution_file import read_solution as read_solution
+    from rte_maint.formats.plan.solution_file import write_solution as write_solution
+    from rte_maint.milp.user_model.constraint import (
         add_quantile_constraint as add_quantile_constraint,
     )
     from rte_maint.planning.explanation import Explanation as Explanation
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from rte_maint.problem.schedules import schedule_to_dict as schedule_to_dict
     from rte_maint.result import Observer as Observer
     from rte_maint.result import Result as Result
-    from rte_maint.supervisor import solve as solve
+    from rte_maint.run.supervisor import solve as solve
 
 _HOMES = {
     "Evaluation": "problem.evaluation",
@@ -36,20 +36,20 @@ _HOMES = {
     "InputError": "errors",
     "InputWarning": "errors",
     "Instance": "problem.instance",
-    "Model": "formats.model",
+    "Model": "formats.instance.model",
     "Observer": "result",
     "Result": "result",
-    "add_quantile_constraint": "milp.quantile_constraint",
+    "add_quantile_constraint": "milp.user_model.constraint",
     "evaluate": "problem.evaluation",
     "explain": "planning.explanation",
-    "read_instance": "formats.instance_file",
-    "read_solution": "formats.solution_file",
+    "read_instance": "formats.instance.instance_file",
+    "read_solution": "formats.plan.solution_file",
     "replan": "planning.replanning",
     "schedule_from_dict": "problem.schedules",
     "schedule_to_dict": "problem.schedules",
-    "solve": "supervisor",
-    "write_instance": "formats.instance_writer",
-    "write_solution": "formats.solution_file",
+    "solve": "run.supervisor",
+    "write_instance": "formats.instance.writer",
+    "write_solution": "formats.plan.solution_file",
 }
 __all__ = list(_HOMES)
 

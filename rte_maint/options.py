@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rte_maint.errors import InputError
-from rte_maint.host.cores import allowed_cores
+from rte_maint.host.limits import allowed_cores
 from rte_maint.problem.instance import Instance
 
 PAPER_METHODS = ("full", "full+sep", "full+subs", "cgen", "cgen+subs", "cgen+best")
@@ -32,6 +32,8 @@ _TYPES: dict[str, tuple[type | tuple[type, ...], str]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The keywords of `solve`, checked."""
+
     time_limit: float | None = None
     """Seconds. None takes the instance's `ComputationTime`, or else 15 minutes."""
     method: str = "auto"

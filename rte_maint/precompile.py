@@ -10,36 +10,32 @@ from rte_maint.bound.by_period.cuts import PeriodCuts
 from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.kept_sets.cuts import KeptSets
 from rte_maint.bound.relaxation import Relaxation
+from rte_maint.bound.spectral import division as plans
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
-from rte_maint.bound.windows import plans
-from rte_maint.formats.instance_file import SCANNER_BYTES, parse_instance
-from rte_maint.formats.source import Source
+from rte_maint.formats.files.source import Source
+from rte_maint.formats.instance.instance_file import SCANNER_BYTES, parse_instance
 from rte_maint.quantile.box import separate_box
 from rte_maint.search.annealing.annealer import load_kernels
 
-_RISK = {period: {"1": [0, 0, 8, 9, 9]} for period in "12"}
-_SAMPLE = {
-    "T": 2,
-    "Scenarios_number": [5, 5],
-    "Quantile": 0.8,
-    "Alpha": 0.5,
-    "Resources": {},
-    "Seasons": {},
-    "Exclusions": {},
-    "Interventions": {"I": {"tmax": 1, "Delta": [2, 1], "workload": {}, "risk": _RISK}},
-}
-
 
 def main() -> None:
-    instance = parse_instance(Source(iter([orjson.dumps(_SAMPLE)]), SCANNER_BYTES + 1))
+    job = {
+        "tmax": 1,
+        "Delta": [2, 1],
+        "workload": {},
+        "risk": {t: {"1": [0, 0, 8, 9, 9]} for t in "12"},
+    }
+    sample = {"T": 2, "Scenarios_number": [5, 5], "Quantile": 0.8, "Alpha": 0.5}
+    sample |= {"Resources": {}, "Seasons": {}, "Exclusions": {}, "Interventions": {"I": job}}
+    instance = parse_instance(Source(iter([orjson.dumps(sample)]), SCANNER_BYTES + 1))
     allowed = np.ones(1, dtype=bool)
     relaxation, prices = Relaxation(instance, allowed), np.zeros(instance.num_risk_lists)
-    planner = plans.Planner(instance, allowed, np.ones(len(prices)), prices)
+    division = plans.Division(instance, allowed, np.ones(len(prices)), prices)
     parts: list[Part] = [
         TrimmedCuts(instance, allowed),
         PeriodCuts(instance, split_periods(instance, allowed, 1), prices, True),
         KeptSets(instance, allowed, np.ones(len(prices)), prices, math.inf),
-        *planner.parts(planner.windows(2)),
+        *division.parts(division.intervals(2)),
     ]
     for part in parts:
         ascent = Ascent(relaxation, [part], plans.PACING, np.zeros(0), lambda: math.inf)

@@ -15,13 +15,13 @@ from unittest.mock import patch
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from rte_maint.auto import loop
+from rte_maint.board import Board
 from rte_maint.milp import methods, proof
 from rte_maint.milp.methods import RECIPES, solve_milp
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.search.greedy import complete
-from rte_maint.search.plan import search
-from rte_maint.state.board import Board
+from rte_maint.search.strategy import search
 from tests import extremes
 from tests.support import load
 

@@ -8,10 +8,10 @@ import time
 from unittest import mock
 
 from rte_maint import read_instance
+from rte_maint.board import Board
 from rte_maint.milp.backends.cplex import CplexBackend
 from rte_maint.options import Options
-from rte_maint.state.board import Board
-from rte_maint.workers.prover import settle
+from rte_maint.run.prover import settle
 
 
 def main(path: str, method: str) -> None:

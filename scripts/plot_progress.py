@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from rte_maint.errors import InputError
-from rte_maint.formats.atomic import check_outputs, describe_write_error, write_atomically
-from rte_maint.formats.run_file import read_run
+from rte_maint.formats.files.output import check_outputs, describe_write_error, write_atomically
+from rte_maint.formats.plan.run_file import read_run
 
 # Middle tones on no background, which stand out from white and from black alike.
 INK = "#777777"

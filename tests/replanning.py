@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from rte_maint.board import Board
 from rte_maint.problem.pinning import allowed_options
-from rte_maint.problem.terms import StartWindow
-from rte_maint.state.board import Board
+from rte_maint.problem.rules.windows import StartWindow
 from tests import oracle
 from tests.support import load
 

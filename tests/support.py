@@ -11,8 +11,8 @@ from pathlib import Path
 
 import psutil
 
-from rte_maint.formats.instance_file import parse_instance
-from rte_maint.formats.source import Source
+from rte_maint.formats.files.source import Source
+from rte_maint.formats.instance.instance_file import parse_instance
 
 ROOT = Path(__file__).parent.parent
 TINY = ROOT / "instances" / "tiny.json"

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from rte_maint import evaluate, read_instance, read_solution
-from rte_maint.formats.run_file import read_run
+from rte_maint.formats.plan.run_file import read_run
 from tests.support import ROOT, namesake_document, run, save
 
 STORED = ROOT / "tests" / "stored" / "format-1"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from rte_maint.state.board import Board
+from rte_maint.board import Board
 
 UNKNOWN_GAP = 0.2
 """Stands in for the relative gap while no schedule is known."""
@@ -29,6 +29,8 @@ class Bid:
 
 
 class Bidder(Protocol):
+    """A stage of the prover, or several, which offers work."""
+
     def bids(self) -> Iterator[Bid]: ...
 
 
@@ -58,7 +60,7 @@ class Record:
         self._bounds.append(bound)
         self._times.append(self.seconds)
 
-    def forecast(self) -> float:
+    def extrapolate(self) -> float:
         """Bounds oscillate, and an ascent may fall before it rises, so recent highs count."""
         recent, earlier = self._highest(0.75, 1.0), self._highest(0.25, 0.5)
         gain = max(0.0, recent - earlier) if earlier > -math.inf else 0.0

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rte_maint.state.board import Board
+from rte_maint.board import Board
 
 SEARCH_GAIN = 0.005
 """Of the objective: the rise in the bound that is worth as much as twice the cores for the search.
@@ -17,6 +17,8 @@ HEAD_START_SECONDS = 2.0
 
 @dataclass(frozen=True)
 class Share:
+    """Who has the cores at present."""
+
     search_threads: int
     is_prover_running: bool
 

@@ -8,12 +8,12 @@ import numpy as np
 from rte_maint.auto.bids import Bidder
 from rte_maint.auto.cores import worth_of_a_core
 from rte_maint.auto.milp_stages import Branching, Feasibility
+from rte_maint.board import Board
 from rte_maint.milp.fewest_moves import minimise_moves, settle_moves
-from rte_maint.milp.memory import ModelTooLargeError
 from rte_maint.milp.methods import RECIPES, check_solver
+from rte_maint.milp.model.memory import ModelTooLargeError
 from rte_maint.options import Options
 from rte_maint.problem.narrowing import mean_risk_bound
-from rte_maint.state.board import Board
 
 TINY_RISK_VALUES = 20_000
 TINY_OPTIONS = 1000

@@ -1,18 +1,18 @@
 """The stages of the prover that use a MILP solver."""
 
 import math
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from rte_maint.auto.bids import Bid, closing, target
-from rte_maint.auto.solver_run import SolverRun
-from rte_maint.milp.memory import ModelTooLargeError
+from rte_maint.board import Board, relative_gap
 from rte_maint.milp.methods import Recipe, solve_milp
+from rte_maint.milp.model.memory import ModelTooLargeError
 from rte_maint.options import Options
 from rte_maint.problem.instance import Bools
-from rte_maint.state.board import Board, relative_gap
 
 if TYPE_CHECKING:
     from rte_maint.auto.relaxations import Relaxations
@@ -151,3 +151,57 @@ def _settle(board: Board) -> None:
 
     with suppress(ModelTooLargeError):
         settle_feasibility(board, board.seconds_left)
+
+
+TURN_SECONDS = 0.25
+
+
+class SolverRun:
+    """A solver in a thread of its own, which works only while it is given time."""
+
+    def __init__(self, board: Board, solve: Callable[[Board], Any]) -> None:
+        self.seconds, self.is_over, self.result = 0.0, False, None
+        self._board, self._solve = board, solve
+        self._error: BaseException | None = None
+        self._resumed, self._yielded = threading.Semaphore(0), threading.Semaphore(0)
+        self._turn_ends, self._is_cancelled = 0.0, False
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def advance(self) -> None:
+        """One turn. Raises what the solver raised."""
+        began, self._turn_ends = time.process_time(), time.monotonic() + TURN_SECONDS
+        self._resumed.release()
+        self._yielded.acquire()
+        self.seconds += time.process_time() - began
+        if self._error is not None:
+            raise self._error
+
+    def cancel(self) -> None:
+        self._is_cancelled = True
+        while not self.is_over:
+            self.advance()
+
+    def _run(self) -> None:
+        self._resumed.acquire()
+        try:
+            self.result = self._solve(cast(Board, _TakingTurns(self._board, self._should_stop)))
+        except BaseException as error:
+            self._error = error
+        self.is_over = True
+        self._yielded.release()
+
+    def _should_stop(self) -> bool:
+        if not self._is_cancelled and time.monotonic() > self._turn_ends:
+            self._yielded.release()
+            self._resumed.acquire()
+        return self._is_cancelled or self._board.is_finished
+
+
+class _TakingTurns:
+    """The board as the solver sees it."""
+
+    def __init__(self, board: Board, should_stop: Callable[[], bool]) -> None:
+        self._board, self._should_stop = board, should_stop
+
+    def __getattr__(self, name: str) -> Any:
+        return self._should_stop() if name == "is_finished" else getattr(self._board, name)

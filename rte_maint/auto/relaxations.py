@@ -5,21 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from rte_maint.auto.bids import Bid, target
-from rte_maint.auto.climb import Climb
-from rte_maint.auto.kept_set_ladder import KeptSetLadder
-from rte_maint.auto.ladders import Base, Ladder
-from rte_maint.auto.period_ladders import HeavyListLadder, LightListLadder
-from rte_maint.auto.spectral_ladder import SpectralLadder
+from rte_maint.auto.cut_hierarchies import (
+    HeavyListHierarchy,
+    KeptSetHierarchy,
+    LightListHierarchy,
+    SpectralHierarchy,
+)
+from rte_maint.auto.hierarchy import Base, Hierarchy, TimedAscent
+from rte_maint.board import Board
 from rte_maint.bound import trimmed_cuts
-from rte_maint.bound.ascent import gap_share
-from rte_maint.bound.linear_cuts import LinearCuts
+from rte_maint.bound.ascent import LinearCuts, gap_share
 from rte_maint.bound.relaxation import Cut, Relaxation
+from rte_maint.bound.spectral.stretch_cut import StretchCut
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
-from rte_maint.bound.windows.stretch_cut import StretchCut
 from rte_maint.problem.instance import Bools, Floats
-from rte_maint.state.board import Board
 
-LADDERS = SpectralLadder, KeptSetLadder, HeavyListLadder, LightListLadder
+HIERARCHIES = SpectralHierarchy, KeptSetHierarchy, HeavyListHierarchy, LightListHierarchy
 OPENING_STEPS = 48
 OPENING_SHARE = 0.07
 """Trimmed cuts run for that many steps, or this share of the time, before anything else."""
@@ -30,6 +31,8 @@ PLANNING_SOFTNESS = 0.5
 
 
 class Relaxations:
+    """Bids for the trimmed cuts, and for each hierarchy that builds on them."""
+
     def __init__(self, board: Board) -> None:
         self._board, instance = board, board.instance
         self._relaxation = relaxation = Relaxation(instance, board.allowed)
@@ -37,10 +40,10 @@ class Relaxations:
         board.prove(relaxation.prove(Cut.zero(instance), multipliers), "mean risk")
         self._cuts = cuts = TrimmedCuts(instance, board.allowed)
         name = "trimmed cuts" if cuts.has_cuts else "multipliers"
-        self._first = Climb(
+        self._first = TimedAscent(
             name, board, relaxation, lambda: [cuts], trimmed_cuts.PACING, multipliers, TRIMMED_HOPE
         )
-        self._ladders: list[Ladder] = []
+        self._hierarchies: list[Hierarchy] = []
 
     def open(self) -> None:
         board, first = self._board, self._first
@@ -52,13 +55,13 @@ class Relaxations:
         board.record("first_stage_bound", board.bound)
         if self._cuts.has_cuts and not board.is_finished:
             base = Base(board, self._relaxation, self._cuts, first, self._leader, self._running)
-            self._ladders = [ladder(base) for ladder in LADDERS]
+            self._hierarchies = [hierarchy(base) for hierarchy in HIERARCHIES]
 
     def bids(self) -> Iterator[Bid]:
         self._relaxation.narrow(self._board.objective)
         yield self._first.bid()
-        for ladder in self._ladders:
-            yield from ladder.bids()
+        for hierarchy in self._hierarchies:
+            yield from hierarchy.bids()
 
     def useful_options(self) -> Bools:
         """They hold every schedule that is as good as the best one known.
@@ -71,20 +74,23 @@ class Relaxations:
         """The best bound from cuts that a MILP can take, and those: prices, and constants."""
         bounds = [self._first.record.best]
         cuts = [(self._cuts.prices, np.zeros(self._board.instance.num_periods))]
-        for climb in self._climbs():
-            if isinstance(part := climb.parts[0], LinearCuts) and climb.record.best > bounds[0]:
-                bounds.append(climb.record.best)
+        for timed in self._ascents():
+            if isinstance(part := timed.parts[0], LinearCuts) and timed.record.best > bounds[0]:
+                bounds.append(timed.record.best)
                 cuts += [
                     part.proven,
                     *(one for one in part.earlier if with_earlier and one is not part.proven),
                 ]
         return max(bounds), cuts
 
-    def _climbs(self) -> list[Climb]:
-        return [self._first, *(ladder.climb for ladder in self._ladders if ladder.climb)]
+    def _ascents(self) -> list[TimedAscent]:
+        return [
+            self._first,
+            *(hierarchy.timed for hierarchy in self._hierarchies if hierarchy.timed),
+        ]
 
-    def _leader(self) -> Climb:
-        return max(self._climbs(), key=lambda climb: climb.record.best)
+    def _leader(self) -> TimedAscent:
+        return max(self._ascents(), key=lambda timed: timed.record.best)
 
     def _running(self) -> Floats:
         board, leader = self._board, self._leader()

@@ -11,7 +11,7 @@ import psutil
 from rte_maint.bench.runner import Row, TerminatedError, failed_row, run_task
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
-from rte_maint.runtime.suspension import passing_on_suspension
+from rte_maint.run.process import passing_on_suspension
 
 CONNECT_SECONDS = 20
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from rte_maint.bench.runner import Row
 from rte_maint.errors import InputError
 from rte_maint.formats import values
-from rte_maint.formats.source import open_source
+from rte_maint.formats.files.source import open_source
 
 TOLERANCES = {"interventions": 0.0, "periods": 0.0, "scenarios": 0.1, "quantile": 1e-9}
 """Relative. The published scenario counts are rounded means over the periods."""

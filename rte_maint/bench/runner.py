@@ -8,9 +8,9 @@ from typing import Any, BinaryIO
 from rte_maint.bench.solver_process import Checkpoint, claimed_log, run_solver
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
-from rte_maint.formats.instance_file import read_with_warnings
-from rte_maint.formats.run_file import read_run
-from rte_maint.formats.solution_file import parse_solution
+from rte_maint.formats.instance.instance_file import read_with_warnings
+from rte_maint.formats.plan.run_file import read_run
+from rte_maint.formats.plan.solution_file import parse_solution
 
 FAILED = "failed"
 _RESULT_STATUSES = (0, 3, 4)
@@ -23,6 +23,8 @@ class TerminatedError(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
+    """The outcome of one run, as the tables show it."""
+
     instance: str
     method: str
     seed: int

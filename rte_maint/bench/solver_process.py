@@ -11,12 +11,12 @@ from typing import BinaryIO
 
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
-from rte_maint.host.interpreter import interpreter
+from rte_maint.host.processes import interpreter
 
 GRACE_SECONDS = 120
 POLL_SECONDS = 0.1
 _SOLVE = (
-    "import sys; from rte_maint.runtime.lifetime import die_with_parent; "
+    "import sys; from rte_maint.host.processes import die_with_parent; "
     "die_with_parent(int(sys.argv.pop(1))); from rte_maint.launch import solve; solve()"
 )
 

@@ -11,13 +11,15 @@ from rte_maint.bench.runner import Row
 from rte_maint.bench.solver_process import lock
 from rte_maint.bench.tasks import MANIFEST, Task, fingerprint
 from rte_maint.errors import InputError
-from rte_maint.formats.atomic import write_atomically
-from rte_maint.formats.run_file import read_run
+from rte_maint.formats.files.output import write_atomically
+from rte_maint.formats.plan.run_file import read_run
 
 FORMAT = 1
 
 
 class Store:
+    """A batch's folder, from which an interrupted batch resumes."""
+
     def __init__(self, folder: Path, settings: dict[str, Any], instances: dict[str, Path]) -> None:
         """Rows in one folder must be comparable: the same settings, and the same files by name."""
         self._folder = folder

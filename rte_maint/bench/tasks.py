@@ -13,6 +13,8 @@ PACKED_SUFFIXES = (".gz", ".xz", ".bz2", ".zip", ".7z")
 
 @dataclass(frozen=True)
 class Task:
+    """One run of a batch: an instance, a method and a seed."""
+
     name: str
     instance: Path
     method: str

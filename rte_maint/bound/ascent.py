@@ -7,6 +7,7 @@ steer. Every few steps, the parts certify a cut, which gives a bound.
 
 import itertools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -14,7 +15,6 @@ from typing import Protocol
 import numpy as np
 
 from rte_maint.bound.relaxation import Cut, Point, Relaxation
-from rte_maint.bound.steps import Steps
 from rte_maint.problem.instance import Floats
 
 WIDEST_GAP = 0.4
@@ -28,6 +28,8 @@ LEAST_STEPS = 4
 
 @dataclass(frozen=True)
 class Pacing:
+    """How an ascent's temperatures and steps shrink."""
+
     softness: float
     """Soft minima cost the bound about this share of the gap, times the pace."""
     head_start: int
@@ -39,6 +41,8 @@ class Pacing:
 
 
 class Part(Protocol):
+    """One kind of cut in an ascent, with the periods that it covers."""
+
     steps_per_proof: int
     sensitivities: Floats | float
     """(interventions,): how much their costs change when the cut adapts to their shares."""
@@ -54,6 +58,8 @@ class Part(Protocol):
 
 
 class Ascent:
+    """Tunes the multipliers and the cuts of some parts, and proves a bound now and then."""
+
     def __init__(
         self,
         relaxation: Relaxation,
@@ -120,3 +126,55 @@ def gap_share(relaxation: Relaxation, objective: float) -> float:
     if math.isfinite(objective):
         gap = min(objective - bound, WIDEST_GAP * max(abs(bound), abs(objective)))
     return (gap if gap > 0 else 1.0) * instance.num_periods / instance.num_interventions
+
+
+MOMENTUM = 0.8
+SCALE_MEMORY = 0.98
+SLIGHT_SLOPE = 1e-3
+GAIN_GROWTH = 1.1
+GAIN_DECAY = 0.7
+LARGEST_GAIN = 1e4
+
+
+class Steps:
+    """Adam's steps, whose size does not depend on that of the slope.
+
+    Real costs are heavy-tailed, so a few variables have much farther to go than the rest. Each
+    has a gain, which grows while its slope keeps its sign.
+    """
+
+    def __init__(self, size: int, *, has_gains: bool = True) -> None:
+        self._mean, self._square, self._count = np.zeros(size), np.zeros(size), 0
+        self._gains = np.ones(size)
+        self._largest_gain = LARGEST_GAIN if has_gains else 1.0
+
+    def along(self, slope: Floats) -> Floats:
+        self._count += 1
+        factors = np.where(slope * self._mean > 0, GAIN_GROWTH, GAIN_DECAY)
+        self._gains = (self._gains * factors).clip(1, self._largest_gain)
+        self._mean += (1 - MOMENTUM) * (slope - self._mean)
+        self._square += max(1 - SCALE_MEMORY, 1 / self._count) * (slope**2 - self._square)
+        return self._gains * self._mean / (np.sqrt(self._square) + SLIGHT_SLOPE)
+
+
+class LinearCuts(ABC):
+    """Remembers its proofs."""
+
+    def __init__(self, prices: Floats, num_periods: int) -> None:
+        """`prices` are a valid cut through the origin."""
+        self.proven = prices.copy(), np.zeros(num_periods)
+        """The last valid cuts: a price for each risk list, and a constant for each period."""
+        self.earlier: list[tuple[Floats, Floats]] = []
+        """Those of the first, second, fourth proof and so on, which are tight at other points."""
+        self._num_proofs = 0
+
+    def certify(self, cut: Cut) -> None:
+        prices, constants = self.proven = self._prove()
+        self._num_proofs += 1
+        if self._num_proofs.bit_count() == 1:
+            self.earlier.append(self.proven)
+        cut.prices += prices
+        cut.constant += float(constants.sum())
+
+    @abstractmethod
+    def _prove(self) -> tuple[Floats, Floats]: ...

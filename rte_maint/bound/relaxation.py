@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rte_maint.bound.slot_ranges import SlotRanges
-from rte_maint.bound.softening import soften
+from rte_maint.compiled.jit import kernel
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.problem.narrowing import least_by_intervention
-from rte_maint.rules.rows import all_rules
+from rte_maint.problem.rules.rows import slot_rows
 
 ROUNDING = 1e-12
 """Of the size of a sum's terms: covers its error in double precision."""
@@ -77,8 +77,8 @@ class Relaxation:
         instance, weight = self.instance, 1 - self.instance.alpha
         prices = weight * cut.prices[instance.slots.risk] + self._columns @ multipliers
         costs = self._base + weight * cut.costs + self._ranges.option_sums(prices)
-        if toll := self._toll(costs):
-            costs += toll * instance.option_is_move
+        if move_multiplier := self._move_multiplier(costs):
+            costs += move_multiplier * instance.option_is_move
         shares = soften(costs / temperature, instance.first_option, 1.0)
         slots = self._ranges.slot_sums(shares).clip(0, 1)
         return Point(shares, slots, sums_by(instance.slots.risk, slots, len(cut.prices)))
@@ -107,10 +107,10 @@ class Relaxation:
         sums = self._ranges.option_sums(prices) - self._ranges.errors(prices)
         costs = self._safe_base + weight * cut.costs + sums
         costs -= ROUNDING * (abs(cut.costs) + abs(sums))
-        if toll := self._toll(costs):
-            costs += (1 - ROUNDING) * toll * instance.option_is_move
+        if move_multiplier := self._move_multiplier(costs):
+            costs += (1 - ROUNDING) * move_multiplier * instance.option_is_move
         least = np.minimum.reduceat(costs, instance.first_option[:-1])
-        constants = [weight * cut.constant, -toll * (instance.terms.max_moves or 0)]
+        constants = [weight * cut.constant, -move_multiplier * (instance.terms.max_moves or 0)]
         terms = np.concatenate([least, -multipliers * self._limits, constants])
         value = float(terms.sum() - ROUNDING * np.abs(terms).sum())
         if not math.isfinite(value):
@@ -130,10 +130,10 @@ class Relaxation:
         self.allowed = self.useful_options(objective)
         self._base[~self.allowed] = self._safe_base[~self.allowed] = np.inf
 
-    def _toll(self, costs: Floats) -> float:
+    def _move_multiplier(self, costs: Floats) -> float:
         """The best multiplier of the move limit: just that many interventions gain more by moving.
 
-        Any toll of zero or more gives a bound.
+        Any of zero or more gives a bound.
         """
         instance, limit = self.instance, self.instance.terms.max_moves
         if limit is None or limit >= instance.num_interventions:
@@ -147,7 +147,7 @@ class Relaxation:
 
     def _set_rules(self) -> None:
         """As `rules @ slots <= limits`, each row scaled to entries of about one."""
-        rules = all_rules(self.instance)
+        rules = slot_rows(self.instance)
         counts = np.diff(rules.matrix.indptr)
         sizes = abs(rules.matrix).sum(axis=1) / np.maximum(counts, 1)
         is_used = self._ranges.slot_sums(self.allowed.astype(np.float64)) > 0
@@ -164,3 +164,24 @@ class Relaxation:
 
 def sums_by(groups: Ints, values: Floats, num_groups: int) -> Floats:
     return np.bincount(groups, values, num_groups).astype(np.float64, copy=False)
+
+
+NEGLIGIBLE_EXPONENT = 20.0
+
+
+@kernel
+def soften(costs: Floats, firsts: Ints, temperature: float) -> Floats:
+    """For groups of costs: each cost's share in its group's soft minimum."""
+    shares = np.empty(len(costs))
+    for group in range(len(firsts) - 1):
+        members = range(firsts[group], firsts[group + 1])
+        lowest, total = np.inf, 0.0
+        for member in members:
+            lowest = min(lowest, costs[member])
+        for member in members:
+            exponent = (costs[member] - lowest) / temperature
+            shares[member] = np.exp(-exponent) if exponent < NEGLIGIBLE_EXPONENT else 0.0
+            total += shares[member]
+        for member in members:
+            shares[member] /= total
+    return shares

@@ -11,6 +11,8 @@ from rte_maint.problem.instance import EPSILON, Bools, Floats, Instance, Ints
 
 
 class SlotRanges:
+    """The runs of consecutive starts that share each slot."""
+
     def __init__(self, instance: Instance, allowed: Bools) -> None:
         slots = instance.slots
         self._first_option, self._num_slots = instance.first_option, len(slots)

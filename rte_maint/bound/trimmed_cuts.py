@@ -19,6 +19,8 @@ PACING = Pacing(softness=1.0, head_start=15, follows_spreads=True)
 
 
 class TrimmedCuts:
+    """The part of an ascent that averages a trimmed cut in each period."""
+
     steps_per_proof = 2 * STEPS_PER_CUT
     sensitivities: Floats | float = 0.0
 

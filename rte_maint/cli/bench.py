@@ -12,14 +12,13 @@ from rte_maint.bench.runner import FAILED
 from rte_maint.bench.store import Store
 from rte_maint.bench.tables import records_of, results_csv, results_markdown
 from rte_maint.bench.tasks import Task, find_instances
-from rte_maint.cli.choices import METHOD_MEANINGS
 from rte_maint.cli.common import Command, Exit, say, write_file
 from rte_maint.cli.help import option_group
 from rte_maint.cli.progress import format_figure
-from rte_maint.cli.solve_options import solver_option
+from rte_maint.cli.solving.options import METHOD_MEANINGS, solver_option
 from rte_maint.errors import InputError
-from rte_maint.formats.streams import is_stream
-from rte_maint.host.cores import allowed_cores, visible_cores
+from rte_maint.formats.files.output import is_stream
+from rte_maint.host.limits import allowed_cores, visible_cores
 from rte_maint.options import Options
 
 EXAMPLES = {

@@ -9,7 +9,7 @@ from rte_maint.cli.common import Command, Exit, Printer, instance_options, write
 from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import planning_files, planning_options, read_plan
 from rte_maint.cli.summary import labelled, move_lines, objective_lines, section
-from rte_maint.formats.atomic import check_outputs
+from rte_maint.formats.files.output import check_outputs
 from rte_maint.report.plan import plan_moves
 
 EXAMPLES = {

@@ -12,11 +12,16 @@ import orjson
 
 from rte_maint.cli.help import option_group, with_options, write_examples, write_options
 from rte_maint.errors import InputError
-from rte_maint.formats.atomic import describe_write_error, write_atomically
-from rte_maint.formats.streams import is_standard_output
+from rte_maint.formats.files.output import (
+    describe_write_error,
+    is_standard_output,
+    write_atomically,
+)
 
 
 class Exit(IntEnum):
+    """The commands' exit statuses."""
+
     OK = 0
     VIOLATIONS = 1
     BAD_INPUT = 2

@@ -10,10 +10,10 @@ from rte_maint.cli.common import Command, Exit, Printer, instance_options, say, 
 from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import planning_files, planning_options, read_plan
 from rte_maint.cli.summary import section
-from rte_maint.formats.atomic import check_outputs
+from rte_maint.formats.files.output import check_outputs
 from rte_maint.planning.explanation import Explanation, explain, own_blockers
 from rte_maint.problem.instance import Instance
-from rte_maint.problem.violations import Violation
+from rte_maint.problem.rules.placement import Violation
 from rte_maint.problem.wording import counted
 
 EXAMPLES = {

@@ -11,9 +11,9 @@ from rte_maint.cli.help import option_group, with_options
 from rte_maint.cli.progress import reading_bar
 from rte_maint.errors import InputError
 from rte_maint.formats.calendar import Calendar
-from rte_maint.formats.instance_file import read_with_warnings
-from rte_maint.formats.solution_file import SolutionFile, parse_solution
-from rte_maint.formats.source import STANDARD_INPUT, ReadProgress, source_name
+from rte_maint.formats.files.source import STANDARD_INPUT, ReadProgress, source_name
+from rte_maint.formats.instance.instance_file import read_with_warnings
+from rte_maint.formats.plan.solution_file import SolutionFile, parse_solution
 from rte_maint.planning.replanning import Revision, revise
 
 

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from rte_maint.cli.common import say
-from rte_maint.cli.improvements import Improvements, Row
-from rte_maint.formats.source import ReadProgress
+from rte_maint.cli.solving.improvements import Improvements, Row
+from rte_maint.formats.files.source import ReadProgress
 from rte_maint.options import DEFAULT_SECONDS
 from rte_maint.result import Progress
 

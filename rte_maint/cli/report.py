@@ -10,9 +10,9 @@ from rte_maint.cli.common import Command, Exit, instance_options, say, write_fil
 from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import check_standard_input, planning_files, planning_options, read_plan
 from rte_maint.errors import InputError
-from rte_maint.formats.atomic import check_outputs
-from rte_maint.formats.run_file import read_run
-from rte_maint.formats.solution_file import parse_solution
+from rte_maint.formats.files.output import check_outputs
+from rte_maint.formats.plan.run_file import read_run
+from rte_maint.formats.plan.solution_file import parse_solution
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.pinning import pinned_options

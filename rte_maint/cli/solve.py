@@ -6,21 +6,21 @@ from typing import Any
 
 import click
 
-from rte_maint.cli.closing import conclude, replaces, tell_of_rescue
 from rte_maint.cli.common import Command, Exit, Printer, say
 from rte_maint.cli.inputs import check_standard_input, read_revised
 from rte_maint.cli.progress import reading_bar
-from rte_maint.cli.session import Session
-from rte_maint.cli.solve_options import solve_options
+from rte_maint.cli.solving.closing import conclude, replaces, tell_of_rescue
+from rte_maint.cli.solving.options import solve_options
+from rte_maint.cli.solving.session import Session
 from rte_maint.errors import InputError
-from rte_maint.formats.atomic import check_outputs
-from rte_maint.formats.solution_file import SolutionFile, parse_solution
-from rte_maint.formats.source import source_name
+from rte_maint.formats.files.output import check_outputs
+from rte_maint.formats.files.source import source_name
+from rte_maint.formats.plan.solution_file import SolutionFile, parse_solution
 from rte_maint.options import Options
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.instance import Instance, Ints
 from rte_maint.result import STOP_REASONS, Result
-from rte_maint.supervisor import Run
+from rte_maint.run.supervisor import Run
 
 NAME = "rte-solve"
 EXAMPLES = {

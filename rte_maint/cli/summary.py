@@ -7,9 +7,8 @@ from rte_maint.cli.progress import format_figure, format_gap
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.instance import Instance
-from rte_maint.problem.wording import listed
+from rte_maint.problem.wording import conditions_of_changes, listed
 from rte_maint.result import STOP_REASONS, Result
-from rte_maint.state.conditions import conditions_of_changes
 
 LINES_SHOWN = 20
 

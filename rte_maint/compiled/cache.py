@@ -18,10 +18,11 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, compiler, config, serialize, sigutils
+from numba.core import caching, config, serialize, sigutils
 from numba.core.runtime import rtsys
 
 from rte_maint.compiled.cache_folders import KEY_DIGITS, cache_folder
+from rte_maint.compiled.internals import rebuilt, reduced
 from rte_maint.compiled.misses import note_miss
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -47,7 +48,7 @@ class KernelCache(caching.NullCache):
             content = path.read_bytes()
             checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
             if checksum == _checksum(path, payload):
-                return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+                return rebuilt(target_context, pickle.loads(payload))
         note_miss(has_cache=path is not None)
         return None
 
@@ -55,7 +56,7 @@ class KernelCache(caching.NullCache):
         if cres.library.has_dynamic_globals:  # The code holds addresses of this process.
             return
         with suppress(OSError):
-            path, payload = self._path(sig, cres.codegen), serialize.dumps(cres._reduce())
+            path, payload = self._path(sig, cres.codegen), serialize.dumps(reduced(cres))
             # Another run may have pruned the folder.
             path.parent.mkdir(exist_ok=True)
             draft = path.with_name(f"{secrets.token_hex(8)}.tmp")

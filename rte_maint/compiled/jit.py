@@ -5,16 +5,14 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core.compiler import Compiler
 
 from rte_maint.compiled.cache import KernelCache
-from rte_maint.compiled.pipelines import PartPipeline, WholePipeline
+from rte_maint.compiled.internals import NO_ALLOCATION, use_cache, without_literals
 
 int64: Any = np.int64
 """Widens an integer in a kernel, where `int` would not. Callees then compile for one type."""
 
-_USUAL_OPTIONS: dict[str, Any] = {
-    "_nrt": False,
+_USUAL_OPTIONS: dict[str, Any] = NO_ALLOCATION | {
     "error_model": "numpy",
     "forceinline": False,
     "no_cfunc_wrapper": True,
@@ -26,36 +24,17 @@ _USUAL_OPTIONS: dict[str, Any] = {
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first call, without the GIL, and cache on disk where that is possible."""
-    return _cached(_jit(function, Compiler, _nrt=True))
+    return hot_kernel(function, **dict.fromkeys(NO_ALLOCATION, True))
 
 
-def hot_kernel(function: Callable[..., Any]) -> Any:
+def hot_kernel(function: Callable[..., Any], **options: Any) -> Any:
     """A `kernel` that allocates no array, and so is spared atomic reference counting."""
-    return _cached(_jit(function, WholePipeline))
-
-
-def uncallable_kernel(function: Callable[..., Any]) -> Any:
-    """A `hot_kernel` without the wrapper through which Python would call it."""
-    return _cached(_jit(function, WholePipeline, no_cpython_wrapper=True))
+    dispatcher = without_literals(numba.njit(**_USUAL_OPTIONS | options)(function))
+    use_cache(dispatcher, KernelCache(function))
+    return dispatcher
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A part of a kernel that allocates no array and melts into its callers. Not for Python."""
-    return _jit(function, PartPipeline, forceinline=True, no_cpython_wrapper=True)
-
-
-def _jit(function: Callable[..., Any], pipeline: type[Compiler], **options: Any) -> Any:
-    dispatcher = numba.njit(pipeline_class=pipeline, **_USUAL_OPTIONS | options)(function)
-    for_kinds = dispatcher.get_call_template
-
-    def for_plain_kinds(kinds: Any, keywords: Any) -> Any:
-        """Numba would compile the function again for each constant that it is given."""
-        return for_kinds([numba.types.unliteral(kind) for kind in kinds], keywords)
-
-    dispatcher.get_call_template = for_plain_kinds
-    return dispatcher
-
-
-def _cached(dispatcher: Any) -> Any:
-    dispatcher._cache = KernelCache(dispatcher.py_func)
-    return dispatcher
+    options: Any = _USUAL_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return without_literals(numba.njit(**options)(function))

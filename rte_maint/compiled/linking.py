@@ -20,7 +20,7 @@ from numba import types
 from numba.core.typing.templates import make_concrete_template
 from numba.extending import lower_builtin
 
-from rte_maint.compiled.jit import hot_kernel, uncallable_kernel
+from rte_maint.compiled.jit import hot_kernel
 
 _KERNELS: defaultdict[str, list["LinkedKernel"]] = defaultdict(list)
 """By package. A kernel calls only those of its own."""
@@ -79,7 +79,7 @@ class LinkedKernel:
 
 def linked(function: Callable[..., Any]) -> Any:
     """A kernel for other kernels to call. It allocates no array."""
-    return LinkedKernel(function, uncallable_kernel(function))
+    return LinkedKernel(function, hot_kernel(function, no_cpython_wrapper=True))
 
 
 def entry_kernel(function: Callable[..., Any]) -> Any:

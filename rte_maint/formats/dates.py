@@ -73,6 +73,8 @@ class Days:
 
 @dataclass(frozen=True)
 class Reading:
+    """One way to understand a date."""
+
     order: str
     days: Days
     has_wrong_weekday: bool = False

@@ -5,14 +5,14 @@ import math
 import time
 from contextlib import suppress
 
+from rte_maint.board import Board
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends import backend_class
 from rte_maint.milp.backends.interface import Callbacks, Settings, UnavailableError
-from rte_maint.milp.covers import rows_against
-from rte_maint.milp.master import Master
-from rte_maint.milp.memory import require_memory
+from rte_maint.milp.model.covers import rows_against
+from rte_maint.milp.model.master import Master
+from rte_maint.milp.model.memory import require_memory
 from rte_maint.problem.evaluation import evaluate
-from rte_maint.state.board import Board
 
 SECOND_OPINION_SECONDS = 2.0
 """A second solver has this long to refute the first, or as long as that took."""

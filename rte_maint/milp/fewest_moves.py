@@ -6,17 +6,17 @@ import math
 
 import numpy as np
 
+from rte_maint.board import Board, Scored
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends import backend_class
 from rte_maint.milp.backends.interface import WITHOUT_PRESOLVE, Callbacks
-from rte_maint.milp.covers import rows_against
 from rte_maint.milp.feasibility import settle_feasibility
-from rte_maint.milp.master import Master
-from rte_maint.milp.memory import require_memory
+from rte_maint.milp.model.covers import rows_against
+from rte_maint.milp.model.master import Master
+from rte_maint.milp.model.memory import require_memory
 from rte_maint.problem.evaluation import evaluate
 from rte_maint.problem.instance import Floats
 from rte_maint.problem.pinning import within_move_limit
-from rte_maint.state.board import Board, Scored
 
 COUNT_ERROR = 1e-3
 """Taken off the solver's bound before it is rounded up: far more than its tolerances."""

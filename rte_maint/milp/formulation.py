@@ -5,24 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.milp import separators
-from rte_maint.milp.claims import Claims
-from rte_maint.milp.deferred_subsets import DeferredSubsets
-from rte_maint.milp.generation import QuantileCallbacks, Separation
-from rte_maint.milp.master import Master
-from rte_maint.milp.scenario_rows import CompactRows, ScenarioRows
+from rte_maint.milp.cuts import separators
+from rte_maint.milp.cuts.generation import Claims, DeferredSubsets, QuantileCallbacks, Separation
+from rte_maint.milp.model.master import Master
+from rte_maint.milp.model.scenario_rows import CompactRows, ScenarioRows
 from rte_maint.options import Options
-from rte_maint.problem.capacity import Ceilings
 from rte_maint.problem.instance import Floats
+from rte_maint.problem.rules.capacity import Ceilings
 from rte_maint.quantile import inequalities
 from rte_maint.quantile.inequalities import Inequality
 
 WIDEST_CUT = 1e3
-"""Times the model's largest number. A known cut with more in it dates from the penalties."""
+"""Times the model's largest number. A known cut with more in it dates from prohibitive risks."""
 
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
+    """The rows and cuts that one method adds to the master model."""
+
     is_full: bool = False
     """Scenario rows, in place of lazy constraints."""
     has_subsets: bool = False

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from rte_maint.board import Board
 from rte_maint.errors import InputError
 from rte_maint.milp.backends import backend_class
 from rte_maint.milp.backends.interface import Settings, UnavailableError
 from rte_maint.milp.formulation import Recipe
-from rte_maint.milp.linear import ModelBuilder
-from rte_maint.milp.memory import ModelTooLargeError, count_lists, require_memory
+from rte_maint.milp.model.linear import ModelBuilder
+from rte_maint.milp.model.memory import ModelTooLargeError, count_lists, require_memory
 from rte_maint.milp.proof import Proof
-from rte_maint.milp.root import Complete
+from rte_maint.milp.root.node import Complete
 from rte_maint.options import Options
 from rte_maint.problem.instance import Bools, Instance, Ints
-from rte_maint.state.board import Board
 
 LICENCE_ADVICE = (
     "install a licence with `docplex config --upgrade CPLEX_STUDIO_DIR`, or use --solver scip"

@@ -2,26 +2,27 @@
 
 import enum
 import math
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
-from rte_maint.errors import SolverError
+from rte_maint.board import Board
+from rte_maint.errors import InputError, SolverError
+from rte_maint.formats.files.output import describe_write_error, write_atomically
 from rte_maint.milp.backends.interface import Backend, Outcome, Settings
-from rte_maint.milp.claims import Claims
-from rte_maint.milp.covers import rows_against
-from rte_maint.milp.export import write_model
+from rte_maint.milp.cuts.generation import Claims, QuantileCallbacks
 from rte_maint.milp.feasibility import settle_feasibility
 from rte_maint.milp.formulation import Recipe, formulate
-from rte_maint.milp.generation import QuantileCallbacks
-from rte_maint.milp.linear import LinearModel
-from rte_maint.milp.master import Master
-from rte_maint.milp.root import Complete, Root, construct
-from rte_maint.milp.scaling import ABSOLUTE_ERROR, RELATIVE_ERROR, Scaling
+from rte_maint.milp.model.covers import rows_against
+from rte_maint.milp.model.linear import LinearModel
+from rte_maint.milp.model.master import Master
+from rte_maint.milp.model.scaling import ABSOLUTE_ERROR, RELATIVE_ERROR, Scaling
+from rte_maint.milp.root.node import Complete, Root, construct
 from rte_maint.options import OPTIMAL_GAP, Options
 from rte_maint.problem.enumeration import Optimum, find_optimum
 from rte_maint.problem.evaluation import evaluate
 from rte_maint.problem.instance import Bools
 from rte_maint.problem.narrowing import Costs, mean_risk_bound
-from rte_maint.state.board import Board
 
 SOLVER_GAP_SHARE = 0.5
 """The solver measures its gap from its own objective, which may understate ours slightly."""
@@ -29,7 +30,7 @@ CHECK_ADDITIONS = 2e6
 """An instance that takes no more to enumerate, some hundredths of a second, is always checked."""
 RESCUE_ADDITIONS = 2e9
 """As many are spent on an instance that the solver cannot settle."""
-MOST_RIVALS = 30
+MOST_TIES = 30
 """Schedules that a solver cannot tell from the best are scored and removed, up to this many."""
 
 
@@ -42,6 +43,8 @@ class _Ending(enum.Enum):
 
 
 class Proof:
+    """One method on one solver, with the model rebuilt as often as its numbers need."""
+
     def __init__(
         self,
         kind: type[Backend],
@@ -102,8 +105,8 @@ class Proof:
                 return _Ending.STOPPED if board.is_finished else _Ending.REBUILD
             model, root = master.builder.build(), None
 
-        num_rivals = 0
-        while num_rivals <= MOST_RIVALS:
+        num_ties = 0
+        while num_ties <= MOST_TIES:
             outcome = self._solve(model, scaling, callbacks)
             starts = None if outcome.values is None else master.schedule(outcome.values)
             if starts is not None and len(starts) == board.instance.num_interventions:
@@ -134,7 +137,7 @@ class Proof:
                 board.prove(mean_risk_bound(board.instance, self._allowed), "mean risk")
                 if self._is_settled():
                     return _Ending.STOPPED
-                num_rivals, claims.ceiling = num_rivals + 1, board.best.objective
+                num_ties, claims.ceiling = num_ties + 1, board.best.objective
                 master.builder.add_cuts([master.forbid(starts)])
             model = master.builder.build()
         return _Ending.UNPROVEN
@@ -221,3 +224,24 @@ class Proof:
             )
         if is_first and self._options.write_model is not None:
             write_model(self._kind, board, self._options, self._recipe, self._allowed)
+
+
+def write_model(
+    kind: type[Backend], board: Board, options: Options, recipe: Recipe, allowed: Bools
+) -> None:
+    """It has every start and every number of the instance, unlike the model that is solved."""
+    assert options.write_model is not None
+    path = Path(options.write_model)
+    master = Master(board.instance, allowed, Scaling.for_writing(board.instance, allowed))
+    whole = replace(recipe, defers_subsets=False)
+    formulate(master, Claims(board), options, whole, kind.has_indicators)
+    backend = kind(master.builder.build(), Settings())
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            draft = Path(folder, f"model{path.suffix.lower()}")
+            backend.write(str(draft))
+            write_atomically(path, draft.read_bytes())
+    except OSError as error:
+        raise InputError(describe_write_error(path, error)) from None
+    if master.scaling.factor != 1:
+        board.log(f"{path} has the risks and the objective times {master.scaling.factor:.17g}")

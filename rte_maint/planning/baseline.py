@@ -5,9 +5,9 @@ import os
 import numpy as np
 
 from rte_maint.errors import InputError
-from rte_maint.formats.plan_table import PlanEntry
-from rte_maint.formats.solution_file import SolutionFile, parse_solution, place_entries
-from rte_maint.formats.source import FilePath, source_name
+from rte_maint.formats.files.source import FilePath, source_name
+from rte_maint.formats.plan.solution_file import SolutionFile, parse_solution, place_entries
+from rte_maint.formats.plan.table import PlanEntry
 from rte_maint.problem.instance import UNSCHEDULED, Instance
 from rte_maint.problem.schedules import Schedule, by_name, schedule_to_dict
 

@@ -9,8 +9,8 @@ from rte_maint.errors import InputError, suggestion
 from rte_maint.planning.survey import Survey
 from rte_maint.planning.trials import Trials
 from rte_maint.problem.instance import UNSCHEDULED, Instance
+from rte_maint.problem.rules.placement import Violation
 from rte_maint.problem.schedules import Schedule, as_schedule
-from rte_maint.problem.violations import Violation
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Explanation:
+    """What each start of one intervention would cost, and what blocks it."""
+
     name: str
     start: int | None
     """In the schedule, counted from one."""
@@ -63,7 +65,7 @@ class Explanation:
 
 
 def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
-    """Try each start of one intervention, with the others where the schedule has them."""
+    """Try each start of the intervention `name`, with the others where `schedule` has them."""
     starts = as_schedule(instance, schedule)
     index = _index(instance, name)
     outlook = Survey(instance, starts, np.array([index])).outlook(index)
@@ -73,7 +75,7 @@ def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
         blockers = trials.violations(start)
         alternatives.append(Alternative(start + 1, change, not blockers, blockers))
     placed_at = None if starts[index] == UNSCHEDULED else int(starts[index]) + 1
-    elsewhere = trials.broken_elsewhere(outlook.mendable)
+    elsewhere = trials.broken_elsewhere(outlook.avoidable)
     said = list(instance.terms.changes), list(instance.terms.warnings)
     return Explanation(str(name), placed_at, outlook.summary, tuple(alternatives), elsewhere, *said)
 

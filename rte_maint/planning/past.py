@@ -1,4 +1,4 @@
-"""The past cannot be mended: what has begun stays, and the rules before `now` admit it."""
+"""The past cannot be changed: what has begun stays, and the rules before `now` admit it."""
 
 from dataclasses import replace
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from rte_maint.errors import InputError
 from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
-from rte_maint.problem.terms import StartWindow
-from rte_maint.problem.violations import Placement, outside
+from rte_maint.problem.rules import pairs, resources
+from rte_maint.problem.rules.placement import Placement
+from rte_maint.problem.rules.windows import StartWindow
 
 
 def with_past(instance: Instance, now: int) -> tuple[Instance, list[str]]:
@@ -16,10 +17,10 @@ def with_past(instance: Instance, now: int) -> tuple[Instance, list[str]]:
     windows, broken = [], []
     for window in instance.terms.windows:
         start = int(begun[window.intervention])
-        is_missed = start != UNSCHEDULED and not window.earliest <= start <= window.latest
+        is_missed = start != UNSCHEDULED and window.distance(instance, start)
         # A window that opens later asks to move work that has begun, which is a conflict.
         if is_missed and window.earliest < now:
-            broken.append(outside(instance, window, start))
+            broken.append(window.violation(instance, start).message)
         else:
             windows.append(window)
     for index, start in enumerate(begun.tolist()):
@@ -30,7 +31,7 @@ def with_past(instance: Instance, now: int) -> tuple[Instance, list[str]]:
     instance = replace(instance, terms=replace(instance.terms, now=now, windows=tuple(windows)))
 
     placement = Placement(instance, begun)
-    for admit in (_admit_workloads, _admit_clashes):
+    for admit in (_admit_workloads, _admit_pairs):
         instance, messages = admit(instance, placement)
         broken += messages
     return instance, broken
@@ -53,7 +54,7 @@ def _begun(instance: Instance, now: int) -> Ints:
 def _admit_workloads(instance: Instance, placement: Placement) -> tuple[Instance, list[str]]:
     limits = {name: getattr(instance, name).copy() for name in ("resource_min", "resource_max")}
     broken = []
-    for violation in placement.resource_violations():
+    for violation in resources.violations(placement):
         if violation.period is not None and violation.period <= instance.terms.now:
             place = violation.period - 1, instance.resources.index(violation.name)
             limits[violation.kind][place] = placement.usage[place]
@@ -61,22 +62,11 @@ def _admit_workloads(instance: Instance, placement: Placement) -> tuple[Instance
     return replace(instance, **limits), broken
 
 
-def _admit_clashes(instance: Instance, placement: Placement) -> tuple[Instance, list[str]]:
-    now, seasons = instance.terms.now, dict(instance.seasons)
-    exclusions = []
-    clashes = [
-        violation
-        for violation in placement.exclusion_violations(instance.exclusions)
-        if violation.period is not None and violation.period <= now
-    ]
-    broken = [violation.message for violation in clashes]
-    names = {violation.name for violation in clashes}
-    for rule in instance.exclusions:
-        if rule.name in names:
-            rest = f"{rule.season} from period {now + 1}"
-            while rest in instance.seasons:
-                rest += "'"
-            seasons[rest] = instance.seasons[rule.season] & (np.arange(instance.num_periods) >= now)
-            rule = replace(rule, season=rest)
-        exclusions.append(rule)
-    return replace(instance, seasons=seasons, exclusions=tuple(exclusions)), broken
+def _admit_pairs(instance: Instance, placement: Placement) -> tuple[Instance, list[str]]:
+    now, rules, broken = instance.terms.now, [], []
+    for rule in instance.pair_rules:
+        violations = pairs.violations(instance, placement.spans, [rule])
+        past = [one.message for one in violations if (one.period or 0) <= now]
+        rules.append(rule.from_period(instance, now) if past else rule)
+        broken += past
+    return instance.with_pair_rules(filter(None, rules)), broken

@@ -8,23 +8,24 @@ from typing import Any
 
 from rte_maint.errors import InputError, InputWarning
 from rte_maint.formats.calendar import Calendar
-from rte_maint.formats.changes_file import Changes, parse_changes, read_changes
-from rte_maint.formats.solution_file import SolutionFile
-from rte_maint.formats.source import FilePath
+from rte_maint.formats.changes.changes_file import Changes, parse_changes, read_changes
+from rte_maint.formats.files.source import FilePath
+from rte_maint.formats.plan.solution_file import SolutionFile
 from rte_maint.planning.baseline import read_baseline
+from rte_maint.planning.cancellation import without
 from rte_maint.planning.past import with_past
-from rte_maint.problem.cancellation import without
 from rte_maint.problem.instance import Instance
+from rte_maint.problem.rules.windows import StartWindow
 from rte_maint.problem.schedules import Schedule, require_instance
-from rte_maint.problem.terms import StartWindow
 
 
 @dataclass(frozen=True)
 class Revision:
+    """An instance under its baseline and changes, with what was read and said on the way."""
+
     instance: Instance
     warnings: list[str]
     changes: list[str]
-    """A sentence for each change."""
     baseline: SolutionFile | None
     original: Instance
     """Before the changes."""

@@ -1,17 +1,16 @@
 """The cost of every start and what blocks it, as arrays: quick enough for all interventions."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.planning.costs import list_costs
-from rte_maint.planning.obstacles import LimitObstacles, Obstacle
-from rte_maint.planning.wording import answer
-from rte_maint.problem.instance import EPSILON, Exclusion, Floats, Instance, Ints, offsets
-from rte_maint.problem.terms import StartWindow
-from rte_maint.problem.violations import Limit, Placement, window_violations
+from rte_maint.problem.instance import EPSILON, UNSCHEDULED, Floats, Instance, Ints
+from rte_maint.problem.rules import pairs, windows
+from rte_maint.problem.rules.placement import Obstacle, Placement
+from rte_maint.problem.rules.resources import Limit, LimitObstacles
+from rte_maint.problem.rules.windows import StartWindow
 
 ROUNDING = 16 * EPSILON
 """Of a start's cost. Equal costs that are summed in another order may differ by this much."""
@@ -21,12 +20,14 @@ ROUNDING = 16 * EPSILON
 class Outlook:
     """The starts of one intervention, with all others where they are."""
 
+    cost: float
+    """How much lower the objective would be without it."""
     changes: Floats
     """(starts,): the objective with each, less the schedule's."""
     obstacles: list[Obstacle]
     """Without the rules that are broken wherever it starts, unless it adds to them."""
-    mendable: set[Limit]
-    """The limits that the others break, and that one of its starts would mend."""
+    avoidable: set[Limit]
+    """The limits that the others break, and that one of its starts would avoid."""
     summary: str
 
 
@@ -40,14 +41,10 @@ class Survey:
         self._windows: dict[int, list[StartWindow]] = defaultdict(list)
         for window in instance.terms.windows:
             self._windows[window.intervention].append(window)
-        self.exclusions: dict[int, list[Exclusion]] = defaultdict(list)
-        for rule in instance.exclusions:
-            for index in {rule.first, rule.second}:
-                self.exclusions[index].append(rule)
         broken = [
             *placement.start_violations(),
-            *window_violations(instance, starts),
-            *placement.exclusion_violations(instance.exclusions),
+            *windows.violations(instance, starts),
+            *pairs.violations(instance, placement.spans, instance.pair_rules),
         ]
         self._num_broken = len(broken)
         self._num_broken_by = Counter(name for one in broken for name in set(one.interventions))
@@ -67,9 +64,9 @@ class Survey:
         rest[self.placement.periods[own]] -= self.placement.loads[own]
         limits = LimitObstacles(instance, rest, cells, cell_starts, len(options))
         obstacles = [
-            *self._window_obstacles(index, len(options)),
+            *(window.obstacle(instance) for window in self._windows[index]),
             *limits.obstacles,
-            *self._exclusion_obstacles(index, durations),
+            *(rule.obstacle(self.placement, index) for rule in instance.rules_of[index]),
         ]
         obstacles = [one for one in obstacles if one.blocks.any()]
 
@@ -80,22 +77,96 @@ class Survey:
         name = instance.interventions[index]
         num_elsewhere = self._num_broken - self._num_broken_by[name] + limits.num_broken_anyway
         summary = answer(instance, name, current, changes.tolist(), causes, num_elsewhere)
-        return Outlook(changes, obstacles, limits.mendable, summary)
+        return Outlook(float(cost), changes, obstacles, limits.avoidable, summary)
 
-    def _window_obstacles(self, index: int, num_starts: int) -> Iterator[Obstacle]:
-        starts = np.arange(num_starts)
-        for window in self._windows[index]:
-            is_outside = (starts < window.earliest) | (starts > window.latest)
-            yield Obstacle("window", window.source, is_outside)
 
-    def _exclusion_obstacles(self, index: int, durations: Ints) -> Iterator[Obstacle]:
-        instance, starts = self._instance, np.arange(len(durations))
-        for rule in self.exclusions[index]:
-            partner = rule.second if rule.first == index else rule.first
-            name, is_closed = "itself", instance.seasons[rule.season]
-            if partner != index:
-                name = instance.interventions[partner]
-                is_closed = is_closed & self.placement.runs[partner]
-            num_closed = offsets(is_closed.astype(np.int64))
-            blocks = num_closed[starts + durations] > num_closed[starts]
-            yield Obstacle("exclusion", f"the exclusion with {name}", blocks, partner)
+def list_costs(instance: Instance, placement: Placement, wanted: Ints) -> Floats:
+    """(risk lists,): for the lists of the wanted interventions, and zero for the rest."""
+    is_wanted = np.isin(instance.risk_intervention, wanted)
+    costs = np.zeros(instance.num_risk_lists)
+    for period, candidates in enumerate(instance.period_risk_lists):
+        if not len(lists := candidates[is_wanted[candidates]]):
+            continue
+        present = placement.lists[placement.periods == period]
+        rests = _sums_without_each(instance.centred_matrix(period, present))
+        rows = np.full(instance.num_interventions, len(present))
+        rows[instance.risk_intervention[present]] = np.arange(len(present))
+        rows = rows[instance.risk_intervention[lists]]
+        rank = instance.quantile_rank[period]
+        totals = rests[rows] + instance.centred_matrix(period, lists)
+        added = _excess(totals, rank) - _excess(rests, rank)[rows]
+        costs[lists] = instance.alpha * instance.risk_mean[lists] + (1 - instance.alpha) * added
+    return costs / instance.num_periods
+
+
+def _sums_without_each(matrix: Floats) -> Floats:
+    """A row for each that is left out, then the sum of all.
+
+    Subtracting a huge row from the total would lose the small ones.
+    """
+    zeros = np.zeros((1, matrix.shape[1]))
+    before = np.vstack([zeros, matrix]).cumsum(axis=0)
+    after = np.vstack([zeros, matrix[::-1]]).cumsum(axis=0)[::-1]
+    return before + np.vstack([after[1:], zeros])
+
+
+def _excess(totals: Floats, rank: int) -> Floats:
+    return np.partition(totals, -rank, axis=1)[:, -rank].clip(0)
+
+
+ITEMS_SHOWN = 4
+NEGLIGIBLE = 1e-12
+"""Of the largest change. A smaller one is rounding."""
+
+
+def answer(
+    instance: Instance,
+    name: str,
+    current: int,
+    changes: Sequence[float],
+    blockers: Sequence[Sequence[str]],
+    num_broken_elsewhere: int,
+) -> str:
+    """`changes` and `blockers` have an entry for each start. `current` counts from zero."""
+    noise, is_placed = NEGLIGIBLE * max(map(abs, changes)), 0 <= current < len(changes)
+    others = sorted(set(range(len(changes))) - {current}, key=lambda at: (changes[at], at))
+    free = [start for start in others if not blockers[start]]
+
+    opening = f"{name} starts at {instance.name_period(current)}"
+    if current == UNSCHEDULED:
+        opening = f"{name} has no start"
+    elif not is_placed:
+        opening += f", outside 1..{len(changes)}"
+    elif blockers[current]:
+        opening += f", where it is blocked by {_causes(blockers[current])}"
+    if free:
+        change = changes[free[0]]
+        effect = f"{'lowers' if change < 0 else 'raises'} the objective by {abs(change):.6g}"
+        effect = "costs the same" if abs(change) <= noise else effect
+        period = instance.name_period(free[0])
+        sentences = [f"{opening}; its cheapest free alternative is {period}, which {effect}."]
+    else:
+        sentences = [f"{opening}, and no other start is free."]
+
+    cheaper = [start for start in others if changes[start] < -noise]
+    if blocked := [start for start in cheaper if blockers[start]]:
+        items = [
+            f"{instance.name_period(start)} by {_causes(blockers[start])}" for start in blocked
+        ]
+        count = "One cheaper start is" if len(items) == 1 else f"{len(items)} cheaper starts are"
+        sentences.append(f"{count} blocked: {_some(items, '; ')}.")
+    elif is_placed:
+        sentences.append("No cheaper start is blocked." if cheaper else "No start is cheaper.")
+    if num_broken_elsewhere:
+        rules = "a rule" if num_broken_elsewhere == 1 else f"{num_broken_elsewhere} rules"
+        sentences.append(f"Wherever it starts, the other interventions break {rules}.")
+    return " ".join(sentences)
+
+
+def _causes(blockers: Sequence[str]) -> str:
+    return _some(list(dict.fromkeys(blockers)), " and ")
+
+
+def _some(items: list[str], joint: str) -> str:
+    rest = len(items) - ITEMS_SHOWN
+    return joint.join(items[:ITEMS_SHOWN] + [f"{rest} more"] * (rest > 0))

@@ -4,15 +4,10 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from rte_maint.problem.instance import UNSCHEDULED, Bools, Instance, Ints
-from rte_maint.problem.violations import (
-    Limit,
-    Placement,
-    Violation,
-    clashes,
-    load_violations,
-    window_violations,
-)
+from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints, Span
+from rte_maint.problem.rules import pairs, windows
+from rte_maint.problem.rules.placement import Placement, Violation
+from rte_maint.problem.rules.resources import Limit, load_violations
 
 
 class Trials:
@@ -24,38 +19,39 @@ class Trials:
         self._others = others = Placement(instance, self._starts)
         name = instance.interventions[index]
         self._unplaced = [one for one in others.start_violations() if one.name != name]
-        self._clashes = [list(clashes(instance, rule, others.runs)) for rule in instance.exclusions]
+        self._by_rule = [
+            list(pairs.violations(instance, others.spans, [rule])) for rule in instance.pair_rules
+        ]
         self._by_load: dict[tuple[int, int | None], dict[Limit, Violation]] = {}
 
     def violations(self, start: int) -> tuple[Violation, ...]:
         instance, index = self._instance, self._index
-        starts, runs = self._starts.copy(), self._others.runs.copy()
+        starts = self._starts.copy()
         option = instance.first_option[index] + start
         loads = instance.cell_load[slice(*instance.first_cell[option : option + 2])].tolist()
         starts[index] = start
-        runs[index, start : start + len(loads)] = True
         limits = self._limits(dict(enumerate(loads, start)))
         return (
             *self._unplaced,
-            *window_violations(instance, starts),
+            *windows.violations(instance, starts),
             *(limits[limit] for limit in sorted(limits)),
-            *self._exclusions(runs),
+            *self._of_pairs(self._others.spans | {index: instance.spans(index, start)}),
         )
 
-    def broken_elsewhere(self, mendable: Collection[Limit]) -> tuple[Violation, ...]:
-        """What the others break without it, less the limits that one of its starts would mend."""
+    def broken_elsewhere(self, avoidable: Collection[Limit]) -> tuple[Violation, ...]:
+        """What the others break without it, less the limits that one of its starts would avoid."""
         limits = self._limits({})
         return (
             *self._unplaced,
-            *window_violations(self._instance, self._starts),
-            *(limits[limit] for limit in sorted(limits) if limit not in mendable),
-            *self._exclusions(self._others.runs),
+            *windows.violations(self._instance, self._starts),
+            *(limits[limit] for limit in sorted(limits) if limit not in avoidable),
+            *self._of_pairs(self._others.spans),
         )
 
-    def _exclusions(self, runs: Bools) -> Iterator[Violation]:
-        for rule, known in zip(self._instance.exclusions, self._clashes, strict=True):
+    def _of_pairs(self, spans: dict[int, Span]) -> Iterator[Violation]:
+        for rule, known in zip(self._instance.pair_rules, self._by_rule, strict=True):
             is_own = self._index in (rule.first, rule.second)
-            yield from clashes(self._instance, rule, runs) if is_own else known
+            yield from pairs.violations(self._instance, spans, [rule]) if is_own else known
 
     def _limits(self, loads: dict[int, int]) -> dict[Limit, Violation]:
         """`loads` has its row of `Instance.loads` for each period in which it runs."""

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rte_maint.problem.evaluation import evaluate
-from rte_maint.problem.instance import RESOURCE_TOLERANCE, Bools, Instance, Ints
+from rte_maint.problem.instance import Bools, Instance, Ints
+from rte_maint.problem.rules.resources import broken_limits
 
 BATCH_VALUES = 1 << 20
 CALL_VALUES = 2000
@@ -16,6 +17,8 @@ CALL_VALUES = 2000
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
+    """The best of all schedules."""
+
     objective: float
     """With the cost of its moves. Infinity if no schedule is valid."""
     starts: Ints | None
@@ -52,6 +55,9 @@ def find_optimum(
 
 def _cheapest(instance: Instance, schedules: Ints) -> Ints | None:
     """Of the valid ones among the columns. Sums run in the order of the interventions."""
+    for rule in instance.pair_rules:
+        spans = (instance.spans(one, schedules[one]) for one in (rule.first, rule.second))
+        schedules = schedules[:, rule.distance(*spans) == 0]
     moves = instance.option_is_move[instance.first_option[:-1, None] + schedules].sum(axis=0)
     if (limit := instance.terms.max_moves) is not None:
         schedules, moves = schedules[:, moves <= limit], moves[moves <= limit]
@@ -71,9 +77,6 @@ def _cheapest(instance: Instance, schedules: Ints) -> Ints | None:
         excess = np.maximum(np.sort(totals, axis=1)[:, -instance.quantile_rank[period]] - mean, 0)
         costs += instance.alpha * mean + (1 - instance.alpha) * excess
 
-        is_valid = (usage <= instance.resource_max[period] + RESOURCE_TOLERANCE).all(axis=1)
-        is_valid &= (usage >= instance.resource_min[period] - RESOURCE_TOLERANCE).all(axis=1)
-        for (first, second), periods in instance.excluded_pairs.items():
-            is_valid &= ~(is_running[first] & is_running[second] & periods[period])
+        is_valid = ~broken_limits(instance, usage, period).any((0, 2))
         schedules, costs = schedules[:, is_valid], costs[is_valid]
     return schedules[:, costs.argmin()] if len(costs) else None

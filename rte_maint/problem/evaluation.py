@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from rte_maint.problem.instance import EPSILON, Floats, Instance
+from rte_maint.problem.rules import pairs, resources, windows
+from rte_maint.problem.rules.placement import Placement, Violation
 from rte_maint.problem.schedules import Schedule, as_schedule
-from rte_maint.problem.violations import Placement, Violation
 
 ROUNDING = 4 * EPSILON
 """Of a schedule's risk. An objective this near a bound equals it, which matters near zero."""
@@ -42,7 +43,7 @@ class Evaluation:
 
 
 def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
-    """Score a schedule (a start per intervention, from zero) by the rules of RTE's checker."""
+    """Score `schedule` (starts from zero, or `{name: start}` from one) as RTE's checker does."""
     placement = Placement(instance, as_schedule(instance, schedule))
     lists, periods = placement.lists, placement.periods
 
@@ -54,6 +55,11 @@ def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
     mean_risk = float(mean.mean())
     excess = float(np.maximum(quantile - mean, 0).mean())
 
-    violations = placement.violations(instance.exclusions)
+    violations = (
+        *placement.start_violations(),
+        *windows.violations(instance, placement.starts),
+        *resources.violations(placement),
+        *pairs.violations(instance, placement.spans, instance.pair_rules),
+    )
     objective = instance.alpha * mean_risk + (1 - instance.alpha) * excess
     return Evaluation(objective, mean_risk, excess, violations, mean, quantile, placement.usage)

@@ -2,16 +2,20 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rte_maint.errors import InputError
-from rte_maint.problem.terms import Terms
+
+if TYPE_CHECKING:
+    from rte_maint.problem.rules.exclusions import Exclusion
+    from rte_maint.problem.rules.pairs import PairRule
+    from rte_maint.problem.rules.windows import StartWindow
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
@@ -39,14 +43,37 @@ class Slots:
         return len(self.risk)
 
 
-@dataclass(frozen=True)
-class Exclusion:
-    """Interventions `first` and `second` never both run in a period of the season."""
+class Span(NamedTuple):
+    """When an intervention runs. The fields are numbers, or arrays of one shape."""
 
-    name: str
-    first: int
-    second: int
-    season: str
+    start: Any
+    end: Any
+    """One past its last period."""
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """What a planner adds to an instance when a plan is already in force."""
+
+    baseline: Ints | None = None
+    """(interventions,): the starts in force, or -1 for a new intervention, which never moves."""
+    windows: tuple["StartWindow", ...] = ()
+    """All hold together. They include the starts that the past has fixed."""
+    changed_limits: Mapping[tuple[int, int, str], str] = dataclasses.field(default_factory=dict)
+    """For a period, a resource and `min` or `max`: the change that set the instance's limit."""
+    cancelled: tuple[str, ...] = ()
+    """The names of interventions that the instance no longer has."""
+    changes: tuple[str, ...] = ()
+    """A sentence for each change."""
+    warnings: tuple[str, ...] = ()
+    """Those that the baseline and the changes gave."""
+    now: int = 0
+    """The periods before it are past. The instance's rules there admit what has happened."""
+    move_cost: float = 0.0
+    """In units of the objective, for each intervention that leaves its baseline start."""
+    max_moves: int | None = None
+    fewest_moves: bool = False
+    """Whether a schedule with fewer moves is better, whatever it costs."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +91,7 @@ class Instance:
     resources: tuple[str, ...]
     seasons: Mapping[str, Bools]
     """Each (periods,): whether the period is in the season."""
-    exclusions: tuple[Exclusion, ...]
+    pair_rules: tuple["PairRule", ...]
     quantile: float
     alpha: float
     time_limit: float | None
@@ -126,6 +153,27 @@ class Instance:
     def with_terms(self, **changes: Any) -> "Instance":
         """The same instance with other values for some fields of `terms`."""
         return dataclasses.replace(self, terms=dataclasses.replace(self.terms, **changes))
+
+    def with_pair_rules(self, rules: Iterable["PairRule"]) -> "Instance":
+        """The same instance with these rules in place of its own, and with their seasons."""
+        instance = dataclasses.replace(self, pair_rules=tuple(rules))
+        seasons = {rule.season: rule.periods for rule in instance.exclusions}
+        return dataclasses.replace(instance, seasons={**self.seasons, **seasons})
+
+    @cached_property
+    def exclusions(self) -> tuple["Exclusion", ...]:
+        from rte_maint.problem.rules.exclusions import Exclusion
+
+        return tuple(rule for rule in self.pair_rules if isinstance(rule, Exclusion))
+
+    @cached_property
+    def rules_of(self) -> list[list["PairRule"]]:
+        """For each intervention, the rules on a pair in which it has a part."""
+        rules: list[list[PairRule]] = [[] for _ in self.interventions]
+        for rule in self.pair_rules:
+            for index in {rule.first, rule.second}:
+                rules[index].append(rule)
+        return rules
 
     @property
     def num_interventions(self) -> int:
@@ -240,7 +288,7 @@ class Instance:
         pairs: dict[tuple[int, int], Bools] = {}
         for rule in self.exclusions:
             pair = min(rule.first, rule.second), max(rule.first, rule.second)
-            pairs[pair] = self.seasons[rule.season] | pairs.get(pair, False)
+            pairs[pair] = rule.periods | pairs.get(pair, False)
         return {pair: periods for pair, periods in pairs.items() if periods.any()}
 
     def name_period(self, period: int) -> str:
@@ -271,6 +319,16 @@ class Instance:
     def options_of(self, starts: Ints) -> Ints:
         """The option of each intervention in a complete schedule."""
         return self.first_option[:-1] + starts
+
+    def own_options(self, intervention: int) -> slice:
+        return slice(*self.first_option[intervention : intervention + 2])
+
+    def spans(self, interventions: Any, starts: Any = None) -> Span:
+        """At these starts, or by default at each start of one intervention."""
+        starts = np.arange(self.num_starts[interventions]) if starts is None else starts
+        return Span(
+            starts, starts + self.option_duration[self.first_option[interventions] + starts]
+        )
 
     def count_moves(self, starts: Ints) -> int:
         """Of a complete schedule, against the baseline."""

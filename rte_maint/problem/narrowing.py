@@ -1,4 +1,4 @@
-"""What is left of the costs once a schedule is known: penalties go, and the optimum stays.
+"""What is left of the costs once a schedule is known: prohibitive ones go, and the optimum stays.
 
 Costs are in units of the objective times the number of periods.
 """
@@ -20,6 +20,8 @@ WORTHWHILE_SHRINK = 64.0
 
 @dataclass(frozen=True, eq=False)
 class Costs:
+    """The options that are left, and what each costs whoever else runs."""
+
     instance: Instance
     allowed: Bools
     option_cost: Floats

@@ -1,14 +1,12 @@
 """The starts that pins and windows leave, and the schedule that a run begins from."""
 
-from collections.abc import Iterable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rte_maint.errors import InputError
-from rte_maint.problem.evaluation import as_schedule
 from rte_maint.problem.instance import UNSCHEDULED, Bools, Instance, Ints
-from rte_maint.problem.terms import StartWindow
+from rte_maint.problem.rules.windows import window_options
+from rte_maint.problem.schedules import as_schedule
 
 
 def allowed_options(instance: Instance, fixed: ArrayLike | None) -> Bools:
@@ -24,16 +22,6 @@ def within_move_limit(instance: Instance, allowed: Bools) -> Bools:
         if must_move.sum() == instance.terms.max_moves:
             return allowed & (must_move[instance.option_intervention] | ~instance.option_is_move)
     return allowed
-
-
-def window_options(instance: Instance, windows: Iterable[StartWindow]) -> Bools:
-    """(options,): those within all these windows."""
-    earliest, latest = np.zeros_like(instance.num_starts), instance.num_starts.copy()
-    for window in windows:
-        earliest[window.intervention] = max(earliest[window.intervention], window.earliest)
-        latest[window.intervention] = min(latest[window.intervention], window.latest)
-    owners, starts = instance.option_intervention, instance.option_start
-    return (earliest[owners] <= starts) & (starts <= latest[owners])
 
 
 def count_forced_moves(instance: Instance, allowed: Bools) -> int:
@@ -84,18 +72,3 @@ def starting_schedule(
         pins = as_schedule(instance, fixed)
         starts = np.where(pins == UNSCHEDULED, starts, pins)
     return starts
-
-
-def without_self_exclusions(instance: Instance, allowed: Bools) -> Bools:
-    """Less the options that an intervention's exclusion with itself forbids, where any are left."""
-    allowed = allowed.copy()
-    for (first, second), periods in instance.excluded_pairs.items():
-        if first == second:
-            options = np.arange(*instance.first_option[first : first + 2])
-            cells = instance.cells_of(options)
-            kept = allowed[options] & ~np.isin(
-                options, instance.cell_option[cells[periods[instance.cell_period[cells]]]]
-            )
-            if kept.any():
-                allowed[options] = kept
-    return allowed

@@ -8,18 +8,7 @@ import jinja2
 import orjson
 from markupsafe import Markup
 
-STYLES = (
-    "base",
-    "cards",
-    "controls",
-    "chart",
-    "marks",
-    "legend",
-    "looks",
-    "panel",
-    "phone",
-    "print",
-)
+STYLES = "base cards controls chart marks legend looks panel phone print"
 """In the order of the cascade."""
 SMALL = 0.01
 """Below this, four decimals would hide a figure."""
@@ -41,7 +30,7 @@ def render(template: str, context: dict[str, Any]) -> str:
 
 def _styles() -> Markup:
     folder = files(__package__) / "styles"
-    return Markup("".join((folder / f"{name}.css").read_text("utf-8") for name in STYLES))
+    return Markup("".join((folder / f"{name}.css").read_text("utf-8") for name in STYLES.split()))
 
 
 def _modules() -> dict[str, str]:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from rte_maint.formats.calendar import Calendar
-from rte_maint.planning.obstacles import Obstacle
 from rte_maint.planning.survey import Outlook, Survey
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.instance import (
@@ -18,6 +17,9 @@ from rte_maint.problem.instance import (
     Instance,
     Ints,
 )
+from rte_maint.problem.rules.exclusions import Exclusion
+from rte_maint.problem.rules.placement import Obstacle
+from rte_maint.problem.rules.resources import broken_limits
 from rte_maint.report.plan import plan_rows
 
 DIGITS = 7
@@ -50,7 +52,7 @@ def resource_data(
     for index, name in enumerate(instance.resources):
         usage = evaluation.usage[:, index]
         least, most = instance.resource_min[:, index], instance.resource_max[:, index]
-        is_broken = (usage > most + RESOURCE_TOLERANCE) | (usage < least - RESOURCE_TOLERANCE)
+        is_broken = np.logical_or(*broken_limits(instance, evaluation.usage)[:, :, index])
         yield {
             "name": name,
             "load": _rounded(usage),
@@ -78,7 +80,7 @@ def job_data(
             "start": row and row.start,
             "end": row and row.end,
             "meanRisk": row and row.mean_risk,
-            "cost": row and row.saving,
+            "cost": row and outlook.cost,
             "before": None if before == UNSCHEDULED else before + 1,
             "isNew": baseline is not None and before == UNSCHEDULED,
             "durations": instance.option_duration[
@@ -92,10 +94,11 @@ def job_data(
             "exclusions": [
                 {
                     "name": rule.name,
-                    "partner": rule.second if rule.first == index else rule.first,
+                    "partner": rule.partner(index),
                     "season": seasons[rule.season],
                 }
-                for rule in survey.exclusions[index]
+                for rule in instance.rules_of[index]
+                if isinstance(rule, Exclusion)
             ],
             "summary": outlook.summary,
             "changes": _rounded(outlook.changes),

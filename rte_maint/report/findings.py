@@ -11,7 +11,7 @@ import numpy as np
 from rte_maint.planning.survey import Outlook
 from rte_maint.problem.evaluation import Evaluation, evaluate
 from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
-from rte_maint.problem.violations import Violation
+from rte_maint.problem.rules.placement import Violation
 from rte_maint.problem.wording import counted, listed
 
 NAMES_CHANGES = re.compile(r"The result holds (under these changes: .*|with .* cancelled\.)", re.S)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rte_maint.formats.streams import is_stream
+from rte_maint.formats.files.output import is_stream
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.instance import UNSCHEDULED, Bools, Ints
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rte_maint.board import relative_gap
 from rte_maint.planning.replanning import revise
 from rte_maint.planning.survey import Survey
 from rte_maint.problem.evaluation import Evaluation
@@ -13,7 +14,6 @@ from rte_maint.problem.instance import Instance, Ints
 from rte_maint.report import data, findings
 from rte_maint.report.assets import render
 from rte_maint.report.next_run import Origin, next_run_data
-from rte_maint.state.board import relative_gap
 
 SECONDS_PER_CELL = 2.9e-6
 SECONDS_PER_RISK = 1.6e-8

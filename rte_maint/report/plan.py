@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from rte_maint.formats.calendar import Calendar
-from rte_maint.formats.plan_table import BASELINE_COLUMNS, COLUMNS, DATE_COLUMNS
+from rte_maint.formats.plan.table import BASELINE_COLUMNS, COLUMNS, DATE_COLUMNS
 from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
 from rte_maint.problem.schedules import schedule_to_dict
-from rte_maint.state.conditions import list_moves
+from rte_maint.problem.wording import list_moves
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")  # noqa: RUF001
 
@@ -27,8 +27,6 @@ class PlanRow:
     duration: int
     mean_risk: float
     """Its part of the schedule's mean risk."""
-    saving: float
-    """How much lower the objective would be without it."""
 
 
 def plan_rows(instance: Instance, starts: Ints) -> list[PlanRow]:
@@ -36,12 +34,10 @@ def plan_rows(instance: Instance, starts: Ints) -> list[PlanRow]:
     placed = np.flatnonzero((starts >= 0) & (starts < instance.num_starts))
     options = instance.options_of(starts)[placed]
     means = instance.option_mean[options] / instance.num_periods
-    excess = _marginal_excess(instance, instance.cell_risk[instance.cells_of(options)])[placed]
-    savings = instance.alpha * means + (1 - instance.alpha) * excess
-    columns = placed, starts[placed], instance.option_duration[options], means, savings
+    columns = placed, starts[placed], instance.option_duration[options], means
     rows = [
-        PlanRow(instance.interventions[index], start + 1, start + duration, duration, mean, saving)
-        for index, start, duration, mean, saving in zip(*(c.tolist() for c in columns), strict=True)
+        PlanRow(instance.interventions[index], start + 1, start + duration, duration, mean)
+        for index, start, duration, mean in zip(*(c.tolist() for c in columns), strict=True)
     ]
     return sorted(rows, key=lambda row: (row.start, row.end))
 
@@ -75,14 +71,3 @@ def plan_csv(instance: Instance, starts: Ints) -> bytes:
 def as_text_cell(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from reading a formula."""
     return f"'{text}" if text.lstrip(" ").startswith(FORMULA_MARKS) else text
-
-
-def _marginal_excess(instance: Instance, lists: Ints) -> np.ndarray:
-    gains = np.zeros(instance.num_interventions)
-    for period in np.unique(instance.risk_period[lists]):
-        present = lists[instance.risk_period[lists] == period]
-        centred = instance.centred_matrix(period, present)
-        totals = centred.sum(axis=0) - np.vstack([np.zeros(centred.shape[1]), centred])
-        excess = np.sort(totals, axis=1)[:, -instance.quantile_rank[period]].clip(0)
-        gains[instance.risk_intervention[present]] += excess[0] - excess[1:]
-    return gains / instance.num_periods

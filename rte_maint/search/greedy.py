@@ -1,13 +1,14 @@
-"""Builds or repairs a schedule in plain NumPy, for when no kernel is at hand."""
+"""Builds a valid schedule in plain NumPy, for when no kernel is at hand."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints
-from rte_maint.problem.pinning import without_self_exclusions
+from rte_maint.board import Board
+from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints, Span
+from rte_maint.problem.rules import pairs
+from rte_maint.problem.rules.pairs import PairRule, without_lone_violations
 from rte_maint.search.layout.workloads import exact_workloads
-from rte_maint.state.board import Board
 
 MOST_STEPS_PER_OPTION = 20
 """After which it gives up, as there may be no valid schedule."""
@@ -17,7 +18,9 @@ MOVE_PRICE = 0.05
 """Less than any violation, so that an intervention leaves the baseline only to remove one."""
 
 
-def repair(board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]) -> None:
+def find_valid(
+    board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]
+) -> None:
     """`complete` by mean risk, until the board has a schedule from here or from elsewhere."""
     costs = board.instance.option_mean
     complete(
@@ -39,7 +42,7 @@ def complete(
     `costs` ranks each intervention's options. Returns the last schedule, which may be invalid.
     """
     instance, rng = board.instance, np.random.default_rng(seed % 2**64)
-    plan = _Plan(instance, without_self_exclusions(instance, board.allowed), costs)
+    plan = _Plan(instance, without_lone_violations(instance, board.allowed), costs)
     starts = np.full(instance.num_interventions, UNSCHEDULED) if starts is None else starts
     for intervention in np.flatnonzero(starts != UNSCHEDULED).tolist():
         plan.place(intervention, starts[intervention])
@@ -69,14 +72,17 @@ class _Plan:
         self._loads, self._least, self._most = workloads.loads, workloads.least, workloads.most
         self._units = np.abs(self._loads).max(axis=0, initial=1)
         self._weights = np.ones_like(self._usage)
-        self._pairs = np.array(list(instance.excluded_pairs), dtype=int).reshape(-1, 2)
-        masks = list(instance.excluded_pairs.values())
-        self._pair_periods = np.array(masks, dtype=bool).reshape(-1, instance.num_periods)
-        self._pair_weights = np.ones(len(masks))
+        self._spans: dict[int, Span] = {}
+        self._rule_weights = dict.fromkeys(instance.pair_rules, 1.0)
+        self._broken: set[PairRule] = set()
 
     def place(self, intervention: int, start: int) -> None:
         self.starts[intervention] = start
         self._add(intervention, 1)
+        self._spans[intervention] = self._instance.spans(intervention, start)
+        for rule in self._instance.rules_of[intervention]:
+            is_broken = pairs.is_broken(self._instance, rule, self._spans)
+            (self._broken.add if is_broken else self._broken.discard)(rule)
 
     def lift(self, intervention: int) -> None:
         self._add(intervention, -1)
@@ -91,27 +97,26 @@ class _Plan:
         growth = (
             self._violations(after, periods) - self._violations(self._usage, slice(None))[periods]
         )
-        pairs, sides = np.nonzero(self._pairs == intervention)
-        clashes = self._running[self._pairs[pairs, 1 - sides]] & self._pair_periods[pairs]
         prices = (growth * self._weights[periods]).sum(axis=1)
-        prices += (self._pair_weights[pairs] @ clashes)[periods]
         ranks = self._costs[options].argsort().argsort() / len(options)
         totals = TIE_BREAK * (ranks + rng.random(len(options)) / 10)
         totals += MOVE_PRICE * instance.option_is_move[options]
         totals += np.bincount(instance.cell_option[cells] - options[0], prices, len(options))
+        for rule in instance.rules_of[intervention]:
+            totals += self._rule_weights[rule] * rule.distances(instance, intervention, self._spans)
         return int(np.where(self._allowed[options], totals, np.inf).argmin())
 
     def blame(self) -> Ints:
         """Raise the weights of violated constraints. Returns who could remove one."""
         is_violated = self._violations(self._usage, slice(None)) > 0
-        first, second = self._running[self._pairs.T]
-        is_clashing = (first & second & self._pair_periods).any(axis=1)
         self._weights += is_violated
-        self._pair_weights += is_clashing
+        for rule in self._broken:
+            self._rule_weights[rule] += 1
         if (self._usage < self._least).any():
             return np.arange(len(self.starts))
         present = np.flatnonzero(self._running[:, is_violated.any(axis=1)].any(axis=1))
-        return np.union1d(present, self._pairs[is_clashing])
+        members = [(rule.first, rule.second) for rule in self._broken]
+        return np.union1d(present, np.array(members, dtype=int))
 
     def _add(self, intervention: int, sign: int) -> None:
         instance, start = self._instance, self.starts[intervention]

@@ -11,42 +11,41 @@ from collections.abc import Iterator
 from rte_maint.problem.instance import Instance, Ints
 from rte_maint.problem.pinning import starting_schedule
 from rte_maint.search.annealing.annealer import Replica
-from rte_maint.search.annealing.cooling import Cooling
+from rte_maint.search.annealing.cooling import TUNINGS, Cooling
+from rte_maint.search.annealing.near_baseline import WEIGHT_RANGE, BaselineAnnealer
 from rte_maint.search.annealing.population import Population
 from rte_maint.search.annealing.temperatures import guess_range
-from rte_maint.search.annealing.tether import WEIGHT_RANGE, TetheredAnnealer
-from rte_maint.search.annealing.tuning import TUNINGS
 from rte_maint.search.layout.pricings import Layout, Pricing
-from rte_maint.search.layout.watching import Watch
+from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
 from rte_maint.search.rounds import PILOT_SWEEPS, SEVERAL_ROUNDS, SLOW_GROWTH
 from rte_maint.search.setting import Setting
 
-SHEDDING_PULL = 100.0
+SHEDDING_MULTIPLIER = 100.0
 """Times the top temperature, so that costs hardly count."""
 SHEDDING_RATIOS = 1.0, 5.0
-"""Pull over temperature, first and last, beyond the log of the number of starts. Below that log,
+"""Multiplier over temperature, first and last, beyond the log of the number of starts. Below that,
 chance alone takes interventions from the baseline."""
 LEAST_RADIUS = 4
 """Under a price, the radius is this many moves more than twice those of the best schedule."""
 
 
-def is_tethered(instance: Instance) -> bool:
+def stays_near_baseline(instance: Instance) -> bool:
     terms = instance.terms
     is_limited = terms.max_moves is not None and terms.max_moves < instance.num_interventions
     return is_limited or terms.fewest_moves or terms.move_cost > 0
 
 
 class Nearby:
-    """Holds the tethered population, and the pull that it has learnt."""
+    """Holds the population, and the multiplier that it has learnt."""
 
-    def __init__(self, setting: Setting, watch: Watch) -> None:
-        self._setting, self._board, self._watch = setting, setting.board, watch
+    def __init__(self, setting: Setting, tracked: TrackedScenarios) -> None:
+        self._setting, self._board, self._tracked = setting, setting.board, tracked
         temperatures, tuning = guess_range(setting.spreads), TUNINGS[Pricing.HINTED]
         self._cooling = cooling = Cooling(temperatures, tuning, 0, 0)
         self._price = self._board.instance.terms.move_cost * self._board.instance.num_periods
-        self._strongest = SHEDDING_PULL * cooling.top
+        self._strongest = SHEDDING_MULTIPLIER * cooling.top
         self._entropy = math.log(self._board.allowed.sum())
-        self._pull = self._strongest
+        self._multiplier = self._strongest
         """With which trading last ended."""
         self._lay_out()
 
@@ -58,7 +57,7 @@ class Nearby:
         length = shortest = PILOT_SWEEPS * self._annealers[0].guessed_sweep
         while budget.is_open:
             yield
-            if board.best and not board.seeks_fewer_moves and self._watch.widen(board.best):
+            if board.best and not board.seeks_fewer_moves and self._tracked.widen(board.best):
                 del self._population, self._annealers  # Their tables are as large as the next.
                 self._lay_out()
             starts, length = setting.completed(origin), min(length, setting.longest)
@@ -71,9 +70,9 @@ class Nearby:
 
     def _lay_out(self) -> None:
         setting = self._setting
-        layout = Layout.of(Pricing.HINTED, setting.costs, setting.sizes, self._watch)
+        layout = Layout.of(Pricing.HINTED, setting.costs, setting.sizes, self._tracked)
         self._annealers = [
-            TetheredAnnealer(setting.costs, layout, setting.spreads, setting.budget, rng)
+            BaselineAnnealer(setting.costs, layout, setting.spreads, setting.budget, rng)
             for rng in setting.rng.spawn(setting.num_threads)
         ]
         self._population = Population(
@@ -89,15 +88,15 @@ class Nearby:
     def _trade(self, starts: Ints, length: float) -> None:
         cooling = self._cooling
         first = cooling.cold * (cooling.hot / cooling.cold) ** self._setting.rng.random()
-        self._begin(starts, self._pull + self._entropy * first, self._radius())
+        self._begin(starts, self._multiplier + self._entropy * first, self._radius())
         self._population.run(cooling.between(first), length)
-        self._pull = self._population.replicas[0].pull
+        self._multiplier = self._population.replicas[0].multiplier
 
-    def _begin(self, starts: Ints, pull: float, radius: int | None) -> None:
+    def _begin(self, starts: Ints, multiplier: float, radius: int | None) -> None:
         for annealer in self._annealers:
-            annealer.radius, annealer.strongest_pull = radius, self._strongest
-        weight = WEIGHT_RANGE * (self._price + pull)
-        self._population.restart([Replica(starts, weight, weight, pull=pull)])
+            annealer.radius, annealer.strongest_multiplier = radius, self._strongest
+        weight = WEIGHT_RANGE * (self._price + multiplier)
+        self._population.restart([Replica(starts, weight, weight, multiplier=multiplier)])
 
     def _radius(self) -> int:
         """Under a price, it leaves room for more moves than the best schedule has."""

@@ -1,4 +1,4 @@
-"""One pricing's rounds: an annealing from random starts, which is repaired if it ends invalid."""
+"""One pricing's rounds: an annealing from random starts, which is then made valid if it is not."""
 
 import itertools
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from rte_maint.problem.instance import Ints
 from rte_maint.search.annealing.annealer import Annealer, Replica
-from rte_maint.search.annealing.cooling import Cooling
+from rte_maint.search.annealing.cooling import TUNINGS, Cooling
 from rte_maint.search.annealing.population import LEAST_STAGE_SWEEPS, Population
 from rte_maint.search.annealing.temperatures import (
     Reading,
@@ -15,9 +15,8 @@ from rte_maint.search.annealing.temperatures import (
     measure_range,
     pilot_range,
 )
-from rte_maint.search.annealing.tuning import TUNINGS
 from rte_maint.search.layout.pricings import Layout, Pricing
-from rte_maint.search.layout.watching import Watch
+from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
 from rte_maint.search.setting import Setting
 
 PILOT_SWEEPS = 75
@@ -31,23 +30,23 @@ SHORT_SHARE = 0.04
 MOST_REPLICAS = 128
 """Over all threads. Each change of replica takes the GIL."""
 RESERVES = 0.03, 0.5
-"""The least and the most that the last round leaves for repair, as shares of the time."""
-REPAIR_EFFORT = 6.0
-"""While no valid schedule is known: the length of repair for each unit of annealing."""
-UNWATCHED_SHARE = 3e-5
+"""The least and the most that the last round leaves for restoring, as shares of the time."""
+RESTORING_EFFORT = 6.0
+"""While no valid schedule is known: the length of restoring for each unit of annealing."""
+UNTRACKED_SHARE = 3e-5
 """Of the objective: what the smoothed pricing may overlook in one period's calm scenarios."""
 
 
 class Rounds:
     """Holds a pricing's tables, its population and its range of temperatures."""
 
-    def __init__(self, setting: Setting, pricing: Pricing, watch: Watch) -> None:
+    def __init__(self, setting: Setting, pricing: Pricing, tracked: TrackedScenarios) -> None:
         self._setting, self._board, self._budget = setting, setting.board, setting.budget
-        self.pricing, self.tuning, self._watch = pricing, TUNINGS[pricing], watch
+        self.pricing, self.tuning, self._tracked = pricing, TUNINGS[pricing], tracked
         self.population = self._laid_out()
         self.cooling = self._cooling_over(guess_range(setting.spreads))
         self.reserve = RESERVES[0]
-        """The share to leave for repair: as much as the last round needed."""
+        """The share to leave for restoring: as much as the last round needed."""
 
     @property
     def pilot_length(self) -> float:
@@ -75,7 +74,7 @@ class Rounds:
         self._log(f"cools from {cooling.hot:.3g} to {cooling.cold:.3g}")
         population.run(section, population.sweep)  # This posts the result.
         if self._board.best is None:
-            self._repair(REPAIR_EFFORT * length)
+            self._restore(RESTORING_EFFORT * length)
 
     def run(self, length: float) -> float:
         """Returns the objective with which it ends, or infinity."""
@@ -90,18 +89,18 @@ class Rounds:
         if all(one.num_violations for one in population.replicas) or not population.has_valid:
             population.forget_best()  # It is posted, and may date from the hot part of the round.
             is_known = self._board.best is not None
-            self._repair(min(length, budget.left / 2) if is_known else REPAIR_EFFORT * length)
+            self._restore(min(length, budget.left / 2) if is_known else RESTORING_EFFORT * length)
             overtime = budget.spent - annealed
         self.reserve = float(np.clip(overtime and overtime / (overtime + length), *RESERVES))
         objective = population.best.cost / self._board.instance.num_periods
-        unit = "moves" if budget.counts_moves else "s"
+        unit = "moves" if budget.counts_iterations else "s"
         self._log(f"gave {objective:.6f} in a round of {length + overtime:.3g} {unit}")
         return objective
 
     def improve(self, starts: Ints, length: float) -> None:
-        """Repair a schedule, which may lack starts, and polish it."""
+        """Make a schedule valid, which may lack starts, and polish it."""
         self.population.restart([Replica(self._setting.completed(starts))])
-        self._repair(length)
+        self._restore(length)
         if not self.population.has_valid and self._board.best:
             self.polish(self._board.best.starts, self.cooling.cold, length)
 
@@ -109,35 +108,35 @@ class Rounds:
         self.population.restart([Replica(starts)])
         self.population.run(self.cooling.polishing(temperature), length)
 
-    def review_watch(self) -> None:
+    def review_tracked(self) -> None:
         """Lay the instance out again, if the best schedule needs scenarios that were left out."""
         best, instance, tolerance = self._board.best, self._board.instance, 0.0
         if best is None or not self._budget.is_open:
             return
         if self.pricing is Pricing.SMOOTHED and instance.alpha < 1:
             total = abs(best.objective) * instance.num_periods
-            tolerance = UNWATCHED_SHARE * total / (1 - instance.alpha)
-        if self._watch.widen(best, tolerance):
+            tolerance = UNTRACKED_SHARE * total / (1 - instance.alpha)
+        if self._tracked.widen(best, tolerance):
             sweep = self.population.sweep
             del self.population  # Its tables are as large as the next ones.
             self.population = self._laid_out()
             self.population.annealers[0].sweep = sweep
 
-    def _repair(self, length: float) -> None:
-        """Then win back the cost that repair gave up."""
+    def _restore(self, length: float) -> None:
+        """Then win back the cost that restoring gave up."""
         population, began = self.population, self._budget.spent
-        population.run(self.cooling.repairing, length, until_valid=True)
+        population.run(self.cooling.restoring, length, until_valid=True)
         if population.has_valid:
             spent = self._budget.spent - began
             self.polish(population.best.starts, population.temperature, spent)
 
     def _cooling_over(self, temperatures: Temperatures) -> Cooling:
         num_running = self._setting.num_running
-        return Cooling(temperatures, self.tuning, num_running, self._watch.stormy_share)
+        return Cooling(temperatures, self.tuning, num_running, self._tracked.stormy_share)
 
     def _laid_out(self) -> Population:
         setting = self._setting
-        layout = Layout.of(self.pricing, setting.costs, setting.sizes, self._watch)
+        layout = Layout.of(self.pricing, setting.costs, setting.sizes, self._tracked)
         annealers = [
             Annealer(self._board.instance, layout, setting.spreads, self._budget, rng)
             for rng in setting.rng.spawn(setting.num_threads)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rte_maint.board import Board
 from rte_maint.problem.instance import UNSCHEDULED, Ints
 from rte_maint.problem.narrowing import Costs
 from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.layout.spreads import ListSizes, Spreads
-from rte_maint.state.board import Board
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,10 @@ import pytest
 
 from rte_maint import Observer, read_instance
 from rte_maint.auto.cores import HEAD_START_SECONDS, Share, share_cores, worth_of_a_core
+from rte_maint.board import Board
 from rte_maint.options import Options
-from rte_maint.state.board import Board
-from rte_maint.supervisor import Run
-from rte_maint.workers.job import PROVER, SEARCH
-from rte_maint.workers.messages import Compiling
+from rte_maint.run.messages import PROVER, SEARCH, Compiling
+from rte_maint.run.supervisor import Run
 from tests.support import TINY
 
 
@@ -33,13 +32,13 @@ def test_one_core_is_never_used_twice():
 )
 def test_the_prover_waits_until_the_search_is_compiled(compiling, seconds, is_paused):
     run, prover = Run(Options(threads=2), Observer(), 0.0), Mock()
-    run._workers, ledger = {SEARCH: Mock(), PROVER: prover}, Mock(board=Board(read_instance(TINY)))
+    run._workers, state = {SEARCH: Mock(), PROVER: prover}, Mock(board=Board(read_instance(TINY)))
     for role in compiling:
-        run._handle(ledger, role, Compiling(True))
-    run._share_cores(ledger, seconds)
+        run._handle(state, role, Compiling(True))
+    run._share_cores(state, seconds)
     prover.set_paused.assert_called_with(is_paused)
-    run._handle(ledger, SEARCH, Compiling(False))
-    run._share_cores(ledger, seconds)
+    run._handle(state, SEARCH, Compiling(False))
+    run._share_cores(state, seconds)
     prover.set_paused.assert_called_with(False)
 
 

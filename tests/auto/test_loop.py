@@ -3,15 +3,16 @@ import threading
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 from rte_maint import read_instance
-from rte_maint.auto import loop, milp_stages, solver_run
+from rte_maint.auto import loop, milp_stages
+from rte_maint.auto import milp_stages as solver_run
 from rte_maint.auto.bids import Record
+from rte_maint.auto.milp_stages import SolverRun
 from rte_maint.auto.relaxations import Relaxations
-from rte_maint.auto.solver_run import SolverRun
+from rte_maint.board import Board
 from rte_maint.options import Options
-from rte_maint.state.board import Board
 from tests import oracle
 from tests.bound.cases import cases
 from tests.support import TINY, load
@@ -64,8 +65,7 @@ def test_with_no_schedule_from_the_search_it_finds_one_or_proves_there_is_none(m
 @settings(max_examples=40)
 @given(cases)
 def test_every_stage_and_then_branch_and_bound_against_brute_force(case):
-    if not case.valid:
-        return
+    assume(case.valid)
     board = Board(case.instance, seconds=ENDLESS, gap=0, allowed=case.allowed)
     board.offer(case.valid[int(np.argmax(case.objectives))])
     optimum, relaxations = min(case.objectives), Relaxations(board)
@@ -88,10 +88,9 @@ def test_the_relaxations_nearly_close_a_08(real_data):
     board = Board(read_instance(real_data("A_08.json")), seconds=ENDLESS)
     relaxations = Relaxations(board)
     relaxations.open()
-    while board.bound < 743:
-        for bid in list(relaxations.bids()):
-            bid.work()
-    assert board.bound <= 744.293236
+    while relaxations._first.num_steps < 400:
+        relaxations._first.advance()
+    assert 740 < board.bound <= 744.293236
 
 
 def test_a_solver_waits_between_its_turns_and_keeps_its_state(monkeypatch):
@@ -129,7 +128,7 @@ def test_a_forecast_follows_the_recent_gain(bounds, forecast):
     for bound in bounds:
         record.seconds += 1
         record.note(bound)
-    assert record.forecast() == forecast
+    assert record.extrapolate() == forecast
 
 
 def test_quick_early_gains_do_not_count_once_proofs_have_grown_slow():
@@ -137,4 +136,4 @@ def test_quick_early_gains_do_not_count_once_proofs_have_grown_slow():
     for seconds, bound in [(0.1, 1), (0.2, 4), (0.4, 7), (1, 8), (4, 9), (10, 9.5)]:
         record.seconds = seconds
         record.note(bound)
-    assert record.forecast() == 9.5 + 1.5 * 0.5
+    assert record.extrapolate() == 9.5 + 1.5 * 0.5

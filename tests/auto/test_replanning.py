@@ -5,7 +5,7 @@ from rte_maint.auto import loop, milp_stages
 from rte_maint.auto.relaxations import Relaxations
 from rte_maint.bound.relaxation import Cut, Relaxation
 from rte_maint.options import Options
-from rte_maint.workers.prover import settle
+from rte_maint.run.prover import settle
 from tests.replanning import COMBINATIONS, random_case
 
 

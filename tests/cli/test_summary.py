@@ -3,7 +3,7 @@ import pytest
 from rte_maint import Result, read_instance
 from rte_maint.cli.summary import summary_lines
 from rte_maint.planning.replanning import revise
-from rte_maint.state.conditions import list_conditions
+from rte_maint.problem.wording import list_conditions
 from tests.support import TINY
 
 

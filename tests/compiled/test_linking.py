@@ -7,8 +7,8 @@ import pytest
 
 from rte_maint.compiled import misses
 from rte_maint.compiled.linking import entry_kernel, linked
-from rte_maint.workers import compiling
-from rte_maint.workers.messages import Compiling
+from rte_maint.run import searcher as compiling
+from rte_maint.run.messages import Compiling
 
 
 @entry_kernel

@@ -12,7 +12,8 @@ import py7zr
 import pytest
 
 from rte_maint import InputError, evaluate, read_instance
-from rte_maint.formats import instance_file, limits
+from rte_maint.formats import limits
+from rte_maint.formats.instance import instance_file
 from tests import oracle
 from tests.support import TINY, TINY_OPTIMUM, load, save, tiny_document
 

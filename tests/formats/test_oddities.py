@@ -9,7 +9,7 @@ import pytest
 
 import rte_maint
 from rte_maint import evaluate, read_instance
-from rte_maint.formats import instance_file
+from rte_maint.formats.instance import instance_file
 from tests import oracle
 from tests.support import load, run, save, tiny_document
 

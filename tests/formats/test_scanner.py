@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rte_maint import InputError
-from rte_maint.formats.entries import parse_entries
-from rte_maint.formats.json_stream import JsonStream
-from rte_maint.formats.scanner import Scanner
+from rte_maint.formats.instance.entries import parse_entries
+from rte_maint.formats.instance.json_stream import JsonStream
+from rte_maint.formats.instance.scanner import Scanner
 from tests import oracle
 
 SCANNER = Scanner()

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from rte_maint import InputError, read_instance, read_solution, write_solution
-from rte_maint.formats.solution_file import parse_solution
+from rte_maint.formats.plan.solution_file import parse_solution
 from tests.support import TINY
 
 CLEAN = "Line 1\nPylon 3\nTransformer 4\n"

@@ -4,9 +4,8 @@ import os
 
 import pytest
 
-from rte_maint.host import cgroups
-from rte_maint.host.cores import allowed_cores
-from rte_maint.host.memory import available_bytes
+from rte_maint.host import limits as cgroups
+from rte_maint.host.limits import allowed_cores, available_bytes
 
 MB = 1 << 20
 UNIFIED = "30 1 0:26 / {}/unified rw shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"

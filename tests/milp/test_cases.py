@@ -5,11 +5,11 @@ import pytest
 
 from rte_maint import read_instance
 from rte_maint.auto.loop import prove
+from rte_maint.board import Board
 from rte_maint.milp.methods import RECIPES, solve_milp
 from rte_maint.options import Options
 from rte_maint.problem.pinning import allowed_options
-from rte_maint.search.plan import search
-from rte_maint.state.board import Board
+from rte_maint.search.strategy import search
 from tests.support import ROOT
 
 CASES = [

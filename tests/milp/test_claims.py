@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from rte_maint import read_instance
+from rte_maint.board import Board
 from rte_maint.errors import InputError
-from rte_maint.milp import memory
 from rte_maint.milp.backends import backend_class
 from rte_maint.milp.backends.interface import Outcome
 from rte_maint.milp.feasibility import settle_feasibility
 from rte_maint.milp.methods import RECIPES, solve_milp
+from rte_maint.milp.model import memory
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.pinning import allowed_options
-from rte_maint.state.board import Board
 from tests import extremes, oracle
 from tests.support import TINY, TINY_OPTIMUM, load, tiny_document
 

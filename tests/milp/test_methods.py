@@ -7,14 +7,15 @@ import pytest
 from hypothesis import given, settings
 
 from rte_maint import InputError, evaluate, read_instance
-from rte_maint.milp import master, memory
-from rte_maint.milp.conflict import shrink_conflict
+from rte_maint.board import Board
+from rte_maint.milp.diagnosis.conflict import shrink_conflict
 from rte_maint.milp.feasibility import settle_feasibility
 from rte_maint.milp.methods import RECIPES, Recipe, check_solver, solve_milp
+from rte_maint.milp.model import master, memory
 from rte_maint.options import PAPER_METHODS, Options
-from rte_maint.problem.capacity import Ceilings
-from rte_maint.rules.rows import all_rules, slot_matrix
-from rte_maint.state.board import Board
+from rte_maint.problem.rules.capacity import Ceilings
+from rte_maint.problem.rules.matrices import slot_matrix
+from rte_maint.problem.rules.rows import slot_rows
 from tests import oracle
 from tests.support import EXAMPLE, TINY, TINY_OPTIMUM, load, tiny_document
 
@@ -74,7 +75,7 @@ def test_cumulative_variables(solver, document):
 @given(oracle.documents)
 def test_rounded_rows_and_cliques_admit_exactly_the_valid_schedules(document):
     instance = load(document)
-    rules = all_rules(instance)
+    rules = slot_rows(instance)
     matrix = (rules.matrix @ slot_matrix(instance)).toarray()
     for starts in oracle.schedules(document):
         totals = matrix[:, instance.options_of(np.array(starts))].sum(axis=1)
@@ -113,7 +114,7 @@ def test_an_exception_in_a_callback_is_no_verdict(monkeypatch, solver, callback)
     def fail(*_):
         raise ZeroDivisionError
 
-    monkeypatch.setattr(f"rte_maint.milp.generation.QuantileCallbacks.{callback}", fail)
+    monkeypatch.setattr(f"rte_maint.milp.cuts.generation.QuantileCallbacks.{callback}", fail)
     board = Board(read_instance(EXAMPLE), seconds=1000)
     with pytest.raises(ZeroDivisionError):
         solve_milp(

@@ -88,7 +88,7 @@ def test_a_clone_keeps_the_constraint(duplicate):
 def test_an_exception_in_the_callback_reaches_the_caller(monkeypatch, method):
     model, optimum = choice_model()
     with monkeypatch.context() as patch:
-        patch.setattr("rte_maint.milp.quantile_rows.strong_no_good", lambda *_: 1 / 0)
+        patch.setattr("rte_maint.milp.user_model.rows.strong_no_good", lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             getattr(model, method)()
     assert model.solve().objective_value == pytest.approx(optimum, abs=1e-3)

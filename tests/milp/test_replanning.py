@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from rte_maint import evaluate, read_instance
-from rte_maint.milp.conflict import shrink_conflict
-from rte_maint.milp.remedy import find_remedy
+from rte_maint.milp.diagnosis.conflict import shrink_conflict
+from rte_maint.milp.diagnosis.repair import find_repair
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.enumeration import find_optimum
 from rte_maint.problem.pinning import is_plainly_infeasible, pinned_options
-from rte_maint.problem.terms import StartWindow
-from rte_maint.workers.prover import settle
+from rte_maint.problem.rules.windows import StartWindow
+from rte_maint.run.prover import settle
 from tests.replanning import COMBINATIONS, random_case
 from tests.support import TINY
 
@@ -45,14 +45,14 @@ def test_every_infeasible_case_gets_a_conflict_and_a_repair_that_works():
         pinned = pinned_options(instance, case.pins)
         *_, conflict = shrink_conflict(instance, pinned, 1000)
         assert any(name in " ".join(conflict) for name in (*instance.interventions, "under"))
-        remedy = find_remedy(instance, pinned, 1000)
-        assert remedy.sentences and evaluate(remedy.instance, remedy.starts).is_valid
+        repair = find_repair(instance, pinned, 1000)
+        assert repair.sentences and evaluate(repair.instance, repair.starts).is_valid
 
 
 def explained(instance, pins=None):
     pinned = pinned_options(instance, pins)
     *_, conflict = shrink_conflict(instance, pinned, 1000)
-    return conflict, find_remedy(instance, pinned, 1000).sentences
+    return conflict, find_repair(instance, pinned, 1000).sentences
 
 
 @pytest.fixture

@@ -9,21 +9,22 @@ from hypothesis import given, settings
 from scipy.optimize import LinearConstraint, milp
 
 from rte_maint import InputError, read_instance
-from rte_maint.milp import generation, master, memory, methods
+from rte_maint.board import Board
+from rte_maint.milp import methods
 from rte_maint.milp.backends import backend_class
 from rte_maint.milp.backends.cplex_callback import GenericCallback
 from rte_maint.milp.backends.highs import NODE_LINE
 from rte_maint.milp.backends.interface import Outcome
-from rte_maint.milp.claims import Claims
-from rte_maint.milp.deferred_subsets import DeferredSubsets
+from rte_maint.milp.cuts import generation as generation
+from rte_maint.milp.cuts.generation import Claims, DeferredSubsets
 from rte_maint.milp.formulation import formulate
 from rte_maint.milp.methods import RECIPES, solve_milp
-from rte_maint.milp.scaling import Scaling
+from rte_maint.milp.model import master, memory
+from rte_maint.milp.model.scaling import Scaling
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.quantile.inequalities import subset_constraints
-from rte_maint.state.board import Board
-from rte_maint.workers.prover import settle
+from rte_maint.run.prover import settle
 from tests import extremes, oracle
 from tests.replanning import COMBINATIONS, random_case
 from tests.support import EXAMPLE, TINY, load

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 from rte_maint import InputError, evaluate, read_instance, read_solution
-from rte_maint.problem.capacity import implied_minimums, resource_limits
+from rte_maint.problem.rules.capacity import implied_minimums, resource_limits
 from tests import oracle
 from tests.support import TINY, TINY_OPTIMUM, load, tiny_document
 

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from rte_maint import evaluate
-from rte_maint.milp.grid_rows import on_grid
-from rte_maint.problem.capacity import Ceilings, resource_limits
+from rte_maint.board import Board
+from rte_maint.milp.model.grid_rows import on_grid
 from rte_maint.problem.enumeration import find_optimum
 from rte_maint.problem.narrowing import Costs, mean_risk_bound
-from rte_maint.rules.rows import all_rules, slot_matrix
-from rte_maint.state.board import Board
+from rte_maint.problem.rules.capacity import Ceilings, resource_limits
+from rte_maint.problem.rules.matrices import slot_matrix
+from rte_maint.problem.rules.rows import slot_rows
 from tests import extremes, oracle
 from tests.support import load, tiny_document
 
@@ -25,7 +26,7 @@ def test_limits_and_rows_keep_every_valid_schedule(kind):
     for seed in range(60):
         document = extremes.extreme_document(seed, [kind])
         instance = load(document)
-        rules, slots = all_rules(instance), slot_matrix(instance).toarray()
+        rules, slots = slot_rows(instance), slot_matrix(instance).toarray()
         sides = (rules.matrix, rules.upper), (-rules.matrix, -rules.lower)
         rows = [(matrix.toarray(), limits, 1e-15) for matrix, limits in sides]
         rows += [(m.toarray(), limits, 1e-12) for m, limits in (on_grid(*side) for side in sides)]

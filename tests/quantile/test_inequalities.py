@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from rte_maint.milp.best_cut import most_violated_subset
+from rte_maint.milp.cuts.best_cut import most_violated_subset
 from rte_maint.quantile import inequalities as family
 from rte_maint.quantile.box import box_inequality, separate_at_level, separate_box
 from rte_maint.quantile.trimmed import TrimmedSeparator

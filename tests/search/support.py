@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
+from rte_maint.board import Board
 from rte_maint.options import Options
 from rte_maint.problem.narrowing import Costs
 from rte_maint.search.annealing.annealer import Annealer
 from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.layout.pricings import Layout, Pricing
 from rte_maint.search.layout.spreads import ListSizes, Spreads
-from rte_maint.search.layout.watching import Watch
-from rte_maint.search.plan import search
-from rte_maint.state.board import Board
+from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
+from rte_maint.search.strategy import search
 
 both_pricings = pytest.mark.parametrize("pricing", Pricing)
 
@@ -27,14 +27,14 @@ def measured(instance):
     """Its costs, the sizes of its lists, and its scenarios, with every start allowed."""
     allowed = instance.option_start >= 0
     costs = Costs.of(instance, allowed)
-    return costs, ListSizes.of(costs), Watch(instance, allowed)
+    return costs, ListSizes.of(costs), TrackedScenarios(instance, allowed)
 
 
 def state_of(instance, pricing=Pricing.SMOOTHED):
     """For the kernels. It follows all scenarios, and its band has no end."""
-    costs, sizes, watch = measured(instance)
-    watch.num_stormy = watch.counts = instance.num_scenarios
-    layout, spreads = Layout.of(pricing, costs, sizes, watch), Spreads.of(costs, sizes)
+    costs, sizes, tracked = measured(instance)
+    tracked.num_stormy = tracked.counts = instance.num_scenarios
+    layout, spreads = Layout.of(pricing, costs, sizes, tracked), Spreads.of(costs, sizes)
     budget = Budget(Board(instance), 1)
     state = Annealer(instance, layout, spreads, budget, np.random.default_rng(0)).state
     if pricing is Pricing.SMOOTHED:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
+from rte_maint.board import Board
 from rte_maint.options import Options
 from rte_maint.search.greedy import repair
-from rte_maint.search.plan import search
-from rte_maint.state.board import Board
+from rte_maint.search.strategy import search
 from tests import extremes, oracle
 from tests.support import load
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rte_maint.search.kernels.moves import MOST_EJECTED
+from rte_maint.search.kernels.neighbourhoods import MOST_EJECTED
 from rte_maint.search.kernels.sweeps import run_sweeps
 from rte_maint.search.kernels.trial import move_to
 from tests.search.support import both_pricings, state_of

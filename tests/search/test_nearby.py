@@ -3,11 +3,11 @@ import dataclasses
 import pytest
 
 from rte_maint import evaluate, read_instance
+from rte_maint.board import Board
 from rte_maint.options import Options
 from rte_maint.problem.pinning import starting_schedule
-from rte_maint.search.plan import search
-from rte_maint.state.board import Board
-from rte_maint.workers.diagnosis import search_remedy
+from rte_maint.run.diagnosis import search_repair
+from rte_maint.search.strategy import search
 from tests.replanning import COMBINATIONS, random_case
 from tests.support import EXAMPLE
 
@@ -34,8 +34,8 @@ def test_a_search_tells_how_many_moves_would_do():
     )
     case.settings = {"max_moves": 1}
     board = case.board()
-    remedy = search_remedy(board, board.instance.option_start >= 0, 1000, iterations=10_000)
-    assert remedy.sentences == ["allow 2 moves in place of 1"]
+    repair = search_repair(board, board.instance.option_start >= 0, 1000, iterations=10_000)
+    assert repair.sentences == ["allow 2 moves in place of 1"]
 
 
 def test_it_uses_the_moves_that_it_may_and_repeats_exactly():

@@ -6,14 +6,14 @@ import math
 import numpy as np
 import pytest
 
+from rte_maint.board import Board
 from rte_maint.options import Options
 from rte_maint.search import rounds
 from rte_maint.search.annealing.annealer import Annealer
 from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.annealing.population import Population
 from rte_maint.search.layout.pricings import Pricing
-from rte_maint.search.plan import search
-from rte_maint.state.board import Board
+from rte_maint.search.strategy import search
 from tests import oracle
 from tests.search.support import both_pricings, searched, stormy
 from tests.support import load
@@ -44,7 +44,7 @@ def test_a_round_that_is_cut_short_cools_to_its_end_in_what_is_left(pricing, mon
     end = [math.inf]
 
     def stopping(annealer, replica, schedule, length):
-        moves = annealer._budget.moves
+        moves = annealer._budget.iterations
         if moves > 100_000 and 0.1 < schedule.first < 0.5 and not board.is_stopping:
             board.stop_by(math.inf)
             end[0] = moves + 20_000
@@ -53,7 +53,7 @@ def test_a_round_that_is_cut_short_cools_to_its_end_in_what_is_left(pricing, mon
         return advance(annealer, replica, schedule, length)
 
     monkeypatch.setattr(Annealer, "advance", stopping)
-    monkeypatch.setattr(Budget, "left", property(lambda self: min(end[0], 1e6) - self.moves))
+    monkeypatch.setattr(Budget, "left", property(lambda self: min(end[0], 1e6) - self.iterations))
     search(board, Options(threads=1, iterations=1_000_000), None, pricing)
     assert board.statistics["moves"] < end[0] + 1000 < 500_000
     last = next(index for index, (_, mark) in enumerate(stages) if mark > 0.999)

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given, settings
 
 from rte_maint import evaluate, read_instance
+from rte_maint.board import Board
 from rte_maint.compiled.jit import hot_kernel
 from rte_maint.compiled.selection import PADDING, kth_largest
 from rte_maint.problem.pinning import allowed_options
-from rte_maint.search.greedy import repair
+from rte_maint.search.greedy import find_valid
 from rte_maint.search.kernels.sweeps import run_sweeps
 from rte_maint.search.kernels.trial import move_to
 from rte_maint.search.layout.pricings import Pricing
-from rte_maint.state.board import Board
 from tests import oracle
 from tests.search.support import both_pricings, searched, state_of
 from tests.support import EXAMPLE, load, tiny_document
@@ -82,7 +82,7 @@ def test_the_optimum_equals_brute_force(pricing, document):
 @given(oracle.documents)
 def test_the_uncompiled_repair_finds_a_schedule_where_there_is_one(document):
     board = Board(load(document))
-    repair(board, None, 0, lambda: False)
+    find_valid(board, None, 0, lambda: False)
     assert (board.best is not None) == (oracle.optimum(document) < math.inf)
 
 

@@ -16,7 +16,7 @@ from tests.search.support import state_of, stormy
 from tests.support import load
 
 
-def smoothed_cost(instance, starts, depths, reach, band=np.inf):
+def smoothed_cost(instance, starts, depths, smoothing, band=np.inf):
     lists = instance.cell_risk[instance.cells_of(instance.options_of(starts))]
     cost = instance.alpha * instance.risk_mean[lists].sum()
     for period, rank in enumerate(instance.quantile_rank):
@@ -24,7 +24,7 @@ def smoothed_cost(instance, starts, depths, reach, band=np.inf):
         depth = int(depths[period])
         below = np.sort(totals.sum(axis=0))[::-1][rank - 1 : rank - 1 + depth]
         below = below.clip(below[0] - band / (1 - instance.alpha))
-        weights = (1 + reach * depth - np.arange(depth)).clip(0)
+        weights = (1 + smoothing * depth - np.arange(depth)).clip(0)
         cost += (1 - instance.alpha) * max(0, np.average(below, weights=weights))
     return cost
 
@@ -39,16 +39,16 @@ def phased(document):
 
 
 @hot_kernel
-def price_starts(state, intervention, reach):
-    smooth(state, reach)
+def price_starts(state, intervention, smoothing):
+    smooth(state, smoothing)
     lift(state, intervention)
     price_slots(state, intervention, 0, state.tables.width - WIDTH, WIDTH)
     draw_start(state, intervention, 0.0, 0.0, 0.0)
 
 
-@pytest.mark.parametrize(("reach", "band"), [(0.0, 1e20), (0.4, 1e20), (1.0, 1e20), (1.0, 0.3)])
+@pytest.mark.parametrize(("smoothing", "band"), [(0.0, 1e20), (0.4, 1e20), (1.0, 1e20), (1.0, 0.3)])
 @pytest.mark.parametrize("seed", range(4))
-def test_each_start_is_priced_at_its_smoothed_cost(seed, reach, band):
+def test_each_start_is_priced_at_its_smoothed_cost(seed, smoothing, band):
     document = oracle.random_document(seed, interventions=12, periods=37, scenarios=70)
     instance = load(document | {"Alpha": 0.3, "Quantile": 0.8})
     starts = np.random.default_rng(seed).integers(instance.num_starts)
@@ -56,11 +56,11 @@ def test_each_start_is_priced_at_its_smoothed_cost(seed, reach, band):
         state = state_of(instance)
         move_to(state, starts.astype(np.int32))
         state.num_moved, state.smoothed.band = 0, band
-        price_starts(state, intervention, reach)
+        price_starts(state, intervention, smoothing)
         costs, moved, depths = [], starts.copy(), state.smoothed.sheets.depth.ravel()
         for start in range(instance.num_starts[intervention]):
             moved[intervention] = start
-            costs.append(smoothed_cost(instance, moved, depths, reach, band))
+            costs.append(smoothed_cost(instance, moved, depths, smoothing, band))
         errors = state.price[: len(costs)] - costs
         assert np.ptp(errors) <= 1e-3 * instance.risk_range.max()
 
@@ -116,7 +116,7 @@ def test_a_huge_list_does_not_blur_the_prices_of_small_ones():
 def test_the_excess_stays_true_where_lists_depend_on_the_start():
     instance = load(phased(stormy(6, 40, 5, scenarios=12)))
     state = state_of(instance)
-    state.picks, state.num_picks, state.reach = np.arange(6), 6, 0.5
+    state.picks, state.num_picks, state.smoothing = np.arange(6), 6, 0.5
     move_to(state, np.zeros(6, dtype=np.int32))
     assert np.diff(state.tables.first_slot).min() > state.tables.width
     for temperature in [0.1, 1000.0] * 50:
@@ -147,7 +147,7 @@ def test_replicas_are_compared_by_their_true_cost():
     state = state_of(instance)
     starts = np.arange(20, dtype=np.int32) % 9
     move_to(state, starts)
-    state.reach = 1.0
+    state.smoothing = 1.0
     run_sweeps(state, 1, 0, 1.0, 1.0, 0.0)
     cost = 12 * evaluate(instance, starts).objective
     assert smoothed_cost(instance, starts, state.smoothed.sheets.depth.ravel(), 1.0) < 0.99 * cost

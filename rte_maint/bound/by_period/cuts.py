@@ -14,16 +14,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rte_maint.bound.ascent import Pacing
+from rte_maint.bound.ascent import LinearCuts, Pacing, Steps
 from rte_maint.bound.by_period.sets import PeriodSets
 from rte_maint.bound.by_period.splits import Split
-from rte_maint.bound.linear_cuts import LinearCuts
-from rte_maint.bound.relaxation import Cut, Point
-from rte_maint.bound.softening import soften
-from rte_maint.bound.steps import Steps
-from rte_maint.problem.capacity import Ceilings
+from rte_maint.bound.relaxation import Cut, Point, soften
 from rte_maint.problem.instance import Floats, Instance, Ints, offsets
-from rte_maint.rules.matrices import Matrix, matrix_of
+from rte_maint.problem.rules.capacity import Ceilings
+from rte_maint.problem.rules.matrices import Matrix, matrix_of
 
 STEPS_PER_PROOF = 20
 PACING = Pacing(softness=0.5, head_start=100)
@@ -44,6 +41,8 @@ class _Period:
 
 
 class PeriodCuts(LinearCuts):
+    """The part of an ascent that prices the enumerated sets of each period."""
+
     steps_per_proof = STEPS_PER_PROOF
     sensitivities: Floats | float = 0.0
 

@@ -18,6 +18,8 @@ MOST_MEMBERS = 255
 
 
 class PeriodSets:
+    """Every set of a period's heavy lists that can run together."""
+
     def __init__(self, loads: Floats, capacity: Floats, conflicts: Bools, most_sets: int) -> None:
         """Takes lists in order, as many as `most_sets` allows.
 

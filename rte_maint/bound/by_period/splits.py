@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rte_maint.bound.by_period.sets import MOST_MEMBERS, PeriodSets
-from rte_maint.problem.capacity import resource_limits
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.problem.rules.capacity import resource_limits
 
 SCENARIO_CHOICES = 12
 HEAVY_DISCOUNT = 0.5
@@ -15,6 +15,8 @@ HEAVY_DISCOUNT = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Split:
+    """A period's lists, divided into heavy ones to enumerate and light ones to price."""
+
     period: int
     heavy: Ints
     light: Ints

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from rte_maint.bound.ascent import Pacing
+from rte_maint.bound.ascent import LinearCuts, Pacing
 from rte_maint.bound.kept_sets.tree import Tree
-from rte_maint.bound.linear_cuts import LinearCuts
 from rte_maint.bound.relaxation import Cut, Point
 from rte_maint.problem.instance import Bools, Floats, Instance
 

@@ -21,9 +21,9 @@ from rte_maint.milp.backends.interface import (
     UnavailableError,
     bad_parameter,
 )
-from rte_maint.milp.linear import LinearModel
+from rte_maint.milp.model.linear import LinearModel
 from rte_maint.problem.instance import Floats
-from rte_maint.rules.matrices import Matrix
+from rte_maint.problem.rules.matrices import Matrix
 
 COMMUNITY_LIMIT = 1000
 SIZE_ERROR = 1016
@@ -40,6 +40,8 @@ os.environ.setdefault("CPLEX_PY_DISABLE_SIGHANDLER", "1")
 
 
 class CplexBackend(Backend):
+    """Solves a model with CPLEX."""
+
     name = "cplex"
     unsafe_parameters = (
         r"cutoff|objdifference|(upper|lower)obj|optimalitytarget|read\.scale"

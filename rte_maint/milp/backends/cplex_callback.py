@@ -11,13 +11,15 @@ from cplex import SparsePair
 from cplex.callbacks import Context, SolutionStrategy, UseCut
 
 from rte_maint.milp.backends.interface import Callbacks
-from rte_maint.milp.linear import Row
+from rte_maint.milp.model.linear import Row
 from rte_maint.problem.instance import Floats
 
 NO_BOUND = 1e20
 
 
 class GenericCallback:
+    """Passes CPLEX's calls on to our callbacks, one thread at a time."""
+
     def __init__(self, callbacks: Callbacks, cost: Floats | None = None) -> None:
         """`cost` is needed only by callbacks that have solutions to give."""
         self._cost = cost

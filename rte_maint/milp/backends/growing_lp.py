@@ -10,7 +10,7 @@ from rte_maint.errors import SolverError
 from rte_maint.milp.backends.highs import prepare_scheduler
 from rte_maint.milp.backends.interface import Settings
 from rte_maint.problem.instance import Floats, Ints
-from rte_maint.rules.matrices import Matrix
+from rte_maint.problem.rules.matrices import Matrix
 
 
 class GrowingLp:

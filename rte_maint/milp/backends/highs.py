@@ -12,7 +12,7 @@ from highspy import HighsModelStatus as Status
 
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends.interface import Backend, Callbacks, Outcome, Settings, bad_parameter
-from rte_maint.milp.linear import LinearModel, Row, stack_rows
+from rte_maint.milp.model.linear import LinearModel, Row, stack_rows
 from rte_maint.problem.instance import Floats
 
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
@@ -38,6 +38,8 @@ def solve_plain(model: LinearModel, seconds: float) -> Outcome:
 
 
 class HighsBackend(Backend):
+    """Solves a model with HiGHS, and again after each round of lazy rows."""
+
     name = "highs"
     has_indicators = False
     unsafe_parameters = (

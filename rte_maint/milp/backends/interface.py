@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from rte_maint.errors import InputError
-from rte_maint.milp.linear import LinearModel, Row
+from rte_maint.milp.model.linear import LinearModel, Row
 from rte_maint.problem.instance import Floats
 
 
@@ -18,6 +18,8 @@ class UnavailableError(InputError):
 
 @dataclass(frozen=True)
 class Settings:
+    """What we ask of any solver."""
+
     gap: float = 0.0
     threads: int = 1
     seed: int = 0
@@ -43,6 +45,8 @@ WITHOUT_PRESOLVE = Settings(needs_presolve=False)
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """How a solver ended."""
+
     is_solved: bool
     """Whether the solver closed the gap or proved infeasibility, and was not cut short."""
     bound: float

@@ -13,7 +13,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends.interface import Backend, Callbacks, Outcome, Settings, bad_parameter
-from rte_maint.milp.linear import LinearModel, Row
+from rte_maint.milp.model.linear import LinearModel, Row
 from rte_maint.problem.instance import Floats, Ints
 
 INFINITY = 1e20
@@ -22,6 +22,8 @@ LAST = -5_000_000
 
 
 class ScipBackend(Backend):
+    """Solves a model with SCIP."""
+
     name = "scip"
     unsafe_parameters = (
         r"^numerics/|^limits/(primal|dual|objectivestop)|^lp/(check|.*tol)|^reoptimization/"

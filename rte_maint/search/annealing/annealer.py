@@ -8,7 +8,7 @@ import numpy as np
 
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.search.annealing.budget import Budget
-from rte_maint.search.kernels.conditions import CoolingSchedule
+from rte_maint.search.kernels.cooling_schedule import CoolingSchedule
 from rte_maint.search.kernels.state import empty_state
 from rte_maint.search.kernels.sweeps import follow
 from rte_maint.search.kernels.trial import LEARNING_RATE, move_to
@@ -22,11 +22,11 @@ RUIN_SHARE = 0.02
 """Of the moves. A ruin costs as much as several shifts."""
 SWAP_SHARE = 0.2
 """Over the mean duration: long interventions seldom fit in each other's place."""
-REPAIR_FACTOR = 3.0
-"""Of those three shares, during repair: what is still broken then seldom yields to a shift."""
-GUESSED_MOVE_SECONDS = 2e-6
+RESTORING_FACTOR = 3.0
+"""Of those three shares, while restoring: what is still broken then seldom yields to a shift."""
+GUESSED_ITERATION_SECONDS = 2e-6
 """Until some moves are timed."""
-CALL_MOVES = 5_000
+CALL_ITERATIONS = 5_000
 """The most in one call. Threads then seldom need the GIL, and still stop at once."""
 CALL_SHARE = 0.08
 """The most of a cooling schedule in one call, as the pace of the moves is only roughly known."""
@@ -51,7 +51,7 @@ class Replica:
     energy: float = 0
     """Its mean cost, with penalties, over its last stage."""
     num_violations: int = 0
-    pull: float = 0
+    multiplier: float = 0
     """What a move from the baseline costs it, beyond the user's own price."""
 
 
@@ -78,12 +78,14 @@ class Annealer:
     ) -> None:
         self.state = state = empty_state(instance, layout.tables, layout.risk, rng)
         self.set_hint_rate(LEARNING_RATE)
-        state.doubt[:] = 0 if state.is_smoothed else spreads.whole
+        state.hint_error[:] = 0 if state.is_smoothed else spreads.whole
         self._duration = max(1.0, instance.option_duration.mean())
-        self.mix_moves(is_repairing=False)
+        self.mix_moves(is_restoring=False)
         self._spreads, self._movable = spreads.whole[spreads.movable], spreads.movable
         self._budget, self._count = budget, instance.num_interventions
-        self.guessed_sweep = len(self._movable) * (budget.counts_moves or GUESSED_MOVE_SECONDS)
+        self.guessed_sweep = len(self._movable) * (
+            budget.counts_iterations or GUESSED_ITERATION_SECONDS
+        )
         self.sweep = self.guessed_sweep
         """The length of one move for each intervention, as it was in the last stage."""
 
@@ -101,9 +103,9 @@ class Annealer:
     def forget_best(self) -> None:
         self.state.best_cost = math.inf
 
-    def mix_moves(self, is_repairing: bool) -> None:
-        self._is_repairing = is_repairing
-        state, factor = self.state, REPAIR_FACTOR if is_repairing else 1
+    def mix_moves(self, is_restoring: bool) -> None:
+        self._is_restoring = is_restoring
+        state, factor = self.state, RESTORING_FACTOR if is_restoring else 1
         state.eject_share, state.recreate_share = factor * EJECTION_SHARE, factor * RUIN_SHARE
         state.swap_share = factor * SWAP_SHARE / self._duration
 
@@ -113,25 +115,25 @@ class Annealer:
 
     def advance(self, replica: Replica, schedule: CoolingSchedule, length: float) -> Replica:
         """Through the schedule, unless the run ends or is cut short meanwhile."""
-        state, sweep_moves = self.state, len(self._movable)
+        state, sweep_length = self.state, len(self._movable)
         self._take_on(replica)
         self._choose_picks(schedule(0.0).temperature)
         began, done, row = self._spent(), 0.0, schedule.row(0.0)
         longest_call = CALL_SHARE * length / (schedule.last - schedule.first)
         while done < 1:
             call = min(longest_call, (1 - done) * length)
-            num_sweeps = max(1, round(min(CALL_MOVES / sweep_moves, call / self.sweep)))
+            num_sweeps = max(1, round(min(CALL_ITERATIONS / sweep_length, call / self.sweep)))
             # Sweeps may be quicker than foreseen. The cooling then waits, and never goes back.
             last_row = max(row, schedule.row(min(1, done + num_sweeps * self.sweep / length)))
-            if self._is_repairing:
+            if self._is_restoring:
                 self._focus(np.zeros(self._count, dtype=bool))
-            follow(state, schedule.table.ravel(), row, last_row, num_sweeps, sweep_moves)
+            follow(state, schedule.table.ravel(), row, last_row, num_sweeps, sweep_length)
             self.sweep, row = (self._spent() - began) / state.num_sweeps, last_row
             done = (self._spent() - began) / length if self._may_go_on() else 1.0
         return self._replica()
 
     def _spent(self) -> float:
-        return self.state.num_moves if self._budget.counts_moves else time.perf_counter()
+        return self.state.num_iterations if self._budget.counts_iterations else time.perf_counter()
 
     def _may_go_on(self) -> bool:
         return self._budget.wait_for_core() and self._budget.is_cut_short == self._was_cut_short

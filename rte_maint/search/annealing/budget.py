@@ -2,7 +2,7 @@
 
 import time
 
-from rte_maint.state.board import Board
+from rte_maint.board import Board
 
 REST_SECONDS = 0.01
 """A thread without a core looks this often whether it has one again."""
@@ -13,10 +13,10 @@ class Budget:
 
     def __init__(self, board: Board, iterations: int | None) -> None:
         self._board, self._iterations, self._began = board, iterations, time.monotonic()
-        self.counts_moves = iterations is not None
-        self.moves = 0
+        self.counts_iterations = iterations is not None
+        self.iterations = 0
         """Of the first thread, which never leaves."""
-        self.total_moves = 0
+        self.total_iterations = 0
 
     @property
     def seconds(self) -> float:
@@ -24,11 +24,11 @@ class Budget:
 
     @property
     def spent(self) -> float:
-        return self.moves if self.counts_moves else self.seconds
+        return self.iterations if self.counts_iterations else self.seconds
 
     @property
     def left(self) -> float:
-        return self._iterations - self.moves if self._iterations else self._board.seconds_left
+        return self._iterations - self.iterations if self._iterations else self._board.seconds_left
 
     @property
     def is_open(self) -> bool:

@@ -4,8 +4,32 @@ import math
 from dataclasses import dataclass
 
 from rte_maint.search.annealing.temperatures import Temperatures
-from rte_maint.search.annealing.tuning import Tuning
-from rte_maint.search.kernels.conditions import Conditions, CoolingSchedule
+from rte_maint.search.kernels.cooling_schedule import CoolingSchedule, CoolingStep
+from rte_maint.search.layout.pricings import Pricing
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The defaults are those of the smoothed pricing."""
+
+    smoothing: float = 1.0
+    """At first. A share of the hinted excess must be exact, as hints err."""
+    ramp: float = 6.0
+    """How far the resources' penalties are rounded off at first, in typical workloads."""
+    hot_acceptance: float = 0.8
+    """The dear interventions begin to settle once this share of their shifts is accepted."""
+    full_sweeps: float = 8.0
+    """Per intervention. Past this many sweeps, more replicas pay better than slower cooling."""
+    race_share: float = 1.0
+    """Of the length of a race's round. Hints gain less from the long round that follows."""
+
+
+TUNINGS = {
+    Pricing.SMOOTHED: Tuning(),
+    Pricing.HINTED: Tuning(
+        smoothing=0.5, ramp=2.5, hot_acceptance=0.6, full_sweeps=300.0, race_share=0.5
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -20,20 +44,20 @@ class CoolingParameters:
     """The last temperature, as a share of the cold one."""
     band: float = 50.0
     """Of the smoothing, in temperatures."""
-    reach_power: float = 3.5
-    """The reach of the smoothing is what is left of the slow part, to this power."""
-    stormy_reach_power: float = 0.7
+    smoothing_power: float = 3.5
+    """The smoothing is what is left of the slow part, to this power."""
+    stormy_smoothing_power: float = 0.7
     """The same where all periods have a storm. There the totals below the quantile end up level
     with it, so smoothing misleads little, and may last."""
     growth: float = 0.07
     """How much a violated constraint's weight grows in a sweep."""
-    laxity: float = 0.2
-    """At first. A weight decays by laxity * growth in a sweep where its constraint holds. So a
-    contested constraint is violated about laxity / (1 + laxity) of the time."""
+    decay_ratio: float = 0.2
+    """At first. A weight decays by decay_ratio * growth in a sweep where its constraint holds. So a
+    contested constraint is violated about decay_ratio / (1 + decay_ratio) of the time."""
     lightest: float = 1.2
     """The least weight at first, in temperatures."""
     strictest: float = 25.0
-    """The least weight at the end, and while repairing and polishing."""
+    """The least weight at the end, and while restoring and polishing."""
     ramp_share: float = 0.3
     """The ramp is at most this share of what the others that run at once would use."""
 
@@ -46,36 +70,38 @@ class Cooling:
     ) -> None:
         given = self._given = CoolingParameters()
         self._first_ramp = min(tuning.ramp, given.ramp_share * max(num_running - 1, 0))
-        self._first_reach = tuning.reach
-        self._reach_power = _between(given.reach_power, given.stormy_reach_power, stormy_share)
+        self._first_smoothing = tuning.smoothing
+        self._smoothing_power = _between(
+            given.smoothing_power, given.stormy_smoothing_power, stormy_share
+        )
         self.top, self.hot, self.cold = temperatures
         self._last = self._given.quench * self.cold
         self.annealing = CoolingSchedule.of(self._annealing)
-        self.repairing = CoolingSchedule.of(self._repairing)
+        self.restoring = CoolingSchedule.of(self._restoring)
 
     def polishing(self, first_temperature: float) -> CoolingSchedule:
         """Cools a valid schedule under weights that no gain in cost can outweigh."""
         first = min(first_temperature, self.hot)
 
-        def conditions_at(done: float) -> Conditions:
+        def step_at(done: float) -> CoolingStep:
             temperature = _between(first, min(first, self._last), done)
             warmth = math.log(temperature / self.cold) / math.log(self.hot / self.cold)
-            return self._strict(temperature, self.top)._replace(reach=self._reach(warmth))
+            return self._strict(temperature, self.top)._replace(smoothing=self._smoothing(warmth))
 
-        return CoolingSchedule.of(conditions_at)
+        return CoolingSchedule.of(step_at)
 
     def between(self, first: float, last: float | None = None) -> CoolingSchedule:
         """Anneals over a part of the range, by default to its end, with nothing smoothed."""
         lowest = min(first, self._last) if last is None else last
 
-        def conditions_at(done: float) -> Conditions:
+        def step_at(done: float) -> CoolingStep:
             temperature, rules = _between(first, lowest, done), self.annealing(done)
             lightest = self._given.lightest * temperature
-            return Conditions(temperature, rules.growth, rules.decay, lightest, 0, 0, 0, 0)
+            return CoolingStep(temperature, rules.growth, rules.decay, lightest, 0, 0, 0, 0)
 
-        return CoolingSchedule.of(conditions_at)
+        return CoolingSchedule.of(step_at)
 
-    def _annealing(self, done: float) -> Conditions:
+    def _annealing(self, done: float) -> CoolingStep:
         """Constraints are soft at first, and all must hold at the end."""
         given = self._given
         marks = [0, given.opening, 1 - given.closing, 1]
@@ -84,36 +110,39 @@ class Cooling:
         share = (done - marks[part]) / (marks[part + 1] - marks[part])
         temperature = _between(temperatures[part], temperatures[part + 1], share)
         closed = _clipped((done - 1) / given.closing + 1)
-        warmth, laxity = _clipped(1 - done / marks[2]), given.laxity * (1 - done) * (1 - closed)
+        warmth, decay_ratio = (
+            _clipped(1 - done / marks[2]),
+            given.decay_ratio * (1 - done) * (1 - closed),
+        )
         growth = given.growth * (1 + closed)
-        return Conditions(
+        return CoolingStep(
             temperature,
             growth=1 + growth,
-            decay=1 - growth * laxity,
+            decay=1 - growth * decay_ratio,
             lightest=_between(given.lightest, given.strictest, done) * temperature,
-            reach=self._reach(warmth),
+            smoothing=self._smoothing(warmth),
             band=given.band * temperature,
             ramp=self._first_ramp * warmth,
             clash_step=temperature * (closed > 0),
         )
 
-    def _repairing(self, done: float) -> Conditions:
+    def _restoring(self, done: float) -> CoolingStep:
         """Weights and temperature rise together, so that cost matters less and less."""
         temperature = _between(self._last, self.top, done**0.5)
         return self._strict(temperature, temperature)
 
-    def _reach(self, warmth: float) -> float:
-        return self._first_reach * _clipped(warmth) ** self._reach_power
+    def _smoothing(self, warmth: float) -> float:
+        return self._first_smoothing * _clipped(warmth) ** self._smoothing_power
 
-    def _strict(self, temperature: float, weight_temperature: float) -> Conditions:
+    def _strict(self, temperature: float, weight_temperature: float) -> CoolingStep:
         given = self._given
         lightest = given.strictest * weight_temperature
-        return Conditions(
+        return CoolingStep(
             temperature,
             growth=1 + given.growth,
-            decay=1 - given.growth * given.laxity**2,
+            decay=1 - given.growth * given.decay_ratio**2,
             lightest=lightest,
-            reach=0.0,
+            smoothing=0.0,
             band=given.band * temperature,
             ramp=0.0,
             clash_step=lightest,

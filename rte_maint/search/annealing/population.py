@@ -9,11 +9,11 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from rte_maint.board import Board
 from rte_maint.problem.instance import Floats
 from rte_maint.search.annealing.annealer import Annealer, Find, Replica
 from rte_maint.search.annealing.budget import Budget
-from rte_maint.search.kernels.conditions import CoolingSchedule
-from rte_maint.state.board import Board
+from rte_maint.search.kernels.cooling_schedule import CoolingSchedule
 
 STAGES = 50
 """In a phase, unless that would make them too short or too long."""
@@ -22,7 +22,7 @@ LEAST_STAGE_SWEEPS = 3
 LONGEST_STAGE_SECONDS = 0.5
 """Threads join or leave, and schedules are posted, between stages."""
 HURRIED_SHARE = 0.8
-"""Of the moment that a run has once it is cut short: for cooling. The rest is for repair."""
+"""Of the moment that a run has once it is cut short: for cooling. The rest is for restoring."""
 HINT_TURNOVERS = 300
 """Hints adapt as slowly as a phase allows, since what they lately saw is mostly luck."""
 
@@ -90,7 +90,7 @@ class Population:
         hint_rate = HINT_TURNOVERS * self.sweep * per_thread / max(length, 1e-9)
         for annealer in self.annealers:
             annealer.set_hint_rate(hint_rate)
-            annealer.mix_moves(is_repairing=until_valid)
+            annealer.mix_moves(is_restoring=until_valid)
         end, done, is_hurried = budget.spent + min(length, budget.left), 0.0, budget.is_cut_short
         self.temperature, standing = math.inf, None
         while done < 1 and budget.is_open and not (until_valid and self.has_valid):
@@ -110,7 +110,7 @@ class Population:
             if standing:
                 self._post(*standing)
             self.replicas = [replica for part in parts for replica in part]
-            self._count_moves()
+            self._count_iterations()
             standing = self.best, min(self.replicas, key=lambda one: one.num_violations)
             done += share * min(1, (budget.spent - began) / part)
         if standing:
@@ -119,12 +119,12 @@ class Population:
     def probe(self, schedule: CoolingSchedule, length: float) -> Floats:
         """One stage of one replica, which posts nothing. Returns the shifts' acceptance."""
         self.replicas = [self.annealers[0].advance(self.replicas[0], schedule, length)]
-        self._count_moves()
+        self._count_iterations()
         return self.annealers[0].acceptance
 
     def _stage_length(self, length: float, per_thread: int) -> float:
         stage = max(length / STAGES, LEAST_STAGE_SWEEPS * per_thread * self.sweep)
-        if self._budget.counts_moves:
+        if self._budget.counts_iterations:
             return stage
         return min(stage, LONGEST_STAGE_SECONDS * per_thread**0.5)
 
@@ -155,11 +155,11 @@ class Population:
         chosen = np.minimum(np.searchsorted(weights.cumsum(), marks), len(weights) - 1)
         self.replicas = [self.replicas[index] for index in chosen]
 
-    def _count_moves(self) -> None:
-        self._budget.moves += self.annealers[0].state.num_moves
+    def _count_iterations(self) -> None:
+        self._budget.iterations += self.annealers[0].state.num_iterations
         for annealer in self.annealers:
-            self._budget.total_moves += annealer.state.num_moves
-            annealer.state.num_moves = 0
+            self._budget.total_iterations += annealer.state.num_iterations
+            annealer.state.num_iterations = 0
 
     def _post(self, find: Find, closest: Replica) -> None:
         board, budget = self._board, self._budget
@@ -168,5 +168,5 @@ class Population:
             board.offer(find.starts)
         elif board.best is None:
             board.offer(closest.starts)
-        board.record("moves", budget.total_moves)
-        board.record("moves_per_second", round(budget.total_moves / budget.seconds))
+        board.record("moves", budget.total_iterations)
+        board.record("moves_per_second", round(budget.total_iterations / budget.seconds))

@@ -4,11 +4,10 @@ import numpy as np
 
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.linking import linked
-from rte_maint.search.kernels.draws import below
-from rte_maint.search.kernels.moves import shift
+from rte_maint.search.kernels.neighbourhoods import shift
 from rte_maint.search.kernels.penalties import clashes
 from rte_maint.search.kernels.pricing import draw_start
-from rte_maint.search.kernels.state import State
+from rte_maint.search.kernels.state import State, below
 from rte_maint.search.kernels.trial import aim, impose, lift
 
 STUCK_STEPS = 100.0
@@ -16,7 +15,7 @@ STUCK_STEPS = 100.0
 
 
 @linked
-def resolve_clashes(state: State, num_moves: int) -> None:
+def resolve_clashes(state: State, num_iterations: int) -> None:
     """Raise the weight of a broken exclusion and move one of its pair, again and again.
 
     Weights rise by equal steps, so that they keep a memory of all the clashes so far.
@@ -25,7 +24,7 @@ def resolve_clashes(state: State, num_moves: int) -> None:
     for pair in range(tables.num_pairs):
         state.suspects[count] = pair
         count += _is_broken(state, pair)
-    while count and num_moves:
+    while count and num_iterations:
         place = below(state, count)
         pair = int64(state.suspects[place])
         if not _is_broken(state, pair):
@@ -34,7 +33,11 @@ def resolve_clashes(state: State, num_moves: int) -> None:
             continue
         state.pair_weight[pair] += state.clash_step
         intervention = int64(tables.pair_members[2 * pair + below(state, 2)])
-        old_start, state.num_moved, num_moves = state.start[intervention], 0, num_moves - 1
+        old_start, state.num_moved, num_iterations = (
+            state.start[intervention],
+            0,
+            num_iterations - 1,
+        )
         if state.pair_weight[pair] > STUCK_STEPS * state.clash_step:
             _leap(state, intervention)
         else:

@@ -3,8 +3,7 @@
 from rte_maint.compiled.jit import inlined
 from rte_maint.compiled.lanes import LANES, bits_above, count_bits, first_bit, load
 from rte_maint.compiled.linking import linked
-from rte_maint.search.kernels.draws import below
-from rte_maint.search.kernels.state import NOBODY, State
+from rte_maint.search.kernels.state import NOBODY, State, below
 from rte_maint.search.layout.tables import ANYONE, RESOURCE_BITS
 
 

@@ -20,11 +20,10 @@ from rte_maint.compiled.lanes import (
 )
 from rte_maint.compiled.linking import linked
 from rte_maint.compiled.sorting import WIDTH
-from rte_maint.search.kernels.draws import below
 from rte_maint.search.kernels.partners import is_moved
 from rte_maint.search.kernels.penalties import workload_price
 from rte_maint.search.kernels.smoothed_excess import first_price_of, price_slots
-from rte_maint.search.kernels.state import NOISE_SAMPLES, State, count_slots
+from rte_maint.search.kernels.state import NOISE_SAMPLES, State, below, count_slots
 
 GUARD = 10.0
 """A lenient draw counts on those in its way to move on. One that the move has placed will not, so

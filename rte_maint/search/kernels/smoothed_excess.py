@@ -2,7 +2,7 @@
 
 A cheap schedule has many totals level with the quantile, so every move raises one of them, and
 annealing freezes early. A mean of those totals lets a fall in one pay for a rise in another.
-The *reach* says how many totals count, and the *band* how far below the quantile. So an
+The *smoothing* says how many totals count, and the *band* how far below the quantile. So an
 intervention whose risk is large beside the band sees the true excess.
 """
 
@@ -48,8 +48,8 @@ def _refresh(smoothed: Smoothed, sheet: int) -> None:
 
 
 @linked
-def smooth(state: State, reach: float) -> None:
-    """Let the weights fall to zero over `reach` times each period's depth.
+def smooth(state: State, smoothing: float) -> None:
+    """Let the weights fall to zero over `smoothing` times each period's depth.
 
     At zero, all weight is on the quantile.
     """
@@ -61,7 +61,7 @@ def smooth(state: State, reach: float) -> None:
         sums = splat(np.float32(0))
         for row in range(low, end):
             below = splat(np.float32(row)) - load(sheets.quantile_row, period)
-            weights = max(depths * reach + 1.0 - below, 0.0)
+            weights = max(depths * smoothing + 1.0 - below, 0.0)
             weights = keep(weights, bits_above(below, -1.0) & bits_above(depths, below))
             store(smoothed.weights, first + row * WIDTH, weights)
             sums += weights

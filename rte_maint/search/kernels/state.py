@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rte_maint.compiled.jit import inlined
+from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Struct
 from rte_maint.problem.instance import UNSCHEDULED, Instance
@@ -43,11 +43,11 @@ class State(Struct):
 
     is_smoothed: int
     """Whether the excess is kept in `smoothed`, or else in `hinted`."""
-    reach: float
-    """Of the smoothing. With hints, it is the share of a move's cost that is taken from them."""
+    smoothing: float
+    """From 0 to 1. With hints, it is the share of a move's cost that is taken from them."""
     smoothed: Smoothed
     hinted: Hinted
-    doubt: Float32s
+    hint_error: Float32s
     """(interventions,): how far hints have lately missed the cost of moving it."""
 
     num_moved: int
@@ -73,7 +73,7 @@ class State(Struct):
     num_shifts: Float32s
     num_accepted: Float32s
     """(interventions,) each: the shifts tried, and those that changed the start."""
-    num_moves: int
+    num_iterations: int
     num_sweeps: int
     energy_sum: float
     """The cost with penalties, summed over those sweeps."""
@@ -114,7 +114,7 @@ def empty_state(
         resource_weight=np.zeros(tables.capacity.shape),
         pair_weight=np.zeros(tables.num_pairs),
         suspects=np.zeros(tables.num_pairs + 1),
-        doubt=np.zeros(count),
+        hint_error=np.zeros(count),
         num_shifts=np.zeros(count),
         num_accepted=np.zeros(count),
         moved=np.zeros(count),
@@ -132,3 +132,29 @@ def empty_state(
     else:
         state.hinted = empty_hinted(instance, risk)
     return state
+
+
+INCREMENT = np.uint64(0x9E3779B97F4A7C15)
+FIRST_MIXER = np.uint64(0xBF58476D1CE4E5B9)
+SECOND_MIXER = np.uint64(0x94D049BB133111EB)
+
+
+@inlined
+def below(state: State, count: int) -> int:
+    """An integer in [0, count), or zero if there is none."""
+    bits = np.uint64(state.seed) + INCREMENT
+    state.seed = int64(bits)
+    bits = (bits ^ (bits >> np.uint64(30))) * FIRST_MIXER
+    bits = (bits ^ (bits >> np.uint64(27))) * SECOND_MIXER
+    return (int64(bits >> np.uint64(32)) * count) >> 32
+
+
+@inlined
+def uniform(state: State) -> float:
+    return below(state, 1 << 30) / (1 << 30)
+
+
+@inlined
+def allowance(state: State) -> float:
+    """The largest worsening that the Metropolis rule accepts this time."""
+    return state.temperature * state.exponentials[below(state, NOISE_SAMPLES)]

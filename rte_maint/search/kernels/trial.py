@@ -15,7 +15,7 @@ from rte_maint.search.kernels.smoothed_excess import count_afresh, recount, rest
 from rte_maint.search.kernels.state import State, end_of
 
 LEARNING_RATE = 0.07
-"""How far each exact evaluation pulls an intervention's doubt, and at most a hint."""
+"""How far each exact evaluation pulls an intervention's hint error, and at most a hint."""
 
 
 @inlined
@@ -59,8 +59,8 @@ def settle(state: State, leeway: float) -> None:
     if state.num_moved == 1:
         intervention = state.moved[0]
         error = abs(exact - hinted)
-        state.doubt[intervention] += LEARNING_RATE * (error - state.doubt[intervention])
-    if (1 - state.reach) * (exact - hinted) > leeway:
+        state.hint_error[intervention] += LEARNING_RATE * (error - state.hint_error[intervention])
+    if (1 - state.smoothing) * (exact - hinted) > leeway:
         undo(state)
         return
     keep_excess(state)

@@ -12,7 +12,7 @@ from rte_maint.search.layout.rows import Rows, build_rows
 from rte_maint.search.layout.sheets import Sheets, build_sheets
 from rte_maint.search.layout.spreads import ListSizes
 from rte_maint.search.layout.tables import Tables, build_tables
-from rte_maint.search.layout.watching import Watch
+from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
 
 MOST_SORTING = 300
 """Comparisons for one smoothed move, per total that the move changes. Past this, hints are so much
@@ -36,22 +36,24 @@ class Layout:
     risk: Sheets | Rows
 
     @classmethod
-    def of(cls, pricing: Pricing, costs: Costs, sizes: ListSizes, watch: Watch) -> "Layout":
+    def of(
+        cls, pricing: Pricing, costs: Costs, sizes: ListSizes, tracked: TrackedScenarios
+    ) -> "Layout":
         instance = costs.instance
         if pricing is Pricing.HINTED:
             tables = build_tables(instance, costs.allowed)
-            return cls(tables, build_rows(instance, tables, costs, watch, sizes))
-        watch.presume_storms()
+            return cls(tables, build_rows(instance, tables, costs, tracked, sizes))
+        tracked.presume_storms()
         tables = build_tables(instance, costs.allowed, WIDTH)
-        return cls(tables, build_sheets(instance, tables, costs, watch))
+        return cls(tables, build_sheets(instance, tables, costs, tracked))
 
 
-def list_pricings(costs: Costs, sizes: ListSizes, watch: Watch) -> list[Pricing]:
+def list_pricings(costs: Costs, sizes: ListSizes, tracked: TrackedScenarios) -> list[Pricing]:
     """Those that are worth a trial. Hints suit any instance."""
     instance, swings = costs.instance, sizes.swing[sizes.swing > 0]
     if not len(swings) or swings.max() > WIDEST_SWING * np.median(swings):
         return [Pricing.HINTED]
-    num_rows = padded(int(np.median(watch.num_stormy)), GROUP)
+    num_rows = padded(int(np.median(tracked.num_stormy)), GROUP)
     sorting = len(list(comparisons(num_rows))) / num_rows * padded(instance.num_periods, WIDTH)
     durations = np.maximum.reduceat(instance.option_duration, instance.first_option[:-1])
     return list(Pricing) if sorting <= MOST_SORTING * durations.mean() else [Pricing.HINTED]

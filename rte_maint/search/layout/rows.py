@@ -12,7 +12,7 @@ from rte_maint.problem.instance import Instance, offsets
 from rte_maint.problem.narrowing import Costs
 from rte_maint.search.layout.spreads import ListSizes
 from rte_maint.search.layout.tables import Tables, list_slots
-from rte_maint.search.layout.watching import Watch
+from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
 
 FLAT = 0
 """The row of a list that is the same in every scenario."""
@@ -59,10 +59,10 @@ class Hinted(Struct):
 
 
 def build_rows(
-    instance: Instance, tables: Tables, costs: Costs, watch: Watch, sizes: ListSizes
+    instance: Instance, tables: Tables, costs: Costs, tracked: TrackedScenarios, sizes: ListSizes
 ) -> Rows:
     """With narrowed `costs`, penalties take up none of the integers' range."""
-    widths, weight, swing = padded(watch.counts), 1 - instance.alpha, sizes.swing
+    widths, weight, swing = padded(tracked.counts), 1 - instance.alpha, sizes.swing
     largest = np.zeros((instance.num_interventions, instance.num_periods))
     np.maximum.at(largest, (instance.risk_intervention, instance.risk_period), swing)
     # Rounding adds up to half a unit per intervention.
@@ -73,14 +73,14 @@ def build_rows(
     for period, lists in enumerate(instance.varying_lists(costs.allowed) if weight else []):
         is_kept = swing[lists] > 0
         centred = costs.centred_matrix(period, lists)
-        centred = centred[:, watch.scenarios(period)]
+        centred = centred[:, tracked.scenarios(period)]
         centred = centred if is_kept.all() else centred[is_kept]
         places = first_row[lists[is_kept], None] + np.arange(centred.shape[1])
         entries[places] = np.rint(centred * (weight / unit_cost))
 
     slot_list = list_slots(tables, instance)
     is_padding = np.concatenate(
-        [np.arange(width) >= count for width, count in zip(widths, watch.counts, strict=True)]
+        [np.arange(width) >= count for width, count in zip(widths, tracked.counts, strict=True)]
     )
     return Rows(
         slot_row=np.append(np.where(swing > 0, first_row[:-1] // LANES, FLAT), FLAT)[slot_list],

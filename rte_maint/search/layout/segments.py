@@ -11,6 +11,8 @@ from rte_maint.problem.instance import Instance, Ints, offsets, ranges
 
 @dataclass(frozen=True, eq=False)
 class Segments:
+    """The cells of all options, as runs of adjacent slots."""
+
     option: Ints
     slot: Ints
     """The first, counted from the intervention's first."""

@@ -12,7 +12,7 @@ from rte_maint.compiled.structs import Float32s, Int16s, Int32s, Int64s, Struct,
 from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints, offsets
 from rte_maint.problem.narrowing import Costs
 from rte_maint.search.layout.tables import Tables, list_slots
-from rte_maint.search.layout.watching import Watch
+from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
 
 LARGEST_ENTRY = np.iinfo(np.int16).max
 ABSENT = -1e30
@@ -78,19 +78,21 @@ class Smoothed(Struct):
     """(width / LANES,): whether the totals have changed since their keys were set."""
 
 
-def build_sheets(instance: Instance, tables: Tables, costs: Costs, watch: Watch) -> Sheets:
+def build_sheets(
+    instance: Instance, tables: Tables, costs: Costs, tracked: TrackedScenarios
+) -> Sheets:
     def by_sheet(by_period: Ints) -> Ints:
         padding = 0, tables.width - instance.num_periods
         return np.pad(by_period, padding, mode="edge").reshape(-1, WIDTH)
 
-    has_storm = watch.num_stormy < instance.num_scenarios
-    depths = watch.num_stormy - instance.quantile_rank + 1
+    has_storm = tracked.num_stormy < instance.num_scenarios
+    depths = tracked.num_stormy - instance.quantile_rank + 1
     usual = np.ceil(DEPTH_SHARE * instance.num_scenarios).astype(int)
     firsts = by_sheet(instance.quantile_rank - 1)
     depths = by_sheet(np.where(has_storm, depths, np.minimum(depths, usual)))
-    num_groups = -(-by_sheet(watch.counts).max(axis=1) // GROUP)
+    num_groups = -(-by_sheet(tracked.counts).max(axis=1) // GROUP)
     first_row = offsets(num_groups * GROUP * WIDTH)
-    watch.fill_to((num_groups * GROUP).repeat(WIDTH)[: instance.num_periods])
+    tracked.fill_to((num_groups * GROUP).repeat(WIDTH)[: instance.num_periods])
     weighed = np.column_stack([firsts.min(axis=1), (firsts + depths).max(axis=1)])
     merges = [
         np.array(selection(count, range(low // GROUP, -(-end // GROUP))), int).reshape(-1, 2)
@@ -109,12 +111,12 @@ def build_sheets(instance: Instance, tables: Tables, costs: Costs, watch: Watch)
         depth=depths,
         weighed_rows=weighed,
     )
-    _add_entries(sheets, instance, tables, costs, watch)
+    _add_entries(sheets, instance, tables, costs, tracked)
     return sheets
 
 
 def _add_entries(
-    sheets: Sheets, instance: Instance, tables: Tables, costs: Costs, watch: Watch
+    sheets: Sheets, instance: Instance, tables: Tables, costs: Costs, tracked: TrackedScenarios
 ) -> None:
     size, num_layers = int(sheets.first_row[-1]), tables.first_slot[-1] // tables.width
     entries = aligned_zeros((num_layers, size // WIDTH, WIDTH), np.int16)
@@ -124,7 +126,7 @@ def _add_entries(
     for period, lists in enumerate(instance.varying_lists(costs.allowed)):
         sheet, lane = divmod(period, WIDTH)
         first = sheets.first_row[sheet] // WIDTH
-        matrix = costs.centred_matrix(period, lists)[:, watch.scenarios(period)]
+        matrix = costs.centred_matrix(period, lists)[:, tracked.scenarios(period)]
         rows = slice(first, first + matrix.shape[1])
         empty_totals[rows, lane] = 0
         units: Floats = np.abs(matrix).max(axis=1) / LARGEST_ENTRY

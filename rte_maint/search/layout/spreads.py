@@ -8,8 +8,8 @@ import numpy as np
 from rte_maint.problem.instance import Bools, Floats, Ints
 from rte_maint.problem.narrowing import WORTHWHILE_SHRINK, Costs, least_by_intervention
 
-PENALTY_JUMP = 1000.0
-"""A cost this many times the next lower one is a penalty, and so are all above it."""
+PROHIBITIVE_JUMP = 1000.0
+"""A cost this many times the next lower one is prohibitive, and so are all above it."""
 NOISE = 1e-6
 """Of an option's cost. A smaller difference from the least may be rounding."""
 
@@ -42,7 +42,7 @@ class Spreads:
     whole: Floats
     """(interventions,): over all allowed starts."""
     fine: Floats
-    """(interventions,): over those without a penalty."""
+    """(interventions,): over those that are not prohibitive."""
     swing: float
     """The median over the lists that have one."""
     movable: Ints
@@ -56,9 +56,9 @@ class Spreads:
         least = least_by_intervention(instance, allowed, alone)
         extras = alone - least[instance.option_intervention]
         levels = np.unique(extras[allowed & (extras > NOISE * np.abs(alone))])
-        # The lowest few may lie near zero by chance, so a penalty needs a jump above several.
+        # The lowest few may lie near zero by chance, so such a cost needs a jump above several.
         levels = levels[min(instance.num_interventions, len(levels)) // 2 :]
-        penalty = levels[1:][levels[1:] > PENALTY_JUMP * levels[:-1]].min(initial=math.inf)
+        prohibitive = levels[1:][levels[1:] > PROHIBITIVE_JUMP * levels[:-1]].min(initial=math.inf)
 
         def deviations(is_counted: Bools) -> Floats:
             edges = instance.first_option[1:-1]
@@ -68,7 +68,7 @@ class Spreads:
         swings = sizes.swing[sizes.swing > 0]
         return cls(
             whole=deviations(allowed),
-            fine=deviations(allowed & (extras < penalty)),
+            fine=deviations(allowed & (extras < prohibitive)),
             swing=float(np.median(swings)) if len(swings) else 0.0,
             movable=np.flatnonzero(np.add.reduceat(allowed, instance.first_option[:-1]) > 1),
         )

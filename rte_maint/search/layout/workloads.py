@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.problem.capacity import implied_minimums, resource_limits
 from rte_maint.problem.instance import EPSILON, Floats, Instance
+from rte_maint.problem.rules.capacity import implied_minimums, resource_limits
 
 SUM_BITS = 52
 """Every sum is a whole number of quanta with at most this many bits."""

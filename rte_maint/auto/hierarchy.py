@@ -1,0 +1,182 @@
+"""Ascents that bid for the prover's time, and hierarchies of ever stronger cuts for them."""
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import ClassVar
+
+from numba.core import event
+
+from rte_maint.auto.bids import REMAINING_TIME, Bid, Record, closing
+from rte_maint.board import Board
+from rte_maint.bound.ascent import Ascent, Pacing, Part
+from rte_maint.bound.relaxation import Relaxation
+from rte_maint.bound.trimmed_cuts import TrimmedCuts
+from rte_maint.host.limits import available_bytes
+from rte_maint.problem.instance import Floats
+
+SHORTEST_PIECE = 0.05
+"""Seconds."""
+
+
+class TimedAscent:
+    """An ascent, with the record of its bounds and its pace on which it bids."""
+
+    def __init__(
+        self,
+        name: str,
+        board: Board,
+        relaxation: Relaxation,
+        build: Callable[[], Sequence[Part]],
+        pacing: Pacing,
+        multipliers: Floats,
+        hope: float = 0.0,
+    ) -> None:
+        """It bids to close at least `hope` times its pace of the gap, whatever its record."""
+        self._hope, self._pacing = hope, pacing
+        self.name, self.record, self._board = name, Record(), board
+        self.num_steps = 0
+        with self._timed():
+            self.parts = build()
+        self._building_seconds = self.record.seconds
+        self.ascent = Ascent(relaxation, self.parts, pacing, multipliers, lambda: board.objective)
+        self._steps = self.ascent.steps()
+
+    @property
+    def seconds_per_step(self) -> float:
+        return (self.record.seconds - self._building_seconds) / max(1, self.num_steps)
+
+    def bid(self) -> Bid:
+        bound = self.record.extrapolate()
+        if math.isfinite(bound):
+            share = self._hope * self._pacing.pace(self.num_steps)
+            bound = max(bound, closing(self._board, self.record.best, share))
+        return Bid(bound, REMAINING_TIME * self.record.seconds, self.advance)
+
+    def advance(self) -> None:
+        """Up to a proof."""
+        board, until = self._board, time.monotonic() + SHORTEST_PIECE
+        while not board.is_finished:
+            with self._timed():
+                bound = next(self._steps)
+            self.num_steps += 1
+            if bound is not None:
+                self.record.note(bound)
+                board.prove(bound, self.name)
+                if time.monotonic() > until:
+                    break
+
+    @contextmanager
+    def _timed(self) -> Iterator[None]:
+        """Processor time, which leaves out pauses. Compiling says nothing of a stage's pace."""
+        began, compiling = time.process_time(), list[float]()
+        with event.install_timer("numba:compiler_lock", compiling.append):
+            yield
+        self.record.seconds += max(0.0, time.process_time() - began - sum(compiling))
+
+
+LEAST_PROMISE = 0.02
+"""Of the gap. A family that has not been tried bids at least this, so that it gets its turn."""
+MEMORY_SHARE = 0.25
+"""Of the free memory, for one level."""
+LEVEL_BYTES = 0.4e9, 3e9
+"""The least and the most for one level. The risk lists and the search's copy come off the most."""
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """One size of a kind of cut, with what it needs."""
+
+    name: str
+    seconds: float
+    """For its trial."""
+    num_bytes: float
+    build: Callable[[], Sequence[Part]]
+    """No part means that it is not worth an ascent."""
+
+
+@dataclass(frozen=True, eq=False)
+class Base:
+    """What every family builds on."""
+
+    board: Board
+    relaxation: Relaxation
+    trimmed: TrimmedCuts
+    first: TimedAscent
+    """The ascent of the trimmed cuts."""
+    leader: Callable[[], TimedAscent]
+    """Gives the best ascent so far, from whose multipliers a new one starts."""
+    running: Callable[[], Floats]
+    """Gives a fractional schedule to which new cuts are fitted."""
+
+
+class Hierarchy(ABC):
+    """Ever stronger and costlier cuts of one kind. It bids to go on, and to go higher."""
+
+    pacing: ClassVar[Pacing]
+    promise: ClassVar[float]
+    """The share of a level's gap that the next one may close."""
+    hope: ClassVar[float] = 0.0
+    """That of its ascents."""
+    trial_steps: ClassVar[int] = 120
+    """An ascent is judged by its promise until then, and by its record afterwards."""
+
+    def __init__(self, base: Base) -> None:
+        self._base, self._board = base, base.board
+        self._opening_bound = base.board.bound
+        self.timed: TimedAscent | None = None
+        self._trial: Bid | None = None
+        room = max(LEVEL_BYTES[0], LEVEL_BYTES[1] - 1.5 * base.board.instance.risk_values.nbytes)
+        self._memory = min(MEMORY_SHARE * available_bytes(), room)
+
+    def bids(self) -> Iterator[Bid]:
+        board, timed = self._board, self.timed
+        measured = self.trial_steps * timed.seconds_per_step if timed else 0.0
+        if timed and self._trial and (left := 1 - timed.num_steps / self.trial_steps) > 0:
+            bound = max(self._trial.bound, self._least_bid(), timed.record.extrapolate())
+            yield Bid(bound, left * max(self._trial.seconds, measured), timed.advance)
+            return
+        if timed:
+            yield timed.bid()
+        level = self._next_level()
+        if level and level.seconds < board.seconds_left and level.num_bytes < self._memory:
+            bound = self._next_bid(timed) if timed else max(self._first_bid(), self._least_bid())
+            yield Bid(bound, max(level.seconds, measured), lambda: self._begin(level, bound))
+
+    @property
+    def _trimmed_bound(self) -> float:
+        """First bids build on it, so that they fall behind once another family has done better."""
+        return max(self._opening_bound, self._base.first.record.best)
+
+    @abstractmethod
+    def _next_level(self) -> Level | None: ...
+
+    def _next_bid(self, timed: TimedAscent) -> float:
+        return closing(self._board, timed.record.extrapolate(), self._promise(timed))
+
+    def _promise(self, timed: TimedAscent) -> float:
+        return self.promise
+
+    def _first_bid(self) -> float:
+        return closing(self._board, self._trimmed_bound, self.promise)
+
+    def _least_bid(self) -> float:
+        return closing(self._board, self._board.bound, LEAST_PROMISE)
+
+    def _begin(self, level: Level, bound: float) -> None:
+        board, multipliers = self._board, self._base.leader().ascent.multipliers
+        timed = TimedAscent(
+            level.name,
+            board,
+            self._base.relaxation,
+            level.build,
+            self.pacing,
+            multipliers,
+            self.hope,
+        )
+        if timed.parts:
+            board.log(f"bound: {board.bound:.6f}, and next come {level.name}", is_detail=True)
+            self.timed, self._trial = timed, Bid(bound, level.seconds, timed.advance)

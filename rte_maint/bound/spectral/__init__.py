@@ -1,0 +1,1 @@
+"""The spectral cut, which spans an interval of periods."""

@@ -1,1 +1,0 @@
-"""The spectral cut, which spans a window of periods."""

@@ -1,0 +1,121 @@
+"""The end of `rte-solve`: the summary, the other outputs and the exit status."""
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any
+
+from rte_maint.cli.common import Exit, Printer, say, write_file, write_json
+from rte_maint.cli.solving.keeper import Keeper
+from rte_maint.cli.solving.session import Session
+from rte_maint.cli.summary import summary_lines
+from rte_maint.errors import InputError
+from rte_maint.formats.files.output import is_same_file, is_stream
+from rte_maint.planning.replanning import Revision
+from rte_maint.problem.instance import Ints
+from rte_maint.report.next_run import Origin
+from rte_maint.report.plan import plan_csv
+from rte_maint.result import Result
+
+STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
+
+
+def replaces(output: str | None, plan: str | None) -> bool:
+    if output is None or plan is None or is_stream(output):
+        return False
+    return is_same_file(output, plan)
+
+
+def tell_of_rescue(keeper: Keeper, printer: Printer) -> str | None:
+    """Returns what went wrong in saving the schedule, if anything."""
+    if keeper.error is None:
+        return None
+    printer.say(*(keeper.unsaved or "").splitlines())
+    place = f"in {keeper.path}" if keeper.is_saved else "printed with the summary"
+    error = f"{keeper.error}; the best schedule is {place}"
+    say(f"error: {error}")
+    return error
+
+
+def conclude(given: dict[str, Any], session: Session, result: Result, printer: Printer) -> int:
+    keeper = session.keeper
+    if write_error := tell_of_rescue(keeper, printer):
+        result = dataclasses.replace(result, errors=(*result.errors, write_error))
+    status: int = Exit.BAD_INPUT if write_error else STATUS_EXITS.get(result.status, Exit.OK)
+    if session.signal:
+        status = Exit.SIGNAL + session.signal
+    saved = keeper.path if keeper.is_saved else None
+    is_waiting = replaces(given["output"], given["baseline"]) and status == Exit.OK
+    output = given["output"] if is_waiting else saved
+    kept_in = None if output == given["output"] else output
+    printer.say(*summary_lines(result, session.revision, given["fix"] is not None, kept_in))
+
+    try:
+        _write_others(given, session, result, output, status == Exit.OK)
+        # The plan in force goes last, when nothing else can fail.
+        if is_waiting and saved is not None:
+            write_file(given["output"], Path(saved).read_bytes())
+            os.unlink(saved)
+    except InputError as error:
+        raise InputError(f"{error}; the new plan is in {saved}") if is_waiting else error from None
+    if status != Exit.OK and any(
+        replaces(given[key], given["baseline"]) for key in ("output", "csv_path")
+    ):
+        say(f"{given['baseline']} is unchanged")
+    return status
+
+
+def _write_others(
+    given: dict[str, Any], session: Session, result: Result, output: str | None, is_success: bool
+) -> None:
+    revision = session.revision
+    content = {
+        "instance": given["path"],
+        "output": output,
+        **result.as_dict(),
+        "warnings": session.warnings,
+        "baseline": given["baseline"],
+        "calendar": given["calendar"],
+        "changes": revision.changes if revision else [],
+        "move_cost": given["move_cost"],
+    }
+    if revision is not None:
+        content |= {"alpha": revision.instance.alpha, "quantile": revision.instance.quantile}
+    write_json(given["json_path"], content)
+
+    if revision is None or result.schedule is None or result.evaluation is None:
+        if given["report"] and result.status == "infeasible":
+            from rte_maint.report.page import render_conflict
+
+            write_file(given["report"], render_conflict(given["path"], content).encode())
+        elif given["report"]:
+            say("there is no schedule, so no report is written")
+        if given["csv_path"]:
+            say("there is no schedule, so no CSV is written")
+        return
+    instance = revision.instance
+    if given["report"]:
+        from rte_maint.report.page import render_report
+
+        origin = _origin(given, revision, session.pins, output)
+        page = render_report(
+            instance,
+            result.schedule,
+            result.evaluation,
+            given["path"],
+            content,
+            session.warnings,
+            origin,
+        )
+        write_file(given["report"], page.encode())
+    if given["csv_path"] and (is_success or not replaces(given["csv_path"], given["baseline"])):
+        write_file(given["csv_path"], plan_csv(instance, result.schedule))
+
+
+def _origin(
+    given: dict[str, Any], revision: Revision, pins: Ints | None, output: str | None
+) -> Origin:
+    is_replaced = any(replaces(path, given["baseline"]) for path in (output, given["csv_path"]))
+    # A temporary file may not last, so the page then offers the plan itself.
+    plan_path = output if output == given["output"] else None
+    return Origin(revision, plan_path, None if is_replaced else given["baseline"], pins, given)

@@ -1,0 +1,1 @@
+"""Bytes in and out: archives, encodings, streams and atomic writes."""

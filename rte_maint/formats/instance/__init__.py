@@ -1,0 +1,1 @@
+"""Instances, from RTE's JSON or from Python's values."""

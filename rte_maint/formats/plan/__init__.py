@@ -1,0 +1,1 @@
+"""Solution files, plans in spreadsheets, and a run's JSON."""

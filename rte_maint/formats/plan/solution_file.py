@@ -1,0 +1,188 @@
+"""Solution files: a line per intervention with its name and its start, or a spreadsheet."""
+
+import re
+import warnings
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rte_maint.errors import InputError, InputWarning, suggestion
+from rte_maint.formats import dates, limits, values
+from rte_maint.formats.calendar import Calendar, DateReader
+from rte_maint.formats.files import code_pages
+from rte_maint.formats.files.output import write_atomically
+from rte_maint.formats.files.source import FilePath, Source, open_source, source_name
+from rte_maint.formats.plan.columns import NO_HEADER
+from rte_maint.formats.plan.starts import read_start
+from rte_maint.formats.plan.table import PlanEntry, PlanTable, table_in_sheets, table_in_text
+from rte_maint.formats.tables.names import NameFinder
+from rte_maint.formats.tables.separated import SEPARATORS
+from rte_maint.formats.tables.workbook import read_sheets
+from rte_maint.problem.evaluation import Evaluation, evaluate
+from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
+from rte_maint.problem.rules.placement import Violation
+from rte_maint.problem.schedules import Schedule, require_instance, schedule_to_dict
+
+SUGGESTIONS = 20
+"""The nearest name is slow to find, and a file of another instance would need it for each line."""
+
+
+@dataclass(frozen=True, eq=False)
+class SolutionFile:
+    """A plan as it was read, with all that was wrong with it."""
+
+    starts: Ints
+    """From zero, and `UNSCHEDULED` where the file gives none."""
+    faults: tuple[Violation, ...]
+    """Lines that `starts` cannot hold: an unknown name, a second start, a start below one."""
+    notes: tuple[str, ...]
+    """What was left out in reading."""
+    cancelled: tuple[str, ...]
+    """The cancelled interventions that it names."""
+    warnings: tuple[str, ...] = ()
+    """Spellings that RTE's checker would refuse."""
+    table: PlanTable | None = None
+    """If it is a spreadsheet."""
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.notes, *(f"{name} is cancelled, so it is skipped" for name in self.cancelled)]
+
+    def evaluate(self, instance: Instance) -> Evaluation:
+        """With the faults among the violations."""
+        evaluation = evaluate(instance, self.starts)
+        return replace(evaluation, violations=(*self.faults, *evaluation.violations))
+
+    def faultless_starts(self, path: FilePath) -> Ints:
+        if self.faults:
+            raise InputError(f"{source_name(path)}: {self.faults[0]}")
+        return self.starts
+
+
+def read_solution(instance: Instance, path: FilePath) -> Ints:
+    """The starts of `instance` in the plan at `path`, from zero, and -1 where it gives none."""
+    solution = parse_solution(instance, path)
+    for note in solution.remarks:
+        warnings.warn(f"{source_name(path)}: {note}", InputWarning, stacklevel=2)
+    return solution.faultless_starts(path)
+
+
+def write_solution(instance: Instance, schedule: Schedule, path: FilePath) -> None:
+    """Write a `schedule` of `instance` to `path`, atomically and as RTE's checker reads it."""
+    write_atomically(path, solution_text(instance, schedule).encode())
+
+
+def solution_text(instance: Instance, schedule: Schedule) -> str:
+    starts = schedule_to_dict(instance, schedule)
+    return "".join(f"{name} {start}\n" for name, start in starts.items())
+
+
+def parse_solution(instance: Instance, path: FilePath) -> SolutionFile:
+    require_instance(instance)
+    with open_source(path) as source:
+        return _parse(instance, source)
+
+
+def place_entries(
+    instance: Instance, entries: list[PlanEntry], texts: Iterable[str] = ()
+) -> SolutionFile:
+    """`texts` are the file's other cells."""
+    indices = {name: index for index, name in enumerate(instance.interventions)}
+    starts = np.full(instance.num_interventions, UNSCHEDULED)
+    texts = [*texts, *(text for entry in entries for text in (entry.start, entry.start_date))]
+    reader = DateReader(Calendar.of(instance), instance.num_periods, texts)
+    faults: list[Violation] = []
+    notes, cancelled = [], []
+    for entry in entries:
+        name = entry.name
+        if not entry.start and not entry.start_date:
+            if name not in indices:
+                notes.append(f"{entry.where}: {name!r} has no start, so it is skipped")
+            continue
+        start = read_start(instance, reader, entry)
+        if name in instance.terms.cancelled:
+            cancelled.append(name)
+            continue
+        if name not in indices:
+            hint = suggestion(name, indices) if len(faults) < SUGGESTIONS else ""
+            cause = f"unknown intervention {name!r}{hint}"
+        elif starts[indices[name]] != UNSCHEDULED:
+            cause = f"{name} has a second start"
+        elif start < 1:
+            cause = f"{name} starts at {start}, outside 1..{instance.num_starts[indices[name]]}"
+        else:
+            starts[indices[name]] = start - 1
+            continue
+        faults.append(Violation("line", name, None, f"{entry.where}: {cause}"))
+    if not instance.period_labels and any(entry.start_date for entry in entries):
+        notes.append("its dates are ignored without a calendar: only `start` is read")
+    return SolutionFile(starts, tuple(faults), tuple(notes), tuple(cancelled))
+
+
+def _parse(instance: Instance, source: Source) -> SolutionFile:
+    names = (*instance.interventions, *instance.terms.cancelled)
+    data, finder = _content(source, names), NameFinder(names)
+    table: PlanTable | None
+    if source.is_workbook:
+        table = table_in_sheets(read_sheets(data), finder)
+    else:
+        text, code_page = code_pages.decode(data, names)
+        table = table_in_text(text, finder, is_plain=_begins_plainly(text, names))
+    if table is not None:
+        solution = place_entries(instance, table.entries, table.texts)
+        refusals = ("RTE's checker would refuse a spreadsheet",)
+        notes = (*table.notes, *solution.notes)
+        return replace(solution, notes=notes, warnings=refusals, table=table)
+    entries, quirks = _plain_entries(re.split(r"\r\n?|\n", text))
+    quirks = [*source.quirks, *["text that is not UTF-8"] * bool(code_page), *quirks]
+    if code_page:
+        _require_known_accents(entries, names)
+    warnings = tuple(f"RTE's checker would refuse {what}" for what in quirks)
+    return replace(place_entries(instance, entries), warnings=warnings)
+
+
+def _begins_plainly(text: str, names: Collection[str]) -> bool:
+    words = re.match(r"\s*([^\r\n]*)", text)[1].split()  # type: ignore[index]
+    return len(words) == 2 and words[0] in names
+
+
+def _plain_entries(lines: list[str]) -> tuple[list[PlanEntry], list[str]]:
+    """Also returns how the spelling differs from RTE's."""
+    limits.require(len(lines), limits.TEXT_LINES, "lines")
+    entries: list[PlanEntry] = []
+    first_lines: dict[str, int] = {}
+    for number, line in enumerate(lines if lines[-1] else lines[:-1], 1):
+        words = line.split()
+        if not words:
+            first_lines.setdefault("a blank line", number)
+            continue
+        if len(words) > 2 and dates.is_date(day := " ".join(words[1:])):
+            words[1:] = [day]
+        if len(words) != 2 and not entries and any(one in line for one in SEPARATORS):
+            raise InputError(f"line {number} is not a name and a start, and {NO_HEADER}")
+        if len(words) != 2:
+            raise values.wrong(line, "a name and a start, with a space between", f"line {number}")
+        if line.strip() != " ".join(words):
+            first_lines.setdefault("a separator other than one space", number)
+        if not re.fullmatch(r"[+-]?\d+", words[1]):
+            first_lines.setdefault("a start that is not written as an integer", number)
+        entries.append(PlanEntry(f"line {number}", words[0], words[1]))
+    return entries, [f"{what} (first at line {number})" for what, number in first_lines.items()]
+
+
+def _require_known_accents(entries: Iterable[PlanEntry], names: Collection[str]) -> None:
+    """Without a name to confirm it, a code page is a guess."""
+    accented = [entry for entry in entries if not entry.name.isascii()]
+    if accented and not any(entry.name in names for entry in accented):
+        raise InputError(f"{accented[0].where}: the text is not UTF-8: save it as UTF-8")
+
+
+def _content(source: Source, names: Collection[str]) -> bytes:
+    data = b""
+    for block in source.blocks:
+        data += block
+        if re.match(rb'\s*\{\s*["}]', data) and data.split()[0].decode("latin-1") not in names:
+            raise InputError("this is JSON, not a solution: the arguments may be swapped")
+        limits.require(len(data), limits.SOLUTION_BYTES, "bytes of a solution")
+    return data

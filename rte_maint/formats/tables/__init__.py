@@ -1,0 +1,1 @@
+"""The cells of separated values and of workbooks."""

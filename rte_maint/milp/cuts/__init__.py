@@ -1,0 +1,1 @@
+"""The rows that join a model while it is solved."""

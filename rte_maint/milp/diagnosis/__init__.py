@@ -1,0 +1,1 @@
+"""Why no schedule is valid, and what would help."""

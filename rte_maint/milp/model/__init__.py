@@ -1,0 +1,1 @@
+"""The columns and rows of each method, in numbers that suit a solver."""

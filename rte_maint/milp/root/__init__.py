@@ -1,0 +1,1 @@
+"""The root node of a large model."""

@@ -1,0 +1,1 @@
+"""The quantile constraint in a model of the user's."""

@@ -1,0 +1,61 @@
+"""Sparse matrices over the options and the slots."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from rte_maint.problem.instance import Floats, Instance, Ints
+
+Matrix: TypeAlias = sparse.csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """lower <= matrix @ y <= upper"""
+
+    matrix: Matrix
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def joined(cls, *parts: "Rows") -> "Rows":
+        return cls(
+            sparse.vstack([part.matrix for part in parts], format="csr"),
+            np.concatenate([part.lower for part in parts]),
+            np.concatenate([part.upper for part in parts]),
+        )
+
+    @classmethod
+    def at_most_one(cls, matrix: Matrix) -> "Rows":
+        return cls(matrix, np.full(matrix.shape[0], -np.inf), np.ones(matrix.shape[0]))
+
+
+def matrix_of(rows: Ints, columns: Ints, values: ArrayLike, shape: tuple[int, int]) -> Matrix:
+    """Entries in the same place add up."""
+    entries = np.broadcast_to(np.asarray(values, dtype=np.float64), len(rows))
+    return Matrix((entries, (rows, columns)), shape=shape)
+
+
+def widened(matrix: Matrix, num_columns: int) -> Matrix:
+    return Matrix((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], num_columns))
+
+
+def assignment_matrix(instance: Instance) -> Matrix:
+    """(interventions, options): each row sums to one."""
+    shape = instance.num_interventions, instance.num_options
+    return matrix_of(instance.option_intervention, np.arange(instance.num_options), 1.0, shape)
+
+
+def list_matrix(instance: Instance) -> Matrix:
+    """(risk lists, options): whether the option runs with the list."""
+    shape = instance.num_risk_lists, instance.num_options
+    return matrix_of(instance.cell_risk, instance.cell_option, 1.0, shape)
+
+
+def slot_matrix(instance: Instance) -> Matrix:
+    """(slots, options): whether the option runs in the slot."""
+    shape = len(instance.slots), instance.num_options
+    return matrix_of(instance.slots.of_cell, instance.cell_option, 1.0, shape)

@@ -1,1 +1,0 @@
-"""The rules as sparse rows over the options, for the relaxations and the MILP alike."""

@@ -1,0 +1,1 @@
+"""One run: the supervisor, its two worker processes, and what passes between them."""

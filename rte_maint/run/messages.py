@@ -1,0 +1,106 @@
+"""What the supervisor and the workers tell each other, from the job to the last word."""
+
+from typing import NamedTuple
+
+from rte_maint.options import Options
+from rte_maint.problem.instance import Bools, Instance, Ints
+
+
+class Schedule(NamedTuple):
+    """A better one. It travels both ways."""
+
+    starts: Ints
+    source: str | None = None
+
+
+class Bound(NamedTuple):
+    """No valid schedule costs less."""
+
+    value: float
+    source: str | None = None
+
+
+class MoveBound(NamedTuple):
+    """No valid schedule has fewer moves. It travels both ways."""
+
+    number: int
+
+
+class LogLine(NamedTuple):
+    """Something to tell the user."""
+
+    text: str
+    is_detail: bool
+
+
+class Statistic(NamedTuple):
+    """A figure for the result."""
+
+    name: str
+    value: object
+
+
+class SearchThreads(NamedTuple):
+    """To the search: how many of its threads have a core. The first comes before the job."""
+
+    number: int
+
+
+class Stop(NamedTuple):
+    """To the search, when the run is interrupted: finish cooling by then."""
+
+    deadline: float
+
+
+class CoreClaim(NamedTuple):
+    """From the prover: whether it works or rests."""
+
+    is_needed: bool
+
+
+class Compiling(NamedTuple):
+    """From a worker. The prover says only that it has begun, as each stage has its own kernels."""
+
+    is_going_on: bool
+
+
+SEARCH = "search"
+PROVER = "prover"
+"""Runs the bounds and the MILP."""
+MODULES = {SEARCH: "rte_maint.run.searcher", PROVER: "rte_maint.run.prover"}
+USUAL_SOURCES = {SEARCH: "search", PROVER: "branch and bound"}
+"""Of the schedules and bounds for which a worker names none."""
+
+
+class Job(NamedTuple):
+    """The instance and all else that a worker needs to begin."""
+
+    instance: Instance
+    options: Options
+    allowed: Bools
+    pinned: Bools
+    """(options,): those that the pins alone leave."""
+    warm_start: Ints | None
+    """May be partial or invalid."""
+    deadline: float
+    """On the monotonic clock, which all processes share."""
+
+
+class Done(NamedTuple):
+    """The worker has finished its work."""
+
+    is_solved: bool
+    """Whether the work that is left to the other workers has become needless."""
+
+
+class Refused(NamedTuple):
+    """The request cannot be used."""
+
+    reason: str
+
+
+class Failed(NamedTuple):
+    """It raised an exception, or its process is gone."""
+
+    cause: str
+    details: str = ""

@@ -1,0 +1,48 @@
+"""The work of the process that runs the bounds and the MILP."""
+
+import math
+import time
+
+from rte_maint.auto.loop import prove
+from rte_maint.board import Board
+from rte_maint.compiled.misses import on_first_miss
+from rte_maint.milp.fewest_moves import settle_moves
+from rte_maint.milp.methods import RECIPES, check_solver, solve_milp
+from rte_maint.options import Options
+from rte_maint.problem.instance import Ints
+from rte_maint.problem.pinning import is_plainly_infeasible
+from rte_maint.run.channel import Channel
+from rte_maint.run.messages import Compiling
+from rte_maint.run.relay import receive_job
+from rte_maint.search.greedy import complete, find_valid
+
+CONSTRUCTION_SHARE = 0.2
+
+
+def serve(channel: Channel) -> bool:
+    """Returns whether the instance is solved."""
+    on_first_miss(lambda _: channel.send(Compiling(True)))
+    job, board = receive_job(channel)
+    is_solved = settle(board, job.options, job.warm_start)
+    if board.is_infeasible:
+        from rte_maint.run.diagnosis import diagnose
+
+        diagnose(board, job.pinned)
+    return is_solved or board.is_infeasible
+
+
+def settle(board: Board, options: Options, warm_start: Ints | None) -> bool:
+    """Runs the method. Returns whether the instance is solved, or proven infeasible."""
+    if is_plainly_infeasible(board.instance, board.allowed):
+        board.prove(math.inf)
+        return True
+    if options.method == "auto":
+        return prove(board, options)
+    if warm_start is not None and board.best is None:
+        until = time.monotonic() + CONSTRUCTION_SHARE * board.seconds_left
+        find_valid(board, warm_start, options.seed, lambda: time.monotonic() > until)
+    if board.instance.terms.fewest_moves:
+        check_solver(options, board.allowed)
+        if not settle_moves(board):
+            return board.is_infeasible
+    return solve_milp(board, options, RECIPES[options.method], board.allowed, complete)

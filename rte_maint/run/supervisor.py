@@ -1,0 +1,266 @@
+"""Runs a method in worker processes, and keeps the deadline, the best schedule and the bound."""
+
+import math
+import os
+import queue
+import time
+from contextlib import ExitStack, suppress
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rte_maint.auto.cores import Share, share_cores, share_while_compiling
+from rte_maint.errors import InputError
+from rte_maint.formats.instance.instance_file import read_instance
+from rte_maint.options import DEFAULT_SECONDS, PAPER_METHODS, Options
+from rte_maint.problem.instance import UNSCHEDULED, Instance
+from rte_maint.problem.pinning import (
+    allowed_options,
+    is_plainly_infeasible,
+    pinned_options,
+    starting_schedule,
+)
+from rte_maint.problem.schedules import as_schedule
+from rte_maint.result import Observer, Result
+from rte_maint.run import messages
+from rte_maint.run.messages import MODULES, PROVER, SEARCH, USUAL_SOURCES, Job
+from rte_maint.run.process import Inbox, WorkerProcess, passing_on_suspension
+from rte_maint.run.state import RunState
+
+TICK_SECONDS = 0.05
+CLOSING_SECONDS = 0.2
+"""Kept back from the time limit, for ending the workers and writing the output."""
+REPORTING_SECONDS = 0.1
+"""Workers aim to finish this much earlier still."""
+EARLY_SECONDS = 0.05
+"""Solvers keep their own clocks, so one that ends this close to its limit has run out of time."""
+COOLING_SECONDS = 0.25
+"""What an interrupted search has to finish its round."""
+EXIT_SECONDS = 0.5
+COMPILING = {
+    SEARCH: "compiling: the search's kernels, which later runs take from a cache",
+    PROVER: "compiling: the bounds' kernels, which later runs take from a cache",
+}
+
+
+def solve(
+    instance: Instance | str | os.PathLike[str],
+    *,
+    warm_start: ArrayLike | None = None,
+    fixed: ArrayLike | None = None,
+    observer: Observer | None = None,
+    **options: Any,
+) -> Result:
+    """Find a cheap valid schedule. `options` are the fields of `Options`, such as `time_limit`.
+
+    `instance` may be the path of a file, whose reading counts towards the time limit.
+    `warm_start` and `fixed` have a start per intervention, from zero, or -1 where there is none.
+    The result is no worse than the first, and keeps to the second. `observer` follows the run.
+    """
+    if not isinstance(instance, Instance | str | os.PathLike):
+        raise TypeError(f"solve takes an Instance or a path, not {type(instance).__name__}")
+    if observer is not None and not hasattr(observer, "on_progress"):
+        raise TypeError(f"observer must be an Observer, not {type(observer).__name__}")
+    with Run(Options.from_keywords(options), observer or Observer(), time.monotonic()) as run:
+        if not isinstance(instance, Instance):
+            instance = read_instance(instance)
+        return run.solve(instance, warm_start, fixed)
+
+
+class Run:
+    """The workers start on entry, so that they load their kernels while the instance is read."""
+
+    def __init__(self, options: Options, observer: Observer, started: float) -> None:
+        self._options, self._observer, self._started = options, observer, started
+        self.closing_seconds = CLOSING_SECONDS
+        """Kept back from the time limit, up to a tenth of it."""
+        self._inbox = Inbox()
+        self._workers: dict[str, WorkerProcess] = {}
+        self._share: Share | None = None
+        self._is_over, self._is_proving = False, True
+        self._compiling: set[str] = set()
+        self._last_ending = "finished"
+        """Why the worker that ended last did so."""
+        self._workers_deadline = math.inf
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            stack.enter_context(passing_on_suspension(self._set_suspended))
+            stack.callback(self._end_workers)
+            if self._options.method not in PAPER_METHODS:
+                self._workers[SEARCH] = WorkerProcess(SEARCH, MODULES[SEARCH], self._inbox)
+                self._workers[SEARCH].send(messages.SearchThreads(self._options.num_threads))
+            if self._options.method != "search":
+                self._workers[PROVER] = WorkerProcess(PROVER, MODULES[PROVER], self._inbox)
+            self._cleanup = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def time_limit(self, instance: Instance | None = None) -> float:
+        return self._options.time_limit or (instance and instance.time_limit) or DEFAULT_SECONDS
+
+    def deadline(self, instance: Instance | None = None) -> float:
+        seconds = self.time_limit(instance)
+        return self._started + seconds - min(self.closing_seconds, seconds / 10)
+
+    def solve(
+        self, instance: Instance, warm_start: ArrayLike | None, fixed: ArrayLike | None
+    ) -> Result:
+        options, deadline = self._options, self.deadline(instance)
+        instance = options.applied_to(instance)
+        warm_start = None if warm_start is None else as_schedule(instance, warm_start)
+        fixed = None if fixed is None else as_schedule(instance, fixed)
+        allowed, pinned = allowed_options(instance, fixed), pinned_options(instance, fixed)
+        start = starting_schedule(instance, warm_start, fixed)
+        num_pins = 0 if fixed is None else int((np.asarray(fixed) != UNSCHEDULED).sum())
+        state = RunState(instance, options, allowed, self._observer, self._started, num_pins)
+        if start is not None:
+            state.offer(start, "baseline" if warm_start is None else "warm start")
+        in_force = None if warm_start is None else starting_schedule(instance, None, fixed)
+        if in_force is not None and state.offer(in_force, "baseline"):
+            start = in_force
+        if is_plainly_infeasible(instance, allowed):
+            state.prove(math.inf)
+            self._keep_only_prover()
+        self._workers_deadline = deadline - REPORTING_SECONDS
+        job = Job(instance, options, allowed, pinned, start, self._workers_deadline)
+        for worker in self._workers.values():
+            worker.send(job)
+        sent = time.monotonic()
+
+        while (reason := self._stop_reason(state, deadline)) is None:
+            self._share_cores(state, time.monotonic() - sent)
+            for worker in self._workers.values():
+                worker.renew_pause()
+            wait = min(TICK_SECONDS, max(0.0, deadline - time.monotonic()))
+            with suppress(queue.Empty):
+                self._handle(state, *self._inbox.get(timeout=wait))
+            self._observer.on_progress(state.progress())
+        for _ in range(self._inbox.qsize()):
+            self._handle(state, *self._inbox.get())
+        if reason == "interrupted":
+            self._let_search_cool(state)
+        return state.result(warm_start, reason)
+
+    def empty_result(self) -> Result:
+        """Of a run that ended before it had an instance."""
+        options, seconds = self._options, round(time.monotonic() - self._started, 3)
+        return Result(
+            status="unknown",
+            stop_reason="interrupted"
+            if self._observer.should_stop()
+            else "time_limit_while_reading",
+            seconds=seconds,
+            method=options.method,
+            seed=options.seed,
+            threads=options.num_threads,
+        )
+
+    def _stop_reason(self, state: RunState, deadline: float) -> str | None:
+        if goal := state.met_goal:
+            return goal
+        if self._observer.should_stop():
+            return "interrupted"
+        is_idle = self._last_ending == "error" and not (SEARCH in self._workers or self._is_proving)
+        if self._is_over or is_idle or not self._workers:
+            return self._last_ending
+        return "time_limit" if time.monotonic() >= deadline else None
+
+    def _let_search_cool(self, state: RunState) -> None:
+        """A round is of use only at its end, so the search gets all cores to reach that now."""
+        is_annealing = SEARCH in self._workers and "moves" in state.board.statistics
+        if not is_annealing or self._options.iterations is not None:
+            return
+        if PROVER in self._workers:
+            self._workers[PROVER].kill()
+        until = min(time.monotonic() + COOLING_SECONDS, self._workers_deadline)
+        self._workers[SEARCH].send(messages.SearchThreads(self._options.num_threads))
+        self._workers[SEARCH].send(messages.Stop(until))
+        while (
+            SEARCH in self._workers and (wait := until + REPORTING_SECONDS - time.monotonic()) > 0
+        ):
+            with suppress(queue.Empty):
+                role, message = self._inbox.get(timeout=wait)
+                if role == SEARCH:
+                    self._handle(state, role, message)
+
+    def _keep_only_prover(self) -> None:
+        """There is nothing to search, and under any method the prover says why."""
+        if SEARCH in self._workers:
+            self._workers.pop(SEARCH).kill()
+        if PROVER not in self._workers:
+            self._workers[PROVER] = WorkerProcess(PROVER, MODULES[PROVER], self._inbox)
+
+    def _set_suspended(self, is_suspended: bool) -> None:
+        for worker in self._workers.values():
+            worker.set_suspended(is_suspended)
+
+    def _end_workers(self) -> None:
+        for worker in self._workers.values():
+            worker.kill()
+        until = time.monotonic() + EXIT_SECONDS
+        for worker in self._workers.values():
+            worker.join(max(0.0, until - time.monotonic()))
+
+    def _share_cores(self, state: RunState, seconds: float) -> None:
+        """`seconds` is how long the workers have had their job."""
+        share = Share(self._options.num_threads, True)
+        if len(self._workers) == 2 and state.board.is_infeasible:
+            share = Share(0, True)
+        elif len(self._workers) == 2 and SEARCH in self._compiling:
+            is_prover_compiling = PROVER in self._compiling
+            share = share_while_compiling(self._options.num_threads, is_prover_compiling, seconds)
+        elif len(self._workers) == 2:
+            share = share_cores(self._options.num_threads, self._is_proving, time.monotonic())
+        if share != self._share:
+            self._share = share
+            if SEARCH in self._workers:
+                self._workers[SEARCH].send(messages.SearchThreads(share.search_threads))
+            if PROVER in self._workers:
+                self._workers[PROVER].set_paused(not share.is_prover_running)
+
+    def _handle(self, state: RunState, role: str, message: object) -> None:
+        if role not in self._workers:
+            return
+        match message:
+            case messages.Schedule(starts, source):
+                if state.offer(starts, source or USUAL_SOURCES[role]):
+                    for other in self._workers.values():
+                        if other.role != role:
+                            other.send(message)
+            case messages.Bound(value, source):
+                state.prove(value, source or USUAL_SOURCES[role])
+            case messages.MoveBound(count):
+                state.prove_moves(count)
+                if SEARCH in self._workers:
+                    self._workers[SEARCH].send(message)
+            case messages.Statistic(name, figure):
+                state.board.record(name, figure)
+            case messages.CoreClaim(is_needed):
+                self._is_proving = is_needed
+            case messages.Compiling(True):
+                self._compiling.add(role)
+                self._observer.on_message(COMPILING[role], False)
+            case messages.Compiling(False):
+                self._compiling.discard(role)
+                seconds = time.monotonic() - self._started
+                self._observer.on_message(f"compiled: the search, by {seconds:.1f} s", False)
+            case messages.LogLine(text, is_detail):
+                self._observer.on_message(text, is_detail)
+            case messages.Refused(reason):
+                raise InputError(reason)
+            case messages.Done(is_solved):
+                self._workers.pop(role).kill()
+                has_spent_moves = role == SEARCH and self._options.iterations is not None
+                self._is_over |= is_solved or has_spent_moves
+                if not is_solved and time.monotonic() > self._workers_deadline - EARLY_SECONDS:
+                    self._last_ending = "time_limit"
+                else:
+                    self._last_ending = "iterations" if has_spent_moves else "finished"
+            case messages.Failed(cause, details):
+                self._workers.pop(role).kill()
+                self._last_ending = "error"
+                state.fail(f"the {role} process failed: {cause}", details)

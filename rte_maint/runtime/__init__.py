@@ -1,1 +1,0 @@
-"""The processes of a run. A solver cannot always be interrupted, but a process can be ended."""

@@ -1,1 +1,0 @@
-"""The state of a run: what the solvers share, and what the supervisor keeps."""
