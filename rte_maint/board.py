@@ -21,14 +21,14 @@ class Scored:
     starts: Ints
     evaluation: Evaluation
     num_moves: int = 0
-    move_cost: float = 0.0
-    """Of one move."""
+    charge: float = 0.0
+    """The prices of its moves, and of what it puts off."""
     source: str | None = None
 
     @property
     def objective(self) -> float:
-        """What is minimised: RTE's objective and the cost of the moves."""
-        return self.evaluation.objective + self.move_cost * self.num_moves
+        """What is minimised: RTE's objective and the charge."""
+        return self.evaluation.objective + self.charge
 
 
 def relative_gap(objective: float, bound: float, rounding: float = 0.0) -> float:
@@ -123,11 +123,13 @@ class Board:
 
     def offer(self, starts: Ints, source: str | None = None) -> bool:
         """Evaluate a schedule exactly. Returns whether it is the new best or closest one."""
-        starts = as_schedule(self.instance, starts)
+        starts = self.instance.completed(as_schedule(self.instance, starts))
         instance, evaluation = self.instance, evaluate(self.instance, starts)
         violations = evaluation.violations
         num_moves = 0 if violations else instance.count_moves(starts)
-        scored = Scored(starts, evaluation, num_moves, instance.terms.move_cost, source)
+        scored = Scored(
+            starts, evaluation, num_moves, 0.0 if violations else instance.charge(starts), source
+        )
         with self._lock:
             if not violations:
                 is_better = self.would_improve(num_moves, scored.objective)

@@ -44,6 +44,8 @@ class Result:
     stop_reason: str | None = None
     """One of `STOP_REASONS`."""
     objective: float | None = None
+    total: float | None = None
+    """With the prices of moves and of what is put off. `bound` and `gap` are about this."""
     bound: float | None = None
     gap: float | None = None
     seconds: float
@@ -52,13 +54,15 @@ class Result:
     seed: int
     threads: int
     schedule: Ints | None = field(default=None, repr=False)
-    """A start per intervention, from zero. It is valid."""
+    """A start per intervention, from zero, and -1 for those that are put off. It is valid."""
+    deferred: list[str] = field(default_factory=list, repr=False)
+    """The names of those."""
     evaluation: Evaluation | None = field(default=None, repr=False)
     """Of the schedule or, without one, of the closest invalid one."""
     moved: int | None = None
     """How many interventions start elsewhere than in the baseline, or else the warm start."""
     moves: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    """The `name` of each, with the starts that it moves `from` and `to`, counted from one."""
+    """The `name` of each, with the starts that it moves `from` and `to`: from one, or None."""
     fewest_moves_bound: int | None = None
     """Every valid schedule moves at least this many."""
     conditions: tuple[str, ...] = ()
@@ -87,6 +91,8 @@ class Result:
             "conflict": list(self.conflict),
             "repair": list(self.repair),
             "moves": self.moves,
+            "deferred": self.deferred,
+            "total": self.total,
             "fewest_moves_bound": self.fewest_moves_bound,
             "conditions": list(self.conditions),
             "bound_refers_to": self.bound_refers_to,

@@ -13,7 +13,7 @@ from typing import Any
 from rte_maint.bench.references import References
 from rte_maint.bench.runner import Row
 from rte_maint.options import METHODS
-from rte_maint.report.plan import as_text_cell
+from rte_maint.report.exports import as_text_cell
 
 Record = dict[str, Any]
 

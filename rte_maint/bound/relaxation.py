@@ -1,4 +1,4 @@
-"""The Lagrangian relaxation of resources, exclusions and the move limit.
+"""The Lagrangian relaxation of resources, rules on pairs and the move limit.
 
 Given a cut on the excess and a multiplier for each rule, every intervention takes its cheapest
 start alone. Any multipliers give a bound, so an ascent that is cut short still does.
@@ -14,7 +14,7 @@ from rte_maint.bound.slot_ranges import SlotRanges
 from rte_maint.compiled.jit import kernel
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.problem.narrowing import least_by_intervention
-from rte_maint.problem.rules.rows import slot_rows
+from rte_maint.problem.rules.rows import link_rows, slot_rows
 
 ROUNDING = 1e-12
 """Of the size of a sum's terms: covers its error in double precision."""
@@ -53,12 +53,12 @@ class Relaxation:
     def __init__(self, instance: Instance, allowed: Bools) -> None:
         self.instance, self.allowed = instance, allowed
         self._ranges = SlotRanges(instance, allowed)
-        costs = instance.alpha * instance.option_mean + instance.option_move_cost
+        costs = instance.alpha * instance.option_mean + instance.option_charge
         self._base = np.where(allowed, costs, np.inf)
         # A cut is exact for the rounded means of the lists, and to the last digits of their values.
         sizes = (abs(instance.risk_mean) + instance.risk_range)[instance.slots.risk]
         margins = self._ranges.option_sums(sizes).clip(0) + self._ranges.errors(sizes)
-        self._safe_base = self._base - ROUNDING * (margins + instance.option_move_cost)
+        self._safe_base = self._base - ROUNDING * (margins + instance.option_charge)
         least = least_by_intervention(instance, allowed, margins)
         self.size = TYPICAL_SHARE * float(least.sum()) / instance.num_periods
         """A guess at the size of the objective."""
@@ -75,8 +75,10 @@ class Relaxation:
         """Each intervention takes a mix of its near-cheapest starts. A temperature for each
         option must agree within an intervention."""
         instance, weight = self.instance, 1 - self.instance.alpha
-        prices = weight * cut.prices[instance.slots.risk] + self._columns @ multipliers
+        of_slots, of_links = np.split(multipliers, [self._rules.shape[0]])
+        prices = weight * cut.prices[instance.slots.risk] + self._columns @ of_slots
         costs = self._base + weight * cut.costs + self._ranges.option_sums(prices)
+        costs += self._link_columns @ of_links
         if move_multiplier := self._move_multiplier(costs):
             costs += move_multiplier * instance.option_is_move
         shares = soften(costs / temperature, instance.first_option, 1.0)
@@ -96,17 +98,21 @@ class Relaxation:
 
     def overloads(self, point: Point) -> Floats:
         """(rules,): positive where the point breaks the rule."""
-        return self._rules @ point.slots - self._limits
+        return (
+            np.concatenate([self._rules @ point.slots, self._links @ point.shares]) - self._limits
+        )
 
     def prove(self, cut: Cut, multipliers: Floats) -> float:
         """The bound that a valid cut gives with these multipliers."""
         instance, weight = self.instance, 1 - self.instance.alpha
         risks = weight * cut.prices[instance.slots.risk]
-        prices = risks + self._columns @ multipliers
-        prices -= ROUNDING * (abs(risks) + self._absolute_columns @ multipliers)
+        of_slots, of_links = np.split(multipliers, [self._rules.shape[0]])
+        prices = risks + self._columns @ of_slots
+        prices -= ROUNDING * (abs(risks) + self._absolute_columns @ of_slots)
         sums = self._ranges.option_sums(prices) - self._ranges.errors(prices)
         costs = self._safe_base + weight * cut.costs + sums
         costs -= ROUNDING * (abs(cut.costs) + abs(sums))
+        costs += (1 - ROUNDING) * (self._link_columns @ of_links)
         if move_multiplier := self._move_multiplier(costs):
             costs += (1 - ROUNDING) * move_multiplier * instance.option_is_move
         least = np.minimum.reduceat(costs, instance.first_option[:-1])
@@ -146,7 +152,8 @@ class Relaxation:
         return float(first_out if last_in == np.inf else (last_in + first_out) / 2)
 
     def _set_rules(self) -> None:
-        """As `rules @ slots <= limits`, each row scaled to entries of about one."""
+        """As `rules @ slots <= limits`, each row scaled to entries of about one, and then
+        `links @ options <= 1`."""
         rules = slot_rows(self.instance)
         counts = np.diff(rules.matrix.indptr)
         sizes = abs(rules.matrix).sum(axis=1) / np.maximum(counts, 1)
@@ -158,7 +165,9 @@ class Relaxation:
         self._rules = rules.matrix[rows]
         self._rules.data *= np.repeat(factors, counts[rows])
         self._limits = factors * np.concatenate([rules.upper[uppers], rules.lower[lowers]])
-        self._columns = self._rules.T
+        self._links = link_rows(self.instance, self.allowed)
+        self._limits = np.append(self._limits, np.ones(self._links.shape[0]))
+        self._columns, self._link_columns = self._rules.T, self._links.T
         self._absolute_columns = abs(self._columns)
 
 

@@ -7,10 +7,22 @@ import click
 
 from rte_maint.cli.common import Command, Exit, Printer, instance_options, write_json
 from rte_maint.cli.help import option_group
-from rte_maint.cli.inputs import planning_files, planning_options, read_plan
-from rte_maint.cli.summary import labelled, move_lines, objective_lines, section
+from rte_maint.cli.inputs import (
+    compare_option,
+    planning_files,
+    planning_options,
+    read_earlier,
+    read_plan,
+)
+from rte_maint.cli.summary import (
+    change_lines,
+    labelled,
+    move_lines,
+    objective_lines,
+    placing_lines,
+)
 from rte_maint.formats.files.output import check_outputs
-from rte_maint.report.plan import plan_moves
+from rte_maint.problem.wording import list_moves
 
 EXAMPLES = {
     "Check a plan": "rte-check instance.json plan.txt",
@@ -27,6 +39,7 @@ EXAMPLES = {
     "--json", "json_path", metavar="FILE", help="Write the verdict as JSON (- for standard output)."
 )
 @planning_options
+@compare_option
 @instance_options
 @click.version_option(package_name="rte-solve")
 def main(instance_path: str, solution_path: str, json_path: str | None, **given: Any) -> int:
@@ -45,11 +58,13 @@ def main(instance_path: str, solution_path: str, json_path: str | None, **given:
     verdict = "valid" if count == 0 else f"invalid, {count} violation{'s' * (count > 1)}"
     verdict += " under the changes below" * bool(revision.changes)
     printer.say(labelled("status", verdict), *objective_lines(evaluation))
-    moves = plan_moves(instance, solution.starts)
-    if revision.baseline is not None:
+    earlier = read_earlier(revision, given["compare"])
+    before = instance.terms.baseline if earlier is None else earlier
+    moves = [] if before is None else list_moves(instance, before, solution.starts)
+    if before is not None:
         moved = f"{len(moves)} of {instance.num_interventions} interventions"
         printer.say(labelled("moved", moved), *move_lines(instance, moves))
-    printer.say(*section("Changes:", revision.changes))
+    printer.say(*placing_lines(instance, solution.starts), *change_lines(revision))
     write_json(
         json_path,
         {
@@ -60,8 +75,9 @@ def main(instance_path: str, solution_path: str, json_path: str | None, **given:
             "expected_excess": evaluation.expected_excess,
             "violations": list(map(dataclasses.asdict, evaluation.violations)),
             "warnings": [*revision.warnings, *solution.remarks, *solution.warnings],
-            "moved": None if revision.baseline is None else len(moves),
+            "moved": None if before is None else len(moves),
             "moves": moves,
+            "deferred": instance.deferred(solution.starts),
             "changes": revision.changes,
         },
     )

@@ -97,6 +97,11 @@ def write_json(path: str | None, content: dict[str, Any]) -> None:
         write_file(path, orjson.dumps(content, option=style))
 
 
+EXPORT: dict[str, Any] = {
+    "metavar": "FILE",
+    "multiple": True,
+    "help": "Write the schedule as .csv, .xlsx or .ics, by the name's suffix. May be repeated.",
+}
 _instance = option_group("The instance")
 instance_options = with_options(
     _instance("--member", metavar="NAME", help="The instance to read from a .zip or .7z."),

@@ -59,7 +59,9 @@ def _table(instance: Instance, explanation: Explanation) -> Iterator[str]:
         blockers = own_blockers(one, explanation.name, explanation.broken_elsewhere)
         first, *rest = list(_lines(blockers)) or ["nothing"]
         change = "current" if one.start == explanation.start else f"{one.change:+.6f}"
-        rows.append((instance.name_period(one.start - 1), change, first))
+        rows.append(
+            (instance.name_period(one.start - 1) if one.start else "put off", change, first)
+        )
         rows += [("", "", line) for line in rest]
     start_width, change_width = (max(len(row[column]) for row in rows) for column in (0, 1))
     for start, change, blocker in rows:
@@ -70,7 +72,7 @@ def _lines(blockers: list[Violation]) -> Iterator[str]:
     """An exclusion reads the same in each period, so it gets one line."""
     for (kind, _), group in itertools.groupby(blockers, lambda one: (one.kind, one.name)):
         first, *rest = map(str, group)
-        if kind == "exclusion" and rest:
+        if kind in ("exclusion", "apart", "blackout") and rest:
             yield f"{first}, and in {counted(len(rest), 'later period')}"
         else:
             yield from (first, *rest)

@@ -15,6 +15,7 @@ from rte_maint.formats.files.source import STANDARD_INPUT, ReadProgress, source_
 from rte_maint.formats.instance.instance_file import read_with_warnings
 from rte_maint.formats.plan.solution_file import SolutionFile, parse_solution
 from rte_maint.planning.replanning import Revision, revise
+from rte_maint.problem.instance import UNSCHEDULED, Ints
 
 
 def _checked_calendar(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
@@ -32,7 +33,7 @@ planning_options = with_options(
     planning_option(
         "--changes",
         metavar="FILE",
-        help="What has changed, as TOML: the present period, cancellations, capacities, windows.",
+        help="What has changed, as TOML: now, progress, new work, capacities and rules.",
     ),
     planning_option(
         "--calendar",
@@ -43,8 +44,26 @@ planning_options = with_options(
 )
 
 
+compare_option = planning_option(
+    "--compare",
+    metavar="FILE",
+    help="An earlier plan, to list what has moved since. It holds nothing in place.",
+)
+
+
+def read_earlier(revision: Revision, path: str | None) -> Ints | None:
+    """Interventions that have come or gone since are no fault of it."""
+    if path is None:
+        return None
+    instance = revision.instance
+    starts = parse_solution(instance, path).starts
+    if (starts == UNSCHEDULED).all():
+        raise InputError(f"{path}: it has no start for any intervention of this instance")
+    return starts
+
+
 def planning_files(given: Mapping[str, Any]) -> list[str | None]:
-    return [given["baseline"], given["changes"]]
+    return [given["baseline"], given["changes"], given.get("compare")]
 
 
 def check_standard_input(*paths: str | None) -> None:
@@ -54,7 +73,7 @@ def check_standard_input(*paths: str | None) -> None:
 
 def read_revised(path: str, given: Mapping[str, Any], progress: ReadProgress | None) -> Revision:
     """Its warnings begin with those about the instance."""
-    instance, lines = read_with_warnings(path, given["member"], progress)
+    instance, lines = read_with_warnings(path, given["member"], progress, given["calendar"])
     instance = instance.with_objective(alpha=given["alpha"], quantile=given["quantile"])
     revision = revise(instance, given["baseline"], given["changes"], given["calendar"])
     warnings = [f"{source_name(path)}: {line}" for line in lines]
@@ -70,7 +89,7 @@ def read_plan(
         revision = read_revised(instance_path, given, bar)
     for warning in revision.warnings:
         say(f"warning: {warning}")
-    solution = parse_solution(revision.instance, solution_path)
+    solution = parse_solution(revision.instance, solution_path).completed(revision.instance)
     is_worth_saying = is_for_rte or solution.table is None
     for warning in (*solution.remarks, *solution.warnings * is_worth_saying):
         say(f"warning: {solution_path}: {warning}")

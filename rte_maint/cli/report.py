@@ -6,9 +6,16 @@ from typing import Any
 
 import click
 
-from rte_maint.cli.common import Command, Exit, instance_options, say, write_file
+from rte_maint.cli.common import EXPORT, Command, Exit, instance_options, say, write_file
 from rte_maint.cli.help import option_group
-from rte_maint.cli.inputs import check_standard_input, planning_files, planning_options, read_plan
+from rte_maint.cli.inputs import (
+    check_standard_input,
+    compare_option,
+    planning_files,
+    planning_options,
+    read_earlier,
+    read_plan,
+)
 from rte_maint.errors import InputError
 from rte_maint.formats.files.output import check_outputs
 from rte_maint.formats.plan.run_file import read_run
@@ -16,9 +23,9 @@ from rte_maint.formats.plan.solution_file import parse_solution
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.evaluation import Evaluation
 from rte_maint.problem.pinning import pinned_options
+from rte_maint.report.exports import choose_writers, require_dates, require_text_name
 from rte_maint.report.next_run import Origin
 from rte_maint.report.page import render_report
-from rte_maint.report.plan import plan_csv
 
 DATE_LABEL = re.compile(r" \(\d{4}-\d\d-\d\d\)")
 
@@ -37,6 +44,7 @@ _made_with = option_group("What the plan was made with")
 @click.argument("solution_path", metavar="SOLUTION")
 @_output("-o", "--output", metavar="FILE", help="The HTML page, or - for standard output.")
 @_output("--csv", "csv_path", metavar="FILE", help="The schedule, for a spreadsheet.")
+@_output("--export", "exports", **EXPORT)
 @_made_with(
     "--run",
     "--json",
@@ -49,6 +57,7 @@ _made_with = option_group("What the plan was made with")
     "--fix", metavar="FILE", help="The starts that were pinned, to show them and keep them pinned."
 )
 @planning_options
+@compare_option
 @instance_options
 @click.version_option(package_name="rte-solve")
 def main(
@@ -56,6 +65,7 @@ def main(
     solution_path: str,
     output: str | None,
     csv_path: str | None,
+    exports: tuple[str, ...],
     run_path: str | None,
     **given: Any,
 ) -> int:
@@ -63,15 +73,17 @@ def main(
 
     The page shows why each intervention starts where it does, and prepares the next plan.
     """
-    if output is None and csv_path is None:
-        raise InputError("name an output: -o report.html, --csv plan.csv, or both")
+    require_text_name(output)
+    if not (writers := choose_writers(csv_path, exports)) and output is None:
+        raise InputError("name an output: -o report.html, --export plan.xlsx, or both")
     inputs = instance_path, solution_path, run_path, given["fix"], *planning_files(given)
     check_standard_input(*inputs)
-    check_outputs([output, csv_path], keep=inputs)
+    check_outputs([output, csv_path, *exports], keep=inputs)
     run = None if run_path is None else read_run(run_path)
     revision, solution = read_plan(instance_path, solution_path, given)
     instance = revision.instance
-    pins = None
+    require_dates(instance, writers)
+    pins, earlier = None, read_earlier(revision, given["compare"])
     if given["fix"] is not None:
         pins = parse_solution(instance, given["fix"]).faultless_starts(given["fix"])
         pinned_options(instance, pins)  # It refuses a start that the intervention does not have.
@@ -81,13 +93,13 @@ def main(
     if run is not None and (difference := _difference(run, revision, evaluation)):
         say(f"warning: {run_path} has {difference}: its bound and history are left out")
         run = None
-    if csv_path is not None:
-        write_file(csv_path, plan_csv(instance, solution.starts))
+    for path, writer in writers.items():
+        write_file(path, writer(instance, solution.starts))
     if output is not None:
         # A plan with faulty lines is refused as a baseline, so the page then offers a clean one.
         plan_path = None if solution.faults else solution_path
         options = given | {"output": output, "csv_path": csv_path}
-        origin = Origin(revision, plan_path, given["baseline"], pins, options)
+        origin = Origin(revision, plan_path, given["baseline"], pins, options, earlier)
         warnings = [*revision.warnings, *solution.remarks]
         page = render_report(
             instance, solution.starts, evaluation, instance_path, run, warnings, origin

@@ -19,6 +19,7 @@ from rte_maint.formats.plan.solution_file import SolutionFile, parse_solution
 from rte_maint.options import Options
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.instance import Instance, Ints
+from rte_maint.report.exports import choose_writers, require_dates, require_text_name
 from rte_maint.result import STOP_REASONS, Result
 from rte_maint.run.supervisor import Run
 
@@ -43,7 +44,7 @@ EXAMPLES = {
 @click.version_option(package_name=NAME)
 def main(**given: Any) -> int:
     """Schedule the interventions of INSTANCE at the least risk, and prove how far from the best
-    that can be. INSTANCE is in RTE's JSON format: a file, which may be compressed, or - for
+    that can be. INSTANCE is a workbook or RTE's JSON: a file, which may be compressed, or - for
     standard input.
 
     The exit status is 0 with a valid schedule, 2 for bad input, 3 if no schedule can be valid, and
@@ -70,7 +71,8 @@ def main(**given: Any) -> int:
 
 
 def _outputs(given: dict[str, Any]) -> list[str | None]:
-    return [given[name] for name in ("output", "csv_path", "json_path", "report", "write_model")]
+    names = "output", "csv_path", "json_path", "report", "write_model"
+    return [*(given[name] for name in names), *given["exports"]]
 
 
 def _open_session(given: dict[str, Any]) -> Session:
@@ -99,6 +101,8 @@ def _checked_options(given: dict[str, Any]) -> Options:
     if counts_moves and given["baseline"] is None:
         raise InputError("--max-moves, --fewest-moves and --move-cost need --baseline")
 
+    require_text_name(given["output"])
+    given["writers"] = choose_writers(given["csv_path"], given["exports"])
     kept = [given[name] for name in ("path", "fix", "changes")]
     plans = [given["warm_start"], given["baseline"]]
     check_standard_input(*kept, *plans)
@@ -138,6 +142,7 @@ def _read(
         session.warn(warning)
     if revision.baseline is not None:
         _check_overwriting(given, "baseline", revision.baseline)
+    require_dates(revision.instance, given["writers"])
     session.on_message(f"read {revision.instance}", True)
     warm_start = fixed = None
     if (path := given["warm_start"]) is not None:

@@ -6,8 +6,9 @@ from typing import Any
 from rte_maint.cli.progress import format_figure, format_gap
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.evaluation import Evaluation
-from rte_maint.problem.instance import Instance
+from rte_maint.problem.instance import Instance, Ints
 from rte_maint.problem.wording import conditions_of_changes, listed
+from rte_maint.report.plan import new_starts
 from rte_maint.result import STOP_REASONS, Result
 
 LINES_SHOWN = 20
@@ -34,6 +35,8 @@ def summary_lines(
     yield labelled("status", result.status + f" under the {below} below" * bool(result.conditions))
     if result.schedule is not None and result.evaluation is not None:
         yield from objective_lines(result.evaluation)
+    if result.total is not None and result.total != result.objective:
+        yield labelled("total with prices", format_figure(result.total))
     if result.bound is not None:
         yield labelled("bound", format_figure(result.bound))
     if result.gap is not None:
@@ -57,8 +60,10 @@ def summary_lines(
         yield labelled("schedule", kept_in)
     if revision is not None and revision.baseline is not None:
         yield from move_lines(revision.instance, result.moves)
+    if revision is not None and result.schedule is not None:
+        yield from placing_lines(revision.instance, result.schedule)
     yield from section("Conditions:", conditions)
-    yield from section("Changes:", changes)
+    yield from change_lines(revision) if revision else ()
 
     in_time = " in time" if result.stop_reason == "time_limit" else ""
     if result.status == "infeasible":
@@ -78,11 +83,29 @@ def summary_lines(
 
 
 def move_lines(instance: Instance, moves: Sequence[dict[str, Any]]) -> Iterator[str]:
-    name = instance.name_period
-    lines = [
-        f"{one['name']} from {name(one['from'] - 1)} to {name(one['to'] - 1)}" for one in moves
+    def name(start: int | None) -> str:
+        return "put off" if start is None else instance.name_period(start - 1)
+
+    return section(
+        "Moves:", [f"{one['name']} from {name(one['from'])} to {name(one['to'])}" for one in moves]
+    )
+
+
+def placing_lines(instance: Instance, starts: Ints) -> Iterator[str]:
+    """Where the new interventions landed, and what is put off."""
+    landed = [
+        f"{name} starts at {instance.name_period(start - 1)}"
+        for name, start in new_starts(instance, starts).items()
     ]
-    return section("Moves:", lines)
+    yield from section("New:", landed)
+    prices = instance.deferral_prices
+    deferred = [f"{name}, at a price of {prices[name]:.10g}" for name in instance.deferred(starts)]
+    yield from section("Put off:", deferred)
+
+
+def change_lines(revision: Revision) -> Iterator[str]:
+    """Those that have expired come last, and so are the first to be cut."""
+    return section("Changes:", sorted(revision.changes, key=set(revision.expired).__contains__))
 
 
 def section(title: str, items: Sequence[object]) -> Iterator[str]:

@@ -90,6 +90,31 @@ class DateReader:
         """Those that hold one of its days."""
         return _periods(self._calendar_for(text, where), self.days(text, where))
 
+    def first_period(self, value: object, where: str, *, is_rounded_up: bool = False) -> int:
+        """From a number, a date or a week. Rounded up, it is the first that begins no earlier."""
+        if (text := self._as_date(value)) is None:
+            return self._numbered(value, where)
+        calendar, day = self._calendar_for(text, where), self.days(text, where).first
+        period = calendar.period_of(day)
+        return period + (is_rounded_up and day > calendar.begins(period))
+
+    def last_period(self, value: object, where: str) -> int:
+        text = self._as_date(value)
+        return self._numbered(value, where) if text is None else self.periods(text, where)[-1]
+
+    def _as_date(self, value: object) -> str | None:
+        is_text = isinstance(value, date | str | int | float) and self.is_date(str(value))
+        return str(value) if is_text else None
+
+    def _numbered(self, value: object, where: str) -> int:
+        period, horizon = values.as_integer(value, where, "a number or a date"), self.num_periods
+        if not 1 <= period <= horizon:
+            raise InputError(
+                f"{where}: there is no period {period}, as they run from 1 to {horizon}; "
+                f"the nearest is {min(max(period, 1), horizon)}"
+            )
+        return period - 1
+
     def may_mean(self, text: str, where: str, period: int) -> bool:
         """In either order, if nothing else tells."""
         if dates.bare_week(text) is not None:

@@ -3,6 +3,7 @@
 import re
 import reprlib
 from collections.abc import Mapping
+from json import JSONDecodeError
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,23 @@ def as_integer(value: Any, where: str, expected: str = "a number") -> int:
     return int(number)
 
 
+def as_price(value: Any, where: str) -> float:
+    if (price := as_number(value, where, "a price")) < 0:
+        raise wrong(value, "a price of zero or more", where)
+    return price
+
+
+def require_name(name: Any, where: str) -> None:
+    """Of an intervention."""
+    if not isinstance(name, str):
+        raise wrong(name, "a name in quotes", where)
+    if not name or not name.isprintable() or name != " ".join(name.split()):
+        raise InputError(
+            f"{where}: a solution file cannot hold a name that is empty, or has control "
+            "characters or white space other than single spaces between its words"
+        )
+
+
 def as_numbers(value: Any, where: str) -> Floats:
     if set(map(type, as_list(value, where))) <= {int, float}:
         numbers = np.array(value, dtype=np.float64)
@@ -57,6 +75,12 @@ def as_numbers(value: Any, where: str) -> Floats:
 
 def as_integers(value: Any, where: str) -> Ints:
     return np.array([as_integer(item, where) for item in as_list(value, where)], dtype=np.int64)
+
+
+def require_memory(error: JSONDecodeError) -> None:
+    """orjson reports a lack of memory as a fault in the text."""
+    if "memory" in error.msg:
+        raise MemoryError
 
 
 def wrong(value: Any, expected: str, where: str) -> InputError:

@@ -1,6 +1,7 @@
 """The plan in force, which may be older than the instance."""
 
 import os
+from collections.abc import Collection
 
 import numpy as np
 
@@ -15,9 +16,9 @@ NAMES_SHOWN = 5
 
 
 def read_baseline(
-    original: Instance, instance: Instance, baseline: FilePath | Schedule
+    original: Instance, instance: Instance, baseline: FilePath | Schedule, optional: Collection[str]
 ) -> tuple[SolutionFile, list[str]]:
-    """The starts for `instance`, which is `original` after cancellations, and the warnings."""
+    """The starts for `instance`, which is `original` with what came and went, and the warnings."""
     if isinstance(baseline, str | os.PathLike):
         where, plan = source_name(baseline), parse_solution(instance, baseline)
     else:
@@ -33,11 +34,17 @@ def read_baseline(
         if fault.name in instance.interventions:
             raise InputError(f"{where}: {fault}")
     is_new = plan.starts == UNSCHEDULED
-    if is_new.all() and not plan.cancelled:
+    expected = {*optional, *instance.terms.new}
+    if (
+        is_new.all()
+        and not plan.cancelled
+        and (plan.faults or not expected >= instance.indices.keys())
+    ):
         cause = f" ({plan.faults[0]})" if plan.faults else ""
         raise InputError(f"{where}: it has no start for any intervention of this instance{cause}")
     warnings = [*plan.notes, *(f"{fault} (taken as cancelled)" for fault in plan.faults)]
-    if new := [instance.interventions[index] for index in np.flatnonzero(is_new)]:
+    lacking = (instance.interventions[index] for index in np.flatnonzero(is_new))
+    if new := [name for name in lacking if name not in expected]:
         more = f" and {len(new) - NAMES_SHOWN} more" * (len(new) > NAMES_SHOWN)
         warnings.append(f"no start for {', '.join(new[:NAMES_SHOWN])}{more} (taken as new)")
     return plan, [f"{where}: {warning}" for warning in warnings]

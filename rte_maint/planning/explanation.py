@@ -8,7 +8,7 @@ import numpy as np
 from rte_maint.errors import InputError, suggestion
 from rte_maint.planning.survey import Survey
 from rte_maint.planning.trials import Trials
-from rte_maint.problem.instance import UNSCHEDULED, Instance
+from rte_maint.problem.instance import Instance
 from rte_maint.problem.rules.placement import Violation
 from rte_maint.problem.schedules import Schedule, as_schedule
 
@@ -17,10 +17,10 @@ from rte_maint.problem.schedules import Schedule, as_schedule
 class Alternative:
     """One start, with all other interventions where they are."""
 
-    start: int
-    """Counted from one."""
+    start: int | None
+    """Counted from one. None is to put it off."""
     change: float
-    """The objective with this start, less the schedule's."""
+    """The objective with this start, less the schedule's. The price of putting off counts."""
     is_valid: bool
     blockers: tuple[Violation, ...]
     """Every rule that the schedule would break."""
@@ -66,15 +66,23 @@ class Explanation:
 
 def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
     """Try each start of the intervention `name`, with the others where `schedule` has them."""
-    starts = as_schedule(instance, schedule)
+    given = as_schedule(instance, schedule)
+    starts = instance.completed(given)
     index = _index(instance, name)
     outlook = Survey(instance, starts, np.array([index])).outlook(index)
     trials = Trials(instance, starts, index)
     alternatives = []
     for start, change in enumerate(outlook.changes.tolist()):
         blockers = trials.violations(start)
-        alternatives.append(Alternative(start + 1, change, not blockers, blockers))
-    placed_at = None if starts[index] == UNSCHEDULED else int(starts[index]) + 1
+        alternatives.append(
+            Alternative(
+                start + 1 if start < instance.num_real_starts[index] else None,
+                change,
+                not blockers,
+                blockers,
+            )
+        )
+    placed_at = int(instance.without_deferrals(starts)[index]) + 1 or None
     elsewhere = trials.broken_elsewhere(outlook.avoidable)
     said = list(instance.terms.changes), list(instance.terms.warnings)
     return Explanation(str(name), placed_at, outlook.summary, tuple(alternatives), elsewhere, *said)

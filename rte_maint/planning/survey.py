@@ -23,7 +23,7 @@ class Outlook:
     cost: float
     """How much lower the objective would be without it."""
     changes: Floats
-    """(starts,): the objective with each, less the schedule's."""
+    """(starts,): the objective with each, less the schedule's. The price of putting off counts."""
     obstacles: list[Obstacle]
     """Without the rules that are broken wherever it starts, unless it adds to them."""
     avoidable: set[Limit]
@@ -55,7 +55,8 @@ class Survey:
         durations = instance.option_duration[options]
         cells = slice(*instance.first_cell[[options[0], options[-1] + 1]])
         cell_starts = np.repeat(np.arange(len(options)), durations)
-        costs = np.bincount(cell_starts, self._list_costs[instance.cell_risk[cells]], len(options))
+        costs = instance.option_deferral_cost[options] / instance.num_periods
+        costs += np.bincount(cell_starts, self._list_costs[instance.cell_risk[cells]], len(options))
         cost = costs[current] if self.placement.is_placed[index] else 0.0
         changes = np.where(np.abs(costs - cost) > ROUNDING * abs(cost), costs - cost, 0.0)
 
@@ -76,7 +77,7 @@ class Survey:
                 causes[start].append(obstacle.words)
         name = instance.interventions[index]
         num_elsewhere = self._num_broken - self._num_broken_by[name] + limits.num_broken_anyway
-        summary = answer(instance, name, current, changes.tolist(), causes, num_elsewhere)
+        summary = answer(instance, index, current, changes.tolist(), causes, num_elsewhere)
         return Outlook(float(cost), changes, obstacles, limits.avoidable, summary)
 
 
@@ -121,7 +122,7 @@ NEGLIGIBLE = 1e-12
 
 def answer(
     instance: Instance,
-    name: str,
+    index: int,
     current: int,
     changes: Sequence[float],
     blockers: Sequence[Sequence[str]],
@@ -132,18 +133,22 @@ def answer(
     others = sorted(set(range(len(changes))) - {current}, key=lambda at: (changes[at], at))
     free = [start for start in others if not blockers[start]]
 
+    name, num_real = instance.interventions[index], instance.num_real_starts[index]
     opening = f"{name} starts at {instance.name_period(current)}"
-    if current == UNSCHEDULED:
+    if is_placed and current == num_real:
+        opening = f"{name} is put off"
+    elif current == UNSCHEDULED:
         opening = f"{name} has no start"
     elif not is_placed:
-        opening += f", outside 1..{len(changes)}"
+        opening += f", outside 1..{num_real}"
     elif blockers[current]:
         opening += f", where it is blocked by {_causes(blockers[current])}"
     if free:
         change = changes[free[0]]
         effect = f"{'lowers' if change < 0 else 'raises'} the objective by {abs(change):.6g}"
         effect = "costs the same" if abs(change) <= noise else effect
-        period = instance.name_period(free[0])
+        period = instance.name_period(free[0]) if free[0] < num_real else "to put it off"
+        effect = effect.replace("objective", "total") if num_real in (current, free[0]) else effect
         sentences = [f"{opening}; its cheapest free alternative is {period}, which {effect}."]
     else:
         sentences = [f"{opening}, and no other start is free."]
@@ -151,7 +156,8 @@ def answer(
     cheaper = [start for start in others if changes[start] < -noise]
     if blocked := [start for start in cheaper if blockers[start]]:
         items = [
-            f"{instance.name_period(start)} by {_causes(blockers[start])}" for start in blocked
+            f"{instance.name_start(index, start)} by {_causes(blockers[start])}"
+            for start in blocked
         ]
         count = "One cheaper start is" if len(items) == 1 else f"{len(items)} cheaper starts are"
         sentences.append(f"{count} blocked: {_some(items, '; ')}.")

@@ -20,7 +20,7 @@ class Optimum:
     """The best of all schedules."""
 
     objective: float
-    """With the cost of its moves. Infinity if no schedule is valid."""
+    """With its charges. Infinity if no schedule is valid."""
     starts: Ints | None
 
 
@@ -47,7 +47,7 @@ def find_optimum(
         found = _cheapest(instance, schedules)
         if found is not None:
             objective = evaluate(instance, found).objective
-            objective += instance.terms.move_cost * instance.count_moves(found)
+            objective += instance.charge(found)
             if objective < least:
                 best, least = found, objective
     return Optimum(least, best)
@@ -60,8 +60,8 @@ def _cheapest(instance: Instance, schedules: Ints) -> Ints | None:
         schedules = schedules[:, rule.distance(*spans) == 0]
     moves = instance.option_is_move[instance.first_option[:-1, None] + schedules].sum(axis=0)
     if (limit := instance.terms.max_moves) is not None:
-        schedules, moves = schedules[:, moves <= limit], moves[moves <= limit]
-    costs = float(instance.terms.move_cost) * instance.num_periods * moves
+        schedules = schedules[:, moves <= limit]
+    costs = instance.option_charge[instance.first_option[:-1, None] + schedules].sum(axis=0)
     for period in range(instance.num_periods):
         options = instance.first_option[:-1, None] + schedules
         is_running = (schedules <= period) & (

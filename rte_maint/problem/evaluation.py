@@ -44,7 +44,8 @@ class Evaluation:
 
 def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
     """Score `schedule` (starts from zero, or `{name: start}` from one) as RTE's checker does."""
-    placement = Placement(instance, as_schedule(instance, schedule))
+    starts = as_schedule(instance, schedule)
+    placement = Placement(instance, instance.completed(starts))
     lists, periods = placement.lists, placement.periods
 
     mean, quantile = np.zeros((2, instance.num_periods))

@@ -14,6 +14,7 @@ from rte_maint.errors import InputError
 
 if TYPE_CHECKING:
     from rte_maint.problem.rules.exclusions import Exclusion
+    from rte_maint.problem.rules.named import NamedRule
     from rte_maint.problem.rules.pairs import PairRule
     from rte_maint.problem.rules.windows import StartWindow
 
@@ -49,6 +50,7 @@ class Span(NamedTuple):
     start: Any
     end: Any
     """One past its last period."""
+    is_deferred: Any
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,10 @@ class Terms:
     """For a period, a resource and `min` or `max`: the change that set the instance's limit."""
     cancelled: tuple[str, ...] = ()
     """The names of interventions that the instance no longer has."""
+    new: tuple[str, ...] = ()
+    """The names of interventions that the changes have added."""
+    real_starts: Mapping[int, int] = dataclasses.field(default_factory=dict)
+    """By intervention: the start that was reported as progress. It overrides any schedule's."""
     changes: tuple[str, ...] = ()
     """A sentence for each change."""
     warnings: tuple[str, ...] = ()
@@ -127,6 +133,13 @@ class Instance:
     terms: Terms = dataclasses.field(default_factory=Terms)
     period_labels: tuple[str, ...] = ()
     """The date on which each period begins, if a calendar is known."""
+    deferral_prices: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    """By name, for those that may be put off. That is an option after their last real start,
+    which takes no time. Users' schedules have no start in its place."""
+    named_rules: tuple["NamedRule", ...] = ()
+    """As they were written. `pair_rules` has them too."""
+    columns: Mapping[str, Mapping[str, str]] = dataclasses.field(default_factory=dict)
+    """The planner's own, by heading and name. They have no part in the problem."""
 
     def __post_init__(self) -> None:
         if not 0 < self.quantile <= 1:
@@ -157,7 +170,9 @@ class Instance:
     def with_pair_rules(self, rules: Iterable["PairRule"]) -> "Instance":
         """The same instance with these rules in place of its own, and with their seasons."""
         instance = dataclasses.replace(self, pair_rules=tuple(rules))
-        seasons = {rule.season: rule.periods for rule in instance.exclusions}
+        seasons = {
+            rule.season: rule.periods for rule in instance.exclusions if rule.kind == "exclusion"
+        }
         return dataclasses.replace(instance, seasons={**self.seasons, **seasons})
 
     @cached_property
@@ -165,6 +180,16 @@ class Instance:
         from rte_maint.problem.rules.exclusions import Exclusion
 
         return tuple(rule for rule in self.pair_rules if isinstance(rule, Exclusion))
+
+    @cached_property
+    def links(self) -> tuple["PairRule", ...]:
+        """The rules on pairs that are no exclusions."""
+        exclusions = set(self.exclusions)
+        return tuple(rule for rule in self.pair_rules if rule not in exclusions)
+
+    @cached_property
+    def indices(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.interventions)}
 
     @cached_property
     def rules_of(self) -> list[list["PairRule"]]:
@@ -197,8 +222,29 @@ class Instance:
 
     @cached_property
     def num_starts(self) -> Ints:
-        """(interventions,): the file's `tmax`."""
+        """(interventions,): the file's `tmax`, and one more for putting off."""
         return np.diff(self.first_option)
+
+    @cached_property
+    def is_optional(self) -> Bools:
+        """(interventions,)"""
+        return np.array([name in self.deferral_prices for name in self.interventions])
+
+    @cached_property
+    def num_real_starts(self) -> Ints:
+        """(interventions,)"""
+        return self.num_starts - self.is_optional
+
+    @cached_property
+    def option_is_deferral(self) -> Bools:
+        """(options,)"""
+        return self.option_start == self.num_real_starts[self.option_intervention]
+
+    @cached_property
+    def option_deferral_cost(self) -> Floats:
+        """(options,): in units of the objective times the number of periods."""
+        prices = np.array([self.deferral_prices.get(name, 0.0) for name in self.interventions])
+        return self.option_is_deferral * prices[self.option_intervention] * self.num_periods
 
     @cached_property
     def quantile_rank(self) -> Ints:
@@ -235,9 +281,10 @@ class Instance:
         return (before != UNSCHEDULED) & (before != self.option_start)
 
     @property
-    def option_move_cost(self) -> Floats:
-        """(options,): in units of the objective times the number of periods."""
-        return np.where(self.option_is_move, float(self.terms.move_cost) * self.num_periods, 0.0)
+    def option_charge(self) -> Floats:
+        """(options,): the prices of moving and of putting off, times the number of periods."""
+        moving = np.where(self.option_is_move, float(self.terms.move_cost) * self.num_periods, 0.0)
+        return moving + self.option_deferral_cost
 
     @cached_property
     def cell_option(self) -> Ints:
@@ -296,6 +343,10 @@ class Instance:
         has_date = 0 <= period < len(self.period_labels)
         return f"{period + 1} ({self.period_labels[period]})" if has_date else str(period + 1)
 
+    def name_start(self, intervention: int, start: int) -> str:
+        is_deferred = self.is_optional[intervention] and start == self.num_real_starts[intervention]
+        return "put off" if is_deferred else self.name_period(start)
+
     def risk_matrix(self, period: int, lists: Ints) -> Floats:
         """(len(lists), scenarios): a copy of some risk lists of one period."""
         scenarios = np.arange(self.num_scenarios[period])
@@ -326,9 +377,30 @@ class Instance:
     def spans(self, interventions: Any, starts: Any = None) -> Span:
         """At these starts, or by default at each start of one intervention."""
         starts = np.arange(self.num_starts[interventions]) if starts is None else starts
+        options = self.first_option[interventions] + starts
         return Span(
-            starts, starts + self.option_duration[self.first_option[interventions] + starts]
+            starts, starts + self.option_duration[options], self.option_is_deferral[options]
         )
+
+    def completed(self, starts: Ints) -> Ints:
+        """A copy with the starts that really happened, which puts off what it may and lacks."""
+        starts = np.where(self.is_optional & (starts == UNSCHEDULED), self.num_real_starts, starts)
+        starts[list(self.terms.real_starts)] = list(self.terms.real_starts.values())
+        return starts
+
+    def without_deferrals(self, starts: Ints) -> Ints:
+        """As users see it."""
+        return np.where(self.is_optional & (starts == self.num_real_starts), UNSCHEDULED, starts)
+
+    def deferred(self, starts: Ints) -> list[str]:
+        """The names of those that a schedule puts off."""
+        is_deferred = self.is_optional & (self.without_deferrals(starts) == UNSCHEDULED)
+        return [self.interventions[index] for index in np.flatnonzero(is_deferred)]
+
+    def charge(self, starts: Ints) -> float:
+        """The prices of a complete schedule's moves, and of what it puts off."""
+        prices = map(self.deferral_prices.__getitem__, self.deferred(starts))
+        return self.terms.move_cost * self.count_moves(starts) + math.fsum(prices)
 
     def count_moves(self, starts: Ints) -> int:
         """Of a complete schedule, against the baseline."""

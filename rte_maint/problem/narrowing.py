@@ -25,7 +25,7 @@ class Costs:
     instance: Instance
     allowed: Bools
     option_cost: Floats
-    """(options,): the weighted mean risk and the move cost, less its share of `constant`.
+    """(options,): the weighted mean risk and the charge, less its share of `constant`.
     Zero if not allowed."""
     constant: float = 0.0
     room: float = math.inf
@@ -33,7 +33,7 @@ class Costs:
 
     @classmethod
     def of(cls, instance: Instance, allowed: Bools) -> "Costs":
-        costs = instance.alpha * instance.option_mean + instance.option_move_cost
+        costs = instance.alpha * instance.option_mean + instance.option_charge
         return cls(instance, allowed, np.where(allowed, costs, 0))
 
     def narrowed(self, objective: float) -> "Costs":
@@ -96,7 +96,7 @@ def mean_risk_bound(instance: Instance, allowed: Bools) -> float:
     sizes = (np.abs(instance.risk_mean) + instance.risk_range)[instance.cell_risk]
     errors = EPSILON * np.bincount(instance.cell_option, sizes, instance.num_options)
     costs = instance.alpha * (instance.option_mean - errors)
-    costs += (1 - 2 * EPSILON) * instance.option_move_cost
+    costs += (1 - 4 * EPSILON) * instance.option_charge
     return math.fsum(least_by_intervention(instance, allowed, costs)) / instance.num_periods
 
 

@@ -5,14 +5,15 @@ from numpy.typing import ArrayLike
 
 from rte_maint.errors import InputError
 from rte_maint.problem.instance import UNSCHEDULED, Bools, Instance, Ints
+from rte_maint.problem.rules.pairs import without_lone_violations
 from rte_maint.problem.rules.windows import window_options
 from rte_maint.problem.schedules import as_schedule
 
 
 def allowed_options(instance: Instance, fixed: ArrayLike | None) -> Bools:
-    """(options,): those that pins, windows and the move limit leave. There may be none."""
+    """(options,): those that pins, windows, blackouts and the move limit leave, if any."""
     allowed = pinned_options(instance, fixed) & window_options(instance, instance.terms.windows)
-    return within_move_limit(instance, allowed)
+    return within_move_limit(instance, without_lone_violations(instance, allowed))
 
 
 def within_move_limit(instance: Instance, allowed: Bools) -> Bools:
@@ -48,7 +49,7 @@ def pinned_options(instance: Instance, fixed: ArrayLike | None) -> Bools:
     for index in np.flatnonzero((pins < UNSCHEDULED) | (pins >= instance.num_starts))[:1]:
         raise InputError(
             f"{instance.interventions[index]} is pinned to start {pins[index] + 1}, "
-            f"outside 1..{instance.num_starts[index]}"
+            f"outside 1..{instance.num_real_starts[index]}"
         )
     pins = pins[instance.option_intervention]
     return (pins == UNSCHEDULED) | (pins == instance.option_start)
@@ -65,6 +66,8 @@ def starting_schedule(
     is_in_window = window_options(instance, instance.terms.windows)
     for layer in layers:
         given = as_schedule(instance, layer)
+        if layer is warm_start:
+            given = instance.completed(given)
         is_possible = (given >= 0) & (given < instance.num_starts)
         is_possible &= is_in_window[instance.options_of(np.where(is_possible, given, 0))]
         starts[is_possible] = given[is_possible]

@@ -77,7 +77,8 @@ def as_schedule(instance: Instance, schedule: Schedule) -> Ints:
 
 def schedule_to_dict(instance: Instance, schedule: Schedule) -> dict[str, int]:
     """`{name: start}`, counted from one, of the interventions that have a start."""
-    starts = as_schedule(instance, schedule).tolist()
+    given = as_schedule(instance, schedule)
+    starts = instance.without_deferrals(given).tolist()
     rows = zip(instance.interventions, starts, strict=True)
     return {name: start + 1 for name, start in rows if start != UNSCHEDULED}
 
@@ -87,7 +88,7 @@ def schedule_from_dict(instance: Instance, starts: Mapping[str, int]) -> Ints:
     require_instance(instance)
     if (named := by_name(starts)) is None:
         raise TypeError(f"expected a mapping of names to starts, not {type(starts).__name__}")
-    indices = {name: index for index, name in enumerate(instance.interventions)}
+    indices = instance.indices
     schedule = np.full(instance.num_interventions, UNSCHEDULED)
     for name, start in named.items():
         if name not in indices:
@@ -95,5 +96,9 @@ def schedule_from_dict(instance: Instance, starts: Mapping[str, int]) -> Ints:
         is_number = isinstance(start, Real) and not isinstance(start, bool)
         if not (is_number and 1 <= start < LARGEST_START and start % 1 == 0):
             raise InputError(f"{name}: expected a whole start counted from 1, found {start!r}")
+        if name in instance.deferral_prices and start > (
+            last := instance.num_real_starts[indices[name]]
+        ):
+            raise InputError(f"{name} starts at {start}, outside 1..{last}")
         schedule[indices[name]] = int(start) - 1
     return schedule

@@ -18,7 +18,7 @@ from rte_maint.problem.instance import (
     Ints,
 )
 from rte_maint.problem.rules.exclusions import Exclusion
-from rte_maint.problem.rules.placement import Obstacle
+from rte_maint.problem.rules.placement import Obstacle, Placement
 from rte_maint.problem.rules.resources import broken_limits
 from rte_maint.report.plan import plan_rows
 
@@ -44,15 +44,16 @@ def horizon_data(instance: Instance, evaluation: Evaluation) -> dict[str, Any]:
 
 
 def resource_data(
-    instance: Instance, original: Instance, evaluation: Evaluation
+    instance: Instance, original: Instance, placement: Placement
 ) -> Iterator[dict[str, Any]]:
     is_changed = np.zeros(instance.resource_max.shape, dtype=bool)
     for period, resource, _ in instance.terms.changed_limits:
         is_changed[period, resource] = True
+    is_broken = np.logical_or(*broken_limits(instance, placement.usage))
+    is_full = _full_periods(instance, placement)
     for index, name in enumerate(instance.resources):
-        usage = evaluation.usage[:, index]
+        usage = placement.usage[:, index]
         least, most = instance.resource_min[:, index], instance.resource_max[:, index]
-        is_broken = np.logical_or(*broken_limits(instance, evaluation.usage)[:, :, index])
         yield {
             "name": name,
             "load": _rounded(usage),
@@ -61,59 +62,107 @@ def resource_data(
             "originalMin": _rounded(original.resource_min[:, index]),
             "originalMax": _rounded(original.resource_max[:, index]),
             "changed": _spans(is_changed[:, index]),
-            "broken": _spans(is_broken),
-            "full": _spans((usage > 0) & (usage >= most - RESOURCE_TOLERANCE)),
+            "broken": _spans(is_broken[:, index]),
+            "full": _spans(is_full[:, index]),
         }
+
+
+def _full_periods(instance: Instance, placement: Placement) -> Bools:
+    """(periods, resources): whether there is no room for one more of the resource's jobs."""
+    is_full = placement.usage >= instance.resource_max - RESOURCE_TOLERANCE
+    for period, lists in enumerate(instance.period_risk_lists):
+        is_running = np.isin(
+            instance.risk_intervention[lists], placement.owners[placement.periods == period]
+        )
+        loads = instance.least_loads[lists[~is_running]]
+        least = np.where(loads > RESOURCE_TOLERANCE, loads, np.inf).min(axis=0, initial=np.inf)
+        is_full[period] |= (least < np.inf) & broken_limits(
+            instance, placement.usage[period] + least, period
+        )[0]
+    return is_full & (placement.usage > 0)
+
+
+def _excess_parts(instance: Instance, placement: Placement) -> Floats:
+    """For each cell: its risk in the scenario that sets the quantile, less its mean. They add up
+    to the quantile less the mean."""
+    parts = np.zeros(len(placement.lists))
+    for period in np.unique(placement.periods).tolist():
+        cells = placement.periods == period
+        centred = instance.centred_matrix(period, placement.lists[cells])
+        parts[cells] = centred[:, centred.sum(axis=0).argsort()[-instance.quantile_rank[period]]]
+    return parts
 
 
 def job_data(
     instance: Instance, starts: Ints, baseline: Ints | None, survey: Survey, outlooks: list[Outlook]
 ) -> Iterator[dict[str, Any]]:
-    placement, seasons = survey.placement, {name: n for n, name in enumerate(instance.seasons)}
+    placement, deferred = survey.placement, set(instance.deferred(starts))
     rows = {row.name: row for row in plan_rows(instance, starts)}
+    excesses = _excess_parts(instance, placement)
+    begun = {window.intervention for window in instance.terms.windows if window.kind == "begun"}
+    own_windows = {one.intervention: one for one in instance.terms.windows if one.kind == "own"}
     for index, (name, outlook) in enumerate(zip(instance.interventions, outlooks, strict=True)):
         row, cells = rows.get(name), placement.owners == index
-        loads = placement.loads[cells]
+        loads, count = placement.loads[cells], int(instance.num_real_starts[index])
         before = UNSCHEDULED if baseline is None else int(baseline[index])
+        was_deferred, window = (
+            name in instance.deferral_prices and before == count,
+            own_windows.get(index),
+        )
         yield {
             "name": name,
             "start": row and row.start,
             "end": row and row.end,
             "meanRisk": row and row.mean_risk,
             "cost": row and outlook.cost,
-            "before": None if before == UNSCHEDULED else before + 1,
-            "isNew": baseline is not None and before == UNSCHEDULED,
-            "durations": instance.option_duration[
-                slice(*instance.first_option[index : index + 2])
-            ].tolist(),
+            "before": None if before == UNSCHEDULED or was_deferred else before + 1,
+            "wasDeferred": was_deferred,
+            "isNew": name in instance.terms.new if baseline is None else before == UNSCHEDULED,
+            "isBegun": index in begun,
+            "isDeferred": name in deferred,
+            "price": instance.deferral_prices.get(name),
+            "window": window and {"first": window.earliest + 1, "last": window.latest + 1},
+            "columns": [column.get(name, "") for column in instance.columns.values()],
+            "durations": instance.option_duration[instance.own_options(index)][:count].tolist(),
+            "excesses": _rounded(excesses[cells]),
             "risks": _rounded(instance.risk_mean[placement.lists[cells]]),
             "loads": [
                 {"resource": resource, "amounts": _rounded(loads[:, resource])}
                 for resource in np.flatnonzero(loads.any(axis=0)).tolist()
             ],
-            "exclusions": [
+            "rules": [
                 {
                     "name": rule.name,
+                    "kind": rule.kind,
                     "partner": rule.partner(index),
-                    "season": seasons[rule.season],
+                    "words": rule.describe(instance),
+                    "season": rule.season if isinstance(rule, Exclusion) else None,
+                    "spans": _spans(rule.periods) if isinstance(rule, Exclusion) else [],
                 }
                 for rule in instance.rules_of[index]
-                if isinstance(rule, Exclusion)
             ],
             "summary": outlook.summary,
-            "changes": _rounded(outlook.changes),
-            "obstacles": [_obstacle(one) for one in outlook.obstacles],
+            "changes": _rounded(outlook.changes[:count]),
+            "deferral": {
+                "change": _rounded(outlook.changes[count:])[0],
+                "blockers": [one.words for one in outlook.obstacles if one.blocks[count]],
+            }
+            if name in instance.deferral_prices
+            else None,
+            "obstacles": [
+                _obstacle(one, count) for one in outlook.obstacles if one.blocks[:count].any()
+            ],
         }
 
 
-def _obstacle(obstacle: Obstacle) -> dict[str, Any]:
+def _obstacle(obstacle: Obstacle, count: int) -> dict[str, Any]:
     """A resource's spans of starts also have the period in which it is worst, and the amount."""
-    spans: list[list[Any]] = _spans(obstacle.blocks)
+    spans: list[list[Any]] = _spans(obstacle.blocks[:count])
     if obstacle.periods is not None and obstacle.amounts is not None:
         spans, first = [], 1
-        periods = ((obstacle.periods + 1) * obstacle.blocks).tolist()
+        periods = ((obstacle.periods + 1) * obstacle.blocks)[:count].tolist()
         for (period, amount), run in itertools.groupby(
-            zip(periods, _rounded(obstacle.amounts), strict=True)
+            zip(periods, _rounded(obstacle.amounts[:count]), strict=True)
         ):
             count = len(list(run))
             spans += [[first, first + count - 1, period, amount]] * bool(period)

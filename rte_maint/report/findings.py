@@ -33,6 +33,7 @@ class Move:
 @dataclass(frozen=True)
 class Comparison:
     moves: list[Move]
+    """The largest gain first."""
     before: Evaluation
     """Of the baseline under today's rules."""
     num_left_in_place: int
@@ -43,7 +44,7 @@ def baseline_of(instance: Instance, starts: Ints, run: dict[str, Any]) -> Ints |
     """Without the file, a run's moves tell where each intervention was."""
     if instance.terms.baseline is not None or not run.get("baseline"):
         return instance.terms.baseline
-    before = {str(move["name"]): move["from"] - 1 for move in run.get("moves", [])}
+    before = {str(move["name"]): (move["from"] or 0) - 1 for move in run.get("moves", [])}
     rows = zip(instance.interventions, starts.tolist(), strict=True)
     return np.array([max(before.get(name, start), UNSCHEDULED) for name, start in rows])
 
@@ -61,6 +62,7 @@ def compare(
             causes = [one.words for one in outlook.obstacles if one.blocks[before]]
         blockers = listed(list(dict.fromkeys(causes)))
         moves.append(Move(index, before, int(starts[index]), effect, blockers))
+    moves.sort(key=lambda move: (move.effect is None, move.effect or 0))
     evaluation = evaluate(instance, np.where(is_possible, baseline, starts))
     return Comparison(moves, evaluation, int((~is_possible).sum()))
 

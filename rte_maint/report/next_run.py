@@ -9,7 +9,7 @@ from typing import Any
 
 from rte_maint.formats.files.output import is_stream
 from rte_maint.planning.replanning import Revision
-from rte_maint.problem.instance import UNSCHEDULED, Bools, Ints
+from rte_maint.problem.instance import UNSCHEDULED, Ints
 
 REPEATED_OPTIONS = ("member", "alpha", "quantile", "calendar")
 NEW_FILES = {"changes": ".toml", "output": ".txt", "report": ".html", "plan": "-baseline.txt"}
@@ -28,9 +28,13 @@ class Origin:
     pins: Ints | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     """The command's, by their names in Python."""
+    earlier: Ints | None = None
+    """A plan to compare with, in place of the baseline."""
 
 
-def next_run_data(origin: Origin, instance_path: str, starts: Ints) -> dict[str, Any]:
+def next_run_data(
+    origin: Origin, instance_path: str, starts: Ints, is_infeasible: bool
+) -> dict[str, Any]:
     """Words of the command are quoted already. A plan that is in no file has None."""
     options, terms = origin.options, origin.revision.instance.terms
     instance, plan, baseline = map(_word, (instance_path, origin.plan_path, origin.baseline_path))
@@ -38,47 +42,72 @@ def next_run_data(origin: Origin, instance_path: str, starts: Ints) -> dict[str,
     for name in REPEATED_OPTIONS:
         if options.get(name) is not None:
             words.append(f"--{name} {_quoted(str(options[name]))}")
-    rewrites_past = terms.baseline is not None and bool(
-        (
-            (starts != terms.baseline)
-            & (_begun(starts, terms.now) | _begun(terms.baseline, terms.now))
-        ).any()
+    rewrites_past = any(
+        window.distance(origin.revision.instance, starts[window.intervention])
+        for window in terms.windows
+        if window.kind in ("begun", "now")
     )
     return {
         "command": words,
         "lacksInstance": instance is None,
+        "hasPlan": not is_infeasible or terms.baseline is not None,
         "plan": plan,
         "baseline": baseline,
         "prefersBaseline": baseline is not None and rewrites_past,
         "files": _new_files(options),
         "maxMoves": None if options.get("max_moves") is None else str(options["max_moves"]),
         "moveCost": options.get("move_cost") or None,
-        "changes": _changes(origin),
+        "changes": _changes(origin, starts),
     }
 
 
-def _begun(starts: Ints, now: int) -> Bools:
-    return (starts != UNSCHEDULED) & (starts < now)
-
-
-def _changes(origin: Origin) -> dict[str, Any]:
-    """Pins become windows of one start, so that one file holds all."""
+def _changes(origin: Origin, starts: Ints) -> list[dict[str, Any]]:
+    """Each has its kind and the file's keys. Pins become windows, so that one file holds all."""
     wanted, instance = origin.revision.wanted, origin.revision.instance
     windows = dict(wanted.windows)
     if origin.pins is not None:
         for name, pin in zip(instance.interventions, origin.pins.tolist(), strict=True):
             if pin != UNSCHEDULED:
                 windows[name] = pin, pin
-    return {
-        "now": wanted.now + 1,
-        "cancelled": wanted.cancelled,
-        "capacities": [
-            {"resource": one.resource, "first": one.periods[0] + 1, "last": one.periods[-1] + 1}
-            | dict(one.limits)
-            for one in wanted.capacities
-        ],
-        "windows": [[name, [first + 1, last + 1]] for name, (first, last) in windows.items()],
-    }
+    changes: list[dict[str, Any]] = [{"kind": "now", "period": wanted.now + 1}] * (wanted.now > 0)
+    changes += [{"kind": "cancel", "name": name} for name in wanted.cancelled]
+    changes += [
+        {"kind": "capacity", "resource": one.resource, **_span(one.periods), **one.limits}
+        for one in wanted.capacities
+    ]
+    changes += [
+        {"kind": "window", "name": name, "first": first + 1, "last": last + 1}
+        for name, (first, last) in windows.items()
+    ]
+    for name, fact in wanted.progress.items():
+        change: dict[str, Any] = {"kind": "progress", "name": name, "started": fact.has_started}
+        if (index := instance.indices.get(name)) is not None and fact.has_started:
+            change["start"] = instance.terms.real_starts[index] + 1
+            change |= {} if fact.end is None else {"end": fact.end + 1}
+        elif index is not None:  # Once it is planned again, that plan says when it begins.
+            change["isSpent"] = not 0 <= instance.without_deferrals(starts)[index] < wanted.now
+        changes += [change] * (index is not None)
+    for job in wanted.new:
+        outright = {
+            "duration": job.duration,
+            "workload": list(job.workload.items()),
+            "risk": job.risk,
+        }
+        changes.append(
+            {"kind": "new", "name": job.name} | ({"like": job.like} if job.like else outright)
+        )
+    for rule in wanted.rules:
+        change = {"kind": rule.kind, "names": rule.names}
+        change |= {"minGap": rule.min_gap, "maxGap": rule.max_gap} if rule.kind == "link" else {}
+        changes.append(change | (_span(rule.periods) if rule.kind in ("apart", "blackout") else {}))
+    return changes + [
+        {"kind": "optional", "name": name, "price": price}
+        for name, price in wanted.optional.items()
+    ]
+
+
+def _span(periods: range) -> dict[str, int]:
+    return {"first": periods[0] + 1, "last": periods[-1] + 1}
 
 
 def _new_files(options: Mapping[str, Any]) -> dict[str, str]:

@@ -9,11 +9,13 @@ import numpy as np
 from rte_maint.board import relative_gap
 from rte_maint.planning.replanning import revise
 from rte_maint.planning.survey import Survey
-from rte_maint.problem.evaluation import Evaluation
+from rte_maint.problem.evaluation import Evaluation, evaluate
 from rte_maint.problem.instance import Instance, Ints
+from rte_maint.problem.rules.windows import window_options
 from rte_maint.report import data, findings
 from rte_maint.report.assets import render
 from rte_maint.report.next_run import Origin, next_run_data
+from rte_maint.report.plan import new_starts
 
 SECONDS_PER_CELL = 2.9e-6
 SECONDS_PER_RISK = 1.6e-8
@@ -33,35 +35,51 @@ def render_report(
     run: dict[str, Any] | None = None,
     warnings: Sequence[str] = (),
     origin: Origin | None = None,
+    is_infeasible: bool = False,
 ) -> str:
     """`title` is the instance's path, and `run` the content of a run's JSON."""
     run, origin = run or {}, origin or Origin(revise(instance, None, None, None))
-    revision = origin.revision
+    revision, starts = origin.revision, instance.completed(starts)
     survey = Survey(instance, starts, np.arange(instance.num_interventions))
     outlooks = [survey.outlook(index) for index in range(instance.num_interventions)]
-    baseline = findings.baseline_of(instance, starts, run)
+    baseline = (
+        findings.baseline_of(instance, starts, run) if origin.earlier is None else origin.earlier
+    )
     violations = list(findings.violation_data(instance, evaluation.violations))
     changes, conditions = revision.changes or run.get("changes", []), run.get("conditions", [])
     content = data.horizon_data(instance, evaluation) | {
         "jobs": list(data.job_data(instance, starts, baseline, survey, outlooks)),
-        "resources": list(data.resource_data(instance, revision.original, evaluation)),
+        "resources": list(data.resource_data(instance, revision.original, survey.placement)),
+        "columns": list(instance.columns),
         "violations": violations,
         "history": run.get("history", []),
-        "nextRun": next_run_data(origin, title, starts),
+        "nextRun": next_run_data(origin, title, starts, is_infeasible),
     }
+    total = evaluation.objective + (run.get("move_cost") or 0) * len(run.get("moves", []))
+    total += sum(instance.deferral_prices[name] for name in instance.deferred(starts))
+    if run.get("total") is not None and run.get("objective") is not None:
+        total = evaluation.objective + (run["total"] - run["objective"])
     context = {
         "title": Path(title).name,
         "instance": instance,
         "evaluation": evaluation,
         "bound": run.get("bound"),
-        "gap": _gap(evaluation, run),
+        "total": total if total != evaluation.objective else None,
+        "gap": _gap(evaluation, total, run),
+        "deferred": instance.deferred(starts),
+        "new": new_starts(instance, starts),
+        "is_infeasible": is_infeasible,
+        "conflict": run.get("conflict", []),
+        "repair": run.get("repair", []),
+        "is_earlier": origin.earlier is not None,
         "bound_refers_to": run.get("bound_refers_to", "the objective") if conditions else None,
         "conditions": findings.other_conditions(conditions, changes),
-        "changes": changes,
+        "changes": [change for change in changes if change not in revision.expired],
+        "expired": revision.expired,
         "lacks_changes": bool(changes) and not revision.changes,
         "lacks_pins": origin.pins is None and any(one.endswith(" pinned.") for one in conditions),
         "comparison": None
-        if baseline is None
+        if baseline is None or is_infeasible
         else findings.compare(instance, starts, baseline, outlooks),
         "warnings": warnings,
         "data": content,
@@ -69,14 +87,20 @@ def render_report(
     return render("page.html", context)
 
 
-def render_conflict(title: str, run: dict[str, Any]) -> str:
-    """For a run that proved that no schedule is valid."""
-    conditions = findings.other_conditions(run["conditions"], run["changes"])
-    return render("conflict.html", run | {"title": Path(title).name, "conditions": conditions})
+def render_conflict(title: str, run: dict[str, Any], origin: Origin) -> str:
+    """For a run that proved that no schedule is valid. It shows the baseline, or else a sketch."""
+    instance = origin.revision.instance
+    if (starts := instance.terms.baseline) is None:
+        is_open = window_options(instance, instance.terms.windows) & ~instance.option_is_deferral
+        costs = np.split(
+            np.where(is_open, instance.option_mean, np.inf), instance.first_option[1:-1]
+        )
+        starts = np.array([own.argmin() for own in costs])
+    evaluation = evaluate(instance, starts)
+    return render_report(instance, starts, evaluation, title, run, run["warnings"], origin, True)
 
 
-def _gap(evaluation: Evaluation, run: dict[str, Any]) -> float | None:
+def _gap(evaluation: Evaluation, total: float, run: dict[str, Any]) -> float | None:
     if run.get("bound") is None or not evaluation.is_valid:
         return None
-    charge = (run.get("move_cost") or 0) * len(run.get("moves", []))
-    return relative_gap(evaluation.objective + charge, run["bound"], evaluation.rounding)
+    return relative_gap(total, run["bound"], evaluation.rounding)

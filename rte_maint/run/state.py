@@ -62,7 +62,7 @@ class RunState:
         self._improved = time.monotonic()
         self._note_change()
         board.statistics.setdefault("first_valid_seconds", self._history[-1].seconds)
-        self._observer.on_schedule(board.best.starts)
+        self._observer.on_schedule(board.instance.without_deferrals(board.best.starts))
         self._observer.on_progress(self._history[-1])
         return True
 
@@ -126,7 +126,9 @@ class RunState:
             solver=statistics.pop("solver", None),
             seed=options.seed,
             threads=options.num_threads,
-            schedule=board.best.starts if board.best else None,
+            schedule=instance.without_deferrals(board.best.starts) if board.best else None,
+            total=board.best.objective if board.best else None,
+            deferred=instance.deferred(board.best.starts) if board.best else [],
             evaluation=shown.evaluation if shown else None,
             moved=None if moves is None else len(moves),
             moves=moves or [],

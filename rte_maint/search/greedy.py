@@ -7,11 +7,13 @@ import numpy as np
 from rte_maint.board import Board
 from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints, Span
 from rte_maint.problem.rules import pairs
+from rte_maint.problem.rules.exclusions import Exclusion
 from rte_maint.problem.rules.pairs import PairRule, without_lone_violations
 from rte_maint.search.layout.workloads import exact_workloads
 
 MOST_STEPS_PER_OPTION = 20
 """After which it gives up, as there may be no valid schedule."""
+NOISE = 0.3
 TIE_BREAK = 1e-3
 """The weight of the cost, which only decides between equal violations."""
 MOVE_PRICE = 0.05
@@ -22,7 +24,7 @@ def find_valid(
     board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]
 ) -> None:
     """`complete` by mean risk, until the board has a schedule from here or from elsewhere."""
-    costs = board.instance.option_mean
+    costs = board.instance.option_mean + board.instance.option_deferral_cost
     complete(
         board, starts, costs, seed, lambda: board.best is not None or should_stop(), "construction"
     )
@@ -58,7 +60,7 @@ def complete(
             break
         intervention = rng.choice(culprits)
         plan.lift(intervention)
-        plan.place(intervention, plan.best_start(intervention, rng))
+        plan.place(intervention, plan.next_start(intervention, rng))
     return plan.starts
 
 
@@ -86,6 +88,15 @@ class _Plan:
 
     def lift(self, intervention: int) -> None:
         self._add(intervention, -1)
+
+    def next_start(self, intervention: int, rng: np.random.Generator) -> int:
+        """A broken link may hold only once both have moved, so now and then one moves at random."""
+        rules = self._broken.intersection(self._instance.rules_of[intervention])
+        if any(not isinstance(rule, Exclusion) for rule in rules) and rng.random() < NOISE:
+            return int(
+                rng.choice(np.flatnonzero(self._allowed[self._instance.own_options(intervention)]))
+            )
+        return self.best_start(intervention, rng)
 
     def best_start(self, intervention: int, rng: np.random.Generator) -> int:
         """The least weighted violation, and then about the least cost."""

@@ -10,7 +10,7 @@ from tests.support import ROOT
 
 SCRIPTS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scripts"]
 COMMANDS = {
-    name: importlib.import_module(target.removesuffix(":main")).main
+    name: importlib.import_module(target.replace("launch:", "cli.")).main
     for name, target in SCRIPTS.items()
 }
 CHOICES = {"method": METHODS, "methods": METHODS, "solver": SOLVERS, "no_good": NO_GOODS}

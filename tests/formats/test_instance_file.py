@@ -149,7 +149,7 @@ def test_archives(tmp_path, suffix):
         ("[4, 6, 8]", "[4, 6, 8,]", "line 18.*bad JSON"),
         ("[4, 6, 8]", "[" * 100, "nesting"),
         ('"Transformer"', '"Line"', "duplicate name 'Line'"),
-        ('"Transformer"', '"Big one"', "'Big one'.*cannot hold"),
+        ('"Transformer"', '"Big  one"', "'Big  one'.*cannot hold"),
         ('"Transformer"', '""', "cannot hold"),
         ('{"Crew": {"min"', '{"Team": {"min"', "'Line'.*unknown resource 'Crew'"),
         ('"Pylon", "winter"', '"Pylon", "spring"', "unknown season 'spring'"),

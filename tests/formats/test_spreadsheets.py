@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from rte_maint import InputError, InputWarning, read_instance, read_solution, replan
-from rte_maint.report.plan import plan_csv
+from rte_maint.report.exports import plan_csv
 from tests.support import ROOT, TINY
 
 BEST = [0, 2, 3]

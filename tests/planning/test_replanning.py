@@ -83,7 +83,7 @@ def test_a_window_that_was_missed_is_past_but_begun_work_cannot_be_put_off():
 
 def test_dates_stand_for_periods(tmp_path):
     (tmp_path / "changes.toml").write_text(
-        'now = 2027-01-13\n[window]\nPylon = { earliest = "25 Jan 2027" }\n', "utf-16"
+        'now = 2027-01-11\n[window]\nPylon = { earliest = "25 Jan 2027" }\n', "utf-16"
     )
     instance = replan(
         read_instance(TINY), baseline=BEST, changes=tmp_path / "changes.toml", calendar=WEEKS

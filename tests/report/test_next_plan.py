@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from rte_maint import Model, write_instance
 from rte_maint.report.next_run import _quoted
 from tests.support import EXAMPLE, TINY, run
 
@@ -44,7 +45,10 @@ def run_command(page):
 
 
 def read_plan(path):
-    return {name: int(start) for name, start in map(str.split, Path(path).read_text().splitlines())}
+    return {
+        name: int(start)
+        for name, start in (line.rsplit(" ", 1) for line in Path(path).read_text().splitlines())
+    }
 
 
 def choose(page, name):
@@ -161,8 +165,7 @@ def test_a_plan_that_is_in_no_file_is_offered_too(show):
     page = show(Path("a.html"))
     page.select_option("#now", "2")
     page.click("#gantt tr:has-text('Line')")
-    page.click("button:text-is('Pin')")
-    assert "It began at 1" in page.inner_text("#edit-note")
+    assert "It has begun" in page.inner_text("#panel") and not page.locator("#pin-start").count()
     assert download(page, "#download-plan") == best and tomllib.loads(download(page)) == {"now": 2}
     assert run_command(page) == {"Line": 1, "Pylon": 3, "Transformer": 4}
 
@@ -195,3 +198,109 @@ def test_a_page_says_what_its_file_would_lack():
 def test_a_shell_reads_a_quoted_word_back(word):
     printed = subprocess.check_output(["sh", "-c", f"printf '[%s]' {_quoted(word)}".encode()])
     assert printed == b"[" + os.fsencode(word) + b"]"
+
+
+def week_eight(changes="now = 8\n"):
+    Path("plan.txt").write_text("".join(f"Intervention_{n} {s}\n" for n, s in enumerate(STARTS, 1)))
+    Path("week.toml").write_text(changes)
+    return "--baseline", "plan.txt", "--changes", "week.toml"
+
+
+def test_a_week_is_recorded_on_the_page_and_planned(show):
+    expired = '[[capacity]]\nresource = "Ressources_8"\nlast = 2\nmax = 9\n'
+    run("rte-report", EXAMPLE, "plan.txt", *week_eight(f"now = 8\n{expired}"), "-o", "a.html")
+    page = show(Path("a.html"))
+    assert "running in 7 to 17" in page.inner_text("#filtered")
+    assert "Ressources_8" in page.text_content(
+        "#expired"
+    ) and "Ressources_8" not in page.inner_text("#conditions")
+
+    choose(page, "Intervention_16")
+    assert not page.locator("#pin-start, #trial, .strip, button:text-is('Cancel it')").count()
+    page.select_option("#real-end", "8")
+    page.click("text=Set end")
+    choose(page, "Intervention_17")
+    page.click("button:text-is('Did not start')")
+    choose(page, "Intervention_8")
+    page.click("summary:text-is('Link')")
+    page.fill("#partner", "Intervention_16")
+    page.fill("#min-gap", "1")
+    page.fill("#max-gap", "1")
+    page.click("text=Add link")
+    choose(page, "Intervention_4")
+    page.click("#panel summary:text-is('Blackout')")
+    page.select_option("#blackout-last", "16")
+    page.click("text=Add blackout")
+    choose(page, "Intervention_15")
+    page.click("summary:text-is('Put off')")
+    page.fill("#deferral-price", "0")
+    page.click("text=Allow putting off")
+    page.click("summary:text-is('New work')")
+    page.fill("#new-name", "Urgent repair")
+    page.fill("#like", "Intervention_8")
+    page.click("text=Add it")
+    written = tomllib.loads(download(page))
+    assert written["progress"] == {
+        "Intervention_16": {"start": 7, "end": 8},
+        "Intervention_17": {"started": False},
+    }
+    assert written["link"] == [
+        {"first": "Intervention_16", "then": "Intervention_8", "min_gap": 1, "max_gap": 1}
+    ]
+
+    page.select_option("#goal", "price")
+    after = run_command(page)
+    assert after["Intervention_16"] == 7 and after["Intervention_8"] == 10
+    assert after["Intervention_17"] >= 8 <= after["Urgent repair"] and after["Intervention_4"] == 17
+    assert "Intervention_15" not in after
+
+    page = show(Path("replan-1.html"))
+    assert "Intervention_15 is put off" in page.inner_text("#placed")
+    assert "Total with prices" in page.inner_text("#figures")
+    gains = [float(one) for one in page.locator("#moves td:nth-child(4)").all_inner_texts() if one]
+    assert gains == sorted(gains)
+    # The new plan has answered the late start, so next week's file no longer reports it.
+    del written["progress"]["Intervention_17"]
+    assert tomllib.loads(page.text_content("#toml")) == written
+
+
+def test_an_infeasible_run_still_has_the_chart_and_the_controls(show):
+    terms = week_eight("now = 8\n[window]\nIntervention_7 = { latest = 6 }\n")
+    assert run("rte-solve", EXAMPLE, *terms, "-t", 800, "--report", "a.html").returncode == 3
+    page = show(Path("a.html"))
+    assert "Intervention_7" in page.inner_text("#conflict")
+    choose(page, "Intervention_7")
+    page.click("#job-changes button")
+    assert tomllib.loads(download(page)) == {"now": 8}
+    assert run_command(page)["Intervention_7"] == 9
+
+
+def test_own_columns_full_resources_and_parts_in_the_excess(show):
+    run("rte-solve", EXAMPLE.with_suffix(".xlsx"), "-t", 800, "--report", "a.html")
+    page = show(Path("a.html"))
+    page.fill("#search", "protection")
+    assert page.locator("#gantt tbody .name").all_text_contents() == ["Hill relay upgrade"]
+    page.click("#gantt tbody tr")
+    assert "Owner: Protection" in page.inner_text("#own")
+    data = json.loads(page.text_content("#data"))
+    period = data["excess"].index(max(data["excess"])) + 1
+    page.focus("#risk [role=slider] >> nth=0")
+    for key in ("Home", *["ArrowRight"] * (period - 1)):
+        page.keyboard.press(key)
+    page.select_option("#ranking", "excesses")
+    parts = list(map(float, page.locator("#users td:nth-child(2)").all_inner_texts()))
+    assert parts == sorted(parts, reverse=True) and sum(parts) == pytest.approx(
+        max(data["excess"]), rel=1e-4
+    )
+
+
+def test_a_resource_with_no_room_for_one_more_is_full(show):
+    model = Model(2, 1)
+    model.add_resource("Crew", 2.8)
+    for name in "ABC":
+        model.add_intervention(name, 1, 1, {"Crew": 1})
+    write_instance(model.instance(), "a.json")
+    run("rte-report", "a.json", "-", "-o", "a.html", input="A 1\nB 1\nC 2\n")
+    assert json.loads(show(Path("a.html")).text_content("#data"))["resources"][0]["full"] == [
+        [1, 1]
+    ]

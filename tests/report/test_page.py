@@ -136,7 +136,7 @@ def test_a_violation_and_a_period_lead_to_their_interventions(show, tmp_path):
 
 def test_moves_and_changes(show, replanned):
     page = show(replanned)
-    assert page.locator("#figures dd").all_inner_texts()[1::4] == ["5.5000", "0.00%"]
+    assert page.locator("#figures dd").all_inner_texts()[3::2] == ["5.5000", "0.00%"]
     assert "cost 0.2500 against the baseline's 5.2500" in page.inner_text("#comparison")
     assert page.locator("#moves td").all_inner_texts() == [
         *("Pylon", "3 (2027-01-18)", "4 (2027-01-25)", "+0.2500", "is blocked by Crew")
@@ -165,7 +165,7 @@ def test_a_tiny_excess_fills_its_own_scale(show, tmp_path):
     for job in document["Interventions"].values():
         job["risk"] = {t: dict.fromkeys(row, (9, 9, 9.00003)) for t, row in job["risk"].items()}
     page = show(write_page(tmp_path / "a.html", load(document), [0, 2, 3]))
-    assert page.inner_text("#figures dd >> nth=3") == "2e-05"
+    assert page.inner_text("#figures dd >> nth=2") == "2e-05"
     assert page.locator("#risk .area.excess").bounding_box()["height"] > 60
 
 

@@ -1,11 +1,12 @@
 import csv
 import json
 
+import numpy as np
 import pytest
 
 from rte_maint import evaluate, read_instance
 from rte_maint.cli.report import main
-from rte_maint.report.plan import plan_rows
+from rte_maint.planning.survey import Survey
 from tests.support import TINY, assert_one_line_error, run
 
 
@@ -27,9 +28,10 @@ def test_the_csv_holds_no_formula(tmp_path):
 def test_a_saving_is_the_objective_without_the_intervention():
     instance = read_instance(TINY)
     starts = instance.num_starts * 0
-    for row in plan_rows(instance, starts):
-        rest = [-1 if name == row.name else 0 for name in instance.interventions]
-        assert row.saving == pytest.approx(
+    survey = Survey(instance, starts, np.arange(3))
+    for index in range(3):
+        rest = np.where(np.arange(3) == index, -1, 0)
+        assert survey.outlook(index).cost == pytest.approx(
             evaluate(instance, starts).objective - evaluate(instance, rest).objective
         )
 

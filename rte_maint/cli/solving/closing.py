@@ -14,7 +14,7 @@ from rte_maint.formats.files.output import is_same_file, is_stream
 from rte_maint.planning.replanning import Revision
 from rte_maint.problem.instance import Ints
 from rte_maint.report.next_run import Origin
-from rte_maint.report.plan import plan_csv
+from rte_maint.report.plan import new_starts
 from rte_maint.result import Result
 
 STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
@@ -81,17 +81,20 @@ def _write_others(
     }
     if revision is not None:
         content |= {"alpha": revision.instance.alpha, "quantile": revision.instance.quantile}
+        placed = {} if result.schedule is None else new_starts(revision.instance, result.schedule)
+        content["new"] = [{"name": name, "start": start} for name, start in placed.items()]
     write_json(given["json_path"], content)
 
     if revision is None or result.schedule is None or result.evaluation is None:
-        if given["report"] and result.status == "infeasible":
+        if given["report"] and revision and result.status == "infeasible":
             from rte_maint.report.page import render_conflict
 
-            write_file(given["report"], render_conflict(given["path"], content).encode())
+            origin = Origin(revision, given["baseline"], None, session.pins, given)
+            write_file(given["report"], render_conflict(given["path"], content, origin).encode())
         elif given["report"]:
             say("there is no schedule, so no report is written")
-        if given["csv_path"]:
-            say("there is no schedule, so no CSV is written")
+        if given["writers"]:
+            say(f"there is no schedule, so no {'export' if given['exports'] else 'CSV'} is written")
         return
     instance = revision.instance
     if given["report"]:
@@ -108,8 +111,9 @@ def _write_others(
             origin,
         )
         write_file(given["report"], page.encode())
-    if given["csv_path"] and (is_success or not replaces(given["csv_path"], given["baseline"])):
-        write_file(given["csv_path"], plan_csv(instance, result.schedule))
+    for path, writer in given["writers"].items():
+        if is_success or not replaces(path, given["baseline"]):
+            write_file(path, writer(instance, result.schedule))
 
 
 def _origin(

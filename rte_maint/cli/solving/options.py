@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from rte_maint.cli.common import instance_options
+from rte_maint.cli.common import EXPORT, instance_options
 from rte_maint.cli.help import option_group, with_options
 from rte_maint.cli.inputs import planning_option, planning_options
 from rte_maint.options import METHODS, NO_GOODS, OPTIMAL_GAP, SOLVERS
@@ -43,6 +43,7 @@ _output_options = with_options(
     ),
     _output("--report", metavar="FILE", help="Write the plan as an HTML page that works offline."),
     _output("--csv", "csv_path", metavar="FILE", help="Write the schedule for a spreadsheet."),
+    _output("--export", "exports", **EXPORT),
     _output(
         "--json",
         "json_path",

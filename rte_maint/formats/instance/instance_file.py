@@ -15,6 +15,7 @@ from rte_maint.formats.instance.entries import parse_entries
 from rte_maint.formats.instance.interventions import Interventions
 from rte_maint.formats.instance.json_stream import JsonStream
 from rte_maint.formats.instance.oddities import OVERRUN_RESOURCE, Oddities, Oddity
+from rte_maint.formats.tables.workbook import read_sheets
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints
 from rte_maint.problem.rules.exclusions import Exclusion
 from rte_maint.problem.schedules import is_labelled, is_missing
@@ -31,7 +32,8 @@ def read_instance(
     member: str | None = None,
     progress: ReadProgress | None = None,
 ) -> Instance:
-    """Read a path, standard input for `-`, an open file, or a mapping laid out as RTE's JSON.
+    """Read RTE's JSON or a workbook, from a `path`, `-` for standard input, or an open file.
+    A mapping that is laid out as that JSON will do too.
 
     `member` picks one file of an archive, and `progress` takes the bytes read and their total.
     What is absent or ignored gives an `InputWarning`.
@@ -48,10 +50,20 @@ def read_instance(
 
 
 def read_with_warnings(
-    path: Readable, member: str | None = None, progress: ReadProgress | None = None
+    path: Readable,
+    member: str | None = None,
+    progress: ReadProgress | None = None,
+    calendar: str | None = None,
 ) -> tuple[Instance, list[str]]:
+    """`calendar` takes the place of a workbook's own."""
     oddities = Oddities()
     with open_source(path, member, progress) as source:
+        if source.is_workbook:
+            from rte_maint.formats.instance.year_workbook import read_year
+
+            return read_year(
+                read_sheets(source.content(limits.WORKBOOK_BYTES, "a workbook")), calendar
+            )
         return parse_instance(source, oddities), oddities.warnings()
 
 

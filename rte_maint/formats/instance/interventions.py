@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from rte_maint.errors import InputError
-from rte_maint.formats import limits
+from rte_maint.formats import limits, values
 from rte_maint.formats.instance.entries import Entries
 from rte_maint.formats.instance.oddities import Oddities, Oddity, Trimming, trim
-from rte_maint.problem.instance import Floats, Ints, offsets, ranges
+from rte_maint.problem.instance import Bools, Floats, Ints, offsets, ranges
 from rte_maint.problem.shared_array import SharedArrayWriter
 
 ABSENT = -1
@@ -34,11 +34,7 @@ class Interventions:
         self._num_cells = self._num_lists = self._num_values = 0
 
     def add(self, name: str, entries: Entries) -> None:
-        if not name or not name.isprintable() or " " in name:
-            raise InputError(
-                f"intervention {name!r}: a solution file cannot hold a name that is empty or "
-                "has white space or control characters"
-            )
+        values.require_name(name, f"intervention {name!r}")
         self.names.append(name)
         limits.require(len(self.names), limits.INTERVENTIONS, "interventions")
         durations = _checked_durations(name, entries.durations)
@@ -84,7 +80,9 @@ class Interventions:
 
         expected = num_scenarios[lists["periods"]]
         self._check_lengths(lists, expected)
-        self._note_absent_lists(lists, cell_risk, trimming)
+        self._note_absent_lists(
+            lists, cell_risk, np.count_nonzero(loads, axis=1) == 0, cell_load, trimming
+        )
         self._risk_values.append(np.zeros(num_scenarios.max()))
         return {
             "interventions": tuple(self.names),
@@ -112,7 +110,12 @@ class Interventions:
             )
 
     def _note_absent_lists(
-        self, lists: dict[str, Any], cell_risk: Ints, trimming: Trimming
+        self,
+        lists: dict[str, Any],
+        cell_risk: Ints,
+        is_idle: Bools,
+        cell_load: Ints,
+        trimming: Trimming,
     ) -> None:
         is_absent = lists["lengths"] == ABSENT
         if not is_absent.any():
@@ -125,7 +128,9 @@ class Interventions:
             self._oddities.note(
                 Oddity.ABSENT_RISK,
                 f"intervention {self.names[owner]!r} has no risk in period {period + 1} "
-                f"for start {start + 1}",
+                f"for start {start + 1}"
+                + ", and no workload either"
+                * bool(is_idle[cell_load[cell]]),
                 len(cells),
             )
 

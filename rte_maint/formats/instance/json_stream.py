@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from rte_maint.errors import InputError
-from rte_maint.formats import limits
+from rte_maint.formats import limits, values
 
 _SPACE = re.compile(rb"[ \t\r\n]*")
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"', re.DOTALL)
@@ -16,12 +16,6 @@ _FLAT_LIST = re.compile(rb'\[(?:[^"\[\]{}]++|"[^"\\]*+")*+\]')
 _WORD = re.compile(rb"[^ \t\r\n,\]}]*")
 _FIRST_WINDOW = 1 << 10
 _LARGEST_WINDOW = 1 << 18
-
-
-def require_memory(error: orjson.JSONDecodeError) -> None:
-    """orjson reports a lack of memory as a fault in the text."""
-    if "memory" in error.msg:
-        raise MemoryError
 
 
 class JsonStream:
@@ -155,7 +149,7 @@ class JsonStream:
         return self._truncated()
 
     def _syntax_error(self, text: bytes, error: orjson.JSONDecodeError, what: str) -> InputError:
-        require_memory(error)
+        values.require_memory(error)
         try:
             offset = len(text.decode()[: error.pos].encode())
         except UnicodeDecodeError as undecodable:

@@ -13,14 +13,18 @@ from rte_maint.formats.instance.entries import Entries
 from rte_maint.formats.instance.instance_file import assemble
 from rte_maint.formats.instance.interventions import Interventions
 from rte_maint.formats.instance.oddities import Oddities
+from rte_maint.formats.values import as_price
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets, ranges
+from rte_maint.problem.jobs import with_deferrals
+from rte_maint.problem.rules.named import NamedRule, with_named_rules
+from rte_maint.problem.rules.windows import StartWindow
 from rte_maint.problem.schedules import is_labelled
 
 _AXES = "start", "period", "scenario"
 
 
 class Model:
-    """Add resources, then interventions, then exclusions, and call `instance`."""
+    """Add resources, then interventions, then rules on them, and call `instance`."""
 
     def __init__(
         self, periods: int, scenarios: ArrayLike, *, quantile: float = 0.95, alpha: float = 0.5
@@ -42,6 +46,9 @@ class Model:
         self._exclusions: dict[str, list[str]] = {}
         self._seasons: dict[tuple[int, ...], str] = {}
         self._scenario_labels: list[Any] = []
+        self._windows: list[StartWindow] = []
+        self._rules: list[NamedRule] = []
+        self._prices: dict[str, float] = {}
 
     def add_resource(self, name: str, max: ArrayLike, min: ArrayLike = 0) -> None:
         """`max` and `min` bound its workload. Each is a number, or one for each period."""
@@ -62,15 +69,20 @@ class Model:
         workload: Mapping[str, ArrayLike] | None = None,
         *,
         last_start: int | None = None,
+        earliest_start: int = 1,
     ) -> None:
         """`duration` is a number, or one for each start up to `last_start`.
 
-        `risk` is (periods, scenarios), or (starts, periods, scenarios). A period with fewer
-        scenarios than the most uses its first columns. `workload` has, by resource, a number,
+        `risk` is a number, (periods, scenarios) or (starts, periods, scenarios). A period with
+        fewer scenarios than the most uses its first columns. `workload` has, by resource, a number,
         (periods,) or (starts, periods). Values count only in the periods in which a start runs.
+        It starts no earlier than `earliest_start`.
         """
         where = _new(name, self._interventions, "intervention")
         durations = self._durations(duration, last_start, where)
+        first = int(
+            as_whole(earliest_start, f"{where}, earliest_start", 1, len(durations), {(): ""})
+        )
         starts = np.repeat(np.arange(len(durations)), durations)
         periods = ranges(np.arange(len(durations)), durations)
         if is_labelled(workload):
@@ -97,6 +109,7 @@ class Model:
             np.column_stack([periods + 1, starts + 1, positions, self._scenarios[periods]]),
             np.concatenate([*numbers, values]),
         )
+        self._add_window(name, first - 1, len(durations) - 1)
 
     def add_exclusion(self, first: str, second: str, periods: Iterable[int] | None = None) -> None:
         """`first` and `second` never both run in one of `periods`. None means all."""
@@ -109,7 +122,37 @@ class Model:
         season = self._seasons.setdefault(tuple(chosen.tolist()), f"S{len(self._seasons) + 1}")
         self._exclusions[f"E{len(self._exclusions) + 1}"] = [str(first), str(second), season]
 
+    def add_link(self, first: str, then: str, min_gap: int = 0, max_gap: int | None = None) -> None:
+        """`then` starts after `first` has ended, `min_gap` to `max_gap` free periods later."""
+        least = int(as_whole(min_gap, "min_gap", 0, limits.PERIODS, {(): ""}))
+        most = (
+            None
+            if max_gap is None
+            else int(as_whole(max_gap, "max_gap", 0, limits.PERIODS, {(): ""}))
+        )
+        self._add_named("link", [first, then], range(0), least, most)
+
+    def add_together(self, names: Iterable[str]) -> None:
+        """Each of `names` runs wholly within the longest of them."""
+        self._add_named("together", names)
+
+    def add_apart(self, names: Iterable[str], first: int = 1, last: int | None = None) -> None:
+        """No two of `names` run at once, from period `first` to `last`, or else to the end."""
+        self._add_named("apart", names, self._span(first, last))
+
+    def add_blackout(self, first: int, last: int, names: Iterable[str] | None = None) -> None:
+        """None of `names` runs from period `first` to `last`. Without names, nothing does."""
+        if names is not None and not (names := [names] if isinstance(names, str) else list(names)):
+            raise InputError("blackout: names is empty: leave it out to stop all work")
+        self._add_named("blackout", names or [], self._span(first, last))
+
+    def add_optional(self, name: str, price: float) -> None:
+        """`name` may be put off past the horizon, at this `price` in units of the objective."""
+        _known(name, self._interventions, "intervention", "optional")
+        self._prices[str(name)] = as_price(float(as_floats(price, "price", {(): ""})), "price")
+
     def instance(self) -> Instance:
+        """All that has been added so far."""
         oddities = Oddities()
         interventions = Interventions(oddities)
         for name, entries in self._interventions.items():
@@ -122,7 +165,29 @@ class Model:
             "Exclusions": self._exclusions,
             "Interventions": interventions,
         }
-        return assemble(document | self._weights, oddities)
+        instance = with_deferrals(assemble(document | self._weights, oddities), self._prices)
+        return with_named_rules(instance.with_terms(windows=tuple(self._windows)), self._rules)
+
+    def _add_window(self, name: str, first: int, last: int) -> None:
+        """For the intervention that was added last. Periods count from zero."""
+        if first > 0 or last < self._interventions[name].last_start - 1:
+            index = len(self._interventions) - 1
+            self._windows.append(StartWindow(index, first, last, f"the window of {name}", "own"))
+
+    def _add_named(self, kind: str, names: Iterable[str], *settings: Any) -> None:
+        source = f"{kind} {sum(rule.kind == kind for rule in self._rules) + 1}"
+        members = (names,) if isinstance(names, str) else tuple(map(str, names))
+        self._add_rule(NamedRule(kind, source, members, *settings))
+
+    def _add_rule(self, rule: NamedRule) -> None:
+        for name in rule.names:
+            _known(name, self._interventions, "intervention", rule.source)
+        self._rules.append(rule)
+
+    def _span(self, first: int, last: int | None) -> range:
+        first = int(as_whole(first, "first", 1, self._periods, {(): ""}))
+        last = self._periods if last is None else last
+        return range(first - 1, int(as_whole(last, "last", first, self._periods, {(): ""})))
 
     def _durations(self, duration: ArrayLike, last_start: int | None, where: str) -> Ints:
         """One for each allowed start. By default, those before the first that does not fit."""
@@ -150,9 +215,9 @@ class Model:
         width = int(self._scenarios.max())
         shapes = {(self._periods, width): "periods by scenarios"}
         where = f"{where}, risk"
-        table = self._by_start(
-            as_table(risk, where, self._scenario_labels), where, num_starts, shapes
-        )
+        table = as_table(risk, where, self._scenario_labels)
+        table = table if table.ndim else np.full((self._periods, width), as_floats(table, where))
+        table = self._by_start(table, where, num_starts, shapes)
         is_used = np.arange(width) < self._scenarios[:, None]
         require_known(
             table, where, _AXES, _running(starts, periods, table.shape[:-1])[..., None] & is_used

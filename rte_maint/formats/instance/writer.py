@@ -11,6 +11,7 @@ from rte_maint.errors import InputWarning
 from rte_maint.formats.files.output import write_atomically
 from rte_maint.formats.files.source import FilePath
 from rte_maint.problem.instance import Instance
+from rte_maint.problem.jobs import with_deferrals
 from rte_maint.problem.schedules import require_instance
 
 _STYLE = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
@@ -19,10 +20,16 @@ _STYLE = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
 def write_instance(instance: Instance, path: FilePath) -> None:
     """Write atomically, one intervention at a time. `-` is standard output."""
     require_instance(instance)
-    if instance.terms.windows or instance.terms.baseline is not None:
+    terms = instance.terms
+    if terms.windows or terms.baseline is not None:
         message = "RTE's format cannot hold a baseline, `now` or windows, so they are left out"
         warnings.warn(message, InputWarning, stacklevel=2)
-    write_atomically(path, _parts(instance))
+    if instance.links or instance.deferral_prices:
+        message = (
+            "RTE's format cannot hold links, shared outages or putting off, so they are left out"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    write_atomically(path, _parts(with_deferrals(instance, {})))
 
 
 def _parts(instance: Instance) -> Iterator[bytes]:
@@ -36,6 +43,7 @@ def _parts(instance: Instance) -> Iterator[bytes]:
 def _frame(instance: Instance) -> dict[str, Any]:
     """All but the interventions."""
     names, seconds = instance.interventions, instance.time_limit
+    seasons = {**instance.seasons, **{rule.season: rule.periods for rule in instance.exclusions}}
     limits = zip(instance.resource_min.T.tolist(), instance.resource_max.T.tolist(), strict=True)
     return {
         "T": instance.num_periods,
@@ -48,12 +56,15 @@ def _frame(instance: Instance) -> dict[str, Any]:
             for name, (least, most) in zip(instance.resources, limits, strict=True)
         },
         "Seasons": {
-            name: (np.flatnonzero(periods) + 1).tolist()
-            for name, periods in instance.seasons.items()
+            name: (np.flatnonzero(periods) + 1).tolist() for name, periods in seasons.items()
         },
         "Exclusions": {
-            rule.name: [names[rule.first], names[rule.second], rule.season]
-            for rule in instance.exclusions
+            rule.name + f" ({number})" * (rule.kind != "exclusion"): [
+                names[rule.first],
+                names[rule.second],
+                rule.season,
+            ]
+            for number, rule in enumerate(instance.exclusions, 1)
         },
     }
 

@@ -7,7 +7,6 @@ import orjson
 from rte_maint.errors import InputError
 from rte_maint.formats import limits, values
 from rte_maint.formats.files.source import FilePath, open_source
-from rte_maint.formats.instance.json_stream import require_memory
 
 
 def read_run(path: FilePath) -> dict[str, Any]:
@@ -17,7 +16,7 @@ def read_run(path: FilePath) -> dict[str, Any]:
         try:
             run = values.as_object(orjson.loads(text), "the run")
         except orjson.JSONDecodeError as error:
-            require_memory(error)
+            values.require_memory(error)
             raise InputError(f"this is not JSON ({error})") from None
         values.entry(run, "bound", "a run's JSON")
         history = values.as_list(run.get("history", []), "history")
@@ -38,8 +37,9 @@ def _check_replanning(run: dict[str, Any]) -> None:
     for move in values.as_list(run.get("moves", []), "moves"):
         values.entry(values.as_object(move, "moves"), "name", "a move")
         for key in ("from", "to"):
-            move[key] = values.as_integer(values.entry(move, key, "a move"), key)
-    run |= _numbers(run, "move_cost") if "move_cost" in run else {}
+            if (start := values.entry(move, key, "a move")) is not None:
+                move[key] = values.as_integer(start, key)
+    run |= _numbers(run, " ".join(run.keys() & {"move_cost", "total"}))
 
 
 def _numbers(table: dict[str, Any], keys: str) -> dict[str, float | None]:

@@ -24,6 +24,8 @@ from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
 from rte_maint.problem.rules.placement import Violation
 from rte_maint.problem.schedules import Schedule, require_instance, schedule_to_dict
 
+MOST_WORDS = 100
+"""In a name."""
 SUGGESTIONS = 20
 """The nearest name is slow to find, and a file of another instance would need it for each line."""
 
@@ -38,8 +40,8 @@ class SolutionFile:
     """Lines that `starts` cannot hold: an unknown name, a second start, a start below one."""
     notes: tuple[str, ...]
     """What was left out in reading."""
-    cancelled: tuple[str, ...]
-    """The cancelled interventions that it names."""
+    cancelled: dict[str, int]
+    """The cancelled interventions that it names, with their starts."""
     warnings: tuple[str, ...] = ()
     """Spellings that RTE's checker would refuse."""
     table: PlanTable | None = None
@@ -48,6 +50,16 @@ class SolutionFile:
     @property
     def remarks(self) -> list[str]:
         return [*self.notes, *(f"{name} is cancelled, so it is skipped" for name in self.cancelled)]
+
+    def completed(self, instance: Instance) -> "SolutionFile":
+        """As a whole plan: real starts replace its own, and what it may lack is put off."""
+        notes = [
+            f"{instance.interventions[index]} really started at {instance.name_period(start)}, "
+            "so that is its start"
+            for index, start in instance.terms.real_starts.items()
+            if self.starts[index] != start
+        ]
+        return replace(self, starts=instance.completed(self.starts), notes=(*self.notes, *notes))
 
     def evaluate(self, instance: Instance) -> Evaluation:
         """With the faults among the violations."""
@@ -88,12 +100,12 @@ def place_entries(
     instance: Instance, entries: list[PlanEntry], texts: Iterable[str] = ()
 ) -> SolutionFile:
     """`texts` are the file's other cells."""
-    indices = {name: index for index, name in enumerate(instance.interventions)}
+    indices, counts = instance.indices, instance.num_real_starts
     starts = np.full(instance.num_interventions, UNSCHEDULED)
     texts = [*texts, *(text for entry in entries for text in (entry.start, entry.start_date))]
     reader = DateReader(Calendar.of(instance), instance.num_periods, texts)
     faults: list[Violation] = []
-    notes, cancelled = [], []
+    notes, cancelled = [], {}
     for entry in entries:
         name = entry.name
         if not entry.start and not entry.start_date:
@@ -102,22 +114,22 @@ def place_entries(
             continue
         start = read_start(instance, reader, entry)
         if name in instance.terms.cancelled:
-            cancelled.append(name)
+            cancelled[name] = start - 1
             continue
         if name not in indices:
             hint = suggestion(name, indices) if len(faults) < SUGGESTIONS else ""
             cause = f"unknown intervention {name!r}{hint}"
         elif starts[indices[name]] != UNSCHEDULED:
             cause = f"{name} has a second start"
-        elif start < 1:
-            cause = f"{name} starts at {start}, outside 1..{instance.num_starts[indices[name]]}"
+        elif start < 1 or (name in instance.deferral_prices and start > counts[indices[name]]):
+            cause = f"{name} starts at {start}, outside 1..{counts[indices[name]]}"
         else:
             starts[indices[name]] = start - 1
             continue
         faults.append(Violation("line", name, None, f"{entry.where}: {cause}"))
     if not instance.period_labels and any(entry.start_date for entry in entries):
         notes.append("its dates are ignored without a calendar: only `start` is read")
-    return SolutionFile(starts, tuple(faults), tuple(notes), tuple(cancelled))
+    return SolutionFile(starts, tuple(faults), tuple(notes), cancelled)
 
 
 def _parse(instance: Instance, source: Source) -> SolutionFile:
@@ -134,7 +146,7 @@ def _parse(instance: Instance, source: Source) -> SolutionFile:
         refusals = ("RTE's checker would refuse a spreadsheet",)
         notes = (*table.notes, *solution.notes)
         return replace(solution, notes=notes, warnings=refusals, table=table)
-    entries, quirks = _plain_entries(re.split(r"\r\n?|\n", text))
+    entries, quirks = _plain_entries(re.split(r"\r\n?|\n", text), set(names))
     quirks = [*source.quirks, *["text that is not UTF-8"] * bool(code_page), *quirks]
     if code_page:
         _require_known_accents(entries, names)
@@ -144,10 +156,10 @@ def _parse(instance: Instance, source: Source) -> SolutionFile:
 
 def _begins_plainly(text: str, names: Collection[str]) -> bool:
     words = re.match(r"\s*([^\r\n]*)", text)[1].split()  # type: ignore[index]
-    return len(words) == 2 and words[0] in names
+    return " ".join(words[:-1]) in names
 
 
-def _plain_entries(lines: list[str]) -> tuple[list[PlanEntry], list[str]]:
+def _plain_entries(lines: list[str], names: Collection[str]) -> tuple[list[PlanEntry], list[str]]:
     """Also returns how the spelling differs from RTE's."""
     limits.require(len(lines), limits.TEXT_LINES, "lines")
     entries: list[PlanEntry] = []
@@ -157,18 +169,31 @@ def _plain_entries(lines: list[str]) -> tuple[list[PlanEntry], list[str]]:
         if not words:
             first_lines.setdefault("a blank line", number)
             continue
-        if len(words) > 2 and dates.is_date(day := " ".join(words[1:])):
-            words[1:] = [day]
+        words = _name_and_start(words, names) if len(words) > 2 else words
         if len(words) != 2 and not entries and any(one in line for one in SEPARATORS):
             raise InputError(f"line {number} is not a name and a start, and {NO_HEADER}")
         if len(words) != 2:
             raise values.wrong(line, "a name and a start, with a space between", f"line {number}")
         if line.strip() != " ".join(words):
             first_lines.setdefault("a separator other than one space", number)
+        if " " in words[0]:
+            first_lines.setdefault("a name with a space", number)
         if not re.fullmatch(r"[+-]?\d+", words[1]):
             first_lines.setdefault("a start that is not written as an integer", number)
         entries.append(PlanEntry(f"line {number}", words[0], words[1]))
     return entries, [f"{what} (first at line {number})" for what, number in first_lines.items()]
+
+
+def _name_and_start(words: list[str], names: Collection[str]) -> list[str]:
+    """Either may hold spaces. The words stay as they are if they are not these two."""
+    for count in range(min(len(words) - 1, MOST_WORDS), 0, -1):
+        name, start = " ".join(words[:count]), " ".join(words[count:])
+        if (name in names or count == 1) and (" " not in start or dates.is_date(start)):
+            return [name, start]
+    # Where names hold spaces, so may one that is unknown.
+    if words[-1].isdigit() and any(" " in name for name in names):
+        return [" ".join(words[:-1]), words[-1]]
+    return words
 
 
 def _require_known_accents(entries: Iterable[PlanEntry], names: Collection[str]) -> None:

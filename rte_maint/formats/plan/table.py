@@ -22,6 +22,7 @@ from rte_maint.formats.tables.separated import splittings
 COLUMNS = ("name", "start", "end", "duration", "mean_risk")
 BASELINE_COLUMNS = ("baseline_start",)
 DATE_COLUMNS = ("start_date", "end_date")
+DEFERRED_COLUMN = "deferred"
 
 
 @dataclass(frozen=True)
@@ -223,6 +224,6 @@ def _check_width(row: Row, width: int, columns: Columns, where: str) -> None:
 def _has_extras(sheet: Sheet, header: Row | None) -> bool:
     if header is None:
         return any(len(row.cells) > 2 for row in sheet.rows)
-    ours = set(map(letters, (*COLUMNS, *BASELINE_COLUMNS, *DATE_COLUMNS)))
+    ours = set(map(letters, (*COLUMNS, *BASELINE_COLUMNS, *DATE_COLUMNS, DEFERRED_COLUMN)))
     places = {at for at, cell in header.cells.items() if letters(cell) in ours}
     return header is not sheet.rows[0] or any(row.cells.keys() - places for row in sheet.rows)

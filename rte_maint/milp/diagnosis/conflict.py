@@ -1,5 +1,6 @@
 """Explains an infeasible instance by a small set of constraints that cannot hold together."""
 
+import re
 import time
 from collections.abc import Callable, Iterator
 
@@ -37,11 +38,10 @@ def shrink_conflict(instance: Instance, pinned: Bools, seconds: float) -> Iterat
     )
     for involved in suspects:
         names = [instance.interventions[index] for index in involved]
-        if amount or not all(any(name in label for label in labels) for name in names):
-            yield [
-                *labels,
-                "; ".join(filter(None, [f"involved: {listed(names)}" * bool(names), amount])),
-            ]
+        words = " ".join(labels)
+        is_said = all(re.search(rf"{re.escape(name)}(?!\w)", words) for name in names)
+        last = "; ".join(filter(None, [f"involved: {listed(names)}" * bool(names), amount]))
+        yield labels if is_said and not amount else [*labels, last]
 
 
 class _Constraints:

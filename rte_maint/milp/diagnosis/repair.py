@@ -9,12 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from rte_maint.errors import SolverError
 from rte_maint.milp.diagnosis.demands import Demands, solve_demands
 from rte_maint.milp.model.linear import ModelBuilder
 from rte_maint.problem.evaluation import evaluate
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.problem.instance import UNSCHEDULED, Bools, Floats, Instance, Ints
+from rte_maint.problem.jobs import without
 from rte_maint.problem.rules import pairs, resources, windows
 from rte_maint.problem.rules.matrices import Matrix, assignment_matrix, matrix_of, widened
 from rte_maint.problem.wording import counted
@@ -25,8 +27,8 @@ MOVE_PRICE = 1e-3
 WINDOW_PRICE = 0.5
 """For each period by which a window widens."""
 PIN_PRICE = 2.0
-PAST_PRICE = 1e4
-"""What has happened gives way only if nothing else can."""
+CANCELLING_PRICE = 50.0
+"""So that it comes last."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +50,14 @@ def find_repair(instance: Instance, pinned: Bools, seconds: float) -> Repair | N
     prices = np.ones(demands.rules.max(initial=-1) + 1)
     if instance.terms.max_moves is not None:
         prices[-1] = MOVE_PRICE
-    options = np.arange(instance.num_options)
-    builder = _schedules(instance, options, _start_prices(instance, pinned))
+    # What has happened never gives way.
+    past = [window for window in instance.terms.windows if window.kind in ("begun", "now")]
+    options = np.flatnonzero(windows.window_options(instance, past))
+    begun = [window.intervention for window in past if window.kind == "begun"]
+    open_ones = np.setdiff1d(np.arange(instance.num_interventions), begun)
+    builder = _schedules(instance, options, _start_prices(instance, pinned)[options], open_ones)
     columns = builder.add_columns([f"s{i}" for i in range(len(prices))], cost=prices, upper=np.inf)
-    _add_soft_rows(builder, demands.matrix, demands.limits, columns[demands.rules])
+    _add_soft_rows(builder, demands.matrix[:, options], demands.limits, columns[demands.rules])
     starts, is_least = _solve(instance, options, builder, seconds)
     repair = None if starts is None else repair_for(instance, pinned, starts)
     return repair and dataclasses.replace(repair, is_least=is_least)
@@ -62,7 +68,7 @@ def least_overload(
 ) -> Ints | None:
     """A schedule that meets the `hard` rows, and is proven to miss these resource rows least."""
     demands = Demands(instance, is_on_grid=False)
-    builder = _schedules(instance, options, 0.0)
+    builder = _schedules(instance, options, 0.0, np.zeros(0, dtype=int))
     builder.add_rows(hard[0][:, options], upper=hard[1])
     columns = builder.add_columns([f"s{row}" for row in rows], cost=1.0, upper=np.inf)
     _add_soft_rows(builder, demands.matrix[rows][:, options], demands.limits[rows], columns)
@@ -71,21 +77,22 @@ def least_overload(
 
 
 def _start_prices(instance: Instance, pinned: Bools) -> Floats:
-    terms, starts = instance.terms, instance.option_start
-    prices = PIN_PRICE * ~pinned
-    for window in terms.windows:
-        prices[instance.own_options(window.intervention)] += WINDOW_PRICE * window.distance(
-            instance
-        )
-    before = -1 if terms.baseline is None else terms.baseline[instance.option_intervention]
-    is_past = (starts < terms.now) | ((before >= 0) & (before < terms.now))
-    return prices + PAST_PRICE * (is_past & (starts != before))
+    prices = np.where(pinned, 0.0, PIN_PRICE)
+    for window in instance.terms.windows:
+        distances = window.distance(instance)
+        prices[instance.own_options(window.intervention)] += WINDOW_PRICE * distances
+    return prices
 
 
-def _schedules(instance: Instance, options: Ints, prices: ArrayLike) -> ModelBuilder:
+def _schedules(
+    instance: Instance, options: Ints, prices: ArrayLike, droppable: Ints
+) -> ModelBuilder:
     builder = ModelBuilder()
     builder.add_columns([f"x{option}" for option in options], cost=prices, is_binary=True)
-    builder.add_rows(assignment_matrix(instance)[:, options], 1.0, 1.0)
+    builder.add_columns([f"c{one}" for one in droppable], cost=CANCELLING_PRICE)
+    shape = instance.num_interventions, len(droppable)
+    dropped = matrix_of(droppable, np.arange(len(droppable)), 1.0, shape)
+    builder.add_rows(sparse.hstack([assignment_matrix(instance)[:, options], dropped]), 1.0, 1.0)
     return builder
 
 
@@ -106,22 +113,38 @@ def _solve(
         return None, False
     if outcome.values is None:
         return None, False
-    starts = instance.option_start[options[outcome.values[: len(options)] > 0.5]]
-    return (
-        (starts, outcome.is_solved) if len(starts) == instance.num_interventions else (None, False)
-    )
+    starts = np.full(instance.num_interventions, UNSCHEDULED)
+    chosen = options[outcome.values[: len(options)] > 0.5]
+    starts[instance.option_intervention[chosen]] = instance.option_start[chosen]
+    return starts, outcome.is_solved
+
+
+def _describe_start(instance: Instance, index: int, start: int) -> str:
+    if start == instance.num_real_starts[index]:
+        return "be put off"
+    verb = "stay" if start < instance.terms.now else "start"
+    return f"{verb} in period {instance.name_period(start)}"
 
 
 def repair_for(instance: Instance, pinned: Bools, starts: Ints) -> Repair | None:
-    """The changes that make a complete schedule valid."""
-    relaxed, sentences, names = instance, [], instance.interventions
+    """The changes that make a schedule valid. What it lacks is cancelled."""
+    is_kept = starts != UNSCHEDULED
+    lacking = [instance.interventions[index] for index in np.flatnonzero(~is_kept)]
+    sentences = [f"cancel {name}, or let it be put off under [optional]" for name in lacking]
+    if not is_kept.any():
+        return Repair(sentences, instance, starts)
+    if lacking:
+        baseline = instance.terms.baseline
+        pinned, starts = pinned[is_kept[instance.option_intervention]], starts[is_kept]
+        instance = without(instance, lacking)
+        instance = instance.with_terms(baseline=None if baseline is None else baseline[is_kept])
+    relaxed, names = instance, instance.interventions
     for kind in (resources, pairs, windows):
         relaxed, said = kind.relaxed(relaxed, starts)
         sentences += said
     sentences += [
-        f"release the pin of {names[i]}, to let it start in period "
-        f"{instance.name_period(starts[i])}"
-        for i in np.flatnonzero(~pinned[instance.options_of(starts)])
+        f"release the pin of {names[i]}, to let it {_describe_start(instance, i, starts[i])}"
+        for i in np.flatnonzero(~pinned[instance.options_of(starts)]).tolist()
     ]
     limit = instance.terms.max_moves
     if limit is not None and (count := instance.count_moves(starts)) > limit:

@@ -2,7 +2,7 @@
 
     minimise  (alpha * sum of mean risks + (1 - alpha) * sum of e_t) / T,   e_t >= 0
 
-The cost of moves from a baseline is added to that. Each method adds its own way to hold
+The prices of moves and of putting off are added to that. Each method adds its own way to hold
 e_t >= Q_k(risk lists less their means).
 """
 
@@ -24,7 +24,7 @@ from rte_maint.problem.rules.matrices import (
     slot_matrix,
     widened,
 )
-from rte_maint.problem.rules.rows import slot_rows
+from rte_maint.problem.rules.rows import link_rows, slot_rows
 from rte_maint.quantile.inequalities import Inequality, quantile_of
 
 LONG_DURATION = 12
@@ -194,7 +194,7 @@ class Master:
         self.builder.add_rows(self._encoding[options[later]], lower=0.0)
 
     def _add_rules(self) -> None:
-        """Resources and exclusions, less the rows that no schedule can break.
+        """Resources and rules on pairs, less the rows that no schedule can break.
 
         Each has one side, as a file would turn a minimum above its maximum into a range.
         """
@@ -209,6 +209,7 @@ class Master:
             matrix, limits = on_grid(matrix, limits)
         kept = np.flatnonzero(matrix.maximum(0).sum(axis=1) > limits)
         self.builder.add_rows(matrix[kept] @ (slots @ self._encoding), upper=limits[kept])
+        self.builder.add_rows(link_rows(self.instance, self.allowed) @ self._encoding, upper=1.0)
 
     def _add_excesses(self) -> list[Period]:
         """A list that several starts share gets a variable y = their sum, so cuts stay short."""

@@ -142,4 +142,8 @@ def _lone_costs(instance: Instance) -> Floats:
     excess = np.bincount(
         instance.cell_option, np.maximum(excesses, 0)[instance.cell_risk], instance.num_options
     )
-    return instance.alpha * instance.option_mean + (1 - instance.alpha) * excess
+    return (
+        instance.alpha * instance.option_mean
+        + (1 - instance.alpha) * excess
+        + instance.option_deferral_cost
+    )

@@ -9,7 +9,7 @@ import numpy as np
 
 from rte_maint.problem.instance import Bools, Instance, Ints, Span, offsets
 from rte_maint.problem.rules.pairs import PairRule
-from rte_maint.problem.rules.placement import Violation
+from rte_maint.problem.rules.placement import Obstacle, Placement, Violation
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,7 @@ class Exclusion(PairRule):
         for period in range(max(first.start, second.start), min(first.end, second.end)):
             if self.periods[period]:
                 pair = self.names(instance)
-                fault = f"{' and '.join(pair)} both run in season {self.season}"
-                message = f"{self._place(instance, period)}: {fault}"
+                message = f"{self._place(instance, period)}: {self._fault(*pair)}"
                 yield Violation(self.kind, self.name, period + 1, message, pair)
 
     def rows(self, instance: Instance) -> tuple[Bools, Bools, list[str]]:
@@ -53,14 +52,49 @@ class Exclusion(PairRule):
         return first, second, labels
 
     def from_period(self, instance: Instance, now: int) -> Self:
+        """What is left of it, once the past has broken it."""
         season = f"{self.season} from period {now + 1}"
         while season in instance.seasons:
             season += "'"
         is_ahead = np.arange(instance.num_periods) >= now
         return replace(self, season=season, periods=self.periods & is_ahead)
 
+    def _fault(self, first: str, second: str) -> str:
+        return f"{first} and {second} both run in season {self.season}"
+
     def _place(self, instance: Instance, period: int) -> str:
         return f"{self.name} in period {instance.name_period(period)}"
+
+
+@dataclass(frozen=True)
+class Apart(Exclusion):
+    """A planner's exclusion, whose periods are no season of the instance."""
+
+    kind = "apart"
+    noun = "exclusion"
+
+    def _fault(self, first: str, second: str) -> str:
+        return f"{first} and {second} both run, but are to be kept apart"
+
+
+@dataclass(frozen=True)
+class Blackout(Exclusion):
+    """One intervention, which is both `first` and `second`, does not run in these periods."""
+
+    kind = "blackout"
+
+    def describe(self, instance: Instance) -> str:
+        return f"{instance.interventions[self.first]} may not run then"
+
+    def obstacle(self, placement: Placement, index: int) -> Obstacle:
+        return replace(super().obstacle(placement, index), words=self.name, subject=None)
+
+    def violations(self, instance: Instance, first: Span, second: Span) -> Iterator[Violation]:
+        for one in super().violations(instance, first, second):
+            yield replace(one, interventions=one.interventions[:1])
+
+    def _fault(self, first: str, second: str) -> str:
+        return f"{first} runs in the blackout"
 
 
 def exclusion_cliques(instance: Instance) -> list[tuple[tuple[int, ...], Bools]]:

@@ -1,12 +1,15 @@
-"""Rules on the starts of two interventions. All but the search's kernels know them only as this."""
+"""Rules on the starts of two interventions. Every solver knows them only as this."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
+
+import numpy as np
 
 from rte_maint.problem.instance import Bools, Instance, Ints, Span
 from rte_maint.problem.rules.placement import Obstacle, Placement, Violation
+from rte_maint.problem.wording import name_periods
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,8 @@ class PairRule(ABC):
     first: int
     second: int
     kind: ClassVar[str]
+    noun: ClassVar[str] = ""
+    """In messages, where the kind will not do."""
 
     @abstractmethod
     def distance(self, first: Span, second: Span) -> Any:
@@ -26,17 +31,35 @@ class PairRule(ABC):
     def describe(self, instance: Instance) -> str:
         """What it asks, as a clause."""
 
-    @abstractmethod
-    def violations(self, instance: Instance, first: Span, second: Span) -> Iterator[Violation]: ...
+    def violations(self, instance: Instance, first: Span, second: Span) -> Iterator[Violation]:
+        if self.distance(first, second):
+            pair = self.names(instance)
+            runs = [
+                _describe_run(instance, *one) for one in zip(pair, (first, second), strict=True)
+            ]
+            message = f"{self.name} asks that {self.describe(instance)}, but {' and '.join(runs)}"
+            yield Violation(self.kind, self.name, None, message, pair)
 
-    @abstractmethod
+    def table(self, instance: Instance) -> Ints:
+        """`distance`, by the starts of the first and of the second."""
+        first = Span(*(field[:, None] for field in instance.spans(self.first)))
+        return self.distance(first, instance.spans(self.second))
+
     def rows(self, instance: Instance) -> tuple[Bools, Bools, list[str]]:
         """Each row has some starts of the first, some of the second, and its words in a conflict.
-        At most one of its starts is taken."""
+        At most one of its starts is taken.
 
-    @abstractmethod
-    def from_period(self, instance: Instance, now: int) -> Self | None:
-        """What is left of it, once work that has begun has broken it."""
+        A row is a run of the second's starts that some start forbids, with all that forbid it.
+        For a link, those are the cumulative rows of time-indexed scheduling.
+        """
+        is_forbidden = self.table(instance) > 0
+        edges = np.diff(is_forbidden, axis=1, prepend=False, append=False).nonzero()[1]
+        low, high = np.unique(edges.reshape(-1, 2), axis=0).T
+        before = np.pad(is_forbidden.cumsum(axis=1), ((0, 0), (1, 0))).T
+        starts = np.arange(is_forbidden.shape[1])
+        first = before[high] - before[low] == (high - low)[:, None]
+        second = (low[:, None] <= starts) & (starts < high[:, None])
+        return first, second, [f"{self.name}: {self.describe(instance)}"] * len(low)
 
     def names(self, instance: Instance) -> tuple[str, str]:
         return instance.interventions[self.first], instance.interventions[self.second]
@@ -56,7 +79,7 @@ class PairRule(ABC):
         instance, partner = placement.instance, self.partner(index)
         name = "itself" if partner == index else instance.interventions[partner]
         blocks = self.distances(instance, index, placement.spans) > 0
-        return Obstacle(self.kind, f"the {self.kind} with {name}", blocks, partner)
+        return Obstacle(self.kind, f"the {self.noun or self.kind} with {name}", blocks, partner)
 
 
 def violations(
@@ -65,6 +88,12 @@ def violations(
     for rule in rules:
         if rule.first in spans and rule.second in spans:
             yield from rule.violations(instance, spans[rule.first], spans[rule.second])
+
+
+def _describe_run(instance: Instance, name: str, span: Span) -> str:
+    if span.is_deferred:
+        return f"{name} is put off"
+    return f"{name} runs in {name_periods(instance, span.start, max(span.start, span.end - 1))}"
 
 
 def is_broken(instance: Instance, rule: PairRule, spans: Mapping[int, Span]) -> bool:

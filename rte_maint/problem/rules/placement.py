@@ -69,6 +69,6 @@ class Placement:
             if start == UNSCHEDULED:
                 yield Violation("start", name, None, f"{name} has no start", (name,))
             else:
-                allowed = f"1..{instance.num_starts[index]}"
+                allowed = f"1..{instance.num_real_starts[index]}"
                 message = f"{name} starts at {instance.name_period(start)}, outside {allowed}"
                 yield Violation("start", name, start + 1, message, (name,))

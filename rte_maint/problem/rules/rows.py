@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rte_maint.problem.instance import Instance, Ints
+from rte_maint.problem.instance import Bools, Instance, Ints
 from rte_maint.problem.rules.exclusions import exclusion_cliques
-from rte_maint.problem.rules.matrices import Matrix, Rows, matrix_of
+from rte_maint.problem.rules.matrices import Matrix, Rows, assignment_matrix, matrix_of
 from rte_maint.problem.rules.pairs import PairRule
 from rte_maint.problem.rules.resource_rows import resource_rows, rounded_rows
 
@@ -14,6 +14,15 @@ from rte_maint.problem.rules.resource_rows import resource_rows, rounded_rows
 def slot_rows(instance: Instance) -> Rows:
     """Over the slots: the resource limits with their roundings, and the exclusions as cliques."""
     return Rows.joined(rounded_rows(instance, resource_rows(instance)), _clique_rows(instance))
+
+
+def link_rows(instance: Instance, allowed: Bools) -> Matrix:
+    """Over the options, each at most one: the other rules on pairs, where they can be broken."""
+    matrix = pair_rows(instance, instance.links)[0]
+    matrix.data *= allowed[matrix.indices]
+    matrix.eliminate_zeros()
+    num_members = ((matrix @ assignment_matrix(instance).T) > 0).sum(axis=1)
+    return matrix[np.flatnonzero(num_members > 1)]
 
 
 def pair_rows(instance: Instance, rules: Sequence[PairRule]) -> tuple[Matrix, Ints, list[str]]:

@@ -19,12 +19,20 @@ class StartWindow:
     latest: int
     source: str
     """The change that sets it, as messages name it. Many windows may share one, such as `now`."""
+    kind: str = "change"
+    """Or `own` for the instance's, `begun` for work that has begun, and `now` for the rest."""
 
     def distance(self, instance: Instance, starts: Any = None) -> Any:
-        """How far these starts lie outside, or by default each of its intervention's."""
+        """How far these starts lie outside, or by default each of its intervention's.
+
+        What is put off has no start to lie outside.
+        """
         starts = np.arange(instance.num_starts[self.intervention]) if starts is None else starts
         early, late = self.earliest - starts, starts - self.latest
-        return early * (early > 0) + late * (late > 0)
+        is_deferred = instance.is_optional[self.intervention] & (
+            starts == instance.num_real_starts[self.intervention]
+        )
+        return (early * (early > 0) + late * (late > 0)) * ~is_deferred
 
     def violation(self, instance: Instance, start: int) -> Violation:
         if self.earliest == self.latest:
@@ -42,7 +50,7 @@ class StartWindow:
 
     def describe(self, instance: Instance) -> str:
         name = instance.interventions[self.intervention]
-        last = int(instance.num_starts[self.intervention]) - 1
+        last = int(instance.num_real_starts[self.intervention]) - 1
         earliest, latest, possible = map(instance.name_period, (self.earliest, self.latest, last))
         if self.earliest > last:
             return (
@@ -77,7 +85,13 @@ def relaxed(instance: Instance, starts: Ints) -> tuple[Instance, list[str]]:
     for window in instance.terms.windows:
         if window.distance(instance, start := int(starts[window.intervention])):
             name, period = instance.interventions[window.intervention], instance.name_period(start)
-            sentences.append(f"widen {window.source} to let {name} start in period {period}")
+            if start < instance.terms.now:
+                sentences.append(
+                    f"drop {window.source}, as {name} counts as begun in period {period}; "
+                    "if it did not start, say `started = false` under [progress] instead"
+                )
+            else:
+                sentences.append(f"widen {window.source} to let {name} start in period {period}")
             earliest, latest = min(window.earliest, start), max(window.latest, start)
             window = replace(window, earliest=earliest, latest=latest)
         windows.append(window)

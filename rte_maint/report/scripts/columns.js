@@ -1,6 +1,6 @@
 /** The table's columns, by which the chart sorts too. A value that is not known is null. */
 
-import { jobs } from "plan";
+import { jobs, plan } from "plan";
 import { statusNames } from "statuses";
 import { endName, figure, periodName, signed } from "words";
 
@@ -10,6 +10,13 @@ const hasBaseline = jobs.some((job) => job.before !== null);
 
 export const COLUMNS = [
   { key: "name", name: "Intervention", of: (job) => job.name, spell: plain, isText: true },
+  ...plan.columns.map((name, at) => ({
+    key: `own-${at}`,
+    name,
+    of: (job) => job.columns[at] || null,
+    spell: plain,
+    isText: true,
+  })),
   { key: "start", name: "Start", of: (job) => job.start, spell: (value) => periodName(value) },
   { key: "end", name: "End", of: (job) => job.end, spell: endName },
   {
@@ -22,7 +29,7 @@ export const COLUMNS = [
   hasBaseline && {
     key: "shift",
     name: "Moved by",
-    of: (job) => (job.isMoved ? job.start - job.before : null),
+    of: (job) => (job.isMoved && job.isPlaced && !job.wasDeferred ? job.start - job.before : null),
     spell: (value) => signed(value),
   },
   {

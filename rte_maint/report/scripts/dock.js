@@ -31,7 +31,8 @@ function pick(start) {
 
 function draw() {
   const job = state.selection?.job;
-  dock.hidden = byId("dock-legend").hidden = !job;
+  dock.hidden = !job;
+  byId("dock-legend").hidden = !job || job.isBegun;
   if (!job) return fill(dock);
 
   const hadFocus = dock.contains(document.activeElement);
@@ -40,6 +41,10 @@ function draw() {
     el("b", { class: "name", title: job.name }, shortened(job.name)),
     jobMarks(job),
   );
+  if (job.isBegun) {
+    showStart = () => {};
+    return fill(dock, own, drawPartners(job, []));
+  }
   const trial = mark("trial", 1, 1);
   own.querySelector(".horizon").append(trial);
   const strip = drawStrip(job);
@@ -56,8 +61,8 @@ function draw() {
   };
   showStart();
 
-  const rules = job.obstacles.filter(({ kind }) => kind !== "exclusion").map(drawObstacle);
-  const causes = [...rules, ...drawPartners(job)];
+  const rules = job.obstacles.filter(({ isOfPair }) => !isOfPair).map(drawObstacle);
+  const causes = [...rules, ...drawPartners(job, job.obstacles)];
   for (const track of causes.map((one) => one.lastChild)) {
     track.addEventListener("click", (event) =>
       pick(Math.min(periodAt(track, event), job.changes.length)),
@@ -91,7 +96,7 @@ function drawStrip(job) {
 function drawObstacle({ kind, words, spans }) {
   const title = `Starts that are blocked by ${words}`;
   const rule = words.startsWith("now") ? "The past" : "Its window";
-  const name = kind === "window" ? rule : shortened(words);
+  const name = { window: rule, blackout: "Blackout" }[kind] ?? shortened(words);
   return lane(
     "obstacle",
     el("span", { class: "name", title }, name),
@@ -99,15 +104,15 @@ function drawObstacle({ kind, words, spans }) {
   );
 }
 
-function drawPartners(job) {
-  return [...new Set(job.exclusions.map(({ partner }) => partner))].map((partner) => {
-    const rules = job.exclusions.filter((rule) => rule.partner === partner);
-    const obstacles = job.obstacles.filter(({ subject }) => subject === partner);
-    const title = `Excluded partner ${partner.name}`;
+function drawPartners(job, blocking) {
+  return [...new Set(job.rules.map(({ partner }) => partner))].map((partner) => {
+    const rules = job.rules.filter((rule) => rule.partner === partner);
+    const obstacles = blocking.filter(({ subject }) => subject === partner);
+    const title = rules.map(({ words }) => words).join("; ");
     return lane(
       "partner",
       button(shortened(partner.name), () => follow({ job: partner }), { class: "name", title }),
-      rules.map(({ name, season }) => marks("closed", season.spans, `${name}, in ${season.name}`)),
+      rules.map(({ name, season, spans }) => marks("closed", spans, `${name}, in ${season}`)),
       partner.isPlaced && mark("bar", partner.start, partner.end, title),
       obstacles.map(({ words, spans }) =>
         marks("blocked", spans, `Starts that are blocked by ${words}`),

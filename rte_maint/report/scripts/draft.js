@@ -3,26 +3,29 @@
 import { plan } from "plan";
 import { emit } from "state";
 
-const { changes } = plan.nextRun;
+/** A file may have many of these. Of the other kinds, it has one for each name. */
+const REPEATED = ["capacity", "link", "together", "apart", "blackout"];
+let nextOrder = 0;
 
+const given = plan.nextRun.changes.map(numbered);
+/** Reports that a job has not started, which this plan has answered with a new start. */
+export const spent = given.filter(({ isSpent }) => isSpent);
 /** Each change under a key, which a later change of the same thing takes over. */
 export const kept = new Map(
-  [
-    ...(changes.now > 1 ? [{ kind: "now", period: changes.now }] : []),
-    ...changes.cancelled.map((name) => ({ kind: "cancel", name })),
-    ...changes.capacities.map((one, order) => ({ kind: "capacity", order, ...one })),
-    ...changes.windows.map(([name, [first, last]]) => ({ kind: "window", name, first, last })),
-  ].map((change) => [keyOf(change), change]),
+  given.filter(({ isSpent }) => !isSpent).map((change) => [keyOf(change), change]),
 );
 export const draft = new Map(kept);
-let nextOrder = changes.capacities.length;
+
+function numbered(change) {
+  return REPEATED.includes(change.kind) ? { ...change, order: nextOrder++ } : change;
+}
 
 function keyOf({ kind, name, order }) {
   return `${kind} ${name ?? order ?? ""}`;
 }
 
 export function put(change) {
-  const entry = change.kind === "capacity" ? { ...change, order: nextOrder++ } : change;
+  const entry = numbered(change);
   draft.set(keyOf(entry), entry);
   emit("draft");
 }
@@ -47,15 +50,29 @@ export function edits() {
   ];
 }
 
+/** Where two capacities overlap, the later one holds, so their order is kept. */
 export function ofKind(kind) {
-  return [...draft.values()].filter((change) => change.kind === kind);
+  const changes = [...draft.values()].filter((change) => change.kind === kind);
+  return changes.sort((one, other) => (one.order ?? 0) - (other.order ?? 0));
+}
+
+/** The changes that name an intervention. */
+export function about({ name }) {
+  return [...draft.values()].filter((one) => one.name === name || one.names?.includes(name));
 }
 
 export const now = () => draft.get(keyOf({ kind: "now" }))?.period ?? 1;
 export const windowOf = ({ name }) => draft.get(keyOf({ kind: "window", name }));
+export const progressOf = ({ name }) => draft.get(keyOf({ kind: "progress", name }));
+export const priceOf = ({ name }) => draft.get(keyOf({ kind: "optional", name }))?.price;
 export const isCancelled = ({ name }) => draft.has(keyOf({ kind: "cancel", name }));
 
 export function isPinned(job) {
   const window = windowOf(job);
   return window !== undefined && window.first === window.last;
+}
+
+export function hasNotStarted(job) {
+  const reports = [progressOf(job), ...spent.filter(({ name }) => name === job.name)];
+  return reports.find(Boolean)?.started === false;
 }

@@ -1,14 +1,29 @@
-/** The forms in the panel that add to the next changes file. */
+/** The forms that add to the next changes file. */
 
-import { button, el, options } from "dom";
-import { drop, isCancelled, now, ofKind, put, windowOf } from "draft";
-import { periods, plan, resources } from "plan";
-import { describeChange, startInForce } from "next_plan";
+import { describeChange, jobNamed } from "changes";
+import { button, el, fill, link } from "dom";
+import { about, draft, drop, isCancelled, now, ofKind, priceOf, progressOf, windowOf } from "draft";
+import {
+  answers,
+  form,
+  labelled,
+  nameField,
+  numberField,
+  periodField,
+  row,
+  spanFields,
+} from "fields";
+import { startInForce } from "next_plan";
+import { jobs, numPeriods, periods, resources } from "plan";
 import { lookAt, on, state } from "state";
-import { periodName } from "words";
+import { endName, periodName } from "words";
 
-/** The largest number that a changes file may hold. */
-const LARGEST = 1e15;
+const RELATIONS = {
+  after: "starts after",
+  before: "ends before",
+  together: "shares an outage with",
+  apart: "never runs with",
+};
 
 /** Brings the intervention's form that is open up to date. */
 let refresh = () => {};
@@ -16,121 +31,164 @@ on("selection", () => (refresh = () => {}));
 on("draft", () => refresh());
 on("start", () => refresh());
 
+/** By the next run's `now`. Nobody can say that it has not, where it is due before that. */
+export function hasBegun(job) {
+  const [report, start] = [progressOf(job), startInForce(job)];
+  return report ? report.started : start !== null && start < now();
+}
+
 export function jobEditor(job, onRefresh) {
-  const { name } = job;
-  const starts = periods.slice(0, job.changes.length);
-  const window = windowOf(job);
-  const at = periodField("pin-start", starts, state.start);
-  const earliest = periodField("earliest", starts, window?.first ?? now());
-  const latest = periodField("latest", starts, window?.last ?? starts.length);
-  const note = el("div", { id: "edit-note", role: "status" });
-  at.addEventListener("input", () => lookAt(Number(at.value)));
-
-  const setWindow = (first, last) => {
-    const fault = windowFault(job, first, last);
-    if (fault) return complain(note, fault);
-    put({ kind: "window", name, first, last });
-  };
-  const toggleCancelled = () => {
-    const total = plan.jobs.length + plan.nextRun.changes.cancelled.length;
-    if (isCancelled(job)) drop({ kind: "cancel", name });
-    else if (ofKind("cancel").length + 1 < total) put({ kind: "cancel", name });
-    else complain(note, "One intervention must be left to plan.");
-  };
-  const pin = button("Pin", () => setWindow(Number(at.value), Number(at.value)));
-  const limit = button("Set window", () => setWindow(Number(earliest.value), Number(latest.value)));
-  const cancel = button("", toggleCancelled);
-  const release = button("Release", () => {
-    drop({ kind: "window", name });
-    pin.focus();
-  });
-
+  const { note, submit } = answers();
+  const [body, made] = [el("div", {}), el("ul", { id: "job-changes" })];
+  let wasBegun = null;
   refresh = () => {
-    const change = isCancelled(job) ? { kind: "cancel", name } : windowOf(job);
-    at.value = state.start;
-    cancel.textContent = isCancelled(job) ? "Keep it" : "Cancel it";
-    pin.disabled = limit.disabled = isCancelled(job);
-    release.hidden = !windowOf(job) || isCancelled(job);
-    if (change) acknowledge(note, change);
-    else note.replaceChildren();
+    if (wasBegun !== hasBegun(job)) {
+      wasBegun = hasBegun(job);
+      fill(body, wasBegun ? progressFields(job, submit) : planningFields(job, submit));
+      body.append(linkFields(job, submit));
+    }
+    for (const part of body.children) part.refresh?.();
+    const remove = (change) => () => {
+      drop(change);
+      note.replaceChildren();
+    };
+    const item = (one) => el("li", {}, `${describeChange(one)}. `, link("Remove", remove(one)));
+    const changes = about(job).filter(({ kind }) => kind !== "new");
+    fill(made, changes.map(item));
     onRefresh();
   };
   refresh();
-  return form(
-    row(el("label", {}, "Start at", at), pin),
+  return form(body, note, made);
+}
+
+function progressFields(job, submit) {
+  const { name } = job;
+  const report = progressOf(job);
+  const start = periodField("real-start", report?.start ?? startInForce(job));
+  const end = periodField("real-end", report?.end ?? job.end ?? start.value, periods, endName);
+  const record = () => {
+    const [first, last] = [Number(start.value), Number(end.value)];
+    if (first > last) return submit("The end is before the start.");
+    if (first > now()) return submit(`It cannot have started after now, ${periodName(now())}.`);
+    submit({ kind: "progress", name, started: true, start: first, end: last });
+  };
+  return [
+    el("p", {}, "It has begun, so it keeps its start."),
+    row(labelled("Started", start), labelled("Last period of work", end)),
     row(
-      el("label", {}, "Earliest start", earliest),
-      el("label", {}, "Latest start", latest),
-      limit,
+      button("Set end", record),
+      button("Did not start", () => submit({ kind: "progress", name, started: false })),
     ),
-    row(cancel, release),
-    note,
+  ];
+}
+
+function planningFields(job, submit) {
+  const { name } = job;
+  const starts = periods.slice(0, job.changes.length);
+  const at = periodField("pin-start", state.start, starts);
+  const earliest = periodField("earliest", windowOf(job)?.first ?? now(), starts);
+  const latest = periodField("latest", windowOf(job)?.last ?? starts.length, starts);
+  at.addEventListener("input", () => lookAt(Number(at.value)));
+  const setWindow = (...fields) => {
+    const [first, last] = fields.map(({ value }) => Number(value));
+    if (first > last) return submit("The earliest start is after the latest.");
+    if (last < now()) return submit(`Nothing can start before ${periodName(now())}, which is now.`);
+    submit({ kind: "window", name, first, last });
+  };
+  const toggleCancelled = () => {
+    if (isCancelled(job)) drop({ kind: "cancel", name });
+    else if (jobs.some((other) => other !== job && !isCancelled(other)))
+      submit({ kind: "cancel", name });
+    else submit("One intervention must be left to plan.");
+  };
+  const pin = button("Pin", () => setWindow(at, at));
+  const limit = button("Set window", () => setWindow(earliest, latest));
+  const cancel = button("", toggleCancelled);
+  const pinning = row(labelled("Start at", at), pin, cancel);
+  pinning.refresh = () => {
+    at.value = state.start;
+    cancel.textContent = isCancelled(job) ? "Keep it" : "Cancel it";
+    pin.disabled = limit.disabled = isCancelled(job);
+  };
+
+  const price = numberField("deferral-price", priceOf(job) ?? job.price ?? "");
+  const allow = () =>
+    price.reportValidity() && submit({ kind: "optional", name, price: Number(price.value) });
+  return [
+    pinning,
+    row(labelled("Earliest start", earliest), labelled("Latest start", latest), limit),
+    folded("Blackout", blackoutFields("blackout", [name], submit)),
+    folded(
+      "Put off",
+      el("p", {}, "The solver puts it off past the horizon if that gains more than the price."),
+      row(labelled("Price", price), button("Allow putting off", allow)),
+    ),
+  ];
+}
+
+function linkFields(job, submit) {
+  const choices = Object.entries(RELATIONS).map(([value, words]) => el("option", { value }, words));
+  const [relation, partner] = [el("select", { id: "relation" }, choices), nameField("partner")];
+  const least = numberField("min-gap", 0, { step: 1 });
+  const most = numberField("max-gap", "", { step: 1, required: false, placeholder: "any" });
+  const gaps = row(labelled("Free periods, at least", least), labelled("at most", most));
+  const isLink = () => ["after", "before"].includes(relation.value);
+  relation.addEventListener("input", () => (gaps.hidden = !isLink()));
+  const add = () => {
+    const other = jobNamed(partner.value.trim());
+    if (!other || other === job) return submit("Choose another intervention from the list.");
+    const names = relation.value === "after" ? [other.name, job.name] : [job.name, other.name];
+    if (relation.value === "together") return submit({ kind: "together", names });
+    if (!isLink()) return submit({ kind: "apart", names, first: 1, last: numPeriods });
+    if (!least.reportValidity() || !most.reportValidity()) return;
+    const [minGap, maxGap] = [Number(least.value), most.value === "" ? null : Number(most.value)];
+    if (maxGap !== null && maxGap < minGap) return submit("The most is below the least.");
+    submit({ kind: "link", names, minGap, maxGap });
+  };
+  return folded(
+    "Link",
+    row(labelled("It", relation), labelled("Intervention", partner)),
+    gaps,
+    row(button("Add link", add)),
   );
+}
+
+function blackoutFields(id, names, submit) {
+  const [fields, withSpan] = spanFields(id, now());
+  const add = () => submit(withSpan({ kind: "blackout", names }));
+  return row(fields, button(names.length ? "Add blackout" : "Stop all work", add));
+}
+
+function folded(heading, ...children) {
+  return el("details", {}, el("summary", {}, heading), children);
 }
 
 export function capacityEditor(resource, period) {
-  const [first, last] = ["capacity-first", "capacity-last"].map((id) =>
-    periodField(id, periods, period),
-  );
-  const amount = el("input", {
-    id: "capacity",
-    type: "number",
-    step: "any",
-    min: 0,
-    max: LARGEST,
-    required: true,
-  });
-  const note = el("div", { id: "edit-note", role: "status" });
-  amount.value = resource.max[period - 1];
-  const set = () => {
-    const [from, to, max] = [first, last, amount].map(({ value }) => Number(value));
-    if (!amount.reportValidity()) return;
-    if (from > to) return complain(note, "The first period is after the last.");
-    const change = {
-      kind: "capacity",
-      resource: resources.indexOf(resource),
-      first: from,
-      last: to,
-      max,
-    };
-    put(change);
-    acknowledge(note, change);
+  const { note, submit } = answers();
+  const [fields, withSpan] = spanFields("capacity", period);
+  const amount = numberField("capacity", resource.max[period - 1]);
+  const change = { kind: "capacity", resource: resources.indexOf(resource) };
+  const set = () =>
+    amount.reportValidity() && submit(withSpan({ ...change, max: Number(amount.value) }));
+  return form(row(fields), row(labelled("Maximum", amount), button("Set maximum", set)), note);
+}
+
+/** What concerns no one intervention of the plan. */
+export function yearEditor() {
+  const { note, submit } = answers("year-note");
+  const [name, like] = [el("input", { id: "new-name", autocomplete: "off" }), nameField("like")];
+  const add = () => {
+    const wanted = name.value.trim().split(/\s+/).join(" ");
+    const taken = [...jobs, ...ofKind("cancel"), ...draft.values()].map((one) => one.name);
+    if (!wanted || taken.includes(wanted)) return submit("Give it a name of its own.");
+    if (!jobNamed(like.value.trim())) return submit("Choose from the list what it is like.");
+    submit({ kind: "new", name: wanted, like: like.value.trim() });
   };
-  return form(
-    row(el("label", {}, "From", first), el("label", {}, "To", last)),
-    row(el("label", {}, "Maximum", amount), button("Set maximum", set)),
+  const names = jobs.map((job) => el("option", { value: job.name }));
+  return [
+    folded("New work", row(labelled("Name", name), labelled("Like", like), button("Add it", add))),
+    folded("Blackout for all", blackoutFields("stop", [], submit)),
     note,
-  );
-}
-
-function windowFault(job, first, last) {
-  const begun = startInForce(job);
-  if (begun !== null && begun < now())
-    return `It began at ${periodName(begun)}, so it stays there.`;
-  if (first > last) return "The earliest start is after the latest.";
-  if (last < now()) return `Nothing can start before ${periodName(now())}, which is now.`;
-  return null;
-}
-
-function complain(note, words) {
-  note.replaceChildren(el("b", { class: "invalid" }, words));
-}
-
-function acknowledge(note, change) {
-  const onward = el("a", { href: "#next-plan" }, "Get the file");
-  note.replaceChildren(el("p", {}, `${describeChange(change)}. `, onward));
-}
-
-function periodField(id, choices, value) {
-  const field = el("select", { id }, options(choices, periodName));
-  field.value = Math.min(value, choices.length);
-  return field;
-}
-
-function row(...children) {
-  return el("div", { class: "controls" }, children);
-}
-
-function form(...children) {
-  return el("div", { class: "editor" }, el("h3", {}, "In the next plan"), children);
+    el("datalist", { id: "job-names" }, names),
+  ];
 }

@@ -3,7 +3,7 @@
 import { zoom } from "axis";
 import { COLUMNS, sorted } from "columns";
 import { button, byId, el, fill, link, options } from "dom";
-import { jobs, loadOf, numPeriods, periods, resources, runsIn } from "plan";
+import { jobs, loadOf, numPeriods, periods, plan, resources, runsIn } from "plan";
 import { emit, on, state } from "state";
 import { STATUSES } from "statuses";
 import { counted, periodName } from "words";
@@ -19,6 +19,10 @@ const zoomBox = checkbox("zoom", "Zoom to these periods");
 const reverseBox = checkbox("reverse", "Reverse order");
 /** Those that a violation or a selection has led to, with the words for them. */
 let group = null;
+/** With `now`, the page opens on a quarter of a year. */
+const COMING = { days: 91, weeks: 13 };
+/** Whether the range is still the one on which the page opened. A search then looks beyond it. */
+let isOpening = false;
 
 export function setUpFilters() {
   fill(
@@ -41,20 +45,44 @@ export function setUpFilters() {
   form.addEventListener("submit", (event) => event.preventDefault());
   form.addEventListener("input", ({ target }) => {
     if (Number(first.value) > Number(last.value)) first.value = last.value = target.value;
+    const isLookUp = target === search || boxes.some(({ input }) => input === target);
+    if (isLookUp && isOpening) clearRange();
+    if ([first, last, zoomBox.input].includes(target)) isOpening = false;
     if (target === sort) reverseBox.input.checked = false;
     apply();
   });
   on("draft", apply);
-  showOnly(null);
+  clearRange();
+  if (plan.now > 1 && plan.now <= numPeriods) openOnComingWeeks();
+  apply();
+}
+
+/** The period before now stays in sight, as its work is what is reported on. */
+function openOnComingWeeks() {
+  const isDaily = plan.firstDays.length && plan.firstDays[0] === plan.lastDays[0];
+  first.value = plan.now - 1;
+  last.value = Math.min(plan.now - 1 + (isDaily ? COMING.days : COMING.weeks), numPeriods);
+  zoomBox.input.checked = isOpening = true;
+}
+
+function clearRange() {
+  [first.value, last.value] = [1, numPeriods];
+  zoomBox.input.checked = isOpening = false;
+}
+
+/** Leaves the opening range, if the intervention lies outside it. */
+export function bringIntoView(job) {
+  if (!isOpening || state.shown.includes(job)) return;
+  clearRange();
+  apply();
 }
 
 /** Clears the filters. With `{jobs, words}`, only these are shown. */
 export function showOnly(wanted) {
   group = wanted;
   search.value = resource.value = "";
-  first.value = 1;
-  last.value = numPeriods;
-  for (const { input } of [...boxes, zoomBox]) input.checked = false;
+  clearRange();
+  for (const { input } of boxes) input.checked = false;
   apply();
 }
 
@@ -87,11 +115,14 @@ function activeFilters() {
   return [
     group && [group.words, (job) => group.jobs.includes(job)],
     parts.length && [
-      `named like “${search.value}”`,
-      (job) => parts.every((part) => folded(job.name).includes(part)),
+      `${plan.columns.length ? "matching" : "named like"} “${search.value}”`,
+      (job) => parts.every((part) => folded([job.name, ...job.columns].join("\n")).includes(part)),
     ],
     used && [`using ${used.name}`, (job) => span.some((period) => loadOf(job, used, period))],
-    span.length < numPeriods && [`running in ${from} to ${to}`, (job) => runsIn(job, from, to)],
+    span.length < numPeriods && [
+      `running in ${from} to ${to}`,
+      (job) => runsIn(job, from, to) || (isOpening && !job.isPlaced),
+    ],
     ...boxes.map(({ input, status }) => input.checked && [status.name.toLowerCase(), status.holds]),
   ].filter(Boolean);
 }
@@ -114,7 +145,7 @@ function apply() {
   const words = `Only those ${filters.map(([text]) => text).join("; ")}. `;
   fill(byId("filtered"), words, link("Show all", showAll));
   byId("filtered").hidden = !filters.length;
-  byId("filtered").classList.toggle("led", group !== null);
+  byId("filtered").classList.toggle("led", group !== null || isOpening);
 
   const isZoomed = zoomBox.input.checked;
   zoom(isZoomed ? Number(first.value) : 1, isZoomed ? Number(last.value) : numPeriods);

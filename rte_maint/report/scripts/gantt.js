@@ -1,11 +1,11 @@
 /** The Gantt chart: a row for each intervention that passes the filters. */
 
 import { byId, el, fill, rove } from "dom";
-import { isPinned, windowOf } from "draft";
+import { isPinned, progressOf, windowOf } from "draft";
 import { endAt, jobs, plan } from "plan";
 import { on, select, state } from "state";
 import { STATUSES, statusesOf, statusNames } from "statuses";
-import { horizon, mark } from "tracks";
+import { horizon, mark, marks } from "tracks";
 import { periodName, runName, short, spanName } from "words";
 
 const WHOLE_NAME = 16;
@@ -61,13 +61,16 @@ export function shortened(name) {
 }
 
 export function jobMarks(job) {
-  const window = windowOf(job);
+  const window = windowOf(job) ?? job.window;
   const kinds = statusesOf(job).map(({ key }) => `is-${key}`);
-  const was = job.isMoved && [job.before, endAt(job, job.before)];
+  const was = job.isMoved && job.before !== null && [job.before, endAt(job, job.before)];
+  const end = progressOf(job)?.end ?? job.end;
   return [
+    job.blackouts.map(({ name, spans }) => marks("blackout", spans, `No work, by ${name}`)),
     job.isPlaced
       ? mark(`bar ${kinds.join(" ")}`, job.start, job.end, describe(job))
-      : el("em", { class: "invalid" }, "no valid start"),
+      : el("em", { class: job.isDeferred ? "deferred" : "invalid" }, whenOf(job)),
+    end !== job.end && mark("before", progressOf(job).start, end, "As reported for the next plan"),
     was && mark("before", ...was, `It was in ${runName(...was)}`),
     window &&
       (isPinned(job)
@@ -81,9 +84,13 @@ export function jobMarks(job) {
   ];
 }
 
+export function whenOf(job) {
+  if (job.isPlaced) return runName(job.start, job.end);
+  return job.isDeferred ? "put off" : "no valid start";
+}
+
 function describe(job) {
-  const when = job.isPlaced ? runName(job.start, job.end) : "no valid start";
-  return [`${job.name}: ${when}`, statusNames(job)].filter(Boolean).join(", ");
+  return [`${job.name}: ${whenOf(job)}`, statusNames(job)].filter(Boolean).join(", ");
 }
 
 function drawRow(job) {
@@ -102,7 +109,10 @@ function drawRow(job) {
 }
 
 function refreshRow(job) {
-  const [row, look] = [rows.get(job), JSON.stringify([statusNames(job), windowOf(job)])];
+  const [row, look] = [
+    rows.get(job),
+    JSON.stringify([statusNames(job), windowOf(job), progressOf(job)]),
+  ];
   if (drawnAs.get(job) === look) return;
   drawnAs.set(job, look);
   row.querySelector("button").title = describe(job);
@@ -116,7 +126,7 @@ function highlight() {
   }
   const job = state.selection?.job;
   highlighted = job
-    ? [...job.exclusions.map(({ partner }) => partner), job].map((one) => rows.get(one))
+    ? [...job.rules.map(({ partner }) => partner), job].map((one) => rows.get(one))
     : [];
   for (const row of highlighted) row.className = "partner";
   if (job) Object.assign(rows.get(job), { className: "selected", ariaCurrent: "true" });
@@ -126,7 +136,9 @@ function highlight() {
 function refreshLegend() {
   const isUsed = Object.fromEntries(STATUSES.map(({ key, holds }) => [key, jobs.some(holds)]));
   isUsed.before = isUsed.moved;
+  isUsed.windowed ||= jobs.some((job) => job.window);
+  isUsed.blackout = jobs.some((job) => job.blackouts.length);
   isUsed.past = plan.now > 1;
-  isUsed.partner = jobs.some((job) => job.exclusions.length);
+  isUsed.partner = jobs.some((job) => job.rules.length);
   for (const item of byId("legend").children) item.hidden = isUsed[item.dataset.key] === false;
 }

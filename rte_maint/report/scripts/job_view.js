@@ -2,11 +2,12 @@
 
 import { describeStart } from "dock";
 import { el, fill, link, table } from "dom";
+import { whenOf } from "gantt";
 import { jobEditor } from "editors";
-import { blockersAt, endAt, periods } from "plan";
+import { blockersAt, endAt, periods, plan } from "plan";
 import { follow, lookAt, on, state } from "state";
 import { statusNames } from "statuses";
-import { counted, figure, number, periodName, runName, signed } from "words";
+import { counted, figure, number, periodName, runName, signed, spanName } from "words";
 
 const trial = el("div", { id: "trial", class: "card", "aria-live": "polite" });
 on("start", () => drawTrial(state.selection.job));
@@ -25,20 +26,25 @@ export function jobView(job) {
         `Runs in ${runName(job.start, job.end)}. `,
         `Cost ${figure(job.cost)}, mean risk ${figure(job.meanRisk)}.`,
       ),
+    ownColumns(job),
     job.isMoved && moveNote(job),
-    el("p", { id: "answer" }, job.summary),
-    trial,
+    !job.isBegun && [el("p", { id: "answer" }, job.summary), deferralNote(job), trial],
     jobEditor(job, () => (status.textContent = statusNames(job))),
     section(
       "Resources",
       job.loads.map((load) => resourceItem(job, load)),
     ),
-    section("Excluded partners", job.exclusions.map(partnerItem)),
+    section("Rules", [
+      ...job.rules.map(partnerItem),
+      ...job.blackouts.flatMap(({ name, spans }) =>
+        spans.map((span) => `No work in ${spanName(...span)} (${name}).`),
+      ),
+    ]),
     section(
       "Violations",
       job.violations.map((violation) => link(violation.message, () => follow({ violation }))),
     ),
-    allStarts(job),
+    !job.isBegun && allStarts(job),
   ];
 }
 
@@ -55,7 +61,27 @@ function section(heading, items) {
   );
 }
 
+function ownColumns(job) {
+  const texts = plan.columns.map(
+    (heading, at) => job.columns[at] && `${heading}: ${job.columns[at]}`,
+  );
+  return texts.some(Boolean) && el("p", { id: "own" }, texts.filter(Boolean).join(" · "));
+}
+
+function deferralNote({ price, deferral, isDeferred }) {
+  if (!deferral) return false;
+  if (isDeferred) return el("p", {}, `Putting it off has a price of ${number(price)}.`);
+  const blockers = [...new Set(deferral.blockers)].join(" and ");
+  return el(
+    "p",
+    {},
+    `Putting it off, at a price of ${number(price)}, would change the total by ${signed(deferral.change)}`,
+    blockers ? `, and is blocked by ${blockers}.` : ".",
+  );
+}
+
 function moveNote(job) {
+  if (job.wasDeferred) return el("p", {}, "It was put off before.");
   const back = job.changes[job.before - 1];
   if (back === undefined)
     return el("p", {}, `Moved from ${periodName(job.before)}, where it cannot start.`);
@@ -69,7 +95,10 @@ function moveNote(job) {
 function drawTrial(job) {
   const { start } = state;
   const [blockers, change] = [blockersAt(job, start), job.changes[start - 1]];
-  const effect = start === job.start ? "as planned" : `objective ${signed(change)}`;
+  const effect =
+    start === job.start
+      ? "as planned"
+      : `${job.isDeferred ? "total" : "objective"} ${signed(change)}`;
   fill(
     trial,
     el("h3", {}, `Start ${periodName(start)}: ${effect}`),
@@ -89,9 +118,9 @@ function drawTrial(job) {
   );
 }
 
-function blockerItem({ kind, words, subject, period, amount }) {
-  if (kind === "window") return words;
-  if (kind === "exclusion") return ["the exclusion with ", jobLink(subject)];
+function blockerItem({ kind, words, subject, isOfPair, period, amount }) {
+  if (!subject) return words;
+  if (isOfPair) return [`${words.split(" with ")[0]} with `, jobLink(subject)];
   const where = `${subject.name} in period ${periodName(period)}`;
   const side = kind === "resource_max" ? "above its maximum" : "below its minimum";
   return [
@@ -107,11 +136,13 @@ function resourceItem(job, { resource, amounts }) {
   return [link(resource.name, () => follow({ resource, period })), `: ${range} in each period`];
 }
 
-function partnerItem({ name, partner, season }) {
+function partnerItem({ name, kind, words, partner, season }) {
   const when = partner.isPlaced
-    ? `runs in ${runName(partner.start, partner.end)}`
-    : "has no valid start";
-  return [jobLink(partner), ` ${when}. Never together in ${season.name} (${name}).`];
+    ? `runs in ${whenOf(partner)}`
+    : `is ${partner.isDeferred ? "put off" : "without a valid start"}`;
+  const rule =
+    { exclusion: `Never together in ${season}`, apart: "Kept apart" }[kind] ?? `Rule: ${words}`;
+  return [jobLink(partner), ` ${when}. ${rule} (${name}).`];
 }
 
 /** The strip as text. It is built only when it is opened. */

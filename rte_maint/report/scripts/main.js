@@ -1,8 +1,10 @@
 /** Puts the page together. */
 
 import { setUpAxes } from "axis";
+import { jobNamed } from "changes";
 import { setUpDock } from "dock";
-import { button, byId, fill, rove } from "dom";
+import { button, byId, fill, link, rove } from "dom";
+import { yearEditor } from "editors";
 import { setUpFilters } from "filters";
 import { setUpGantt } from "gantt";
 import { drawHistory } from "history";
@@ -45,9 +47,17 @@ setUpLoads();
 setUpAxes();
 setUpDock();
 setUpNextPlan();
+fill(byId("year-editor"), yearEditor());
 setUpPanel();
 setUpFilters();
 drawHistory();
 if (byId("violations")) linkViolations(byId("violations"));
 if (byId("moves")) linkMoves(byId("moves").tBodies[0]);
+for (const name of document.querySelectorAll("[data-name]")) {
+  const job = jobNamed(name.dataset.name);
+  fill(
+    name,
+    link(job.name, () => select({ job })),
+  );
+}
 document.addEventListener("keydown", hearKey);

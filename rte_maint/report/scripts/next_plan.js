@@ -1,17 +1,20 @@
 /** The edits, the download of the changes file, and the command that re-plans with it. */
 
+import { describeChange, hasExpired } from "changes";
 import { byId, el, fill, link, options } from "dom";
 import { draft, drop, edits, kept, now, put, undo } from "draft";
-import { jobs, periods, plan, resources } from "plan";
+import { jobs, periods, plan } from "plan";
 import { on } from "state";
 import { changesFile } from "toml";
-import { counted, periodName, spanName } from "words";
+import { counted, periodName } from "words";
 
 const run = plan.nextRun;
 const [goal, limit, price, reference, seconds] = "goal limit price reference seconds"
   .split(" ")
   .map(byId);
-let saved = changesFile();
+const usesBaseline = () => reference.value === "baseline";
+const file = () => changesFile(usesBaseline());
+let saved = null;
 
 export function setUpNextPlan() {
   fill(
@@ -20,7 +23,7 @@ export function setUpNextPlan() {
   );
   byId("now").addEventListener("input", ({ target }) => {
     const change = { kind: "now", period: Number(target.value) };
-    if (change.period === run.changes.now) undo(change);
+    if (change.period === plan.now) undo(change);
     else put(change);
   });
 
@@ -30,17 +33,18 @@ export function setUpNextPlan() {
   byId("reference-field").hidden = run.baseline === null;
   byId("run").addEventListener("submit", (event) => event.preventDefault());
   byId("run").addEventListener("input", drawCommand);
+  byId("goal-field").hidden = !run.hasPlan;
+  reference.addEventListener("input", drawDraft);
+  saved = file();
 
   byId("download").textContent = `Download ${run.files.changes}`;
-  byId("download").addEventListener("click", () =>
-    download(run.files.changes, (saved = changesFile())),
-  );
+  byId("download").addEventListener("click", () => download(run.files.changes, (saved = file())));
   byId("download-plan").textContent = `Download this plan too, as ${run.files.plan}`;
   byId("download-plan").addEventListener("click", () => download(run.files.plan, planFile()));
   byId("copy").addEventListener("click", copyCommand);
   byId("kept").addEventListener("toggle", drawKept);
   addEventListener("beforeunload", (event) => {
-    if (edits().length && changesFile() !== saved) event.preventDefault();
+    if (edits().length && file() !== saved) event.preventDefault();
   });
 
   on("draft", drawDraft);
@@ -50,21 +54,8 @@ export function setUpNextPlan() {
 
 /** In the baseline of the next run. */
 export function startInForce(job) {
-  return reference.value === "plan" ? job.start : job.before;
-}
-
-export function describeChange({ kind, name, period, resource, first, last, ...limits }) {
-  if (kind === "now") return `Now is period ${periodName(period)}`;
-  if (kind === "cancel") return `Cancel ${name}`;
-  if (kind === "window") {
-    return first === last
-      ? `Pin ${name} at ${periodName(first)}`
-      : `Start ${name} in ${spanName(first, last)}`;
-  }
-  const amounts = ["min", "max"]
-    .filter((key) => key in limits)
-    .map((key) => `${key} ${limits[key]}`);
-  return `Give ${resources[resource].name} ${amounts.join(" and ")} in ${spanName(first, last)}`;
+  if (!run.hasPlan) return null;
+  return usesBaseline() ? job.before : job.start;
 }
 
 function item(change, action, act) {
@@ -85,7 +76,7 @@ function drawDraft() {
   byId("next-link").textContent = made.length ? `Next plan (${made.length})` : "Next plan";
   byId("next-plan").classList.toggle("unedited", !made.length);
   byId("now").value = now();
-  byId("toml").textContent = changesFile();
+  byId("toml").textContent = file();
   drawKept();
 }
 
@@ -96,14 +87,21 @@ function drawKept() {
   const [summary, list] = details.children;
   details.hidden = !staying.length;
   summary.textContent = `The file also keeps ${counted(staying.length, "change")} that this page was made with`;
-  fill(list, details.open && staying.map(([, change]) => item(change, "Remove", drop)));
+  const items = (isExpired) =>
+    staying
+      .filter(([, change]) => hasExpired(change) === isExpired)
+      .map(([, change]) => item(change, "Remove", drop));
+  const expired = details.open ? items(true) : [];
+  const heading = el("summary", {}, counted(expired.length, "expired change"));
+  fill(list, details.open && items(false));
+  if (expired.length) list.append(el("li", {}, el("details", {}, heading, el("ul", {}, expired))));
 }
 
 function drawCommand() {
   const usesPlan = reference.value === "plan";
   byId("limit-field").hidden = goal.value !== "limit";
   byId("price-field").hidden = goal.value !== "price";
-  byId("download-plan").hidden = !usesPlan || run.plan !== null;
+  byId("download-plan").hidden = !usesPlan || run.plan !== null || !run.hasPlan;
   const valueOf = (field) => Number(field.checkValidity() ? field.value : field.defaultValue);
   const goals = {
     fewest: "--fewest-moves",
@@ -112,9 +110,9 @@ function drawCommand() {
   };
   const parts = [
     ...run.command,
-    `--baseline ${usesPlan ? (run.plan ?? run.files.plan) : run.baseline}`,
+    run.hasPlan && `--baseline ${usesPlan ? (run.plan ?? run.files.plan) : run.baseline}`,
     `--changes ${run.files.changes}`,
-    goals[goal.value],
+    run.hasPlan && goals[goal.value],
     `-t ${valueOf(seconds)}`,
     `-o ${run.files.output}`,
     `--report ${run.files.report}`,

@@ -1,17 +1,20 @@
 /** The panel beside the chart, which tells about the selection. */
 
-import { button, byId, el, fill, link, table } from "dom";
+import { button, byId, el, fill, link, options, table } from "dom";
 import { capacityEditor } from "editors";
-import { showOnly } from "filters";
-import { revealRow } from "gantt";
+import { bringIntoView, showOnly } from "filters";
+import { revealRow, whenOf } from "gantt";
 import { jobLink, jobView } from "job_view";
 import { loadOf, plan, sharesIn } from "plan";
 import { follow, goBack, on, select, state } from "state";
-import { counted, number, periodName, runName } from "words";
+import { counted, number, periodName } from "words";
 
 const panel = byId("panel");
 /** Where the focus returns when the panel closes. */
 let opener = null;
+/** Fields of a job. The parts in the excess add up to the quantile less the mean. */
+const RANKINGS = { risks: "Mean risk", excesses: "Part in the excess" };
+let rankedBy = "risks";
 
 export function setUpPanel() {
   // A link in the dock or the panel is gone once they are drawn again.
@@ -25,6 +28,7 @@ export function setUpPanel() {
     const { job, violation } = state.selection ?? {};
     if (violation) showOnly({ jobs: violation.jobs, words: "in the selected violation" });
     if (job || violation) byId("chart").scrollIntoView({ block: "nearest" });
+    if (job) bringIntoView(job);
     if (job) revealRow(job);
     if (!state.selection) opener?.focus({ preventScroll: true });
     else if (!focused?.closest("#gantt, .track")) panel.focus({ preventScroll: true });
@@ -49,20 +53,20 @@ function view({ job, violation, resource, period }) {
 
 function help() {
   const costliest = plan.jobs
-    .filter((job) => job.isPlaced)
+    .filter((job) => job.isPlaced && !job.isBegun)
     .sort((one, other) => other.cost - one.cost)[0];
   return [
     el("h2", {}, "Nothing is selected"),
     el(
       "p",
       {},
-      "Select an intervention to see why it starts where it does, and to pin it, give it a window or cancel it.",
+      "Select an intervention to see why it starts where it does, and to report its progress, limit its start, link it or put it off.",
     ),
     costliest &&
       el(
         "p",
         {},
-        "The costliest is ",
+        "The costliest that can still move is ",
         link(costliest.name, () => select({ job: costliest })),
         ".",
       ),
@@ -76,7 +80,6 @@ function help() {
 }
 
 function violationView({ message, jobs, resource, worstPeriod }) {
-  const when = (job) => (job.isPlaced ? runName(job.start, job.end) : "no valid start");
   return [
     el("h2", { class: "invalid" }, "Violation"),
     el("p", {}, message),
@@ -92,7 +95,7 @@ function violationView({ message, jobs, resource, worstPeriod }) {
     el(
       "ul",
       {},
-      jobs.map((job) => el("li", {}, jobLink(job), `: ${when(job)}`)),
+      jobs.map((job) => el("li", {}, jobLink(job), `: ${whenOf(job)}`)),
     ),
   ];
 }
@@ -127,14 +130,27 @@ function riskView(period) {
   const [mean, quantile, excess] = [plan.meanRisk, plan.quantileRisk, plan.excess].map((values) =>
     number(values[period - 1]),
   );
+  const ranking = el("div", {});
+  const rank = () => {
+    const rows = sharesIn(period, (job) => job[rankedBy][period - job.start]);
+    fill(ranking, shares(rows, RANKINGS[rankedBy], `running in period ${period}`));
+  };
+  const input = ({ target }) => {
+    rankedBy = target.value;
+    rank();
+  };
+  const choice = el(
+    "select",
+    { id: "ranking", input },
+    options(Object.keys(RANKINGS), (key) => RANKINGS[key]),
+  );
+  choice.value = rankedBy;
+  rank();
   return [
     el("h2", {}, `Risk in period ${periodName(period)}`),
     el("p", {}, `Mean ${mean}, quantile ${quantile}, excess ${excess}.`),
-    shares(
-      sharesIn(period, (job) => job.risks[period - job.start]),
-      "Mean risk",
-      `running in period ${period}`,
-    ),
+    el("div", { class: "controls" }, el("label", {}, "Rank by", choice)),
+    ranking,
   ];
 }
 

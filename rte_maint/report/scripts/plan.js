@@ -12,15 +12,16 @@ for (const violation of plan.violations) {
 }
 for (const job of jobs) {
   job.isPlaced = job.start !== null;
-  job.isMoved = job.isPlaced && job.before !== null && job.before !== job.start;
-  job.isBegun = job.isPlaced && job.start < plan.now && job.start === job.before;
+  const wasPlanned = job.before !== null || job.wasDeferred;
+  job.isMoved = wasPlanned && (job.isPlaced || job.isDeferred) && job.before !== job.start;
+  job.isBegun ||= job.isPlaced && job.start < plan.now && job.start === job.before;
   for (const load of job.loads) load.resource = resources[load.resource];
-  for (const rule of job.exclusions) {
-    rule.partner = jobs[rule.partner];
-    rule.season = plan.seasons[rule.season];
-  }
+  for (const rule of job.rules) rule.partner = jobs[rule.partner];
+  job.blackouts = job.rules.filter(({ kind }) => kind === "blackout");
+  job.rules = job.rules.filter(({ kind }) => kind !== "blackout");
   for (const obstacle of job.obstacles) {
-    obstacle.subject = (obstacle.kind === "exclusion" ? jobs : resources)[obstacle.subject];
+    obstacle.isOfPair = !obstacle.kind.startsWith("resource") && obstacle.subject !== null;
+    obstacle.subject = (obstacle.isOfPair ? jobs : resources)[obstacle.subject];
   }
   job.bestMove = bestMove(job);
 }

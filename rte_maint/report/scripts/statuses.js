@@ -1,6 +1,6 @@
 /** What may be said of an intervention. The key is its class in the styles. */
 
-import { isCancelled, isPinned, windowOf } from "draft";
+import { hasNotStarted, isCancelled, isPinned, priceOf, progressOf, windowOf } from "draft";
 
 export const STATUSES = [
   { key: "moved", name: "Moved", holds: (job) => job.isMoved, isAlwaysOffered: true },
@@ -14,6 +14,19 @@ export const STATUSES = [
   { key: "windowed", name: "In a window", holds: (job) => !!windowOf(job) && !isPinned(job) },
   { key: "begun", name: "Begun", holds: (job) => job.isBegun },
   { key: "new", name: "New", holds: (job) => job.isNew },
+  { key: "late", name: "Did not start", holds: hasNotStarted },
+  { key: "reported", name: "Progress reported", holds: (job) => !!progressOf(job)?.started },
+  {
+    key: "linked",
+    name: "Linked",
+    holds: (job) => job.rules.some(({ kind }) => kind !== "exclusion"),
+  },
+  {
+    key: "optional",
+    name: "May be put off",
+    holds: (job) => !job.isDeferred && (priceOf(job) ?? job.price) !== null,
+  },
+  { key: "deferred", name: "Put off", holds: (job) => job.isDeferred },
   { key: "cancelled", name: "To be cancelled", holds: isCancelled },
 ];
 

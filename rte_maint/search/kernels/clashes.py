@@ -7,7 +7,7 @@ from rte_maint.compiled.linking import linked
 from rte_maint.search.kernels.neighbourhoods import shift
 from rte_maint.search.kernels.penalties import clashes
 from rte_maint.search.kernels.pricing import draw_start
-from rte_maint.search.kernels.state import State, below
+from rte_maint.search.kernels.state import State, below, count_starts
 from rte_maint.search.kernels.trial import aim, impose, lift
 
 STUCK_STEPS = 100.0
@@ -48,7 +48,7 @@ def resolve_clashes(state: State, num_iterations: int) -> None:
                 tables.first_pair[intervention + 1],
             )
             for entry in range(first, end):
-                other = int64(tables.excluded_pair[entry])
+                other = int64(tables.partner_pair[entry])
                 state.suspects[count] = other
                 count += other != pair and count < tables.num_pairs and _is_broken(state, other)
 
@@ -62,11 +62,11 @@ def _leap(state: State, intervention: int) -> None:
     tables, best, lowest = state.tables, int64(state.start[intervention]), np.inf
     lift(state, intervention)
     draw_start(state, intervention, 0.0, 0.0, 0.0)
-    for start in range(tables.first_option[intervention + 1] - tables.first_option[intervention]):
+    for start in range(count_starts(state, intervention)):
         aim(state, intervention, start)
         price = np.float64(state.price[start])
         for entry in range(tables.first_pair[intervention], tables.first_pair[intervention + 1]):
-            pair = int64(tables.excluded_pair[entry])
+            pair = int64(tables.partner_pair[entry])
             price += state.pair_weight[pair] * _is_broken(state, pair)
         if price < lowest:
             best, lowest = start, price

@@ -12,7 +12,15 @@ from rte_maint.search.kernels.partners import (
 from rte_maint.search.kernels.penalties import add_workload, clashes, estimate
 from rte_maint.search.kernels.pricing import draw_in_place, draw_start
 from rte_maint.search.kernels.smoothed_excess import excess_change, recount, save_excess
-from rte_maint.search.kernels.state import NOBODY, State, allowance, below, has_one_layer, uniform
+from rte_maint.search.kernels.state import (
+    NOBODY,
+    State,
+    allowance,
+    below,
+    count_starts,
+    has_one_layer,
+    uniform,
+)
 from rte_maint.search.kernels.trial import aim, drop, impose, lift, settle, undo
 
 ERROR_HEAT = 0.5
@@ -146,8 +154,8 @@ def _remove_clashing(state: State, intervention: int) -> float:
     """Those that it clashes with, while the move has room. Returns their estimated cost."""
     tables, cost = state.tables, 0.0
     for entry in range(tables.first_pair[intervention], tables.first_pair[intervention + 1]):
-        other = int64(tables.excluded[entry])
-        is_in_way = clashes(state, tables.excluded_pair[entry], intervention, other) > 0
+        other = int64(tables.partner[entry])
+        is_in_way = clashes(state, tables.partner_pair[entry], intervention, other) > 0
         if is_in_way and state.num_moved < MOST_EJECTED and not is_moved(state, other):
             cost += _remove(state, other)
     return cost
@@ -189,5 +197,4 @@ def _level_with(state: State, intervention: int, other: int) -> int:
 
 @inlined
 def _nearest_start(state: State, intervention: int, start: int) -> int:
-    count = state.tables.first_option[intervention + 1] - state.tables.first_option[intervention]
-    return min(max(start, 0), count - 1)
+    return min(max(start, 0), count_starts(state, intervention) - 1)

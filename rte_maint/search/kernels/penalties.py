@@ -1,4 +1,4 @@
-"""Resources and exclusions as penalties, each constraint with a weight that adapts."""
+"""Resources and rules on pairs as penalties, each constraint with a weight that adapts."""
 
 from typing import Any
 
@@ -18,7 +18,8 @@ from rte_maint.compiled.lanes import (
     store,
 )
 from rte_maint.compiled.linking import linked
-from rte_maint.search.kernels.state import State
+from rte_maint.search.kernels.state import State, count_starts
+from rte_maint.search.layout.tables import NO_TABLE
 
 STEP = 0.1
 """Any violation counts as this much workload more, so that a slight one is not almost free."""
@@ -49,7 +50,12 @@ def _penalty(state: State, outside: Any) -> Any:
 
 @inlined
 def clashes(state: State, pair: int, first: int, second: int) -> int:
-    """The periods in which an excluded pair runs together."""
+    """The periods in which an excluded pair runs together, or how far another rule is broken."""
+    if state.tables.first_distance[pair] != NO_TABLE:
+        one, other = state.tables.pair_members[2 * pair], state.tables.pair_members[2 * pair + 1]
+        place = state.start[one] * count_starts(state, other) + state.start[other]
+        distance = state.tables.distances[state.tables.first_distance[pair] + place]
+        return distance * (1 - state.is_lifted[second])
     begin = max(state.start[first], state.start[second], 0)
     end = max(begin, min(state.end[first], state.end[second]))
     row = pair * (state.tables.num_periods + 1)
@@ -107,8 +113,8 @@ def estimate(state: State, intervention: int) -> float:
         prices += keep(slot_prices, mask)
     cost = tables.option_cost[option] + lane_sum(prices)
     for entry in range(tables.first_pair[intervention], tables.first_pair[intervention + 1]):
-        pair = tables.excluded_pair[entry]
-        cost += state.pair_weight[pair] * clashes(state, pair, intervention, tables.excluded[entry])
+        pair = tables.partner_pair[entry]
+        cost += state.pair_weight[pair] * clashes(state, pair, intervention, tables.partner[entry])
     return cost
 
 

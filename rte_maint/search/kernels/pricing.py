@@ -23,7 +23,8 @@ from rte_maint.compiled.sorting import WIDTH
 from rte_maint.search.kernels.partners import is_moved
 from rte_maint.search.kernels.penalties import workload_price
 from rte_maint.search.kernels.smoothed_excess import first_price_of, price_slots
-from rte_maint.search.kernels.state import NOISE_SAMPLES, State, below, count_slots
+from rte_maint.search.kernels.state import NOISE_SAMPLES, State, below, count_slots, count_starts
+from rte_maint.search.layout.tables import NO_TABLE
 
 GUARD = 10.0
 """A lenient draw counts on those in its way to move on. One that the move has placed will not, so
@@ -101,6 +102,8 @@ def _draw(
     for start in range(first, end, LANES):
         block = first_block + start // LANES
         prices = load(tables.block_cost, block * LANES)
+        if state.is_linked:
+            prices += load(state.link_price, start)
         for index in range(tables.block_ranges[2 * block], tables.block_ranges[2 * block + 1]):
             sums = load(state.price_sums, tables.price_ranges[3 * index + 1])
             sums -= load(state.price_sums, tables.price_ranges[3 * index])
@@ -123,16 +126,35 @@ def _draw(
 
 @linked
 def _price_clashes(state: State, intervention: int, strictness: float) -> None:
-    tables = state.tables
+    tables, state.is_linked = state.tables, 0
     for period in range(0, tables.width, LANES):
         store(state.clash_price, period, splat(np.float32(0)))
     for entry in range(tables.first_pair[intervention], tables.first_pair[intervention + 1]):
-        other, pair = tables.excluded[entry], tables.excluded_pair[entry]
+        other, pair = tables.partner[entry], tables.partner_pair[entry]
         start, end = int64(state.start[other]), int64(state.end[other])
         is_guarded = strictness < 1 and is_moved(state, other)
         weight = np.float32(state.pair_weight[pair] * (GUARD if is_guarded else strictness))
+        if tables.first_distance[pair] != NO_TABLE:
+            if not state.is_lifted[other]:
+                _price_link(state, intervention, int64(pair), np.float64(weight))
+            continue
         for period in range(start - start % LANES, end, LANES):
             mask = tables.pair_masks[(pair * tables.width + period) // LANES]
             mask &= bits_between(start - period, end - period)
             weights = keep(splat(weight), mask)
             store(state.clash_price, period, load(state.clash_price, period) + weights)
+
+
+@linked
+def _price_link(state: State, intervention: int, pair: int, weight: float) -> None:
+    tables = state.tables
+    if not state.is_linked:
+        state.is_linked = 1
+        for start in range(0, tables.width, LANES):
+            store(state.link_price, start, splat(np.float32(0)))
+    one, other = int64(tables.pair_members[2 * pair]), int64(tables.pair_members[2 * pair + 1])
+    first, stride = tables.first_distance[pair] + state.start[other], count_starts(state, other)
+    if intervention == other:
+        first, stride = tables.first_distance[pair] + state.start[one] * stride, 1
+    for start in range(count_starts(state, intervention)):
+        state.link_price[start] += weight * tables.distances[first + start * stride]

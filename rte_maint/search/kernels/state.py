@@ -23,6 +23,8 @@ class State(Struct):
     start: Int32s
     end: Int32s
     """One past the last period. It equals the start while an intervention is lifted."""
+    is_lifted: Int32s
+    """It tells one that is lifted from one that takes no time."""
     cost: float
     best_start: Int32s
     best_cost: float
@@ -57,6 +59,9 @@ class State(Struct):
     """Where each of `moved` came from."""
     clash_price: Float32s
     """(width,): the penalties of the exclusions."""
+    is_linked: int
+    link_price: Float32s
+    """(width,): by start, the penalties of the other rules on pairs, if `is_linked`."""
     price_sums: Float64s
     """The sum of the prices of the slots before each one."""
     price: Float32s
@@ -89,6 +94,11 @@ def end_of(state: State, intervention: int, start: int) -> int:
 
 
 @inlined
+def count_starts(state: State, intervention: int) -> int:
+    return state.tables.first_option[intervention + 1] - state.tables.first_option[intervention]
+
+
+@inlined
 def count_slots(state: State, intervention: int) -> int:
     return state.tables.first_slot[intervention + 1] - state.tables.first_slot[intervention]
 
@@ -108,6 +118,7 @@ def empty_state(
         tables=tables,
         start=np.full(padded(count), UNSCHEDULED),
         end=np.full(padded(count), UNSCHEDULED),
+        is_lifted=np.zeros(count),
         best_start=np.zeros(count),
         best_cost=np.inf,
         overload=(-tables.capacity).tolist(),
@@ -120,6 +131,7 @@ def empty_state(
         moved=np.zeros(count),
         old_start=np.zeros(count),
         clash_price=np.zeros(tables.width),
+        link_price=np.zeros(tables.width),
         price_sums=np.zeros(np.diff(tables.first_slot).max() + 2 * LANES),
         price=np.zeros(tables.width),
         noisy_price=np.zeros(tables.width),

@@ -24,13 +24,14 @@ def lift(state: State, intervention: int) -> None:
     state.old_start[state.num_moved] = state.start[intervention]
     state.num_moved += 1
     add_workload(state, intervention, -1.0)
-    state.end[intervention] = state.start[intervention]
+    state.end[intervention], state.is_lifted[intervention] = state.start[intervention], 1
 
 
 @inlined
 def aim(state: State, intervention: int, start: int) -> None:
     """Give a lifted intervention its periods, but not yet its workload."""
     state.start[intervention], state.end[intervention] = start, end_of(state, intervention, start)
+    state.is_lifted[intervention] = 0
 
 
 @linked

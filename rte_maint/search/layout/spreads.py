@@ -52,7 +52,7 @@ class Spreads:
     def of(cls, costs: Costs, sizes: ListSizes) -> "Spreads":
         instance, allowed = costs.instance, costs.allowed
         excess = instance.sum_by_option(sizes.lone_excess[instance.cell_risk])
-        alone = instance.alpha * instance.option_mean + excess
+        alone = instance.alpha * instance.option_mean + excess + instance.option_deferral_cost
         least = least_by_intervention(instance, allowed, alone)
         extras = alone - least[instance.option_intervention]
         levels = np.unique(extras[allowed & (extras > NOISE * np.abs(alone))])

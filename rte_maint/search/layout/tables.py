@@ -11,7 +11,7 @@ share slots, so pricing the slots prices every start. An intervention's slots li
 import numpy as np
 
 from rte_maint.compiled.lanes import LANES, padded
-from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct
+from rte_maint.compiled.structs import Float32s, Float64s, Int16s, Int32s, Int64s, Struct
 from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets
 from rte_maint.search.layout.segments import Segments, deduplicated
 from rte_maint.search.layout.workloads import exact_workloads
@@ -20,19 +20,20 @@ FORBIDDEN = 1e30
 """The cost of an option that is not allowed."""
 RESOURCE_BITS = 30
 """Of an integer that says which resources an intervention uses. Further ones share bits."""
+NO_TABLE = -1
 ANYONE = 1 << RESOURCE_BITS
 """The bit that every intervention has."""
 
 
 class Tables(Struct):
-    """The interventions, with their options, workloads and exclusions, as flat arrays."""
+    """The interventions, with their options, workloads and rules on pairs, as flat arrays."""
 
     num_interventions: int
     num_periods: int
     num_resources: int
     num_pairs: int
     width: int
-    """The periods, padded."""
+    """The periods, or the most starts, padded."""
     first_option: Int32s
     first_cell: Int32s
     option_cost: Float64s
@@ -73,33 +74,38 @@ class Tables(Struct):
 
     first_pair: Int32s
     """(interventions + 1,): where the entries of each begin in the next two."""
-    excluded: Int32s
-    """An intervention that it excludes."""
-    excluded_pair: Int32s
+    partner: Int32s
+    """The other of a pair."""
+    partner_pair: Int32s
     pair_members: Int32s
     """(pairs, 2)"""
     pair_periods: Int32s
     """(pairs, periods + 1): how many periods before this one the pair is excluded in."""
     pair_masks: Int32s
     """(pairs, width / LANES): a bit for each of those periods."""
+    first_distance: Int64s
+    """(pairs,): where its table begins in `distances`, or `NO_TABLE` for an exclusion."""
+    distances: Int16s
+    """For each other rule on a pair, how far it is broken, by the starts of its two members."""
 
 
 def build_tables(instance: Instance, allowed: Bools, width_step: int = LANES) -> Tables:
+    costs = instance.alpha * instance.option_mean + instance.option_deferral_cost
     tables = Tables(
         num_interventions=instance.num_interventions,
         num_periods=instance.num_periods,
         num_resources=instance.num_resources,
-        width=padded(instance.num_periods, width_step),
+        width=padded(max(instance.num_periods, int(instance.num_starts.max())), width_step),
         first_option=instance.first_option,
         first_cell=instance.first_cell,
-        option_cost=np.where(allowed, instance.alpha * instance.option_mean, FORBIDDEN),
+        option_cost=np.where(allowed, costs, FORBIDDEN),
     )
     _add_slots(tables, instance)
     segments = Segments.of(instance, tables.cell_slot, tables.first_slot)
     _add_spans(tables, instance, segments)
     _add_blocks(tables, instance, segments)
     _add_resources(tables, instance)
-    _add_exclusions(tables, instance)
+    _add_pairs(tables, instance)
     return tables
 
 
@@ -189,18 +195,26 @@ def _add_resources(tables: Tables, instance: Instance) -> None:
     tables.use_loads = np.concatenate([*use_loads, []])
 
 
-def _add_exclusions(tables: Tables, instance: Instance) -> None:
+def _add_pairs(tables: Tables, instance: Instance) -> None:
     pairs = {pair: mask for pair, mask in instance.excluded_pairs.items() if pair[0] != pair[1]}
-    members: Ints = np.array(list(pairs), dtype=np.int64).reshape(-1, 2)
+    links = instance.links
+    members = np.array([*pairs, *((rule.first, rule.second) for rule in links)], dtype=np.int64)
+    members = members.reshape(-1, 2)
     order = np.argsort(members.ravel(), kind="stable")
-    tables.num_pairs = len(pairs)
+    tables.num_pairs = len(members)
     tables.first_pair = offsets(np.bincount(members.ravel(), minlength=tables.num_interventions))
-    tables.excluded = members[:, ::-1].ravel()[order]
-    tables.excluded_pair = order // 2
+    tables.partner = members[:, ::-1].ravel()[order]
+    tables.partner_pair = order // 2
     tables.pair_members = members
-    tables.pair_periods = np.array([offsets(mask.astype(int)) for mask in pairs.values()])
-    is_excluded = np.zeros((len(pairs), tables.width), dtype=int)
-    is_excluded[:, : instance.num_periods] = np.reshape(
+    is_excluded = np.zeros((len(members), tables.width), dtype=int)
+    is_excluded[: len(pairs), : instance.num_periods] = np.reshape(
         [*pairs.values()], (-1, instance.num_periods)
     )
+    tables.pair_periods = np.pad(
+        is_excluded[:, : instance.num_periods].cumsum(axis=1), ((0, 0), (1, 0))
+    )
     tables.pair_masks = is_excluded.reshape(-1, LANES) @ (1 << np.arange(LANES))
+    sizes = instance.num_starts[members[len(pairs) :]].prod(axis=1)
+    tables.first_distance = np.append(np.full(len(pairs), NO_TABLE), offsets(sizes)[:-1])
+    distances = [rule.table(instance).astype(np.int16).ravel() for rule in links]
+    tables.distances = np.concatenate([*distances, np.zeros(0, np.int16)])

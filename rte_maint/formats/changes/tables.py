@@ -1,0 +1,132 @@
+"""The tables of a changes file, whose keys, names and periods are checked as they are taken."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rte_maint.errors import InputError, suggestion
+from rte_maint.formats import values
+from rte_maint.formats.calendar import DateReader
+from rte_maint.problem.instance import Instance
+from rte_maint.problem.rules.named import KINDS
+
+PLAIN_KEYS = ("now", "cancel")
+NAMED_TABLES = ("window", "progress", "optional")
+KEYS = (*PLAIN_KEYS, "capacity", *NAMED_TABLES, "new", *KINDS)
+TOP = "the top level"
+
+
+@dataclass(frozen=True)
+class Table:
+    """One table, with its place in the file for messages."""
+
+    instance: Instance
+    reader: DateReader
+    known: dict[str, None]
+    """The names of interventions, in order. All tables of a file share them."""
+    content: Mapping[str, Any]
+    where: str
+
+    @classmethod
+    def top(cls, instance: Instance, reader: DateReader, document: Mapping[str, Any]) -> "Table":
+        table = cls(instance, reader, dict.fromkeys(instance.interventions), {}, TOP)
+        return table._inner(document, TOP, KEYS)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.content
+
+    def __getitem__(self, key: str) -> Any:
+        return values.entry(self.content, key, self.where)
+
+    def repeated(self, key: str, keys: tuple[str, ...]) -> Iterator["Table"]:
+        if not isinstance(tables := self.content.get(key, []), list):
+            raise InputError(f"{key}: each change has the heading [[{key}]], with two brackets")
+        for number, table in enumerate(tables, 1):
+            yield self._inner(table, f"[[{key}]] {number}", keys)
+
+    def entries(self, key: str) -> Iterator[tuple[str, Any]]:
+        """Those of a table whose keys are names."""
+        where = f"[{key}]"
+        if not isinstance(table := self.content.get(key, {}), Mapping):
+            raise values.wrong(table, "a table, whose heading has one bracket", where)
+        for name, value in table.items():
+            if name not in self.known:
+                _check_place(name, where)
+                for dotted in (one for one in self.known if one.startswith(f"{name}.")):
+                    raise InputError(f'{where}: a name with a dot needs quotes, as in "{dotted}"')
+            check_name(name, self.known, "intervention", where)
+            yield name, value
+
+    def by_name(
+        self, key: str, keys: tuple[str, ...], example: str
+    ) -> Iterator[tuple[str, "Table"]]:
+        for name, table in self.entries(key):
+            if not isinstance(table, Mapping) or not table:
+                raise values.wrong(table, example, f"[{key}] {name}")
+            yield name, self._inner(table, f"[{key}] {name}", keys)
+
+    def name(self, key: str) -> str:
+        check_name(self[key], self.known, "intervention", self._place(key))
+        return self[key]
+
+    def names(self, key: str) -> list[str]:
+        names = self.content.get(key, [])
+        if not isinstance(names := [names] if isinstance(names, str) else names, list):
+            raise values.wrong(names, "a list of names", self._place(key))
+        for name in names:
+            check_name(name, self.known, "intervention", self._place(key))
+        return names
+
+    def number(self, key: str) -> float:
+        return values.as_number(self[key], self._place(key))
+
+    def integer(self, key: str) -> int:
+        return values.as_integer(self[key], self._place(key))
+
+    def period(self, key: str, *, is_rounded_up: bool = False) -> int:
+        return self.reader.first_period(self[key], self._place(key), is_rounded_up=is_rounded_up)
+
+    def span(self, opens: str, closes: str, *, is_rounded_up: bool = False) -> range:
+        """By default, from the first period to the last."""
+        first = self.period(opens, is_rounded_up=is_rounded_up) if opens in self else 0
+        closing = self.content.get(closes, self.instance.num_periods)
+        last, name = (
+            self.reader.last_period(closing, self._place(closes)),
+            self.instance.name_period,
+        )
+        if first > last:
+            raise InputError(
+                f"{self.where}: {opens} is {name(first)}, which is after {closes}, {name(last)}"
+            )
+        return range(first, last + 1)
+
+    def _place(self, key: str) -> str:
+        return key if self.where == TOP else f"{self.where}, {key}"
+
+    def _inner(self, content: Any, where: str, keys: tuple[str, ...]) -> "Table":
+        if not isinstance(content, Mapping):
+            raise values.wrong(content, "a table", where)
+        for key in content:
+            if key not in keys:
+                _check_place(key, where)
+                hint = suggestion(key, keys) or f"; the keys are {', '.join(keys)}"
+                raise InputError(f"{where}: unknown key {key!r}{hint}")
+        return replace(self, content=content, where=where)
+
+
+def check_name(name: Any, known: Collection[str], kind: str, where: str) -> None:
+    if not isinstance(name, str):
+        raise values.wrong(name, "a name in quotes", where)
+    if name not in known:
+        raise InputError(f"{where}: unknown {kind} {name!r}{suggestion(name, known)}")
+
+
+def _check_place(key: str, where: str) -> None:
+    """In TOML, a line belongs to the last heading above it, which is easily overlooked."""
+    if key in PLAIN_KEYS:
+        raise InputError(f"{where}: {key!r} belongs at the top, before the first heading")
+    if key in NAMED_TABLES:
+        raise InputError(
+            f"{where}: a line that begins with {key!r} is part of the table above it: "
+            f"put it under the heading [{key}], without the `{key}.` before its name"
+        )

@@ -1,0 +1,366 @@
+"""Reads a year of work from a workbook."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from rte_maint.errors import InputError, suggestion
+from rte_maint.formats import limits, values
+from rte_maint.formats.calendar import PERIOD_DAYS, Calendar, DateReader
+from rte_maint.formats.instance.model import Model
+from rte_maint.formats.instance.sheets import (
+    Record,
+    find_sheets,
+    known_name,
+    meaning_of,
+    read_table,
+)
+from rte_maint.formats.tables.cells import MERGED, Sheet, letters
+from rte_maint.formats.tables.names import NameFinder
+from rte_maint.problem.instance import Floats, Instance
+from rte_maint.problem.rules.named import NamedRule
+
+SHEETS = {
+    "Settings": "settings?|parameters|parametres|reglages",
+    "Resources": "ress?ources?",
+    "Interventions": "interventions?|jobs|tasks|taches|travaux",
+    "Risk": "risks?|risques?",
+    "Rules": "rules?|regles?",
+}
+SETTINGS = {
+    "periods": "(numberof|nombrede)?periode?s|horizon|t",
+    "calendar": "calendar|calendrier",
+    "quantile": "quantile|tau",
+    "alpha": "alpha",
+}
+_NAME = "(intervention|job|task)?names?|noms?|interventions?|job|task|tache"
+_SPAN = {"first": "first(period)?|from|premiere?|du", "last": "last(period)?|to|until|derniere?|au"}
+RESOURCES = {
+    "name": "(resource)?name|nom|ress?ource",
+    "max": "max(imum)?|capacity|capacite",
+    "min": "min(imum)?",
+    **_SPAN,
+}
+INTERVENTIONS = {
+    "name": _NAME,
+    "duration": "duration|duree",
+    "earliest": "earliest(start)?|(debut)?auplustot",
+    "latest": "latest(start)?|(debut)?auplustard",
+    "risk": "risk|risque",
+}
+RISK = {"name": _NAME, "period": "periode?|week|semaine|date"}
+RULES = {
+    "rule": "rule|kind|type|regle",
+    "names": _NAME,
+    "then": "then|puis",
+    "min_gap": "min(imum)?gap",
+    "max_gap": "max(imum)?gap",
+    "price": "price|prix",
+    **_SPAN,
+}
+RULE_KINDS = {
+    "link": "link|lien",
+    "together": "together|ensemble",
+    "apart": "apart|separes?",
+    "blackout": "blackout",
+    "optional": "optional|optionnel(le)?|putoff",
+}
+RULE_COLUMNS = {
+    "link": {"names", "first", "then", "min_gap", "max_gap"},
+    "together": {"names"},
+    "apart": {"names", "first", "last"},
+    "blackout": {"names", "first", "last"},
+    "optional": {"names", "price"},
+}
+
+
+def read_year(sheets: list[Sheet], calendar: str | None) -> tuple[Instance, list[str]]:
+    """With the warnings. `calendar` takes the place of the workbook's own."""
+    reader = _Reader(sheets, calendar)
+    return reader.instance(), reader.warnings
+
+
+@contextmanager
+def _located(where: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+class _Reader:
+    def __init__(self, sheets: list[Sheet], calendar: str | None) -> None:
+        self._sheets = found = find_sheets(sheets, SHEETS)
+        for title in ("Settings", "Interventions"):
+            if title not in found:
+                raise InputError(
+                    f"the workbook has no sheet {title!r}, as an instance has: if this is a plan, "
+                    "the arguments may be swapped"
+                )
+        self.warnings = [
+            f"the sheet {sheet.title!r} is not read{hint}"
+            for sheet in sheets
+            if not any(sheet is one for one in found.values())
+            and (hint := suggestion(sheet.title, SHEETS.keys() - found.keys()))
+        ]
+        self._settings = settings = dict(self._read_settings())
+        if "periods" not in settings:
+            raise InputError(f"sheet {found['Settings'].title!r} has no row 'periods'")
+        self._periods = count = settings["periods"].integer("value")
+        if not 1 <= count <= limits.PERIODS:
+            raise values.wrong(
+                count, f"1 to {limits.PERIODS} periods", settings["periods"].where("value")
+            )
+        self._calendar = Calendar.parse(calendar) if calendar else self._own_calendar()
+        rows = (row for sheet in found.values() for row in sheet.rows)
+        texts = {cell for row in rows for cell in row.cells.values() if isinstance(cell, str)}
+        self._dates = DateReader(self._calendar, count, texts)
+
+    def instance(self) -> Instance:
+        resources = self._read_resources()
+        spellings = {f"uses {name}": re.escape(letters(name)) for name in resources}
+        header, rows = read_table(
+            self._sheets["Interventions"], INTERVENTIONS, ("name", "duration")
+        )
+        uses = self._resource_columns(header, spellings)
+        jobs = self._named(rows)
+        self._names = list(jobs)
+        self._finder = NameFinder(self._names)
+        lists = self._read_risk()
+        counts = np.ones(self._periods, dtype=int)
+        for by_period in lists.values():
+            counts[list(by_period)] = list(map(len, by_period.values()))
+        model = self._model(counts)
+        for name, (least, most) in resources.items():
+            with _located(f"sheet {self._sheets['Resources'].title!r}"):
+                model.add_resource(name, most, least)
+        for name, job in jobs.items():
+            workload = {resource: job.number(at) for resource, at in uses.items() if at in job}
+            self._add_job(model, name, job, workload, lists.get(name, {}), int(counts.max()))
+        if "Rules" in self._sheets and self._sheets["Rules"].rows:
+            for rule in read_table(self._sheets["Rules"], RULES, ("rule",))[1]:
+                self._add_rule(model, rule)
+        own = header.row.cells.keys() - {*header.columns.values(), *uses.values()}
+        columns: dict[str, dict[str, str]] = {}
+        for at in sorted(own):
+            heading = header.row.text(at)
+            heading += f" {at + 1}" * (heading in columns)
+            cells = {name: job.row.text(at) for name, job in jobs.items()}
+            if heading != MERGED:
+                columns[heading] = {
+                    name: one for name, one in cells.items() if one not in ("", MERGED)
+                }
+        labels = self._calendar.labels(self._periods) if self._calendar else ()
+        return replace(model.instance(), columns=columns, period_labels=labels)
+
+    def _read_settings(self) -> Iterator[tuple[str, Record]]:
+        sheet, seen = self._sheets["Settings"], set()
+        for row in sheet.rows:
+            key, *rest = row.cells
+            record = Record(
+                sheet, row, dict(zip(("value", "unit"), rest or [key + 1], strict=False))
+            )
+            if (meaning := meaning_of(row.cells[key], SETTINGS)) is None:
+                if hint := suggestion(row.text(key), SETTINGS):
+                    self.warnings.append(
+                        f"{record.where(key)}: {row.text(key)!r} is not read{hint}"
+                    )
+            elif meaning in seen:
+                raise InputError(f"{record.where(key)}: {meaning} is set twice")
+            elif key + 1 in row.cells or meaning == "periods":
+                seen.add(meaning)
+                yield meaning, record
+
+    def _own_calendar(self) -> Calendar | None:
+        if (record := self._settings.get("calendar")) is None:
+            return None
+        text = re.sub(r"[\s:,]+(week|day)s?$", r":\1", record.text("value"), flags=re.IGNORECASE)
+        if "unit" in record and record.text("unit").casefold() in PERIOD_DAYS:
+            text += f":{record.text('unit')}"
+        with _located(record.where("value")):
+            return Calendar.parse(text)
+
+    def _model(self, counts: np.ndarray) -> Model:
+        weights = {}
+        for key in self._settings.keys() & {"quantile", "alpha"}:
+            record = self._settings[key]
+            percent = re.fullmatch(r"(\d+(\.\d+)?) ?%", record.text("value"))
+            weights[key] = float(percent[1]) / 100 if percent else record.number("value")
+            with _located(record.where("value")):
+                Model(1, 1, **{key: weights[key]})
+        return Model(self._periods, counts, **weights)
+
+    def _span(self, record: Record) -> range:
+        first, last = 0, self._periods - 1
+        if "first" in record:
+            first = self._dates.first_period(record.cell("first"), record.where("first"))
+        if "last" in record:
+            last = self._dates.last_period(record.cell("last"), record.where("last"))
+        if first > last:
+            raise InputError(f"{record.where('first')}: the first period is after the last")
+        return range(first, last + 1)
+
+    def _read_resources(self) -> dict[str, Floats]:
+        """By name: the minimums and the maximums. A later row overrides an earlier one."""
+        found: dict[str, Floats] = {}
+        if (sheet := self._sheets.get("Resources")) is None:
+            self.warnings.append("there is no sheet 'Resources', so nothing limits the work")
+        for record in read_table(sheet, RESOURCES, ("name", "max"))[1] if sheet else ():
+            if not any(key in record for key in record.columns):
+                continue
+            name = NameFinder(list(found)).find(record.text("name"), record.where("name"))
+            sides = found.setdefault(name, np.repeat([[0.0], [np.nan]], self._periods, axis=1))
+            if "min" in record:
+                sides[0, self._span(record)] = record.number("min")
+            if "max" in record or "min" not in record:
+                sides[1, self._span(record)] = record.number("max")
+        for name, (_, most) in found.items():
+            for period in np.flatnonzero(np.isnan(most))[:1]:
+                raise InputError(
+                    f"sheet {self._sheets['Resources'].title!r}: {name} has no max in period "
+                    f"{period + 1}: give it a first row with no first and no last"
+                )
+        return found
+
+    def _resource_columns(self, header: Record, spellings: dict[str, str]) -> dict[str, int]:
+        names = [key.removeprefix("uses ") for key in spellings]
+        finder, uses = NameFinder(names), dict[str, int]()
+        for at, cell in header.row.cells.items():
+            loose = (meaning_of(cell, spellings) or "").removeprefix("uses ")
+            name = finder.find(cell, header.where(at)) if finder.knows(cell) else loose
+            if name and at not in header.columns.values() and uses.setdefault(name, at) != at:
+                raise InputError(f"{header.where(at)}: a second column is named after {name}")
+        for name in (name for name in names if name not in uses):
+            others = (header.row.text(at) for at in header.row.cells.keys() - uses.values())
+            self.warnings.append(
+                f"sheet {header.sheet.title!r} has no column {name!r}, so nothing uses that "
+                f"resource{suggestion(name, others)}"
+            )
+        return uses
+
+    def _named(self, rows: Iterator[Record]) -> dict[str, Record]:
+        jobs: dict[str, Record] = {}
+        for job in rows:
+            filled = [cell for cell in job.row.cells.values() if cell != MERGED]
+            if len(filled) == 1 and job.row.text(job.columns["duration"]) in ("", MERGED):
+                self.warnings.append(
+                    f"{job.sheet.place(job.row)} has no duration, so it is skipped"
+                )
+            elif jobs.setdefault(name := job.text("name"), job) is not job:
+                raise InputError(
+                    f"{job.where('name')}: {name} is in row {jobs[name].row.number} too"
+                )
+        if not jobs:
+            raise InputError(f"sheet {self._sheets['Interventions'].title!r} has no intervention")
+        return jobs
+
+    def _read_risk(self) -> dict[str, dict[int, list[float]]]:
+        """By name and period. A period has as many scenarios as its first row has numbers."""
+        lists: dict[str, dict[int, list[float]]] = {}
+        if "Risk" not in self._sheets or not self._sheets["Risk"].rows:
+            return lists
+        header, rows = read_table(self._sheets["Risk"], RISK, ("name", "period"))
+        after, scenarios = max(header.columns.values()), dict[int, list[int]]()
+        for record in rows:
+            name = record.name("name", self._finder, self._names)
+            period = self._dates.first_period(record.cell("period"), record.where("period"))
+            filled = list(range(after + 1, max(after + 1, *record.row.cells) + 1))
+            filled = [at for at in filled if at in record or at in header] or filled
+            columns = scenarios.setdefault(period, filled)
+            for at in set(filled) - set(columns):
+                raise InputError(
+                    f"{record.where(at)}: an earlier row of this period has no such scenario"
+                )
+            if period in lists.setdefault(name, {}):
+                raise InputError(
+                    f"{record.where('period')}: {name} has a row for this period already"
+                )
+            lists[name][period] = [record.number(at) for at in columns]
+        return lists
+
+    def _add_job(
+        self,
+        model: Model,
+        name: str,
+        job: Record,
+        workload: dict[str, float],
+        lists: dict[int, list[float]],
+        width: int,
+    ) -> None:
+        duration, where = job.integer("duration"), job.where("duration")
+        if not 1 <= duration <= self._periods:
+            raise values.wrong(duration, f"1 to {self._periods} periods", where)
+        first, last = 0, self._periods - duration
+        if "latest" in job:
+            last = min(last, self._dates.last_period(job.cell("latest"), job.where("latest")))
+        if "earliest" in job:
+            first = self._dates.first_period(
+                job.cell("earliest"), job.where("earliest"), is_rounded_up=True
+            )
+        if first > last:
+            raise InputError(
+                f"{job.where('earliest')}: it is after {last + 1}, the last possible start"
+            )
+        risk = np.full((self._periods, width), job.number("risk") if "risk" in job else 0.0)
+        for period, entries in lists.items():
+            risk[period, : len(entries)] = entries
+        lacking = sorted(set(range(first, last + duration)) - lists.keys())
+        if lacking and "risk" not in job and "Risk" in self._sheets:
+            self.warnings.append(
+                f"{job.where('name')}: {name} has no risk in period {lacking[0] + 1}, "
+                "which counts as zero"
+            )
+        with _located(job.where("name")):
+            model.add_intervention(name, duration, risk, workload)
+            model._add_window(name, first, last)
+
+    def _add_rule(self, model: Model, record: Record) -> None:
+        if not any(key in record for key in record.columns):
+            return
+        if (kind := meaning_of(record.cell("rule"), RULE_KINDS)) is None:
+            raise values.wrong(
+                record.text("rule"), f"one of {', '.join(RULE_KINDS)}", record.where("rule")
+            )
+        for key in sorted(record.columns.keys() - RULE_COLUMNS[kind] - {"rule"}):
+            if key in record:
+                raise InputError(f"{record.where(key)}: a row for {kind} has no {key}")
+        where, names = record.sheet.place(record.row), self._names_in(record)
+        if kind == "optional":
+            price = values.as_price(record.number("price"), record.where("price"))
+            for name in names or [record.text("names")]:
+                model.add_optional(name, price)
+        elif kind == "link":
+            if len(names) + ("first" in record) + ("then" in record) != 2:
+                raise InputError(f"{where}: a link has two names: first and then")
+            first, then = (
+                [record.name(key, self._finder, self._names)] if key in record else []
+                for key in ("first", "then")
+            )
+            least, most = (
+                record.integer(key) if key in record else None for key in ("min_gap", "max_gap")
+            )
+            model._add_rule(
+                NamedRule(kind, where, (*first, *names, *then), range(0), least or 0, most)
+            )
+        elif kind == "blackout" and not ("first" in record or "last" in record):
+            raise InputError(f"{where}: a blackout needs its first or its last period")
+        else:
+            model._add_rule(NamedRule(kind, where, tuple(names), self._span(record)))
+
+    def _names_in(self, record: Record) -> list[str]:
+        """Between commas, semicolons or line breaks. A name may hold those itself."""
+        if "names" not in record:
+            return []
+        if self._finder.knows(cell := record.cell("names")) or not isinstance(cell, str):
+            return [record.name("names", self._finder, self._names)]
+        parts, names = re.split(r"([,;\n])", cell), []
+        while parts:
+            ends = range(len(parts), 0, -2)
+            end = next((end for end in ends if self._finder.knows("".join(parts[:end]).strip())), 1)
+            if name := "".join(parts[:end]).strip():
+                names.append(known_name(name, self._finder, self._names, record.where("names")))
+            parts = parts[end + 1 :]
+        return names

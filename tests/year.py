@@ -1,0 +1,119 @@
+"""Random tiny instances under a planner's rules, and their best plan by a reading of its own."""
+
+import itertools
+import math
+import random
+from dataclasses import dataclass
+
+import pytest
+
+from rte_maint import replan, schedule_to_dict
+from rte_maint.board import Board
+from rte_maint.problem.pinning import allowed_options
+from tests import oracle
+from tests.support import load
+
+KINDS = ("link", "together", "apart", "blackout", "optional")
+COMBINATIONS = [one for size in range(1, 6) for one in itertools.combinations(KINDS, size)]
+
+
+@dataclass
+class Year:
+    document: dict
+    changes: dict
+
+    @property
+    def instance(self):
+        return replan(load(self.document), changes=self.changes)
+
+    def board(self):
+        instance = self.instance
+        return Board(instance, seconds=1000, gap=0, allowed=allowed_options(instance, None))
+
+    def plans(self):
+        """Each has a start from one by name, and lacks what it puts off."""
+        jobs, optional = self.document["Interventions"], self.changes.get("optional", {})
+        choices = [
+            [*range(1, job["tmax"] + 1), *[0] * (name in optional)] for name, job in jobs.items()
+        ]
+        for starts in itertools.product(*choices):
+            yield {name: start for name, start in zip(jobs, starts, strict=True) if start}
+
+    def total(self, plan):
+        """Infinity if it is invalid."""
+        jobs, changes = self.document["Interventions"], self.changes
+        runs = {n: range(s, s + jobs[n]["Delta"][s - 1]) for n, s in plan.items()}
+
+        def within(rule, name):
+            return {t for t in runs.get(name, ()) if rule["first"] <= t <= rule["last"]}
+
+        for link in changes.get("link", []):
+            if link["then"] in runs:
+                if link["first"] not in runs:
+                    return math.inf
+                gap = runs[link["then"]].start - runs[link["first"]].stop
+                if not link["min_gap"] <= gap <= link.get("max_gap", math.inf):
+                    return math.inf
+        for rule in changes.get("together", []):
+            members = [set(runs[name]) for name in rule["names"] if name in runs]
+            if any(not one <= max(members, key=len) for one in members):
+                return math.inf
+        for rule in changes.get("apart", []):
+            for first, second in itertools.combinations(rule["names"], 2):
+                if within(rule, first) & within(rule, second):
+                    return math.inf
+        for rule in changes.get("blackout", []):
+            if any(within(rule, name) for name in rule.get("names", jobs)):
+                return math.inf
+        exclusions = self.document["Exclusions"].items()
+        rest = self.document | {
+            "Interventions": {name: jobs[name] for name in plan},
+            "Exclusions": {key: one for key, one in exclusions if set(one[:2]) <= plan.keys()},
+        }
+        cost, is_valid = oracle.score(rest, [start - 1 for start in plan.values()])
+        prices = (price for name, price in changes.get("optional", {}).items() if name not in plan)
+        return cost + sum(prices) if is_valid else math.inf
+
+    def optimum(self):
+        return min(map(self.total, self.plans()))
+
+    def assert_best(self, board, tolerance=2e-5):
+        if (optimum := self.optimum()) == math.inf:
+            assert board.best is None
+        else:
+            plan = schedule_to_dict(board.instance, board.best.starts)
+            assert (self.total(plan), board.objective) == pytest.approx(
+                [optimum] * 2, abs=tolerance
+            )
+
+
+def random_year(seed, periods=6, interventions=4):
+    """Consecutive seeds go through every combination."""
+    rng = random.Random(seed)
+    document = oracle.random_document(
+        seed, interventions=interventions, periods=periods, scenarios=rng.choice([1, 5])
+    )
+    names = list(document["Interventions"])
+    for limits in document["Resources"].values():  # The rules should decide, and not these.
+        limits.update(min=[0] * periods, max=[one + 0.5 for one in limits["max"]])
+
+    def span():
+        first = rng.randint(1, periods)
+        return {"first": first, "last": min(periods, first + rng.randint(0, 2))}
+
+    def link():
+        rule = dict(
+            zip(("first", "then"), rng.sample(names, 2), strict=True), min_gap=rng.randint(0, 1)
+        )
+        return rule | rng.choice([{}, {"max_gap": rule["min_gap"] + rng.randint(0, 2)}])
+
+    changes = {
+        "link": [link() for _ in range(rng.randint(1, 2))],
+        "together": [{"names": rng.sample(names, 2)}],
+        "apart": [{"names": rng.sample(names, rng.randint(2, 3)), **span()}],
+        "blackout": [span() | rng.choice([{}, {"names": rng.sample(names, 2)}])],
+        "optional": {
+            name: rng.choice([0, 0.3, 1, 50]) for name in rng.sample(names, rng.randint(1, 3))
+        },
+    }
+    return Year(document, {kind: changes[kind] for kind in COMBINATIONS[seed % len(COMBINATIONS)]})
