@@ -88,8 +88,9 @@ def test_the_relaxations_nearly_close_a_08(real_data):
     board = Board(read_instance(real_data("A_08.json")), seconds=ENDLESS)
     relaxations = Relaxations(board)
     relaxations.open()
-    while relaxations._first.num_steps < 400:
-        relaxations._first.advance()
+    for _ in range(12):
+        for bid in list(relaxations.bids()):
+            bid.work()
     assert 740 < board.bound <= 744.293236
 
 

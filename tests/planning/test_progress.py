@@ -123,7 +123,8 @@ def test_ten_weeks_of_the_example(tmp_path):
         3: ("progress", "Intervention_12 = { started = false }"),
         4: (
             "tables",
-            '[[new]]\nname = "Urgent repair"\nduration = 1\nworkload = { Ressources_1 = 0.1 }\nrisk = 150',
+            '[[new]]\nname = "Urgent repair"\nduration = 1\n'
+            "workload = { Ressources_1 = 0.1 }\nrisk = 150",
         ),
         5: ("tables", '[[link]]\nfirst = "Intervention_4"\nthen = "Intervention_5"'),
         6: ("tables", '[[together]]\nnames = ["Intervention_13", "Intervention_6"]'),

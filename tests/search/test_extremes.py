@@ -7,7 +7,7 @@ import pytest
 
 from rte_maint.board import Board
 from rte_maint.options import Options
-from rte_maint.search.greedy import repair
+from rte_maint.search.greedy import find_valid
 from rte_maint.search.strategy import search
 from tests import extremes, oracle
 from tests.support import load
@@ -36,11 +36,11 @@ def test_the_optimum_of_extreme_instances_equals_brute_force(kind):
 
 
 @pytest.mark.parametrize("kind", [extremes.noisy_loads, wide_loads, extremes.near_limits])
-def test_the_uncompiled_repair_under_extreme_workloads(kind):
+def test_the_uncompiled_construction_under_extreme_workloads(kind):
     for seed in range(15):
         document = extremes.extreme_document(seed, [kind])
         board = Board(load(document))
-        repair(board, None, 0, lambda: False)
+        find_valid(board, None, 0, lambda: False)
         assert (board.best is not None) == (oracle.optimum(document) < math.inf), seed
 
 
