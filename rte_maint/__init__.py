@@ -29,6 +29,11 @@ if TYPE_CHECKING:
     from rte_maint.result import Observer as Observer
     from rte_maint.result import Result as Result
     from rte_maint.run.supervisor import solve as solve
+    from rte_maint.study.capacity import study_capacity as study_capacity
+    from rte_maint.study.confidence import study_confidence as study_confidence
+    from rte_maint.study.fronts import study_moves as study_moves
+    from rte_maint.study.fronts import study_tradeoff as study_tradeoff
+    from rte_maint.study.runs import Study as Study
 
 _HOMES = {
     "Evaluation": "problem.evaluation",
@@ -39,6 +44,7 @@ _HOMES = {
     "Model": "formats.instance.model",
     "Observer": "result",
     "Result": "result",
+    "Study": "study.runs",
     "add_quantile_constraint": "milp.user_model.constraint",
     "evaluate": "problem.evaluation",
     "explain": "planning.explanation",
@@ -48,6 +54,10 @@ _HOMES = {
     "schedule_from_dict": "problem.schedules",
     "schedule_to_dict": "problem.schedules",
     "solve": "run.supervisor",
+    "study_capacity": "study.capacity",
+    "study_confidence": "study.confidence",
+    "study_moves": "study.fronts",
+    "study_tradeoff": "study.fronts",
     "write_instance": "formats.instance.writer",
     "write_solution": "formats.plan.solution_file",
 }

@@ -37,6 +37,7 @@ def _run(command: str) -> None:
         importlib.import_module(f"rte_maint.cli.{command}").main()
 
 
-solve, check, report, explain, bench = (
-    functools.partial(_run, command) for command in ("solve", "check", "report", "explain", "bench")
+solve, check, report, explain, study, bench = (
+    functools.partial(_run, command)
+    for command in ("solve", "check", "report", "explain", "study", "bench")
 )

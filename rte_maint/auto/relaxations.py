@@ -57,6 +57,13 @@ class Relaxations:
             base = Base(board, self._relaxation, self._cuts, first, self._leader, self._running)
             self._hierarchies = [hierarchy(base) for hierarchy in HIERARCHIES]
 
+    def resource_multipliers(self, num_steps: int) -> Floats:
+        """(periods, resources): those of the maximums, after some steps of the trimmed cuts."""
+        first = self._first
+        while first.num_steps < num_steps and not self._board.is_finished:
+            first.advance()
+        return self._relaxation.by_maximum(first.ascent.multipliers)
+
     def bids(self) -> Iterator[Bid]:
         self._relaxation.narrow(self._board.objective)
         yield self._first.bid()

@@ -126,6 +126,12 @@ class Relaxation:
         self.bound = max(self.bound, value / instance.num_periods)
         return value / instance.num_periods
 
+    def by_maximum(self, multipliers: Floats) -> Floats:
+        """(periods, resources): the multipliers of each maximum, in units of the objective."""
+        places, limits = self._places, self.instance.resource_max
+        sums = sums_by(places[places >= 0], multipliers[: len(places)][places >= 0], limits.size)
+        return sums.reshape(limits.shape) / self.instance.num_periods
+
     def useful_options(self, objective: float) -> Bools:
         """Reduced-cost fixing: every schedule at or below the objective keeps to these."""
         return self.allowed & (self._floors <= objective + ROUNDING * abs(objective))
@@ -162,7 +168,7 @@ class Relaxation:
         lowers = np.flatnonzero((sizes > 0) & (rules.lower > -np.inf))
         rows = np.concatenate([uppers, lowers])
         factors = np.concatenate([1 / sizes[uppers], -1 / sizes[lowers]])
-        self._rules = rules.matrix[rows]
+        self._rules, self._places = rules.matrix[rows], rules.places[uppers]
         self._rules.data *= np.repeat(factors, counts[rows])
         self._limits = factors * np.concatenate([rules.upper[uppers], rules.lower[lowers]])
         self._links = link_rows(self.instance, self.allowed)

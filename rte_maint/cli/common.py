@@ -62,14 +62,15 @@ class Command(click.Command):
         os._exit(status)
 
 
-def say(message: str, *, err: bool = True) -> None:
-    """Names come from files, so control characters are shown, not obeyed.
+def printable(message: str) -> str:
+    """Names come from files, so control characters are shown, not obeyed."""
+    return "".join(one if one.isprintable() else ascii(one)[1:-1] for one in message)
 
-    A closed pipe or a full disk under the log must not end a run.
-    """
-    shown = "".join(one if one.isprintable() else ascii(one)[1:-1] for one in message)
+
+def say(message: str, *, err: bool = True) -> None:
+    """A closed pipe or a full disk under the log must not end a run."""
     with suppress(OSError):
-        click.echo(shown, err=err)
+        click.echo(printable(message), err=err)
 
 
 class Printer:

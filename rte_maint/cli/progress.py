@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from rte_maint.cli.common import say
+from rte_maint.cli.common import printable, say
 from rte_maint.cli.solving.improvements import Improvements, Row
 from rte_maint.formats.files.source import ReadProgress
 from rte_maint.options import DEFAULT_SECONDS
@@ -59,6 +59,28 @@ def reading_bar(is_quiet: bool = False) -> Iterator[ReadProgress | None]:
                 say(f"reading: {done / 1e6:.0f}{f' of {total / 1e6:.0f}' if total else ''} MB")
 
         yield print_row
+
+
+@contextmanager
+def time_bar(name: str, seconds: float, is_quiet: bool) -> Iterator[tuple[Any, Any]]:
+    """Gives a function that shows the seconds spent, and one that logs a line above that."""
+    if is_quiet or not sys.stderr.isatty():
+        yield lambda _: None, (lambda _: None) if is_quiet else say
+        return
+    from rich import progress
+
+    columns = (
+        progress.TextColumn(name),
+        progress.BarColumn(),
+        progress.TextColumn("{task.description}"),
+    )
+    with progress.Progress(*columns, console=_console(), transient=True) as bar:
+        task = bar.add_task("", total=seconds)
+
+        def show(spent: float) -> None:
+            bar.update(task, completed=spent, description=format_time_left(seconds - spent))
+
+        yield show, lambda line: bar.console.print(printable(line), markup=False)
 
 
 def format_time_left(seconds: float) -> str:

@@ -10,8 +10,11 @@ from rte_maint.problem.instance import Instance, Ints
 from rte_maint.problem.wording import conditions_of_changes, listed
 from rte_maint.report.plan import new_starts
 from rte_maint.result import STOP_REASONS, Result
+from rte_maint.study.scenarios import needed_scenarios, usual_scenarios
 
 LINES_SHOWN = 20
+FITTED_SHARE = 0.02
+"""Of the objective. With less of it in the excess, the fit to the scenarios matters little."""
 
 
 def labelled(label: str, value: object) -> str:
@@ -64,6 +67,8 @@ def summary_lines(
         yield from placing_lines(revision.instance, result.schedule)
     yield from section("Conditions:", conditions)
     yield from change_lines(revision) if revision else ()
+    if revision is not None:
+        yield from _pointers(revision.instance, result)
 
     in_time = " in time" if result.stop_reason == "time_limit" else ""
     if result.status == "infeasible":
@@ -80,6 +85,18 @@ def summary_lines(
         yield "No time was left to look for a schedule. Reading counts, so give a longer -t."
     elif result.schedule is None:
         yield f"No schedule was found{in_time}."
+
+
+def _pointers(instance: Instance, result: Result) -> Iterator[str]:
+    """To the studies that would change how this result is read."""
+    if result.objective is None or result.evaluation is None:
+        return
+    excess = (1 - instance.alpha) * result.evaluation.expected_excess
+    is_fitted = excess > FITTED_SHARE * abs(result.objective)
+    if is_fitted and usual_scenarios(instance) >= needed_scenarios(instance):
+        yield "The plan fits these scenarios, so expect more on others: see rte-study confidence."
+    if result.fewest_moves_bound is not None:
+        yield "More moves may buy a cheaper plan: see rte-study moves."
 
 
 def move_lines(instance: Instance, moves: Sequence[dict[str, Any]]) -> Iterator[str]:

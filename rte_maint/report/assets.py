@@ -8,7 +8,7 @@ import jinja2
 import orjson
 from markupsafe import Markup
 
-STYLES = "base cards controls chart marks legend looks panel phone print"
+STYLES = "base cards controls chart marks legend looks panel study phone print"
 """In the order of the cascade."""
 SMALL = 0.01
 """Below this, four decimals would hide a figure."""

@@ -33,7 +33,7 @@ def test_every_option_and_every_choice_is_described(command):
                 assert choice + "".join(option.meanings[choice].split()) in text
 
 
-@pytest.mark.parametrize("name", ["rte-solve", "rte-check", "rte-explain", "rte-bench"])
+@pytest.mark.parametrize("name", COMMANDS)
 def test_the_examples_are_shown_and_parse(name):
     command = COMMANDS[name]
     assert command.examples

@@ -19,6 +19,8 @@ class Rows:
     matrix: Matrix
     lower: Floats
     upper: Floats
+    places: Ints
+    """For a row with a resource's maximum, `period * resources + resource`. For any other, -1."""
 
     @classmethod
     def joined(cls, *parts: "Rows") -> "Rows":
@@ -26,11 +28,13 @@ class Rows:
             sparse.vstack([part.matrix for part in parts], format="csr"),
             np.concatenate([part.lower for part in parts]),
             np.concatenate([part.upper for part in parts]),
+            np.concatenate([part.places for part in parts]),
         )
 
     @classmethod
     def at_most_one(cls, matrix: Matrix) -> "Rows":
-        return cls(matrix, np.full(matrix.shape[0], -np.inf), np.ones(matrix.shape[0]))
+        count = matrix.shape[0]
+        return cls(matrix, np.full(count, -np.inf), np.ones(count), np.full(count, -1))
 
 
 def matrix_of(rows: Ints, columns: Ints, values: ArrayLike, shape: tuple[int, int]) -> Matrix:

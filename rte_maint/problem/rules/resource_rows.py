@@ -25,7 +25,7 @@ def resource_rows(instance: Instance) -> Rows:
     least, most = resource_limits(instance)
     least[(least <= 0) & instance.is_only_consumed] = -np.inf
     matrix = matrix_of(rows, uses.row, uses.data, shape)
-    return Rows(matrix, least.ravel(), most.ravel())
+    return Rows(matrix, least.ravel(), most.ravel(), np.arange(shape[0]))
 
 
 def rounded_rows(instance: Instance, resources: Rows) -> Rows:
@@ -54,7 +54,14 @@ def rounded_rows(instance: Instance, resources: Rows) -> Rows:
         whole, rest = np.divmod(sign * matrix.data / units[owners], 1)
         matrix.data = whole + np.maximum(rest - fractions[owners], 0) / (1 - fractions[owners])
         matrix.eliminate_zeros()
-        parts.append(Rows(matrix, np.full(len(rows), -np.inf), floors[rows]))
+        parts.append(
+            Rows(
+                matrix,
+                np.full(len(rows), -np.inf),
+                floors[rows],
+                rows if sign > 0 else np.full(len(rows), -1),
+            )
+        )
     return Rows.joined(*parts)
 
 

@@ -1,0 +1,1 @@
+"""Questions that take many runs: each is a thin layer over `solve`."""
