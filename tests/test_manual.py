@@ -37,10 +37,10 @@ def test_the_planners_path_in_the_readme(tmp_path):
     finished = shell(script, tmp_path)
     assert finished.returncode == 0, finished.stderr
     old, new = (
-        int(re.search(r"(?m)^Intervention_6 (\d+)", (tmp_path / name).read_text())[1])
+        int(re.search(r"(?m)^Airport cable replacement (\d+)", (tmp_path / name).read_text())[1])
         for name in ("plan.txt", "new.txt")
     )
-    assert new <= 15 < old
+    assert old <= 11 < new  # The overrun keeps both line crews until week 11.
     assert (tmp_path / "plan.html").exists() and (tmp_path / "new.html").exists()
 
 

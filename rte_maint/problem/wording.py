@@ -51,7 +51,7 @@ def list_conditions(instance: Instance, num_pins: int) -> tuple[str, ...]:
     if terms.move_cost:
         sentences.append(f"Each move must lower the objective by {terms.move_cost:.10g}.")
     if count := len(instance.deferral_prices):
-        sentences.append(f"{counted(count, 'intervention')} may be put off, each at its price.")
+        sentences.append(f"{counted(count, 'intervention')} may be put off, at a price.")
     return tuple(sentences)
 
 

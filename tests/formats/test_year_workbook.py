@@ -86,6 +86,27 @@ def test_titles_french_headings_and_text_make_no_difference():
     assert_is_the_template(read_instance(edited(edit)))
 
 
+@pytest.mark.parametrize("title", ["Settings", "Resources", "Interventions", "Risk", "Rules"])
+def test_columns_may_stand_in_any_order(title):
+    def reverse(book):
+        for row in book[title].rows:
+            for cell, value in zip(row, [one.value for one in row[::-1]], strict=True):
+                cell.value, cell.number_format = value, "General"
+
+    assert_is_the_template(read_instance(edited(reverse)))
+
+
+def test_a_remark_is_no_scenario_and_a_total_no_intervention():
+    def edit(book):
+        book["Risk"]["M1"], book["Risk"]["M5"] = "Remark", "checked in May"
+        book["Interventions"].append(["Total", 20, 7])
+
+    with pytest.warns(InputWarning) as caught:
+        assert_is_the_template(read_instance(edited(edit)))
+    assert "row 14 is a total" in str(caught[0].message)
+    assert "M1: this column is not read" in str(caught[1].message)
+
+
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])
 def test_saved_again_by_libreoffice(tmp_path, suffix):
     if shutil.which("soffice") is None:

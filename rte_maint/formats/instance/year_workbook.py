@@ -18,7 +18,7 @@ from rte_maint.formats.instance.sheets import (
     meaning_of,
     read_table,
 )
-from rte_maint.formats.tables.cells import MERGED, Sheet, letters
+from rte_maint.formats.tables.cells import MERGED, UNSAVED, Sheet, letters
 from rte_maint.formats.tables.names import NameFinder
 from rte_maint.problem.instance import Floats, Instance
 from rte_maint.problem.rules.named import NamedRule
@@ -36,6 +36,8 @@ SETTINGS = {
     "quantile": "quantile|tau",
     "alpha": "alpha",
 }
+SETTING_VALUE = {"value": "values?|valeurs?"}
+TOTAL = {"total": "(grand|sub|sous)?tota(ls?|ux)|sum|somme"}
 _NAME = "(intervention|job|task)?names?|noms?|interventions?|job|task|tache"
 _SPAN = {"first": "first(period)?|from|premiere?|du", "last": "last(period)?|to|until|derniere?|au"}
 RESOURCES = {
@@ -158,11 +160,14 @@ class _Reader:
 
     def _read_settings(self) -> Iterator[tuple[str, Record]]:
         sheet, seen = self._sheets["Settings"], set()
+        cells = (cell for row in sheet.rows for cell in row.cells.items())
+        headed = next((at for at, cell in cells if meaning_of(cell, SETTING_VALUE)), None)
         for row in sheet.rows:
-            key, *rest = row.cells
-            record = Record(
-                sheet, row, dict(zip(("value", "unit"), rest or [key + 1], strict=False))
-            )
+            keys = (at for at, cell in row.cells.items() if meaning_of(cell, SETTINGS))
+            key = next(keys, next(iter(row.cells)))
+            after = next((at for at in row.cells if at > key), key + 1)
+            value = after if headed is None or headed == key else headed
+            record = Record(sheet, row, {"value": value, "unit": value + 1})
             if (meaning := meaning_of(row.cells[key], SETTINGS)) is None:
                 if hint := suggestion(row.text(key), SETTINGS):
                     self.warnings.append(
@@ -170,7 +175,7 @@ class _Reader:
                     )
             elif meaning in seen:
                 raise InputError(f"{record.where(key)}: {meaning} is set twice")
-            elif key + 1 in row.cells or meaning == "periods":
+            elif "value" in record or meaning == "periods":
                 seen.add(meaning)
                 yield meaning, record
 
@@ -249,6 +254,8 @@ class _Reader:
                 self.warnings.append(
                     f"{job.sheet.place(job.row)} has no duration, so it is skipped"
                 )
+            elif jobs and meaning_of(job.cell("name"), TOTAL):
+                self.warnings.append(f"{job.sheet.place(job.row)} is a total, so it is skipped")
             elif jobs.setdefault(name := job.text("name"), job) is not job:
                 raise InputError(
                     f"{job.where('name')}: {name} is in row {jobs[name].row.number} too"
@@ -263,12 +270,13 @@ class _Reader:
         if "Risk" not in self._sheets or not self._sheets["Risk"].rows:
             return lists
         header, rows = read_table(self._sheets["Risk"], RISK, ("name", "period"))
-        after, scenarios = max(header.columns.values()), dict[int, list[int]]()
-        for record in rows:
+        records, scenarios = list(rows), dict[int, list[int]]()
+        places = self._scenario_columns(header, records)
+        for record in records:
             name = record.name("name", self._finder, self._names)
             period = self._dates.first_period(record.cell("period"), record.where("period"))
-            filled = list(range(after + 1, max(after + 1, *record.row.cells) + 1))
-            filled = [at for at in filled if at in record or at in header] or filled
+            last = max((at for at in places if at in record), default=places[0])
+            filled = [at for at in places if at <= last]
             columns = scenarios.setdefault(period, filled)
             for at in set(filled) - set(columns):
                 raise InputError(
@@ -280,6 +288,20 @@ class _Reader:
                 )
             lists[name][period] = [record.number(at) for at in columns]
         return lists
+
+    def _scenario_columns(self, header: Record, records: list[Record]) -> list[int]:
+        """Those after the period, if there are any. One that holds only words is a remark."""
+        cells = (cell for record in records for cell in record.row.cells.items())
+        has_numbers: dict[int, bool] = {}
+        for at, cell in cells:
+            is_words = isinstance(cell, str) and cell != UNSAVED and not re.match(r"\W*\d|#", cell)
+            has_numbers[at] = has_numbers.get(at, False) or not is_words
+        others = sorted(has_numbers.keys() - header.columns.values())
+        numeric, period = [at for at in others if has_numbers[at]], header.columns["period"]
+        chosen = [at for at in numeric if at > period] or numeric
+        for at in (at for at in others if at not in chosen):
+            self.warnings.append(f"{header.where(at)}: this column is not read as a scenario")
+        return chosen or [max(header.columns.values()) + 1]
 
     def _add_job(
         self,

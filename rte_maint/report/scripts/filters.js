@@ -132,6 +132,9 @@ function apply() {
   const { column, isDescending } = order();
   const passing = jobs.filter((job) => filters.every(([, passes]) => passes(job)));
   state.shown = sorted(passing, column, isDescending);
+  // By July, hundreds may be under way, and would bury what is to come.
+  const isComingFirst = isOpening && column.key === "start" && !isDescending;
+  if (isComingFirst) state.shown.sort((one, other) => one.isBegun - other.isBegun);
 
   for (const { status, input, count, label } of boxes) {
     const total = jobs.filter(status.holds).length;
@@ -142,7 +145,8 @@ function apply() {
   for (const id of ["count", "table-count"]) {
     byId(id).textContent = filters.length ? `${passing.length} of ${all}` : all;
   }
-  const words = `Only those ${filters.map(([text]) => text).join("; ")}. `;
+  const note = isComingFirst ? "Those that have begun come last. " : "";
+  const words = `Only those ${filters.map(([text]) => text).join("; ")}. ${note}`;
   fill(byId("filtered"), words, link("Show all", showAll));
   byId("filtered").hidden = !filters.length;
   byId("filtered").classList.toggle("led", group !== null || isOpening);

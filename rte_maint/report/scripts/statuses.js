@@ -24,7 +24,7 @@ export const STATUSES = [
   {
     key: "optional",
     name: "May be put off",
-    holds: (job) => !job.isDeferred && (priceOf(job) ?? job.price) !== null,
+    holds: (job) => !job.isDeferred && !job.isBegun && (priceOf(job) ?? job.price) !== null,
   },
   { key: "deferred", name: "Put off", holds: (job) => job.isDeferred },
   { key: "cancelled", name: "To be cancelled", holds: isCancelled },
