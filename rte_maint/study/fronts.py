@@ -99,7 +99,7 @@ def study_moves(
         return runs.without_plan("moves", fewest, {"points": []})
     results, count = [fewest], fewest.moved
     if runs.left > 0:
-        seconds = min(runs.left, END_SHARE * runs.seconds)
+        seconds = min(runs.left, max(runs.shortest, END_SHARE * runs.seconds))
         free = runs.solve(whole, seconds, "any number of moves", warm_start=fewest.schedule)
         most, enough = free.moved or 0, _total(free) + NEGLIGIBLE * abs(_total(free))
         seconds = max(runs.shortest, runs.left / min(max(most - count - 1, 1), MOST_POINTS))

@@ -84,9 +84,10 @@ class Runs(Observer):
 
     def first(self, instance: Instance, share: float, label: str, **options: Any) -> Result:
         """The run on which all others build. It goes on if its share of the time finds no plan."""
-        result = self.solve(instance, max(share * self.left, 0.1), label, **options)
-        if result.status == "unknown" and self.left > self.shortest:
-            result = self.solve(instance, self.left, label, **options, first_valid=True)
+        left = self.left
+        result = self.solve(instance, max(share * left, min(left, self.shortest)), label, **options)
+        if result.status == "unknown" and (left := self.left) > 0:
+            result = self.solve(instance, left, label, **options, first_valid=True)
         self.shortest = max(self.shortest, 2 * result.statistics.get("first_valid_seconds", 0))
         return result
 
@@ -100,6 +101,7 @@ class Runs(Observer):
         self, jobs: Sequence[tuple[Instance, dict[str, Any]]], seconds: float
     ) -> list[Result]:
         """Side by side, each with its share of the cores and a seed of its own."""
+        seconds = max(seconds, POLL_SECONDS)  # A stop may have come since it was worked out.
         shared = {"time_limit": seconds, "threads": max(1, self.num_threads // len(jobs))}
         with ThreadPoolExecutor(len(jobs)) as executor:
             futures = [
