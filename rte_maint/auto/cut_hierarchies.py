@@ -114,7 +114,7 @@ SET_GROWTH = 2, 6
 """The least and the most from one level to the next. Time and memory decide in between."""
 TIME_SHARE = 0.7
 SECONDS_PER_SET = 2.5e-7
-SECONDS_PER_RISK = 2e-7
+SECONDS_PER_RISK = 4e-7
 BYTES_PER_SET = 8
 
 
