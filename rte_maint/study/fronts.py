@@ -47,7 +47,7 @@ def study_tradeoff(
     for number, alpha in enumerate(alphas[1:], 1):
         if runs.left < runs.shortest / 2:
             break
-        seconds = min(runs.left, max(runs.shortest, runs.left / (len(alphas) - number)))
+        seconds = runs.allot(runs.left / (len(alphas) - number))
         start = min(results.values(), key=lambda one: _cost(one, alpha)).schedule
         instance = whole.with_objective(alpha=alpha)
         results[alpha] = runs.solve(instance, seconds, f"alpha {alpha:g}", warm_start=start)
@@ -99,7 +99,7 @@ def study_moves(
         return runs.without_plan("moves", fewest, {"points": []})
     results, count = [fewest], fewest.moved
     if runs.left > 0:
-        seconds = min(runs.left, max(runs.shortest, END_SHARE * runs.seconds))
+        seconds = runs.allot(END_SHARE * runs.seconds)
         free = runs.solve(whole, seconds, "any number of moves", warm_start=fewest.schedule)
         most, enough = free.moved or 0, _total(free) + NEGLIGIBLE * abs(_total(free))
         seconds = max(runs.shortest, runs.left / min(max(most - count - 1, 1), MOST_POINTS))

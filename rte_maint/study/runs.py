@@ -82,10 +82,13 @@ class Runs(Observer):
     def should_stop(self) -> bool:
         return self._stop.is_set()
 
+    def allot(self, seconds: float) -> float:
+        """That long, but enough to be worth a run, and no more than is left."""
+        return min(self.left, max(self.shortest, seconds))
+
     def first(self, instance: Instance, share: float, label: str, **options: Any) -> Result:
         """The run on which all others build. It goes on if its share of the time finds no plan."""
-        left = self.left
-        result = self.solve(instance, max(share * left, min(left, self.shortest)), label, **options)
+        result = self.solve(instance, self.allot(share * self.left), label, **options)
         if result.status == "unknown" and (left := self.left) > 0:
             result = self.solve(instance, left, label, **options, first_valid=True)
         self.shortest = max(self.shortest, 2 * result.statistics.get("first_valid_seconds", 0))
