@@ -4,6 +4,8 @@ import csv
 import json
 import shutil
 
+import icalendar
+import openpyxl
 import pytest
 
 from rte_maint import evaluate, read_instance, read_solution
@@ -62,3 +64,56 @@ def test_a_changes_file_and_the_csv_with_dates_and_a_baseline(tmp_path):
     assert run("rte-solve", "tiny.json", *terms, "--method", "cgen", *outputs).returncode == 0
     assert (tmp_path / "new.csv").read_bytes() == (stored / "plan.csv").read_bytes()
     assert run("rte-check", "tiny.json", stored / "plan.csv", *terms).returncode == 0
+
+
+YEAR = STORED.with_name("format-1-year")
+TODAY = "--baseline", YEAR / "january.txt", "--changes", YEAR / "changes.toml"
+
+
+def stored_and_new(name, folder):
+    return (json.loads((one / name).read_text()) for one in (YEAR, folder))
+
+
+def test_a_workbook_and_its_changes_give_the_stored_plan(tmp_path):
+    outputs = "--fewest-moves", "-o", "new.txt", "--json", tmp_path / "run.json"
+    assert run("rte-solve", YEAR / "year.xlsx", *TODAY, *outputs).returncode == 0
+    stored, new = stored_and_new("run.json", tmp_path)
+    assert stored.keys() <= new.keys()
+    for key in ("status", "moved", "deferred", "conditions", "bound_refers_to"):
+        assert new[key] == stored[key]
+    assert new["total"] == pytest.approx(stored["total"])
+
+
+@pytest.mark.parametrize("plan", ["plan.txt", "plan.csv", "plan.xlsx"])
+def test_stored_plans_get_the_stored_verdict(tmp_path, plan):
+    run("rte-check", YEAR / "year.xlsx", YEAR / plan, *TODAY, "--json", tmp_path / "check.json")
+    stored, new = stored_and_new("check.json", tmp_path)
+    for key in stored.keys() - {"warnings", "changes"}:
+        assert new[key] == stored[key]
+
+
+def test_the_exports_hold_all_that_they_held_and_the_runs_json_fits(tmp_path):
+    def cells(folder):
+        return list(openpyxl.load_workbook(folder / "plan.xlsx")["Plan"].values)
+
+    def events(folder):
+        calendar = icalendar.Calendar.from_ical((folder / "plan.ics").read_bytes())
+        keys = "uid", "summary", "dtstart", "dtend", "description"
+        return {tuple(one.decoded(key) for key in keys) for one in calendar.walk("vevent")}
+
+    outputs = [f"--export={tmp_path}/plan.{suffix}" for suffix in ("csv", "xlsx", "ics")]
+    outputs += "--run", YEAR / "run.json", "-o", "-"
+    report = run("rte-report", YEAR / "year.xlsx", YEAR / "plan.txt", *TODAY, *outputs)
+    assert "<dt>Bound on that</dt><dd>32.9173</dd>" in report.stdout
+    assert (tmp_path / "plan.csv").read_bytes() == (YEAR / "plan.csv").read_bytes()
+    assert cells(tmp_path) == cells(YEAR) and events(tmp_path) >= events(YEAR)
+
+
+def test_a_study_keeps_its_keys_and_its_points(tmp_path):
+    options = "-t", 900, "-o", "plans", "--json", tmp_path / "study.json"
+    run("rte-study", "moves", YEAR / "year.xlsx", *TODAY, *options)
+    stored, new = stored_and_new("study.json", tmp_path)
+    assert stored.keys() <= new.keys() and new["answer"] == stored["answer"]
+    for old_point, point in zip(stored["points"], new["points"], strict=True):
+        assert old_point.keys() <= point.keys()
+        assert point["total"] == pytest.approx(old_point["total"])
