@@ -44,7 +44,7 @@ class Options:
     gap: float = OPTIMAL_GAP
     """Stop once the relative gap is within this."""
     iterations: int | None = None
-    """Stop after this many moves in each search thread, and pace the search by them."""
+    """Stop after this many iterations in each search thread, and pace the search by them."""
     stagnation: float | None = None
     """Stop after this many seconds without a better schedule."""
     first_valid: bool = False
@@ -77,7 +77,9 @@ class Options:
         if not self.gap >= 0:
             raise InputError(f"gap must be zero or more, not {self.gap}")
         if self.iterations is not None and self.method in PAPER_METHODS:
-            raise InputError("--iterations counts moves, so it needs --method search or auto")
+            raise InputError(
+                "--iterations counts the search's work, so it needs --method search or auto"
+            )
         if self.parameters and (self.solver == "auto" or self.method == "search"):
             raise InputError("--param needs a MILP method and --solver, as each has its own names")
         if self.write_model is not None:

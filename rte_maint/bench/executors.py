@@ -8,7 +8,7 @@ from typing import Any
 
 import psutil
 
-from rte_maint.bench.runner import Row, TerminatedError, failed_row, run_task
+from rte_maint.bench.runner import RunFigures, TerminatedError, failed_row, run_task
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
 from rte_maint.run.process import passing_on_suspension
@@ -16,7 +16,7 @@ from rte_maint.run.process import passing_on_suspension
 CONNECT_SECONDS = 20
 
 
-def run_locally(tasks: list[Task], jobs: int) -> Iterator[tuple[Task, Row]]:
+def run_locally(tasks: list[Task], jobs: int) -> Iterator[tuple[Task, RunFigures]]:
     pool = ThreadPoolExecutor(jobs)
     try:
         with passing_on_suspension(_suspend_solvers):
@@ -27,7 +27,7 @@ def run_locally(tasks: list[Task], jobs: int) -> Iterator[tuple[Task, Row]]:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def run_on_cluster(tasks: list[Task], address: str) -> Iterator[tuple[Task, Row]]:
+def run_on_cluster(tasks: list[Task], address: str) -> Iterator[tuple[Task, RunFigures]]:
     """Dask gives a lost worker's run to another. All machines must share the file system."""
     try:
         import distributed
@@ -47,7 +47,7 @@ def run_on_cluster(tasks: list[Task], address: str) -> Iterator[tuple[Task, Row]
             yield _outcome(futures[future], future)
 
 
-def _run_on_worker(task: Task) -> Row:
+def _run_on_worker(task: Task) -> RunFigures:
     """Dask cannot end a thread, so a run watches for itself whether its batch still wants it."""
     from distributed import Reschedule, get_worker
     from distributed.core import Status
@@ -73,7 +73,7 @@ def _suspend_solvers(is_suspended: bool) -> None:
             solver.send_signal(signal.SIGTSTP if is_suspended else signal.SIGCONT)
 
 
-def _outcome(task: Task, future: Any) -> tuple[Task, Row]:
+def _outcome(task: Task, future: Any) -> tuple[Task, RunFigures]:
     if (error := future.exception()) is None:
         return task, future.result()
     return task, failed_row(task, str(error) if isinstance(error, InputError) else repr(error))

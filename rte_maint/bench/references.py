@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
-from rte_maint.bench.runner import Row
+from rte_maint.bench.runner import RunFigures
 from rte_maint.errors import InputError
 from rte_maint.formats import values
 from rte_maint.formats.files.source import open_source
@@ -32,11 +32,11 @@ class References:
         )
         self._own = {} if path is None else _read(path)
 
-    def best_known(self, row: Row) -> float | None:
+    def best_known(self, row: RunFigures) -> float | None:
         reference = self._reference(row)
         return None if reference is None or _differences(reference, row) else reference.value
 
-    def note(self, row: Row) -> str:
+    def note(self, row: RunFigures) -> str:
         """Why there is no comparison with a value of that name, or why it is doubtful."""
         reference = self._reference(row)
         if reference is None or row.interventions is None:
@@ -52,11 +52,11 @@ class References:
             return f"compared with the published value without a check of {', '.join(unchecked)}"
         return ""
 
-    def _reference(self, row: Row) -> _Reference | None:
+    def _reference(self, row: RunFigures) -> _Reference | None:
         return self._own.get(row.instance) or self._published.get(row.instance)
 
 
-def _differences(reference: _Reference, row: Row) -> list[str]:
+def _differences(reference: _Reference, row: RunFigures) -> list[str]:
     return [
         f"{name} {found:g}, not {known:g}"
         for name, known in reference.traits.items()

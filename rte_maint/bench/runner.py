@@ -22,7 +22,7 @@ class TerminatedError(InputError):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row:
+class RunFigures:
     """The outcome of one run, as the tables show it."""
 
     instance: str
@@ -50,11 +50,13 @@ class Row:
     warning: str = ""
 
 
-def failed_row(task: Task, error: str) -> Row:
-    return Row(instance=task.name, method=task.method, seed=task.seed, status=FAILED, error=error)
+def failed_row(task: Task, error: str) -> RunFigures:
+    return RunFigures(
+        instance=task.name, method=task.method, seed=task.seed, status=FAILED, error=error
+    )
 
 
-def run_task(task: Task, checkpoint: Checkpoint = lambda: None) -> Row:
+def run_task(task: Task, checkpoint: Checkpoint = lambda: None) -> RunFigures:
     """A run that fails gives a row too, unless it was terminated."""
     try:
         with claimed_log(task, checkpoint) as log:
@@ -78,7 +80,7 @@ def _solve(task: Task, log: BinaryIO, checkpoint: Checkpoint) -> dict[str, Any]:
     return read_run(task.path("json"))
 
 
-def _checked(task: Task, run: dict[str, Any]) -> Row:
+def _checked(task: Task, run: dict[str, Any]) -> RunFigures:
     (instance, warnings), objective = read_with_warnings(task.instance), None
     if run["objective"] is not None:
         evaluation = parse_solution(instance, task.path("solutions")).evaluate(instance)
@@ -88,7 +90,7 @@ def _checked(task: Task, run: dict[str, Any]) -> Row:
         if not math.isclose(objective, run["objective"], abs_tol=1e-9):
             raise InputError(f"the schedule costs {objective}, not the reported {run['objective']}")
     measures = "first_valid_seconds", "moves_per_second", "separation_seconds"
-    return Row(
+    return RunFigures(
         instance=task.name,
         objective=objective,
         interventions=instance.num_interventions,

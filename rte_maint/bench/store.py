@@ -7,7 +7,7 @@ from typing import Any
 
 import orjson
 
-from rte_maint.bench.runner import Row
+from rte_maint.bench.runner import RunFigures
 from rte_maint.bench.solver_process import lock
 from rte_maint.bench.tasks import MANIFEST, Task, fingerprint
 from rte_maint.errors import InputError
@@ -46,20 +46,20 @@ class Store:
         """Empty for a new batch."""
         return cls._load(folder / MANIFEST) if (folder / MANIFEST).exists() else {}
 
-    def row(self, task: Task) -> Row | None:
+    def row(self, task: Task) -> RunFigures | None:
         return self._load_row(task.path("rows")) if task.path("rows").exists() else None
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[RunFigures]:
         """Those of earlier commands too."""
         rows = map(self._load_row, (self._folder / "rows").glob("*.json"))
         return sorted(rows, key=lambda row: (row.instance, row.method, row.seed))
 
-    def add(self, task: Task, row: Row) -> None:
+    def add(self, task: Task, row: RunFigures) -> None:
         write_atomically(task.path("rows"), orjson.dumps(dataclasses.asdict(row)))
 
-    def _load_row(self, path: Path) -> Row:
+    def _load_row(self, path: Path) -> RunFigures:
         try:
-            row = Row(**self._load(path))
+            row = RunFigures(**self._load(path))
         except TypeError:
             raise InputError(f"{path} is damaged: delete it") from None
         if row.quantile is None:  # A row may be stored without it, but the run's JSON has it.

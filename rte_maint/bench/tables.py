@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from rte_maint.bench.references import References
-from rte_maint.bench.runner import Row
+from rte_maint.bench.runner import RunFigures
 from rte_maint.options import METHODS
 from rte_maint.report.exports import as_text_cell
 
@@ -36,7 +36,7 @@ LAST_COLUMNS = ("scenarios", "quantile", "stop_reason", "warning")
 """They follow the comparisons, which spreadsheets and scripts find by position."""
 
 
-def records_of(rows: list[Row], references: References) -> list[Record]:
+def records_of(rows: list[RunFigures], references: References) -> list[Record]:
     records = []
     for row in rows:
         best = references.best_known(row)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from rte_maint.cli.common import printable, say
-from rte_maint.cli.solving.improvements import Improvements, Row
+from rte_maint.cli.solving.improvements import Improvements, LogEntry
 from rte_maint.formats.files.source import ReadProgress
 from rte_maint.options import DEFAULT_SECONDS
 from rte_maint.result import Progress
@@ -128,7 +128,7 @@ class ProgressDisplay:
         self._print(self.improvements.close())
         self._erase()
 
-    def _print(self, rows: list[Row]) -> None:
+    def _print(self, rows: list[LogEntry]) -> None:
         for row in rows:
             self._erase()
             say(_line(row.progress, f"{row.kind}: {row.source}"))

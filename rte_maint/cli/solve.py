@@ -77,10 +77,10 @@ def _outputs(given: dict[str, Any]) -> list[str | None]:
 
 def _open_session(given: dict[str, Any]) -> Session:
     # The first plans of a run are poor, and must not replace the plan in force.
-    is_deferred = replaces(given["output"], given["baseline"])
-    session = Session(None if is_deferred else given["output"], given["quiet"], given["verbose"])
+    is_held_back = replaces(given["output"], given["baseline"])
+    session = Session(None if is_held_back else given["output"], given["quiet"], given["verbose"])
     place = session.keeper.path or "the summary"
-    if is_deferred:
+    if is_held_back:
         session.on_message(f"until the run succeeds, the new plan goes to {place}", False)
     elif given["output"] is None:
         say(f"no -o is given, so the schedule goes to {place}")

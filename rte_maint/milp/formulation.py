@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rte_maint.milp.cuts import separators
-from rte_maint.milp.cuts.generation import Claims, DeferredSubsets, QuantileCallbacks, Separation
+from rte_maint.milp.cuts.generation import Claims, LazySubsets, QuantileCallbacks, Separation
 from rte_maint.milp.model.master import Master
 from rte_maint.milp.model.scenario_rows import CompactRows, ScenarioRows
 from rte_maint.options import Options
@@ -31,7 +31,7 @@ class Recipe:
     """Known cuts: a coefficient per risk list, and a constant per period."""
     is_compact: bool = False
     """Whether scenario rows hold the totals themselves, with no variable for each."""
-    defers_subsets: bool = False
+    has_lazy_subsets: bool = False
     """Whether a subset constraint joins the model only once it is violated."""
 
 
@@ -42,7 +42,7 @@ def formulate(
     recipe: Recipe,
     has_indicators: bool,
 ) -> QuantileCallbacks:
-    defers_subsets = recipe.has_subsets and recipe.defers_subsets
+    has_lazy_subsets = recipe.has_subsets and recipe.has_lazy_subsets
     board, periods, builder, scaling = claims.board, master.periods, master.builder, master.scaling
     for period in periods:
         cuts = [
@@ -50,7 +50,7 @@ def formulate(
             for prices, floors in recipe.first_cuts
             if np.abs(prices[period.lists]).max() <= WIDEST_CUT * scaling.size
         ]
-        if recipe.has_subsets and not defers_subsets:
+        if recipe.has_subsets and not has_lazy_subsets:
             cuts += inequalities.subset_constraints(period.centred, period.rank)
         # With no positive term, a cut says less than e >= 0.
         useful = [cut for cut in cuts if cut.constant > 0 or cut.coefficients.max() > 0]
@@ -73,7 +73,7 @@ def formulate(
     no_goods = {"strong": inequalities.strong_no_good, "plain": inequalities.plain_no_good}
     no_good = None if recipe.is_full else no_goods[options.no_good]
     separation = separations[recipe.cuts]()
-    deferred = [DeferredSubsets(period) for period in periods if defers_subsets]
+    lazy_subsets = [LazySubsets(period) for period in periods if has_lazy_subsets]
     return QuantileCallbacks(
-        board, master, claims, no_good, separation, [*scenario_rows, *compact_rows], deferred
+        board, master, claims, no_good, separation, [*scenario_rows, *compact_rows], lazy_subsets
     )

@@ -76,14 +76,14 @@ def solve_milp(
 
     def solve_on(solver: str, reason: str, is_large: bool = is_large) -> bool:
         has_own_root = (is_large or has_many_rows) and solver != "cplex"
-        defers = has_own_root or is_large
-        has_subsets = recipe.has_subsets and (not defers or options.write_model is not None)
+        is_lazy = has_own_root or is_large
+        has_subsets = recipe.has_subsets and (not is_lazy or options.write_model is not None)
         require_memory(instance, allowed, has_scenario_rows=recipe.is_full, has_subsets=has_subsets)
         if has_own_root:
             check_solver(options, allowed)
         rounding, chosen = (
             complete if has_own_root else None,
-            replace(recipe, defers_subsets=defers),
+            replace(recipe, has_lazy_subsets=is_lazy),
         )
         return Proof(backend_class(solver), reason, board, options, chosen, allowed, rounding).run()
 

@@ -233,7 +233,7 @@ def write_model(
     assert options.write_model is not None
     path = Path(options.write_model)
     master = Master(board.instance, allowed, Scaling.for_writing(board.instance, allowed))
-    whole = replace(recipe, defers_subsets=False)
+    whole = replace(recipe, has_lazy_subsets=False)
     formulate(master, Claims(board), options, whole, kind.has_indicators)
     backend = kind(master.builder.build(), Settings())
     try:

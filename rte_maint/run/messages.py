@@ -1,4 +1,4 @@
-"""What the supervisor and the workers tell each other, from the job to the last word."""
+"""What the supervisor and the workers tell each other, from the assignment to the last word."""
 
 from typing import NamedTuple
 
@@ -41,7 +41,7 @@ class Statistic(NamedTuple):
 
 
 class SearchThreads(NamedTuple):
-    """To the search: how many of its threads have a core. The first comes before the job."""
+    """To the search: how many of its threads have a core. The first comes before the assignment."""
 
     number: int
 
@@ -72,7 +72,7 @@ USUAL_SOURCES = {SEARCH: "search", PROVER: "branch and bound"}
 """Of the schedules and bounds for which a worker names none."""
 
 
-class Job(NamedTuple):
+class Assignment(NamedTuple):
     """The instance and all else that a worker needs to begin."""
 
     instance: Instance

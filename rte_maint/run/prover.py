@@ -13,7 +13,7 @@ from rte_maint.problem.instance import Ints
 from rte_maint.problem.pinning import is_plainly_infeasible
 from rte_maint.run.channel import Channel
 from rte_maint.run.messages import Compiling
-from rte_maint.run.relay import receive_job
+from rte_maint.run.relay import receive_assignment
 from rte_maint.search.greedy import complete, find_valid
 
 CONSTRUCTION_SHARE = 0.2
@@ -22,12 +22,12 @@ CONSTRUCTION_SHARE = 0.2
 def serve(channel: Channel) -> bool:
     """Returns whether the instance is solved."""
     on_first_miss(lambda _: channel.send(Compiling(True)))
-    job, board = receive_job(channel)
-    is_solved = settle(board, job.options, job.warm_start)
+    assignment, board = receive_assignment(channel)
+    is_solved = settle(board, assignment.options, assignment.warm_start)
     if board.is_infeasible:
         from rte_maint.run.diagnosis import diagnose
 
-        diagnose(board, job.pinned)
+        diagnose(board, assignment.pinned)
     return is_solved or board.is_infeasible
 
 

@@ -10,16 +10,19 @@ from rte_maint.board import Board
 from rte_maint.problem.instance import Ints
 from rte_maint.run import messages
 from rte_maint.run.channel import Channel
-from rte_maint.run.messages import Job
+from rte_maint.run.messages import Assignment
 
 
 class RelayBoard(Board):
     """Passes what is posted on to the supervisor."""
 
-    def __init__(self, job: Job, channel: Channel) -> None:
-        seconds = job.deadline - time.monotonic()
+    def __init__(self, assignment: Assignment, channel: Channel) -> None:
+        seconds = assignment.deadline - time.monotonic()
         super().__init__(
-            job.instance, seconds=seconds, gap=job.options.aimed_gap, allowed=job.allowed
+            assignment.instance,
+            seconds=seconds,
+            gap=assignment.options.aimed_gap,
+            allowed=assignment.allowed,
         )
         self._channel = channel
 
@@ -50,15 +53,15 @@ class RelayBoard(Board):
             self._channel.send(messages.Statistic(name, value))
 
 
-def receive_job(channel: Channel) -> tuple[Job, Board]:
-    """Waits for the job. From then on, a thread posts the supervisor's news on the board."""
-    job = channel.receive()
-    assert isinstance(job, Job)
-    board = RelayBoard(job, channel)
-    if job.warm_start is not None:
-        Board.offer(board, job.warm_start)
+def receive_assignment(channel: Channel) -> tuple[Assignment, Board]:
+    """Waits for the assignment. From then on, a thread posts the supervisor's news on the board."""
+    assignment = channel.receive()
+    assert isinstance(assignment, Assignment)
+    board = RelayBoard(assignment, channel)
+    if assignment.warm_start is not None:
+        Board.offer(board, assignment.warm_start)
     threading.Thread(target=_listen, args=(channel, board), daemon=True).start()
-    return job, board
+    return assignment, board
 
 
 def _listen(channel: Channel, board: Board) -> None:

@@ -10,7 +10,7 @@ from rte_maint.compiled.misses import on_first_miss
 from rte_maint.host.processes import die_with_parent
 from rte_maint.run.channel import Channel
 from rte_maint.run.messages import Compiling, SearchThreads
-from rte_maint.run.relay import receive_job
+from rte_maint.run.relay import receive_assignment
 from rte_maint.search.greedy import find_valid
 
 MOST_HELPERS = 5
@@ -24,7 +24,7 @@ _ENTRY = (
 
 
 class Loading:
-    """It runs in a thread, so that the job can arrive meanwhile."""
+    """It runs in a thread, so that the assignment can arrive meanwhile."""
 
     def __init__(self, channel: Channel, num_cores: int) -> None:
         self._channel, self._num_helpers = channel, min(num_cores - 1, MOST_HELPERS)
@@ -85,13 +85,15 @@ def serve(channel: Channel) -> bool:
     cores = channel.receive()
     assert isinstance(cores, SearchThreads)
     loading = Loading(channel, cores.number)
-    job, board = receive_job(channel)
+    assignment, board = receive_assignment(channel)
     # With an iteration budget, the result must not depend on how long compiling takes.
-    if job.options.iterations is None and loading.is_compiling and board.best is None:
-        find_valid(board, job.warm_start, job.options.seed, lambda: not loading.is_compiling)
+    if assignment.options.iterations is None and loading.is_compiling and board.best is None:
+        find_valid(
+            board, assignment.warm_start, assignment.options.seed, lambda: not loading.is_compiling
+        )
     loading.wait()
 
     from rte_maint.search.strategy import search
 
-    search(board, job.options, job.warm_start)
+    search(board, assignment.options, assignment.warm_start)
     return False

@@ -24,7 +24,7 @@ from rte_maint.problem.pinning import (
 from rte_maint.problem.schedules import as_schedule
 from rte_maint.result import Observer, Result
 from rte_maint.run import messages
-from rte_maint.run.messages import MODULES, PROVER, SEARCH, USUAL_SOURCES, Job
+from rte_maint.run.messages import MODULES, PROVER, SEARCH, USUAL_SOURCES, Assignment
 from rte_maint.run.process import Inbox, WorkerProcess, passing_on_suspension
 from rte_maint.run.state import RunState
 
@@ -126,9 +126,9 @@ class Run:
             state.prove(math.inf)
             self._keep_only_prover()
         self._workers_deadline = deadline - REPORTING_SECONDS
-        job = Job(instance, options, allowed, pinned, start, self._workers_deadline)
+        assignment = Assignment(instance, options, allowed, pinned, start, self._workers_deadline)
         for worker in self._workers.values():
-            worker.send(job)
+            worker.send(assignment)
         sent = time.monotonic()
 
         while (reason := self._stop_reason(state, deadline)) is None:
@@ -206,7 +206,7 @@ class Run:
             worker.join(max(0.0, until - time.monotonic()))
 
     def _share_cores(self, state: RunState, seconds: float) -> None:
-        """`seconds` is how long the workers have had their job."""
+        """`seconds` is how long the workers have had their assignment."""
         share = Share(self._options.num_threads, True)
         if len(self._workers) == 2 and state.board.is_infeasible:
             share = Share(0, True)
@@ -254,12 +254,12 @@ class Run:
                 raise InputError(reason)
             case messages.Done(is_solved):
                 self._workers.pop(role).kill()
-                has_spent_moves = role == SEARCH and self._options.iterations is not None
-                self._is_over |= is_solved or has_spent_moves
+                has_spent_iterations = role == SEARCH and self._options.iterations is not None
+                self._is_over |= is_solved or has_spent_iterations
                 if not is_solved and time.monotonic() > self._workers_deadline - EARLY_SECONDS:
                     self._last_ending = "time_limit"
                 else:
-                    self._last_ending = "iterations" if has_spent_moves else "finished"
+                    self._last_ending = "iterations" if has_spent_iterations else "finished"
             case messages.Failed(cause, details):
                 self._workers.pop(role).kill()
                 self._last_ending = "error"

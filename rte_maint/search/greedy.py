@@ -40,7 +40,7 @@ def complete(
 ) -> Ints:
     """Place what is missing, then move interventions off violated constraints until none is left.
 
-    Each violated constraint gains weight at every step, so that the same moves do not recur.
+    Each violated constraint gains weight at every step, so that the same steps do not recur.
     `costs` ranks each intervention's options. Returns the last schedule, which may be invalid.
     """
     instance, rng = board.instance, np.random.default_rng(seed % 2**64)

@@ -93,7 +93,7 @@ class Rounds:
             overtime = budget.spent - annealed
         self.reserve = float(np.clip(overtime and overtime / (overtime + length), *RESERVES))
         objective = population.best.cost / self._board.instance.num_periods
-        unit = "moves" if budget.counts_iterations else "s"
+        unit = "iterations" if budget.counts_iterations else "s"
         self._log(f"gave {objective:.6f} in a round of {length + overtime:.3g} {unit}")
         return objective
 

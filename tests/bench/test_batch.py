@@ -9,7 +9,7 @@ import distributed
 import pytest
 
 from rte_maint.bench.references import References
-from rte_maint.bench.runner import Row
+from rte_maint.bench.runner import RunFigures
 from tests.support import TINY, assert_one_line_error, command, run, start, wait_until
 
 
@@ -59,7 +59,7 @@ def test_local_jobs_do_not_oversubscribe(tmp_path):
     ("name", "size", "best"), [("A_07", 36, 2272.782274), ("A_07", 3, None), ("mine", 36, None)]
 )
 def test_published_values_are_for_rte_instances_alone(name, size, best):
-    row = Row(
+    row = RunFigures(
         instance=name, method="auto", seed=0, status="optimal", interventions=size, periods=17
     )
     assert References().best_known(row) == best

@@ -1,14 +1,14 @@
 import pytest
 
 from rte_maint.bench.references import References
-from rte_maint.bench.runner import Row
+from rte_maint.bench.runner import RunFigures
 from tests.support import namesake_document, run, save
 
 A_07 = {"interventions": 36, "periods": 17, "scenarios": 5.65, "quantile": 0.5}
 
 
 def row(name, **traits):
-    return Row(instance=name, method="auto", seed=0, status="optimal", **traits)
+    return RunFigures(instance=name, method="auto", seed=0, status="optimal", **traits)
 
 
 def test_a_namesake_with_another_quantile_is_not_compared(tmp_path):

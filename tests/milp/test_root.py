@@ -16,7 +16,7 @@ from rte_maint.milp.backends.cplex_callback import GenericCallback
 from rte_maint.milp.backends.highs import NODE_LINE
 from rte_maint.milp.backends.interface import Outcome
 from rte_maint.milp.cuts import generation as generation
-from rte_maint.milp.cuts.generation import Claims, DeferredSubsets
+from rte_maint.milp.cuts.generation import Claims, LazySubsets
 from rte_maint.milp.formulation import formulate
 from rte_maint.milp.methods import RECIPES, solve_milp
 from rte_maint.milp.model import master, memory
@@ -104,7 +104,7 @@ def test_the_most_violated_deferred_subset_constraint_is_found(document):
     for period in model.periods:
         point = period.point(values)
         highest = max(cut.at(point) for cut in subset_constraints(period.centred, period.rank))
-        found = [row.shortfall(values) for row in DeferredSubsets(period).most_violated(values)]
+        found = [row.shortfall(values) for row in LazySubsets(period).most_violated(values)]
         assert max(found, default=0) == pytest.approx(max(highest, 0), abs=1e-9)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rte_maint.search.kernels.sweeps import run_sweeps
-from rte_maint.search.kernels.trial import move_to
+from rte_maint.search.kernels.trial import set_schedule
 from tests.search.support import both_pricings, state_of
 from tests.support import load
 
@@ -25,7 +25,7 @@ def test_two_long_interventions_change_order(pricing, clash_step):
     state.eject_share = state.recreate_share = state.swap_share = 0
     state.temperature, state.clash_step = 1e-3, clash_step
     state.pair_weight[:] = 1000
-    move_to(state, np.array([1, 8, 0], dtype=np.int32))
+    set_schedule(state, np.array([1, 8, 0], dtype=np.int32))
     run_sweeps(state, 50, 20, 1.0, 1.0, 0.0)
     assert (state.num_violations == 0) == (clash_step > 0)
     assert clash_step == 0 or state.start[:3].tolist() == [4, 0, 0]

@@ -3,7 +3,7 @@ import pytest
 
 from rte_maint.search.kernels.cooling_schedule import NUM_STEPS, CoolingSchedule, CoolingStep
 from rte_maint.search.kernels.sweeps import follow
-from rte_maint.search.kernels.trial import move_to
+from rte_maint.search.kernels.trial import set_schedule
 from tests.search.support import state_of, stormy
 from tests.support import load
 
@@ -21,7 +21,7 @@ def test_a_section_of_a_section_lies_within_it():
 def test_the_kernel_makes_every_sweep_and_ends_in_the_last_conditions(num_sweeps):
     state = state_of(load(stormy(4, 6, 2)))
     state.picks, state.num_picks = np.arange(4), 4
-    move_to(state, np.zeros(4, dtype=np.int32))
+    set_schedule(state, np.zeros(4, dtype=np.int32))
     follow(state, RISING.table.ravel(), RISING.row(0), RISING.row(1), num_sweeps, 4)
     assert state.num_sweeps == num_sweeps
     assert state.temperature == pytest.approx(2 - 0.5 / num_sweeps, abs=1 / NUM_STEPS)

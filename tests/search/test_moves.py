@@ -3,7 +3,7 @@ import pytest
 
 from rte_maint.search.kernels.neighbourhoods import MOST_EJECTED
 from rte_maint.search.kernels.sweeps import run_sweeps
-from rte_maint.search.kernels.trial import move_to
+from rte_maint.search.kernels.trial import set_schedule
 from tests.search.support import both_pricings, state_of
 from tests.support import load
 
@@ -35,7 +35,7 @@ def test_an_ejection_turns_a_whole_knot_of_exclusions(size, pricing):
     state.eject_share, state.recreate_share, state.swap_share = 1, 0, 0
     state.temperature = 1e-3
     state.pair_weight[:] = 1000
-    move_to(state, starts)
+    set_schedule(state, starts)
     run_sweeps(state, 200, 200, 1.0, 1.0, 0.0)
     expected = 1 - starts if size <= MOST_EJECTED else starts
     assert state.start[:size].tolist() == expected.tolist()

@@ -11,7 +11,7 @@ from rte_maint.compiled.selection import PADDING, kth_largest
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.search.greedy import find_valid
 from rte_maint.search.kernels.sweeps import run_sweeps
-from rte_maint.search.kernels.trial import move_to
+from rte_maint.search.kernels.trial import set_schedule
 from rte_maint.search.layout.pricings import Pricing
 from tests import oracle
 from tests.search.support import both_pricings, searched, state_of
@@ -45,7 +45,7 @@ def assert_tracks_the_oracle(document, pricing):
     count = instance.num_interventions
     state.picks, state.num_picks = np.arange(count), count
     state.temperature, state.swap_share, state.ramp = 3.0, 0.3, 1.0
-    move_to(state, rng.integers(instance.num_starts).astype(np.int32))
+    set_schedule(state, rng.integers(instance.num_starts).astype(np.int32))
     for _ in range(20):
         run_sweeps(state, 2, 25, 1.1, 0.9, 1.0)
         objective, is_valid = oracle.score(document, state.start[:count].tolist())

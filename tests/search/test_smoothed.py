@@ -10,7 +10,7 @@ from rte_maint.compiled.sorting import WIDTH
 from rte_maint.search.kernels.pricing import draw_in_place, draw_start
 from rte_maint.search.kernels.smoothed_excess import price_slots, smooth
 from rte_maint.search.kernels.sweeps import run_sweeps
-from rte_maint.search.kernels.trial import lift, move_to
+from rte_maint.search.kernels.trial import lift, set_schedule
 from tests import oracle
 from tests.search.support import state_of, stormy
 from tests.support import load
@@ -54,13 +54,13 @@ def test_each_start_is_priced_at_its_smoothed_cost(seed, smoothing, band):
     starts = np.random.default_rng(seed).integers(instance.num_starts)
     for intervention in range(3):
         state = state_of(instance)
-        move_to(state, starts.astype(np.int32))
-        state.num_moved, state.smoothed.band = 0, band
+        set_schedule(state, starts.astype(np.int32))
+        state.num_in_trial, state.smoothed.band = 0, band
         price_starts(state, intervention, smoothing)
-        costs, moved, depths = [], starts.copy(), state.smoothed.sheets.depth.ravel()
+        costs, in_trial, depths = [], starts.copy(), state.smoothed.sheets.depth.ravel()
         for start in range(instance.num_starts[intervention]):
-            moved[intervention] = start
-            costs.append(smoothed_cost(instance, moved, depths, smoothing, band))
+            in_trial[intervention] = start
+            costs.append(smoothed_cost(instance, in_trial, depths, smoothing, band))
         errors = state.price[: len(costs)] - costs
         assert np.ptp(errors) <= 1e-3 * instance.risk_range.max()
 
@@ -80,7 +80,7 @@ def test_a_short_shift_prices_the_starts_that_keep_both_ends_in_their_sheets(
 ):
     instance = load(stormy(3, 110, length, scenarios=12))
     state = state_of(instance)
-    move_to(state, np.array([start, 5, 30], dtype=np.int32))
+    set_schedule(state, np.array([start, 5, 30], dtype=np.int32))
     price_in_place(state, 0, False)
     prices = state.price[expected]
     state.price[:], state.temperature = np.inf, 1e9
@@ -92,7 +92,7 @@ def test_the_excess_stays_true_when_swaps_follow_short_shifts():
     instance = load(stormy(3, 110, 25, scenarios=12))
     state = state_of(instance)
     state.picks, state.num_picks, state.swap_share = np.zeros(1), 1, 0.3
-    move_to(state, np.array([3, 40, 80], dtype=np.int32))
+    set_schedule(state, np.array([3, 40, 80], dtype=np.int32))
     for temperature in [0.1, 1000.0] * 100:
         state.temperature = temperature
         run_sweeps(state, 1, 6, 1.0, 1.0, 0.0)
@@ -106,8 +106,8 @@ def test_a_huge_list_does_not_blur_the_prices_of_small_ones():
         row[:10] = [1e6] * 10
     instance, starts = load(document), np.array([0, 2, 3, 6])
     state = state_of(instance)
-    move_to(state, starts.astype(np.int32))
-    state.num_moved = 0
+    set_schedule(state, starts.astype(np.int32))
+    state.num_in_trial = 0
     price_starts(state, 0, 0.0)
     costs = [8 * evaluate(instance, np.array([one, 2, 3, 6])).objective for one in range(7)]
     assert np.ptp(state.price[:7] - costs) <= 0.05
@@ -117,7 +117,7 @@ def test_the_excess_stays_true_where_lists_depend_on_the_start():
     instance = load(phased(stormy(6, 40, 5, scenarios=12)))
     state = state_of(instance)
     state.picks, state.num_picks, state.smoothing = np.arange(6), 6, 0.5
-    move_to(state, np.zeros(6, dtype=np.int32))
+    set_schedule(state, np.zeros(6, dtype=np.int32))
     assert np.diff(state.tables.first_slot).min() > state.tables.width
     for temperature in [0.1, 1000.0] * 50:
         state.temperature = temperature
@@ -133,7 +133,7 @@ def test_shifts_from_old_prices_still_follow_the_boltzmann_distribution():
     state, counts = state_of(instance), Counter()
     state.picks, state.num_picks, state.temperature = np.arange(2), 2, costs.std()
     state.eject_share = state.recreate_share = state.swap_share = 0
-    move_to(state, np.zeros(2, dtype=np.int32))
+    set_schedule(state, np.zeros(2, dtype=np.int32))
     for _ in range(20_000):
         run_sweeps(state, 1, 4, 1.0, 1.0, 0.0)
         counts[tuple(state.start[:2].tolist())] += 1
@@ -146,7 +146,7 @@ def test_replicas_are_compared_by_their_true_cost():
     instance = load(stormy(20, 12, 4))
     state = state_of(instance)
     starts = np.arange(20, dtype=np.int32) % 9
-    move_to(state, starts)
+    set_schedule(state, starts)
     state.smoothing = 1.0
     run_sweeps(state, 1, 0, 1.0, 1.0, 0.0)
     cost = 12 * evaluate(instance, starts).objective

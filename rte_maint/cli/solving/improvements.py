@@ -10,7 +10,7 @@ MERGING_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
-class Row:
+class LogEntry:
     """A line of the log: a better schedule or bound, and its source."""
 
     kind: str
@@ -26,7 +26,7 @@ class Improvements:
     """Schedules and bounds come side by side, so each kind has a row that is still open."""
 
     def __init__(self) -> None:
-        self._open: dict[str, Row] = {}
+        self._open: dict[str, LogEntry] = {}
         self._last = Progress(0.0, None, None, None)
         self._has_new_schedule = False
 
@@ -34,7 +34,7 @@ class Improvements:
         """The figures need not show it: a plan that moves less may cost the same."""
         self._has_new_schedule = True
 
-    def follow(self, now: Progress) -> list[Row]:
+    def follow(self, now: Progress) -> list[LogEntry]:
         """The rows that are complete by now, oldest first."""
         last, self._last, rows = self._last, now, []
         if self._has_new_schedule:
@@ -45,17 +45,17 @@ class Improvements:
         due = [row.progress.seconds for row in self._open.values() if row.due <= now.seconds]
         return rows + self.close(max(due, default=-math.inf))
 
-    def close(self, until: float = math.inf) -> list[Row]:
+    def close(self, until: float = math.inf) -> list[LogEntry]:
         """Gives up the open rows up to this time. Older ones go too, to keep the log in order."""
         kinds = [kind for kind, row in self._open.items() if row.progress.seconds <= until]
         return [self._open.pop(kind) for kind in kinds]
 
-    def _add(self, kind: str, source: str | None, now: Progress, is_first: bool) -> list[Row]:
+    def _add(self, kind: str, source: str | None, now: Progress, is_first: bool) -> list[LogEntry]:
         row, rows = self._open.get(kind), []
         if row and (row.source != source or row.due <= now.seconds):
             rows = self.close(row.progress.seconds)
         # Taking it out keeps the open rows in the order of their last improvements.
         row = self._open.pop(kind, None)
         due = row.due if row else now.seconds + (0 if is_first else MERGING_SECONDS)
-        self._open[kind] = Row(kind, source, now, due)
+        self._open[kind] = LogEntry(kind, source, now, due)
         return rows

@@ -10,8 +10,8 @@ from rte_maint.formats.tables.cells import (
     MERGED,
     UNSAVED,
     Cell,
-    Row,
     Sheet,
+    SheetRow,
     as_text,
     column_letter,
     letters,
@@ -27,7 +27,7 @@ class Record:
     """One row under its header. A column is given by its meaning, or by its place."""
 
     sheet: Sheet
-    row: Row
+    row: SheetRow
     columns: Mapping[str, int]
 
     def __contains__(self, column: str | int) -> bool:
@@ -99,7 +99,7 @@ def read_table(
 ) -> tuple[Record, Iterator[Record]]:
     """The header and the rows under it. It is the row with the most known headings."""
 
-    def meanings(row: Row) -> dict[int, str]:
+    def meanings(row: SheetRow) -> dict[int, str]:
         found = (
             (at, meaning_of(one, spellings))
             for at, one in row.cells.items()

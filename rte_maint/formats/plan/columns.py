@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from rte_maint.errors import InputError
 from rte_maint.formats import dates
-from rte_maint.formats.tables.cells import Cell, Row, as_text, column_letter, letters
+from rte_maint.formats.tables.cells import Cell, SheetRow, as_text, column_letter, letters
 from rte_maint.formats.tables.names import NameFinder
 
 NO_HEADER = "no row has the headings 'name' and 'start' (or 'start_date')"
@@ -55,7 +55,9 @@ def may_be_start(cell: Cell) -> bool:
     return _PERIOD.fullmatch(text) is not None or dates.is_date(text)
 
 
-def headed_columns(header: Row, body: Sequence[Row], finder: NameFinder, where: str) -> Columns:
+def headed_columns(
+    header: SheetRow, body: Sequence[SheetRow], finder: NameFinder, where: str
+) -> Columns:
     ranks = {
         at: rank for at, cell in header.cells.items() if (rank := start_rank(cell)) is not None
     }
@@ -78,7 +80,7 @@ def headed_columns(header: Row, body: Sequence[Row], finder: NameFinder, where: 
     return Columns(name, start, start_date, counts_weeks)
 
 
-def bare_columns(rows: Sequence[Row], finder: NameFinder, where: str) -> Columns:
+def bare_columns(rows: Sequence[SheetRow], finder: NameFinder, where: str) -> Columns:
     """Without a header, only one column may hold what could be starts."""
     name = _name_column(None, rows, finder, set(), where)
     first = next(index for index, row in enumerate(rows) if finder.knows(row.cells.get(name, "")))
@@ -100,7 +102,11 @@ def bare_columns(rows: Sequence[Row], finder: NameFinder, where: str) -> Columns
 
 
 def _name_column(
-    header: Row | None, body: Sequence[Row], finder: NameFinder, taken: set[int], where: str
+    header: SheetRow | None,
+    body: Sequence[SheetRow],
+    finder: NameFinder,
+    taken: set[int],
+    where: str,
 ) -> int:
     counts = Counter(
         at
@@ -123,12 +129,12 @@ def _name_column(
     return best
 
 
-def _two_readings(header: Row | None, columns: list[int], what: str, where: str) -> InputError:
+def _two_readings(header: SheetRow | None, columns: list[int], what: str, where: str) -> InputError:
     first, second = (_shown(header, at) for at in columns[:2])
     cure = "rename one" if header else "give them headings, such as 'name' and 'start'"
     return InputError(f"{where}: two columns may hold the {what}, {first} and {second}: {cure}")
 
 
-def _shown(header: Row | None, column: int) -> str:
+def _shown(header: SheetRow | None, column: int) -> str:
     heading = f" ({header.text(column)!r})" if header and column in header.cells else ""
     return f"column {column_letter(column)}{heading}"

@@ -15,7 +15,7 @@ from rte_maint.formats.plan.columns import (
     may_be_start,
     start_rank,
 )
-from rte_maint.formats.tables.cells import MERGED, Row, Sheet, letters
+from rte_maint.formats.tables.cells import MERGED, Sheet, SheetRow, letters
 from rte_maint.formats.tables.names import NameFinder
 from rte_maint.formats.tables.separated import splittings
 
@@ -54,8 +54,8 @@ class PlanTable:
 class _Section:
     """A header, if it has one, and the rows down to the next."""
 
-    header: Row | None
-    body: list[Row]
+    header: SheetRow | None
+    body: list[SheetRow]
     num_named: int
     """Its rows that name an intervention."""
 
@@ -121,7 +121,7 @@ def _sections(sheet: Sheet, finder: NameFinder) -> list[_Section]:
     ]
 
 
-def _is_header(row: Row, finder: NameFinder) -> bool:
+def _is_header(row: SheetRow, finder: NameFinder) -> bool:
     cells = [cell for cell in row.cells.values() if isinstance(cell, str)]
     if len(cells) < 2 or all(start_rank(cell) is None for cell in cells):
         return False
@@ -188,7 +188,7 @@ def _entries(sheet: Sheet, section: _Section, finder: NameFinder) -> Iterator[Pl
             yield PlanEntry(where, "")
 
 
-def _before_other_tables(body: list[Row], finder: NameFinder) -> list[Row]:
+def _before_other_tables(body: list[SheetRow], finder: NameFinder) -> list[SheetRow]:
     """GanttProject lists its resources below its tasks, after an empty line."""
     end = len(body)
     for index in range(len(body) - 1, 0, -1):
@@ -201,7 +201,7 @@ def _before_other_tables(body: list[Row], finder: NameFinder) -> list[Row]:
     return body[:end]
 
 
-def _check_width(row: Row, width: int, columns: Columns, where: str) -> None:
+def _check_width(row: SheetRow, width: int, columns: Columns, where: str) -> None:
     """A separator too many or too few puts another cell in the place of the start."""
     starts = [at for at in (columns.start, columns.start_date) if at is not None]
     if row.width > width:
@@ -221,7 +221,7 @@ def _check_width(row: Row, width: int, columns: Columns, where: str) -> None:
             )
 
 
-def _has_extras(sheet: Sheet, header: Row | None) -> bool:
+def _has_extras(sheet: Sheet, header: SheetRow | None) -> bool:
     if header is None:
         return any(len(row.cells) > 2 for row in sheet.rows)
     ours = set(map(letters, (*COLUMNS, *BASELINE_COLUMNS, *DATE_COLUMNS, DEFERRED_COLUMN)))

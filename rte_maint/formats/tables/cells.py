@@ -13,7 +13,7 @@ MERGED = "a cell that is merged with its neighbour"
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class SheetRow:
     """A row with something in it."""
 
     number: int
@@ -31,14 +31,14 @@ class Row:
 class Sheet:
     """The rows of a sheet, or of a text, which has no title."""
 
-    rows: list[Row]
+    rows: list[SheetRow]
     title: str | None = None
     is_hidden: bool = False
     may_hide_values: bool = False
     """Whether its format gives errors, merged cells and unsaved formulas as empty cells."""
     notes: tuple[str, ...] = ()
 
-    def place(self, row: Row) -> str:
+    def place(self, row: SheetRow) -> str:
         if self.title is None:
             return f"line {row.number}"
         return f"sheet {self.title!r}, row {row.number}"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 from rte_maint.errors import InputError
 from rte_maint.formats import limits
-from rte_maint.formats.tables.cells import Cell, Row, Sheet
+from rte_maint.formats.tables.cells import Cell, Sheet, SheetRow
 
 SEPARATORS = ",;\t|"
 MOST_STRAY_QUOTES = 100
@@ -27,7 +27,7 @@ def splittings(text: str, is_entry: IsEntry) -> Iterator[Sheet]:
 
 
 def _split(lines: list[str], separator: str, is_entry: IsEntry) -> Sheet:
-    rows: list[Row] = []
+    rows: list[SheetRow] = []
     notes: list[str] = []
     done = num_cells = 0
     while done < len(lines):
@@ -41,7 +41,7 @@ def _split(lines: list[str], separator: str, is_entry: IsEntry) -> Sheet:
                 at: one.strip() for at, one in enumerate(values) if one.strip()
             }
             if cells:
-                rows.append(Row(first + 1, cells, len(values)))
+                rows.append(SheetRow(first + 1, cells, len(values)))
                 limits.require(num_cells := num_cells + len(cells), limits.PLAN_CELLS, "cells")
             if is_stray:
                 break

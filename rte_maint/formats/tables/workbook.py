@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rte_maint.errors import InputError
 from rte_maint.formats import limits
-from rte_maint.formats.tables.cells import MERGED, UNSAVED, Cell, Row, Sheet
+from rte_maint.formats.tables.cells import MERGED, UNSAVED, Cell, Sheet, SheetRow
 from rte_maint.host.processes import interpreter
 
 OLD_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -101,7 +101,7 @@ def _read_apart(data: bytes) -> list[tuple[str, bool, dict[int, dict[int, Cell]]
     raise InputError(f"this is not a workbook, or it is damaged ({cause}): save it as .xlsx")
 
 
-def _rows(cells: dict[int, dict[int, Cell]], merged: list[Range]) -> list[Row]:
+def _rows(cells: dict[int, dict[int, Cell]], merged: list[Range]) -> list[SheetRow]:
     num_cells = 0
     for (top, left), (bottom, right) in merged:
         if (value := cells.get(top, {}).get(left)) is None:
@@ -111,4 +111,4 @@ def _rows(cells: dict[int, dict[int, Cell]], merged: list[Range]) -> list[Row]:
         filling = {left: value} | dict.fromkeys(range(left + 1, right + 1), MERGED)
         for row in filter(cells.__contains__, range(top, bottom + 1)):
             cells[row] = dict(sorted((cells[row] | filling).items()))
-    return [Row(index + 1, row) for index, row in cells.items()]
+    return [SheetRow(index + 1, row) for index, row in cells.items()]

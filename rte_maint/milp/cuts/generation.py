@@ -37,7 +37,7 @@ class Claims:
 ROWS_PER_PERIOD = 2
 
 
-class DeferredSubsets:
+class LazySubsets:
     """One period's rows, each kept as its set P: the k largest risks of some list."""
 
     def __init__(self, period: Period) -> None:
@@ -107,16 +107,16 @@ class QuantileCallbacks(Callbacks):
         no_good: NoGood | None,
         separation: Separation | None,
         scenario_rows: Sequence[ScenarioRows | CompactRows] = (),
-        deferred: Sequence[DeferredSubsets] = (),
+        lazy_subsets: Sequence[LazySubsets] = (),
     ) -> None:
-        """`deferred` holds the subset constraints, if the model does not."""
+        """`lazy_subsets` holds the subset constraints, if the model does not."""
         self.num_lazy_rows = self.num_cuts = 0
         self.has_lazy_rows = no_good is not None and bool(master.periods)
         self.has_cuts = separation is not None and bool(master.periods)
         self._board, self._master, self._claims = board, master, claims
         self._no_good, self._separation, self._scenario_rows = no_good, separation, scenario_rows
         self.has_scenario_rows = bool(scenario_rows)
-        self._deferred, self.has_node_cuts = deferred, bool(deferred)
+        self._lazy_subsets, self.has_node_cuts = lazy_subsets, bool(lazy_subsets)
         self._root_rounds, self._is_separating = 0, False
         self._node_line_due = time.monotonic() + NODE_LINE_SECONDS
         self._given: Scored | None = None
@@ -147,8 +147,8 @@ class QuantileCallbacks(Callbacks):
         return rows
 
     def subset_rows(self, values: Floats) -> list[Row]:
-        """The most violated of each period's deferred rows."""
-        rows = (row for subsets in self._deferred for row in subsets.most_violated(values))
+        """The most violated of each period's lazy subset rows."""
+        rows = (row for subsets in self._lazy_subsets for row in subsets.most_violated(values))
         return [row for row in rows if is_worth_adding(row, values)]
 
     def wants_cuts(self, depth: int) -> bool:

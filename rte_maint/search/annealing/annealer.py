@@ -11,29 +11,29 @@ from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.kernels.cooling_schedule import CoolingSchedule
 from rte_maint.search.kernels.state import empty_state
 from rte_maint.search.kernels.sweeps import follow
-from rte_maint.search.kernels.trial import LEARNING_RATE, move_to
+from rte_maint.search.kernels.trial import LEARNING_RATE, set_schedule
 from rte_maint.search.layout.pricings import Layout
 from rte_maint.search.layout.spreads import Spreads
 from rte_maint.search.layout.tables import RESOURCE_BITS
 
 EJECTION_SHARE = 0.1
-"""Of the moves. Shifts have what this share and the next two leave."""
+"""The share of the iterations that eject. Shifts take what this share and the next two leave."""
 RUIN_SHARE = 0.02
-"""Of the moves. A ruin costs as much as several shifts."""
+"""The share of the iterations that ruin and recreate. A ruin costs as much as several shifts."""
 SWAP_SHARE = 0.2
 """Over the mean duration: long interventions seldom fit in each other's place."""
 RESTORING_FACTOR = 3.0
 """Of those three shares, while restoring: what is still broken then seldom yields to a shift."""
 GUESSED_ITERATION_SECONDS = 2e-6
-"""Until some moves are timed."""
+"""A guess, which holds until some iterations have been timed."""
 CALL_ITERATIONS = 5_000
 """The most in one call. Threads then seldom need the GIL, and still stop at once."""
 CALL_SHARE = 0.08
-"""The most of a cooling schedule in one call, as the pace of the moves is only roughly known."""
+"""The most of a cooling schedule in one call, as the pace of iterations is only roughly known."""
 PICK_LEVELS = 10
 """An intervention is picked once in a turn, and up to this many times more if it is not fluid."""
 FLUID_RATIO = 3.0
-"""An intervention whose spread is below this many temperatures needs fewer moves."""
+"""An intervention whose spread is below this many temperatures is tried less often."""
 
 
 def load_kernels(back_from: float | None = None) -> None:
@@ -80,14 +80,14 @@ class Annealer:
         self.set_hint_rate(LEARNING_RATE)
         state.hint_error[:] = 0 if state.is_smoothed else spreads.whole
         self._duration = max(1.0, instance.option_duration.mean())
-        self.mix_moves(is_restoring=False)
+        self.mix_neighbourhoods(is_restoring=False)
         self._spreads, self._movable = spreads.whole[spreads.movable], spreads.movable
         self._budget, self._count = budget, instance.num_interventions
         self.guessed_sweep = len(self._movable) * (
             budget.counts_iterations or GUESSED_ITERATION_SECONDS
         )
         self.sweep = self.guessed_sweep
-        """The length of one move for each intervention, as it was in the last stage."""
+        """The length of one iteration for each intervention, as it was in the last stage."""
 
     @property
     def best(self) -> Find:
@@ -103,7 +103,7 @@ class Annealer:
     def forget_best(self) -> None:
         self.state.best_cost = math.inf
 
-    def mix_moves(self, is_restoring: bool) -> None:
+    def mix_neighbourhoods(self, is_restoring: bool) -> None:
         self._is_restoring = is_restoring
         state, factor = self.state, RESTORING_FACTOR if is_restoring else 1
         state.eject_share, state.recreate_share = factor * EJECTION_SHARE, factor * RUIN_SHARE
@@ -140,7 +140,7 @@ class Annealer:
 
     def _take_on(self, replica: Replica) -> None:
         state, self._was_cut_short = self.state, self._budget.is_cut_short
-        move_to(state, replica.starts.astype(np.int32))
+        set_schedule(state, replica.starts.astype(np.int32))
         state.resource_weight[:] = replica.resource_weight
         state.pair_weight[:] = replica.pair_weight
         state.energy_sum = state.num_sweeps = state.num_shifts[:] = state.num_accepted[:] = 0

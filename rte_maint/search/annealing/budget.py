@@ -1,4 +1,4 @@
-"""What the search may spend: seconds, or moves per thread when a run must repeat exactly."""
+"""What the search may spend: seconds, or iterations per thread when a run must repeat exactly."""
 
 import time
 
@@ -9,7 +9,7 @@ REST_SECONDS = 0.01
 
 
 class Budget:
-    """Its unit, the second or the move, is that of every *length* in the search."""
+    """Its unit, the second or the iteration, is that of every *length* in the search."""
 
     def __init__(self, board: Board, iterations: int | None) -> None:
         self._board, self._iterations, self._began = board, iterations, time.monotonic()

@@ -64,7 +64,7 @@ class Population:
 
     @property
     def sweep(self) -> float:
-        """The length of one move for each intervention."""
+        """The length of one iteration for each intervention."""
         return self.annealers[0].sweep
 
     def restart(self, replicas: list[Replica]) -> None:
@@ -90,7 +90,7 @@ class Population:
         hint_rate = HINT_TURNOVERS * self.sweep * per_thread / max(length, 1e-9)
         for annealer in self.annealers:
             annealer.set_hint_rate(hint_rate)
-            annealer.mix_moves(is_restoring=until_valid)
+            annealer.mix_neighbourhoods(is_restoring=until_valid)
         end, done, is_hurried = budget.spent + min(length, budget.left), 0.0, budget.is_cut_short
         self.temperature, standing = math.inf, None
         while done < 1 and budget.is_open and not (until_valid and self.has_valid):

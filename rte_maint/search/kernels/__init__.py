@@ -1,1 +1,1 @@
-"""The compiled moves, and what they cost."""
+"""The compiled neighbourhoods, and the pricing of their trials."""

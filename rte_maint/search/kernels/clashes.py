@@ -33,7 +33,7 @@ def resolve_clashes(state: State, num_iterations: int) -> None:
             continue
         state.pair_weight[pair] += state.clash_step
         intervention = int64(tables.pair_members[2 * pair + below(state, 2)])
-        old_start, state.num_moved, num_iterations = (
+        old_start, state.num_in_trial, num_iterations = (
             state.start[intervention],
             0,
             num_iterations - 1,

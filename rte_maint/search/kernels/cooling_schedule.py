@@ -13,7 +13,7 @@ NUM_STEPS = 200
 
 
 class CoolingStep(NamedTuple):
-    """What the moves of one sweep are judged under. `CoolingParameters` explains each."""
+    """What the trials of one sweep are judged under. `CoolingParameters` explains each."""
 
     temperature: float
     growth: float

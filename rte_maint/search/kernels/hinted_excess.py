@@ -1,4 +1,4 @@
-"""The exact change in excess that the move on trial would make."""
+"""The exact change in excess that the present trial would make."""
 
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import LANES, load, prefetch, store
@@ -18,8 +18,8 @@ def try_excess(state: State) -> tuple[float, float]:
     for index in range(hinted.num_touched):
         hinted.last_change[hinted.touched[index]] = -1
     hinted.num_touched = hinted.num_changes = 0
-    for index in range(state.num_moved):
-        intervention = state.moved[index]
+    for index in range(state.num_in_trial):
+        intervention = state.in_trial[index]
         if state.old_start[index] != state.start[intervention]:
             old, new = state.old_start[index], state.start[intervention]
             _list_changes(state, intervention, old, new, -1)

@@ -1,10 +1,10 @@
-"""The neighbourhoods. Each tries one move that begins with a given intervention."""
+"""The neighbourhoods. Each makes one trial, which begins with a given intervention."""
 
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.linking import linked
 from rte_maint.search.kernels.partners import (
     blocker,
-    is_moved,
+    is_in_trial,
     random_period,
     random_resource_bit,
     running,
@@ -26,7 +26,7 @@ from rte_maint.search.kernels.trial import aim, drop, impose, lift, settle, undo
 ERROR_HEAT = 0.5
 """Starts are proposed at a temperature raised by this many hint errors."""
 ERROR_MARGIN = 3.0
-"""A move whose estimate misses by more than this many hint errors is rejected unseen."""
+"""A trial whose estimate misses by more than this many hint errors is rejected unseen."""
 CHAIN_LINKS = 2
 """How often one ejection may move on someone in an overload."""
 STRICTNESS = 0.6
@@ -58,7 +58,9 @@ def shift(state: State, intervention: int) -> None:
         if start != old_start:
             lift(state, intervention)
             impose(state, intervention, start)
-        state.smoothed.priced = NOBODY  # A later move may reach sheets that this one did not price.
+        state.smoothed.priced = (
+            NOBODY  # A later trial may reach sheets that this one did not price.
+        )
         return
     if state.is_smoothed:
         change = -_remove(state, intervention)
@@ -100,21 +102,21 @@ def eject(state: State, intervention: int) -> None:
     """
     change, index = -_remove(state, intervention), 0
     temperature = _proposal_temperature(state, intervention)
-    while index < state.num_moved:
-        intervention, draw = int64(state.moved[index]), uniform(state)
-        is_link = index + 1 == state.num_moved and index < CHAIN_LINKS
+    while index < state.num_in_trial:
+        intervention, draw = int64(state.in_trial[index]), uniform(state)
+        is_link = index + 1 == state.num_in_trial and index < CHAIN_LINKS
         strictness = draw * STRICTNESS if is_link else 1.0
         clash_strictness = draw * STRICTNESS * (1.0 if index else 0.5)
-        if state.num_moved == MOST_EJECTED:
+        if state.num_in_trial == MOST_EJECTED:
             clash_strictness = 1.0
         start = draw_start(state, intervention, strictness, clash_strictness, temperature)
         change += _insert(state, intervention, start)
         if index == 0 and start == state.old_start[0]:
             break
         change -= _remove_clashing(state, intervention)
-        if is_link and index + 1 == state.num_moved and start != state.old_start[index]:
+        if is_link and index + 1 == state.num_in_trial and start != state.old_start[index]:
             other = blocker(state, intervention)
-            if other != NOBODY and not is_moved(state, other):
+            if other != NOBODY and not is_in_trial(state, other):
                 change -= _remove(state, other)
         temperature, index = state.temperature, index + 1
     _judge(state, change)
@@ -130,8 +132,8 @@ def recreate(state: State, intervention: int) -> None:
         other = running(state, here if index & 1 else there, resource_bit)
         if other != NOBODY:
             change -= _remove(state, other)
-    for index in range(state.num_moved):
-        other = int64(state.moved[index])
+    for index in range(state.num_in_trial):
+        other = int64(state.in_trial[index])
         change += _insert(state, other, draw_start(state, other, 1.0, 1.0, state.temperature))
     _judge(state, change)
 
@@ -139,7 +141,7 @@ def recreate(state: State, intervention: int) -> None:
 @linked
 def _remove(state: State, intervention: int) -> float:
     """Lift it. Returns what it was estimated to cost."""
-    if state.is_smoothed and state.num_moved == 0:
+    if state.is_smoothed and state.num_in_trial == 0:
         save_excess(state)
     end = state.end[intervention]
     lift(state, intervention)
@@ -151,12 +153,12 @@ def _remove(state: State, intervention: int) -> float:
 
 @inlined
 def _remove_clashing(state: State, intervention: int) -> float:
-    """Those that it clashes with, while the move has room. Returns their estimated cost."""
+    """Those that it clashes with, while the trial has room. Returns their estimated cost."""
     tables, cost = state.tables, 0.0
     for entry in range(tables.first_pair[intervention], tables.first_pair[intervention + 1]):
         other = int64(tables.partner[entry])
         is_in_way = clashes(state, tables.partner_pair[entry], intervention, other) > 0
-        if is_in_way and state.num_moved < MOST_EJECTED and not is_moved(state, other):
+        if is_in_way and state.num_in_trial < MOST_EJECTED and not is_in_trial(state, other):
             cost += _remove(state, other)
     return cost
 
@@ -180,9 +182,9 @@ def _judge(state: State, change: float) -> None:
         if excess_change(state) > leeway:
             undo(state)
         return
-    for index in range(state.num_moved):
-        if state.start[state.moved[index]] != state.old_start[index]:
-            hint_error += state.hint_error[state.moved[index]]
+    for index in range(state.num_in_trial):
+        if state.start[state.in_trial[index]] != state.old_start[index]:
+            hint_error += state.hint_error[state.in_trial[index]]
     if leeway < -ERROR_MARGIN * (1 - state.smoothing) * hint_error:
         undo(state)
     else:

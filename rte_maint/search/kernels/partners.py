@@ -1,4 +1,4 @@
-"""Finds the other interventions that a move takes along."""
+"""Finds the other interventions that a trial takes along."""
 
 from rte_maint.compiled.jit import inlined
 from rte_maint.compiled.lanes import LANES, bits_above, count_bits, first_bit, load
@@ -48,10 +48,10 @@ def blocker(state: State, intervention: int) -> int:
 
 
 @inlined
-def is_moved(state: State, intervention: int) -> bool:
+def is_in_trial(state: State, intervention: int) -> bool:
     found = False
-    for index in range(state.num_moved):
-        found |= state.moved[index] == intervention
+    for index in range(state.num_in_trial):
+        found |= state.in_trial[index] == intervention
     return found
 
 

@@ -41,7 +41,7 @@ def _outside(state: State, overload: Any, place: int) -> Any:
 
 @inlined
 def _penalty(state: State, outside: Any) -> Any:
-    """At a weight of one. The ramp lets a move out of a full period pay for a move into another."""
+    """At a weight of one. With the ramp, leaving a full period pays for entering another."""
     if state.ramp == 0:
         return choose_above(outside, 0.0, outside + STEP, 0.0)
     within = min(max(outside + state.ramp, 0.0), 2 * state.ramp)

@@ -20,14 +20,14 @@ from rte_maint.compiled.lanes import (
 )
 from rte_maint.compiled.linking import linked
 from rte_maint.compiled.sorting import WIDTH
-from rte_maint.search.kernels.partners import is_moved
+from rte_maint.search.kernels.partners import is_in_trial
 from rte_maint.search.kernels.penalties import workload_price
 from rte_maint.search.kernels.smoothed_excess import first_price_of, price_slots
 from rte_maint.search.kernels.state import NOISE_SAMPLES, State, below, count_slots, count_starts
 from rte_maint.search.layout.tables import NO_TABLE
 
 GUARD = 10.0
-"""A lenient draw counts on those in its way to move on. One that the move has placed will not, so
+"""A lenient draw counts on those in its way to move on. One that the trial has placed will not, so
 a clash with it counts this many times."""
 
 
@@ -132,7 +132,7 @@ def _price_clashes(state: State, intervention: int, strictness: float) -> None:
     for entry in range(tables.first_pair[intervention], tables.first_pair[intervention + 1]):
         other, pair = tables.partner[entry], tables.partner_pair[entry]
         start, end = int64(state.start[other]), int64(state.end[other])
-        is_guarded = strictness < 1 and is_moved(state, other)
+        is_guarded = strictness < 1 and is_in_trial(state, other)
         weight = np.float32(state.pair_weight[pair] * (GUARD if is_guarded else strictness))
         if tables.first_distance[pair] != NO_TABLE:
             if not state.is_lifted[other]:

@@ -1,6 +1,6 @@
 """The smoothed excess: a weighted mean of the quantile and the totals next below it.
 
-A cheap schedule has many totals level with the quantile, so every move raises one of them, and
+A cheap schedule has many totals level with the quantile, so every trial raises one of them, and
 annealing freezes early. A mean of those totals lets a fall in one pay for a rise in another.
 The *smoothing* says how many totals count, and the *band* how far below the quantile. So an
 intervention whose risk is large beside the band sees the true excess.

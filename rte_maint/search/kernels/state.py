@@ -1,4 +1,4 @@
-"""One thread's schedule, with the running totals and scratch space that moves need."""
+"""One thread's schedule, with the running totals and scratch space that trials need."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Struct
 from rte_maint.problem.instance import UNSCHEDULED, Instance
-from rte_maint.search.layout.rows import Hinted, Rows, empty_hinted
+from rte_maint.search.layout.rows import Hinted, RiskRows, empty_hinted
 from rte_maint.search.layout.sheets import Sheets, Smoothed, empty_smoothed
 from rte_maint.search.layout.tables import Tables
 
@@ -46,17 +46,17 @@ class State(Struct):
     is_smoothed: int
     """Whether the excess is kept in `smoothed`, or else in `hinted`."""
     smoothing: float
-    """From 0 to 1. With hints, it is the share of a move's cost that is taken from them."""
+    """From 0 to 1. With hints, it is the share of a trial's cost that is taken from them."""
     smoothed: Smoothed
     hinted: Hinted
     hint_error: Float32s
     """(interventions,): how far hints have lately missed the cost of moving it."""
 
-    num_moved: int
-    moved: Int32s
-    """The interventions of the move on trial."""
+    num_in_trial: int
+    in_trial: Int32s
+    """The interventions that the present trial has lifted."""
     old_start: Int32s
-    """Where each of `moved` came from."""
+    """Where each of `in_trial` came from."""
     clash_price: Float32s
     """(width,): the penalties of the exclusions."""
     is_linked: int
@@ -73,7 +73,7 @@ class State(Struct):
     temperature: float
     num_picks: int
     picks: Int32s
-    """Moves begin with one of these interventions."""
+    """Trials begin with one of these interventions."""
     last_pick: int
     num_shifts: Float32s
     num_accepted: Float32s
@@ -109,7 +109,7 @@ def has_one_layer(state: State, intervention: int) -> bool:
 
 
 def empty_state(
-    instance: Instance, tables: Tables, risk: Sheets | Rows, rng: np.random.Generator
+    instance: Instance, tables: Tables, risk: Sheets | RiskRows, rng: np.random.Generator
 ) -> State:
     """A state in which nothing runs."""
     count = instance.num_interventions
@@ -128,7 +128,7 @@ def empty_state(
         hint_error=np.zeros(count),
         num_shifts=np.zeros(count),
         num_accepted=np.zeros(count),
-        moved=np.zeros(count),
+        in_trial=np.zeros(count),
         old_start=np.zeros(count),
         clash_price=np.zeros(tables.width),
         link_price=np.zeros(tables.width),

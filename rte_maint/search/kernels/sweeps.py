@@ -1,4 +1,4 @@
-"""The inner loop: moves, with the weights adapted after each sweep."""
+"""The inner loop: iterations, with the weights adapted after each sweep."""
 
 from typing import Any
 
@@ -47,7 +47,7 @@ def run_sweeps(
         for _ in range(num_iterations):
             intervention = _pick(state)
             draw = uniform(state)
-            state.num_moved = 0
+            state.num_in_trial = 0
             if draw < state.eject_share:
                 eject(state, intervention)
             elif draw < state.eject_share + state.recreate_share:
@@ -77,7 +77,7 @@ def run_sweeps(
 
 @inlined
 def _pick(state: State) -> int:
-    """Smoothed moves go in turn, and so read the entries in order."""
+    """Smoothed trials take the interventions in turn, and so read the entries in order."""
     if not state.is_smoothed:
         return int64(state.picks[below(state, state.num_picks)])
     state.last_pick = state.last_pick + 1 if state.last_pick + 1 < state.num_picks else 0

@@ -1,7 +1,7 @@
-"""A move on trial: lift interventions, drop them elsewhere, then keep the result or undo it.
+"""A trial: lift interventions, drop them elsewhere, then keep the result or undo it.
 
-Workloads change at once, so later steps of a move see the earlier ones. Smoothed totals change
-at each drop. Hinted ones wait until `settle`, which most moves never reach.
+Workloads change at once, so later steps of a trial see the earlier ones. Smoothed totals change
+at each drop. Hinted ones wait until `settle`, which most trials never reach.
 """
 
 import numpy as np
@@ -20,9 +20,9 @@ LEARNING_RATE = 0.07
 
 @inlined
 def lift(state: State, intervention: int) -> None:
-    state.moved[state.num_moved] = intervention
-    state.old_start[state.num_moved] = state.start[intervention]
-    state.num_moved += 1
+    state.in_trial[state.num_in_trial] = intervention
+    state.old_start[state.num_in_trial] = state.start[intervention]
+    state.num_in_trial += 1
     add_workload(state, intervention, -1.0)
     state.end[intervention], state.is_lifted[intervention] = state.start[intervention], 1
 
@@ -42,8 +42,8 @@ def drop(state: State, intervention: int, start: int) -> None:
 
 @linked
 def undo(state: State) -> None:
-    for index in range(state.num_moved):
-        intervention, start = int64(state.moved[index]), int64(state.old_start[index])
+    for index in range(state.num_in_trial):
+        intervention, start = int64(state.in_trial[index]), int64(state.old_start[index])
         if state.start[intervention] != start:
             add_workload(state, intervention, -1.0)
             drop(state, intervention, start)
@@ -55,10 +55,10 @@ def undo(state: State) -> None:
 
 @linked
 def settle(state: State, leeway: float) -> None:
-    """Keep the move if its excess is at most `leeway` above what the hints said."""
+    """Keep the trial if its excess is at most `leeway` above what the hints said."""
     exact, hinted = try_excess(state)
-    if state.num_moved == 1:
-        intervention = state.moved[0]
+    if state.num_in_trial == 1:
+        intervention = state.in_trial[0]
         error = abs(exact - hinted)
         state.hint_error[intervention] += LEARNING_RATE * (error - state.hint_error[intervention])
     if (1 - state.smoothing) * (exact - hinted) > leeway:
@@ -66,9 +66,9 @@ def settle(state: State, leeway: float) -> None:
         return
     keep_excess(state)
     state.cost += exact
-    for index in range(state.num_moved):
-        first = state.tables.first_option[state.moved[index]]
-        state.cost += state.tables.option_cost[first + state.start[state.moved[index]]]
+    for index in range(state.num_in_trial):
+        first = state.tables.first_option[state.in_trial[index]]
+        state.cost += state.tables.option_cost[first + state.start[state.in_trial[index]]]
         if state.old_start[index] >= 0:
             state.cost -= state.tables.option_cost[first + state.old_start[index]]
 
@@ -84,14 +84,17 @@ def impose(state: State, intervention: int, start: int) -> None:
 
 
 @entry_kernel
-def move_to(state: State, starts: Int32s) -> None:
+def set_schedule(state: State, starts: Int32s) -> None:
     """Take on a whole schedule."""
-    state.num_moved = 0
+    state.num_in_trial = 0
     for intervention in range(state.tables.num_interventions):
         old_start = state.start[intervention]
         if old_start != starts[intervention]:
-            state.moved[state.num_moved], state.old_start[state.num_moved] = intervention, old_start
-            state.num_moved += 1
+            state.in_trial[state.num_in_trial], state.old_start[state.num_in_trial] = (
+                intervention,
+                old_start,
+            )
+            state.num_in_trial += 1
             if old_start >= 0:
                 add_workload(state, intervention, -1.0)
             drop(state, intervention, int64(starts[intervention]))

@@ -8,15 +8,15 @@ import numpy as np
 from rte_maint.compiled.lanes import padded
 from rte_maint.compiled.sorting import GROUP, WIDTH, comparisons
 from rte_maint.problem.narrowing import Costs
-from rte_maint.search.layout.rows import Rows, build_rows
+from rte_maint.search.layout.rows import RiskRows, build_risk_rows
 from rte_maint.search.layout.sheets import Sheets, build_sheets
 from rte_maint.search.layout.spreads import ListSizes
 from rte_maint.search.layout.tables import Tables, build_tables
 from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
 
 MOST_SORTING = 300
-"""Comparisons for one smoothed move, per total that the move changes. Past this, hints are so much
-quicker that sheets are not worth their memory."""
+"""Comparisons for one smoothed trial, per total that the trial changes. Past this, hints are so
+much quicker that sheets are not worth their memory."""
 WIDEST_SWING = 1e4
 """Of the largest risk list over the median one. Past it, single precision loses the small ones."""
 
@@ -33,7 +33,7 @@ class Layout:
     """What the kernels of one pricing read."""
 
     tables: Tables
-    risk: Sheets | Rows
+    risk: Sheets | RiskRows
 
     @classmethod
     def of(
@@ -42,7 +42,7 @@ class Layout:
         instance = costs.instance
         if pricing is Pricing.HINTED:
             tables = build_tables(instance, costs.allowed)
-            return cls(tables, build_rows(instance, tables, costs, tracked, sizes))
+            return cls(tables, build_risk_rows(instance, tables, costs, tracked, sizes))
         tracked.presume_storms()
         tables = build_tables(instance, costs.allowed, WIDTH)
         return cls(tables, build_sheets(instance, tables, costs, tracked))

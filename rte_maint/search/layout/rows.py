@@ -18,7 +18,7 @@ FLAT = 0
 """The row of a list that is the same in every scenario."""
 
 
-class Rows(Struct):
+class RiskRows(Struct):
     """All threads read the same ones."""
 
     slot_row: Int32s
@@ -37,7 +37,7 @@ class Rows(Struct):
 class Hinted(Struct):
     """One thread's totals, and what it has learnt from them."""
 
-    rows: Rows
+    rows: RiskRows
     totals: Int32s
     """Centred risk, by period and scenario."""
     quantile: Int32s
@@ -48,7 +48,7 @@ class Hinted(Struct):
 
     num_touched: int
     touched: Int32s
-    """The periods whose totals the move on trial changes."""
+    """The periods whose totals the present trial changes."""
     last_change: Int32s
     """(periods,): a row of `changes`, or -1."""
     num_changes: int
@@ -58,9 +58,9 @@ class Hinted(Struct):
     trial_quantile: Int32s
 
 
-def build_rows(
+def build_risk_rows(
     instance: Instance, tables: Tables, costs: Costs, tracked: TrackedScenarios, sizes: ListSizes
-) -> Rows:
+) -> RiskRows:
     """With narrowed `costs`, penalties take up none of the integers' range."""
     widths, weight, swing = padded(tracked.counts), 1 - instance.alpha, sizes.swing
     largest = np.zeros((instance.num_interventions, instance.num_periods))
@@ -82,7 +82,7 @@ def build_rows(
     is_padding = np.concatenate(
         [np.arange(width) >= count for width, count in zip(widths, tracked.counts, strict=True)]
     )
-    return Rows(
+    return RiskRows(
         slot_row=np.append(np.where(swing > 0, first_row[:-1] // LANES, FLAT), FLAT)[slot_list],
         entries=entries,
         first_scenario=offsets(widths),
@@ -93,7 +93,7 @@ def build_rows(
     )
 
 
-def empty_hinted(instance: Instance, rows: Rows) -> Hinted:
+def empty_hinted(instance: Instance, rows: RiskRows) -> Hinted:
     periods = instance.num_periods
     longest = np.maximum.reduceat(instance.option_duration, instance.first_option[:-1])
     return Hinted(

@@ -64,7 +64,7 @@ class Smoothed(Struct):
     excess: Float32s
     """(width,)"""
     saved_excess: Float32s
-    """From before the move on trial."""
+    """As they were before the present trial."""
     counted_start: Int32s
     """(interventions,): where each is in the totals."""
     priced: int
