@@ -15,17 +15,17 @@ if TYPE_CHECKING:
     from rte_maint.formats.instance.writer import write_instance as write_instance
     from rte_maint.formats.plan.solution_file import read_solution as read_solution
     from rte_maint.formats.plan.solution_file import write_solution as write_solution
+    from rte_maint.instance.evaluation import Evaluation as Evaluation
+    from rte_maint.instance.evaluation import evaluate as evaluate
+    from rte_maint.instance.instance import Instance as Instance
+    from rte_maint.instance.schedules import schedule_from_dict as schedule_from_dict
+    from rte_maint.instance.schedules import schedule_to_dict as schedule_to_dict
     from rte_maint.milp.user_model.constraint import (
         add_quantile_constraint as add_quantile_constraint,
     )
     from rte_maint.planning.explanation import Explanation as Explanation
     from rte_maint.planning.explanation import explain as explain
     from rte_maint.planning.replanning import replan as replan
-    from rte_maint.problem.evaluation import Evaluation as Evaluation
-    from rte_maint.problem.evaluation import evaluate as evaluate
-    from rte_maint.problem.instance import Instance as Instance
-    from rte_maint.problem.schedules import schedule_from_dict as schedule_from_dict
-    from rte_maint.problem.schedules import schedule_to_dict as schedule_to_dict
     from rte_maint.result import Observer as Observer
     from rte_maint.result import Result as Result
     from rte_maint.run.supervisor import solve as solve
@@ -36,23 +36,23 @@ if TYPE_CHECKING:
     from rte_maint.study.runs import Study as Study
 
 _HOMES = {
-    "Evaluation": "problem.evaluation",
+    "Evaluation": "instance.evaluation",
     "Explanation": "planning.explanation",
     "InputError": "errors",
     "InputWarning": "errors",
-    "Instance": "problem.instance",
+    "Instance": "instance.instance",
     "Model": "formats.instance.model",
     "Observer": "result",
     "Result": "result",
     "Study": "study.runs",
     "add_quantile_constraint": "milp.user_model.constraint",
-    "evaluate": "problem.evaluation",
+    "evaluate": "instance.evaluation",
     "explain": "planning.explanation",
     "read_instance": "formats.instance.instance_file",
     "read_solution": "formats.plan.solution_file",
     "replan": "planning.replanning",
-    "schedule_from_dict": "problem.schedules",
-    "schedule_to_dict": "problem.schedules",
+    "schedule_from_dict": "instance.schedules",
+    "schedule_to_dict": "instance.schedules",
     "solve": "run.supervisor",
     "study_capacity": "study.capacity",
     "study_confidence": "study.confidence",

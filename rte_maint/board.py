@@ -6,20 +6,23 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from rte_maint.problem.evaluation import Evaluation, evaluate
-from rte_maint.problem.instance import Bools, Instance, Ints
+import numpy as np
+
+from rte_maint.basics.arrays import Bools, Ints
+from rte_maint.problem.moves import FREE_MOVES, MoveTerms
 from rte_maint.problem.pinning import count_forced_moves
-from rte_maint.problem.schedules import as_schedule
+from rte_maint.problem.problem import Problem
+from rte_maint.problem.scoring import Score, score
 
 SMALLEST_GAP = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """A schedule with its exact evaluation."""
+    """A schedule with its exact score."""
 
     starts: Ints
-    evaluation: Evaluation
+    score: Score
     num_moves: int = 0
     charge: float = 0.0
     """The prices of its moves, and of what it puts off."""
@@ -28,7 +31,7 @@ class Scored:
     @property
     def objective(self) -> float:
         """What is minimised: RTE's objective and the charge."""
-        return self.evaluation.objective + self.charge
+        return self.score.objective + self.charge
 
 
 def relative_gap(objective: float, bound: float, rounding: float = 0.0) -> float:
@@ -48,23 +51,24 @@ class Board:
 
     def __init__(
         self,
-        instance: Instance,
+        problem: Problem,
         *,
         seconds: float = math.inf,
         gap: float = 1e-6,
         allowed: Bools | None = None,
+        terms: MoveTerms = FREE_MOVES,
     ) -> None:
-        self.instance = instance
-        self.allowed = instance.option_start >= 0 if allowed is None else allowed
+        self.problem, self.terms = problem, terms
+        self.allowed = problem.option_start >= 0 if allowed is None else allowed
         """(options,): false where a pin or a window rules the start out."""
         self.target_gap = max(gap, SMALLEST_GAP)
         self.best: Scored | None = None
         self.closest: Scored | None = None
         """The invalid schedule with the fewest violations."""
         self.bound = -math.inf
-        """Infinity once the instance is proven infeasible."""
+        """Infinity once the problem is proven infeasible."""
         self.bound_source: str | None = None
-        self.least_moves = count_forced_moves(instance, self.allowed)
+        self.least_moves = count_forced_moves(problem, self.allowed)
         """Every valid schedule has at least this many."""
         self.statistics: dict[str, Any] = {}
         self.messages: list[str] = []
@@ -88,16 +92,14 @@ class Board:
     def seeks_fewer_moves(self) -> bool:
         """Whether a dearer schedule may yet replace the best one, by moving less."""
         best = self.best
-        return self.instance.terms.fewest_moves and not (
-            best and best.num_moves <= self.least_moves
-        )
+        return self.terms.fewest_moves and not (best and best.num_moves <= self.least_moves)
 
     @property
     def gap(self) -> float:
         """Infinity until the fewest moves are proven, where those come first."""
         if self.seeks_fewer_moves or (best := self.best) is None:
             return math.inf
-        return relative_gap(best.objective, self.bound, best.evaluation.rounding)
+        return relative_gap(best.objective, self.bound, best.score.rounding)
 
     @property
     def is_infeasible(self) -> bool:
@@ -114,7 +116,7 @@ class Board:
 
     def would_improve(self, num_moves: int, objective: float) -> bool:
         """Whether a valid schedule with these figures beats the best one."""
-        best, terms = self.best, self.instance.terms
+        best, terms = self.best, self.terms
         if terms.max_moves is not None and num_moves > terms.max_moves:
             return False
         if best and terms.fewest_moves and num_moves != best.num_moves:
@@ -123,21 +125,20 @@ class Board:
 
     def offer(self, starts: Ints, source: str | None = None) -> bool:
         """Evaluate a schedule exactly. Returns whether it is the new best or closest one."""
-        starts = self.instance.completed(as_schedule(self.instance, starts))
-        instance, evaluation = self.instance, evaluate(self.instance, starts)
-        violations = evaluation.violations
-        num_moves = 0 if violations else instance.count_moves(starts)
-        scored = Scored(
-            starts, evaluation, num_moves, 0.0 if violations else instance.charge(starts), source
-        )
+        problem, starts = self.problem, np.array(starts, dtype=np.int64)
+        found = score(problem, starts)
+        violations = found.num_violations
+        num_moves = 0 if violations else problem.count_moves(starts)
+        charge = 0.0 if violations else self.terms.charge(problem, starts)
+        scored = Scored(starts, found, num_moves, charge, source)
         with self._lock:
             if not violations:
                 is_better = self.would_improve(num_moves, scored.objective)
-                if is_better and self.allowed[self.instance.options_of(starts)].all():
+                if is_better and self.allowed[self.problem.options_of(starts)].all():
                     self.best = scored
                     return True
             elif self.best is None and (
-                self.closest is None or len(violations) < len(self.closest.evaluation.violations)
+                self.closest is None or violations < self.closest.score.num_violations
             ):
                 self.closest = scored
                 return True

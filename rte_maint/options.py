@@ -12,7 +12,7 @@ import numpy as np
 
 from rte_maint.errors import InputError
 from rte_maint.host.limits import allowed_cores
-from rte_maint.problem.instance import Instance
+from rte_maint.problem.moves import FREE_MOVES, MoveTerms
 
 PAPER_METHODS = ("full", "full+sep", "full+subs", "cgen", "cgen+subs", "cgen+best")
 METHODS = ("auto", "search", *PAPER_METHODS)
@@ -97,19 +97,21 @@ class Options:
             raise TypeError(f"solve has no option {name!r}: {hint}")
         return cls(**keywords)
 
-    def applied_to(self, instance: Instance) -> Instance:
-        """With the settings on moves among its terms."""
-        given: dict[str, Any] = {}
-        if self.max_moves is not None:
-            given["max_moves"] = int(self.max_moves)
-        if self.fewest_moves:
-            given["fewest_moves"] = True
-        if self.move_cost:
-            given["move_cost"] = float(self.move_cost)
-        if given and instance.terms.baseline is None:
-            name = next(iter(given)).replace("_", "-")
+    @property
+    def move_terms(self) -> MoveTerms:
+        limit = None if self.max_moves is None else int(self.max_moves)
+        return MoveTerms(float(self.move_cost), limit, bool(self.fewest_moves))
+
+    def check_baseline(self, has_baseline: bool) -> None:
+        """Every option on moves needs one."""
+        given = [
+            name
+            for name, value in vars(self.move_terms).items()
+            if value != getattr(FREE_MOVES, name)
+        ]
+        if given and not has_baseline:
+            name = given[0].replace("_", "-")
             raise InputError(f"--{name} needs a baseline, against which moves are counted")
-        return instance.with_terms(**given) if given else instance
 
     def _check_types(self) -> None:
         for name, (kind, words) in _TYPES.items():

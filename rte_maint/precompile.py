@@ -13,7 +13,9 @@ from rte_maint.bound.relaxation import Relaxation
 from rte_maint.bound.spectral import division as plans
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.formats.files.source import Source
-from rte_maint.formats.instance.instance_file import SCANNER_BYTES, parse_instance
+from rte_maint.formats.instance.instance_file import SCANNER_BYTES, parse_year
+from rte_maint.instance.making import make_instance
+from rte_maint.problem.moves import FREE_MOVES
 from rte_maint.quantile.box import separate_box
 from rte_maint.search.annealing.annealer import load_kernels
 
@@ -27,14 +29,16 @@ def main() -> None:
     }
     sample = {"T": 2, "Scenarios_number": [5, 5], "Quantile": 0.8, "Alpha": 0.5}
     sample |= {"Resources": {}, "Seasons": {}, "Exclusions": {}, "Interventions": {"I": job}}
-    instance = parse_instance(Source(iter([orjson.dumps(sample)]), SCANNER_BYTES + 1))
+    problem = make_instance(
+        parse_year(Source(iter([orjson.dumps(sample)]), SCANNER_BYTES + 1))
+    ).problem
     allowed = np.ones(1, dtype=bool)
-    relaxation, prices = Relaxation(instance, allowed), np.zeros(instance.num_risk_lists)
-    division = plans.Division(instance, allowed, np.ones(len(prices)), prices)
+    relaxation, prices = Relaxation(problem, allowed, FREE_MOVES), np.zeros(problem.num_risk_lists)
+    division = plans.Division(problem, allowed, np.ones(len(prices)), prices)
     parts: list[Part] = [
-        TrimmedCuts(instance, allowed),
-        PeriodCuts(instance, split_periods(instance, allowed, 1), prices, True),
-        KeptSets(instance, allowed, np.ones(len(prices)), prices, math.inf),
+        TrimmedCuts(problem, allowed),
+        PeriodCuts(problem, split_periods(problem, allowed, 1), prices, True),
+        KeptSets(problem, allowed, np.ones(len(prices)), prices, math.inf),
         *division.parts(division.intervals(2)),
     ]
     for part in parts:

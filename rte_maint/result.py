@@ -3,8 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from rte_maint.problem.evaluation import Evaluation
-from rte_maint.problem.instance import Ints
+from rte_maint.basics.arrays import Ints
+from rte_maint.instance.evaluation import Evaluation
+from rte_maint.planning.comparison import Comparison
+from rte_maint.planning.conditions import Pin
+from rte_maint.planning.conflicts import Conflict
+from rte_maint.planning.repairs import Repair
 
 STOP_REASONS = {
     "optimal": "the schedule is proven optimal",
@@ -24,28 +28,84 @@ STOP_REASONS = {
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a run at one time. What is not known is None."""
+    """The state of a run at one time. What is not known is None.
+
+    Attributes
+    ----------
+    seconds : float
+        Since the run began.
+    objective, bound, gap : float or None
+        As in `Result`.
+    objective_source, bound_source : str or None
+        What found the best schedule and what proved the bound, in plain words.
+    """
 
     seconds: float
     objective: float | None
     bound: float | None
     gap: float | None
     objective_source: str | None = field(default=None, compare=False)
-    """What found the best schedule, in plain words."""
     bound_source: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """What is not known is None."""
+    """What a run found. What is not known is None.
+
+    Attributes
+    ----------
+    status : str
+        `optimal`, `feasible`, `infeasible` or `unknown`.
+    stop_reason : str
+        Why the run ended, such as `time_limit`.
+    objective : float
+        RTE's objective of the schedule.
+    total : float
+        The objective with the prices of moves and of what is put off.
+    bound, gap : float
+        No valid schedule has a total below `bound`. `gap` is the distance to it, as a share.
+    bound_refers_to : str
+        What those two are about, in words.
+    seconds, method, solver, seed, threads
+        How the run was made.
+    schedule : ndarray of int
+        A valid start for each intervention, from zero, and -1 for those that are put off.
+    deferred : list of str
+        The names of those.
+    evaluation : Evaluation
+        Of the schedule or, without one, of the closest invalid one.
+    comparison : Comparison
+        Of the schedule with the baseline, or else with the warm start.
+    moved : int
+        The number of its moves.
+    moves : list of dict
+        Its moves as in the JSON: each has a `name`, and the starts that it moves `from` and `to`.
+    fewest_moves_bound : int
+        Every valid schedule moves at least this many.
+    pins : tuple of Pin
+        The starts that were fixed.
+    conditions : tuple of str
+        The pins, changes and terms under which the result holds, in sentences.
+    condition_kinds : tuple of str
+        What each of those is about: `pins`, `changes`, `moves` or `prices`.
+    cause : Conflict
+        For an infeasible instance: requirements that cannot be met together.
+    repairs : tuple of Repair
+        For an infeasible instance: changes that together admit a schedule.
+    conflict, repair : tuple of str
+        Those two in words.
+    errors : tuple of str
+        Faults that the run survived.
+    history : tuple of Progress
+        How the objective and the bound went.
+    statistics : dict
+        Counts and times, which depend on the method.
+    """
 
     status: str
-    """`optimal`, `feasible`, `infeasible` or `unknown`."""
     stop_reason: str | None = None
-    """One of `STOP_REASONS`."""
     objective: float | None = None
     total: float | None = None
-    """With the prices of moves and of what is put off. `bound` and `gap` are about this."""
     bound: float | None = None
     gap: float | None = None
     seconds: float
@@ -54,29 +114,28 @@ class Result:
     seed: int
     threads: int
     schedule: Ints | None = field(default=None, repr=False)
-    """A start per intervention, from zero, and -1 for those that are put off. It is valid."""
     deferred: list[str] = field(default_factory=list, repr=False)
-    """The names of those."""
     evaluation: Evaluation | None = field(default=None, repr=False)
-    """Of the schedule or, without one, of the closest invalid one."""
+    comparison: Comparison | None = field(default=None, repr=False)
     moved: int | None = None
-    """How many interventions start elsewhere than in the baseline, or else the warm start."""
     moves: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    """The `name` of each, with the starts that it moves `from` and `to`: from one, or None."""
     fewest_moves_bound: int | None = None
-    """Every valid schedule moves at least this many."""
+    pins: tuple[Pin, ...] = field(default=(), repr=False)
     conditions: tuple[str, ...] = ()
-    """The pins, changes and move limit under which the result holds."""
+    condition_kinds: tuple[str, ...] = field(default=(), repr=False)
     bound_refers_to: str = "the objective"
-    """What `bound` and `gap` are about."""
+    cause: Conflict | None = field(default=None, repr=False)
+    repairs: tuple[Repair, ...] = field(default=(), repr=False)
     conflict: tuple[str, ...] = ()
-    """For an infeasible instance: constraints that cannot hold together."""
     repair: tuple[str, ...] = ()
-    """For an infeasible instance: changes that together admit a schedule."""
     errors: tuple[str, ...] = ()
-    """Faults that the run survived."""
     history: tuple[Progress, ...] = field(default=(), repr=False)
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def repair_text(self) -> str:
+        """What to add at the end of the changes file to make the `repairs` that belong there."""
+        return "\n".join(filter(None, (repair.text for repair in self.repairs)))
 
     def as_dict(self) -> dict[str, Any]:
         """The content of `--json`."""
@@ -90,11 +149,15 @@ class Result:
             "violations": list(map(str, self.evaluation.violations)) if self.evaluation else [],
             "conflict": list(self.conflict),
             "repair": list(self.repair),
+            "repairs": [repair.as_dict() for repair in self.repairs],
+            "repair_text": self.repair_text,
             "moves": self.moves,
+            "comparison": self.comparison and self.comparison.as_dict(),
             "deferred": self.deferred,
             "total": self.total,
             "fewest_moves_bound": self.fewest_moves_bound,
             "conditions": list(self.conditions),
+            "condition_kinds": list(self.condition_kinds),
             "bound_refers_to": self.bound_refers_to,
             "errors": list(self.errors),
             "history": [vars(point) for point in self.history],
@@ -105,13 +168,34 @@ class Observer:
     """Subclass this to follow a run. It is called in the thread that called `solve`."""
 
     def on_progress(self, progress: Progress) -> None:
-        """Called many times a second, and after each better schedule or bound."""
+        """Called many times a second, and after each better schedule or bound.
+
+        Parameters
+        ----------
+        progress : Progress
+            The state of the run.
+        """
 
     def on_schedule(self, schedule: Ints) -> None:
-        """A better valid schedule."""
+        """Called for each better valid schedule.
+
+        Parameters
+        ----------
+        schedule : ndarray of int
+            Its starts from zero, and -1 for work that is put off.
+        """
 
     def on_message(self, message: str, is_detail: bool) -> None:
-        """A line for the log."""
+        """Called for each line of the log.
+
+        Parameters
+        ----------
+        message : str
+            The line.
+        is_detail : bool
+            Whether `rte-solve` would show it only with `-v`.
+        """
 
     def should_stop(self) -> bool:
+        """Called many times a second. True ends the run with its best result."""
         return False

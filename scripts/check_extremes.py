@@ -23,7 +23,7 @@ from rte_maint.problem.pinning import allowed_options
 from rte_maint.search.greedy import complete
 from rte_maint.search.strategy import search
 from tests import extremes
-from tests.support import load
+from tests.support import load_problem
 
 RUNS = list(itertools.product(("auto", *PAPER_METHODS), ("cplex", "scip", "highs")))
 SECONDS = 60
@@ -33,8 +33,8 @@ SEARCH_MOVES = 2000
 def check(seed: int, method: str, solver: str) -> tuple[str, str]:
     """Returns the kind of outcome, and its details."""
     document = extremes.extreme_document(seed)
-    instance, pins = load(document), extremes.random_pins(document, seed)
-    board = Board(instance, seconds=SECONDS, gap=0, allowed=allowed_options(instance, pins))
+    problem, pins = load_problem(document), extremes.random_pins(document, seed)
+    board = Board(problem, seconds=SECONDS, gap=0, allowed=allowed_options(problem, pins))
     options = Options(method=method, solver=solver, threads=1, seed=seed)
     try:
         if method == "auto":

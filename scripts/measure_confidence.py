@@ -4,11 +4,13 @@ python scripts/measure_confidence.py INSTANCE... [--seen 63] [--splits 4] [-t 60
 """
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from rte_maint import evaluate, read_instance, study_confidence
+from rte_maint import read_instance, study_confidence
+from rte_maint.problem.scoring import score
 from rte_maint.study.scenarios import with_scenarios
 
 
@@ -23,10 +25,11 @@ def main() -> None:
     for seed in range(args.first_seed, args.first_seed + args.splits):
         for path in args.instances:
             instance, rng = read_instance(path), np.random.default_rng(seed)
-            seen = [rng.permutation(count) < args.seen for count in instance.num_scenarios]
-            study = study_confidence(with_scenarios(instance, seen), time_limit=args.t, seed=seed)
-            rest = with_scenarios(instance, [~mask for mask in seen])
-            truth, figures = evaluate(rest, study.schedules["confidence"]).objective, study.figures
+            seen = [rng.permutation(count) < args.seen for count in instance.year.num_scenarios]
+            part = replace(instance, problem=with_scenarios(instance.problem, seen))
+            study = study_confidence(part, time_limit=args.t, seed=seed)
+            rest = with_scenarios(instance.problem, [~mask for mask in seen])
+            truth, figures = score(rest, study.schedules["confidence"]).objective, study.figures
             keys = "objective", "fresh_objective", "fresh_low", "fresh_high"
             errors = " ".join(f"{key} {figures[key] / truth - 1:+.1%}" for key in keys)
             print(

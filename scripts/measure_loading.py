@@ -15,7 +15,7 @@ from rte_maint.run.prover import settle
 
 
 def main(path: str, method: str) -> None:
-    board, began = Board(read_instance(path)), time.monotonic()
+    board, began = Board(read_instance(path).problem), time.monotonic()
 
     def report(*_: object) -> None:
         print(f"built and loaded in {time.monotonic() - began:.1f} s")

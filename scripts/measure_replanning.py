@@ -13,8 +13,9 @@ import time
 
 import numpy as np
 
-from rte_maint import Instance, Observer, evaluate, read_instance, read_solution, solve
-from rte_maint.problem.instance import Ints
+from rte_maint import Instance, Observer, evaluate, read_instance, read_solution, replan, solve
+from rte_maint.basics.arrays import Ints
+from rte_maint.instance.making import make_instance
 
 CUT_PERIODS = 2
 
@@ -26,7 +27,7 @@ class MoveLog(Observer):
         self._instance, self._began, self._count = instance, time.monotonic(), -1
 
     def on_schedule(self, schedule: Ints) -> None:
-        if (count := self._instance.count_moves(schedule)) != self._count:
+        if (count := self._instance.problem.count_moves(schedule)) != self._count:
             self._count = count
             self.on_message(f"a valid plan with {count} moves", False)
 
@@ -36,7 +37,7 @@ class MoveLog(Observer):
 
 
 def with_cut(instance: Instance, plan: Ints, share: float, is_heaviest: bool) -> Instance:
-    usage, most = evaluate(instance, plan).usage, instance.resource_max.copy()
+    usage, most = evaluate(instance, plan).usage, instance.problem.resource_max.copy()
     if is_heaviest:
         scores = (usage - (1 - share) * most).clip(0)
     else:
@@ -45,7 +46,8 @@ def with_cut(instance: Instance, plan: Ints, share: float, is_heaviest: bool) ->
     first, resource = map(int, np.unravel_index(spans.argmax(), spans.shape))
     most[first : first + CUT_PERIODS, resource] *= 1 - share
     print(f"{instance.resources[resource]} is cut by {share:.0%} from period {first + 1}")
-    return dataclasses.replace(instance, resource_max=most).with_terms(baseline=plan)
+    cut = make_instance(dataclasses.replace(instance.year, resource_max=most))
+    return replan(cut, baseline=plan)
 
 
 def main() -> None:

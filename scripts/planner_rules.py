@@ -20,7 +20,7 @@ def main() -> None:
     args = parser.parse_args()
     instance, rng = read_instance(args.instance), np.random.default_rng(args.seed)
     starts = read_solution(instance, args.plan)
-    ends = starts + instance.option_duration[instance.options_of(starts)]
+    ends = instance.problem.spans(np.arange(len(starts)), starts).end
     names = [json.dumps(name) for name in instance.interventions]
 
     def pairs(is_allowed: np.ndarray, count: int) -> np.ndarray:

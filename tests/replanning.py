@@ -3,14 +3,21 @@
 import itertools
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
 from rte_maint.board import Board
-from rte_maint.problem.pinning import allowed_options
-from rte_maint.problem.rules.windows import StartWindow
+from rte_maint.instance.making import make_instance
+from rte_maint.milp.diagnosis.conflict import shrink_conflict
+from rte_maint.milp.diagnosis.nearest import nearest_schedule
+from rte_maint.planning.conditions import list_pins
+from rte_maint.planning.conflicts import name_conflict
+from rte_maint.planning.repairs import repairs_for
+from rte_maint.problem.moves import MoveTerms
+from rte_maint.problem.pinning import allowed_options, pinned_options
+from rte_maint.year.changes import Window
 from tests import oracle
 from tests.support import load
 
@@ -28,24 +35,26 @@ class Case:
 
     @property
     def instance(self):
-        terms = {"baseline": np.array(self.baseline), "windows": self.windows}
-        return load(self.document).with_terms(**terms)
+        year = load(self.document).year
+        baseline = {n: s for n, s in zip(year.names, self.baseline, strict=True) if s >= 0}
+        return make_instance(replace(year.changed(self.windows), baseline=baseline))
 
     def board(self):
-        instance = self.instance.with_terms(**self.settings)
-        return Board(instance, seconds=1000, gap=0, allowed=allowed_options(instance, self.pins))
+        problem, terms = self.instance.problem, MoveTerms(**self.settings)
+        allowed = allowed_options(problem, np.array(self.pins), terms)
+        return Board(problem, seconds=1000, gap=0, allowed=allowed, terms=terms)
 
     def moves(self, starts):
         return sum(old not in (-1, new) for old, new in zip(self.baseline, starts, strict=True))
 
     def ranked(self):
         """The cost with moves, the moves and the starts of each valid schedule, the best first."""
-        rows = []
+        rows, names = [], list(self.document["Interventions"])
         for starts in oracle.schedules(self.document):
             moves = self.moves(starts)
             if (
                 moves <= self.settings.get("max_moves", math.inf)
-                and all(w.earliest <= starts[w.intervention] <= w.latest for w in self.windows)
+                and all(w.earliest <= starts[names.index(w.name)] <= w.latest for w in self.windows)
                 and all(pin in (-1, start) for pin, start in zip(self.pins, starts, strict=True))
                 and (score := oracle.score(self.document, starts))[1]
             ):
@@ -75,8 +84,11 @@ def random_case(seed, features=None):
     counts = [job["tmax"] for job in document["Interventions"].values()]
     baseline = [rng.choice([*range(count)] * 3 + [-1, count]) for count in counts]
     windows = tuple(
-        StartWindow(
-            index, first := rng.randint(0, 2), first + rng.randint(0, 3), f"change {number}"
+        Window(
+            source=f"change {number}",
+            name=list(document["Interventions"])[index],
+            earliest=(first := rng.randint(0, 2)),
+            latest=first + rng.randint(0, 3),
         )
         for number, index in enumerate(rng.choices(range(4), k=2 * ("windows" in features)))
     )
@@ -90,4 +102,16 @@ def random_case(seed, features=None):
     }
     return Case(
         document, baseline, windows, pins, {n: settings[n] for n in features if n in settings}
+    )
+
+
+def diagnosed(instance, pins=None, **settings):
+    """The conflict and the repairs of an instance that is known to be infeasible."""
+    problem, terms = instance.problem, MoveTerms(**settings)
+    pins = None if pins is None else np.array(pins)
+    pinned = pinned_options(problem, pins)
+    *_, found = shrink_conflict(problem, pinned, terms.max_moves, 1000)
+    starts, _ = nearest_schedule(problem, pinned, terms.max_moves, 1000)
+    return name_conflict(instance, found), repairs_for(
+        instance, terms, list_pins(instance, pins), starts
     )

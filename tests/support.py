@@ -11,8 +11,10 @@ from pathlib import Path
 
 import psutil
 
+from rte_maint import read_instance
 from rte_maint.formats.files.source import Source
-from rte_maint.formats.instance.instance_file import parse_instance
+from rte_maint.formats.instance.instance_file import parse_year
+from rte_maint.instance.making import make_instance
 
 ROOT = Path(__file__).parent.parent
 TINY = ROOT / "instances" / "tiny.json"
@@ -22,7 +24,15 @@ EXAMPLE = ROOT / "instances" / "example.json"
 
 
 def load(document):
-    return parse_instance(Source(iter([json.dumps(document).encode()]), 0))
+    return make_instance(parse_year(Source(iter([json.dumps(document).encode()]), 0)))
+
+
+def load_problem(document):
+    return load(document).problem
+
+
+def read_problem(path):
+    return read_instance(path).problem
 
 
 def tiny_document():

@@ -32,10 +32,12 @@ def shell(script, folder):
     )
 
 
-def test_the_planners_path_in_the_readme(tmp_path):
+def test_the_readme(tmp_path):
     script = "".join(text for _, text in blocks("../README.md") if "rte-solve" in text)
     finished = shell(script, tmp_path)
     assert finished.returncode == 0, finished.stderr
+    [printed] = [text for language, text in blocks("../README.md") if language == "text"]
+    assert finished.stdout.startswith(printed) and (tmp_path / "sol.txt").exists()
     old, new = (
         int(re.search(r"(?m)^Airport cable replacement (\d+)", (tmp_path / name).read_text())[1])
         for name in ("plan.txt", "new.txt")

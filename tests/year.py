@@ -9,6 +9,7 @@ import pytest
 
 from rte_maint import replan, schedule_to_dict
 from rte_maint.board import Board
+from rte_maint.instance.schedules import to_schedule
 from rte_maint.problem.pinning import allowed_options
 from tests import oracle
 from tests.support import load
@@ -18,7 +19,7 @@ COMBINATIONS = [one for size in range(1, 6) for one in itertools.combinations(KI
 
 
 @dataclass
-class Year:
+class RandomYear:
     document: dict
     changes: dict
 
@@ -27,8 +28,8 @@ class Year:
         return replan(load(self.document), changes=self.changes)
 
     def board(self):
-        instance = self.instance
-        return Board(instance, seconds=1000, gap=0, allowed=allowed_options(instance, None))
+        problem = self.instance.problem
+        return Board(problem, seconds=1000, gap=0, allowed=allowed_options(problem, None))
 
     def plans(self):
         """Each has a start from one by name, and lacks what it puts off."""
@@ -44,6 +45,9 @@ class Year:
         jobs, changes = self.document["Interventions"], self.changes
         runs = {n: range(s, s + jobs[n]["Delta"][s - 1]) for n, s in plan.items()}
 
+        def mean_duration(name):
+            return sum(jobs[name]["Delta"][: jobs[name]["tmax"]]) / jobs[name]["tmax"]
+
         def within(rule, name):
             return {t for t in runs.get(name, ()) if rule["first"] <= t <= rule["last"]}
 
@@ -55,8 +59,9 @@ class Year:
                 if not link["min_gap"] <= gap <= link.get("max_gap", math.inf):
                     return math.inf
         for rule in changes.get("together", []):
-            members = [set(runs[name]) for name in rule["names"] if name in runs]
-            if any(not one <= max(members, key=len) for one in members):
+            names = [name for name in rule["names"] if name in runs]
+            length = (lambda name: len(runs[name])) if len(rule["names"]) == 2 else mean_duration
+            if any(not set(runs[one]) <= set(runs[max(names, key=length)]) for one in names):
                 return math.inf
         for rule in changes.get("apart", []):
             for first, second in itertools.combinations(rule["names"], 2):
@@ -77,11 +82,15 @@ class Year:
     def optimum(self):
         return min(map(self.total, self.plans()))
 
+    def plan_on(self, board):
+        instance = self.instance
+        return schedule_to_dict(instance, to_schedule(instance, board.best.starts))
+
     def assert_best(self, board, tolerance=2e-5):
         if (optimum := self.optimum()) == math.inf:
             assert board.best is None
         else:
-            plan = schedule_to_dict(board.instance, board.best.starts)
+            plan = self.plan_on(board)
             assert (self.total(plan), board.objective) == pytest.approx(
                 [optimum] * 2, abs=tolerance
             )
@@ -109,11 +118,13 @@ def random_year(seed, periods=6, interventions=4):
 
     changes = {
         "link": [link() for _ in range(rng.randint(1, 2))],
-        "together": [{"names": rng.sample(names, 2)}],
+        "together": [{"names": rng.sample(names, rng.randint(2, len(names)))}],
         "apart": [{"names": rng.sample(names, rng.randint(2, 3)), **span()}],
         "blackout": [span() | rng.choice([{}, {"names": rng.sample(names, 2)}])],
         "optional": {
             name: rng.choice([0, 0.3, 1, 50]) for name in rng.sample(names, rng.randint(1, 3))
         },
     }
-    return Year(document, {kind: changes[kind] for kind in COMBINATIONS[seed % len(COMBINATIONS)]})
+    return RandomYear(
+        document, {kind: changes[kind] for kind in COMBINATIONS[seed % len(COMBINATIONS)]}
+    )

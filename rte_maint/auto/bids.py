@@ -1,4 +1,8 @@
-"""How the prover's stages compete for its time."""
+"""How the prover's stages compete for its time.
+
+Each stage makes a *bid*: the bound that it expects to prove, and the seconds that it expects to
+need. The stage whose bid raises the bound fastest gets the next piece of time.
+"""
 
 import bisect
 import math
@@ -11,8 +15,10 @@ from rte_maint.board import Board
 UNKNOWN_GAP = 0.2
 """Stands in for the relative gap while no schedule is known."""
 REMAINING_GAIN = 1.5
-"""An ascent has about this many times the gain of its later half still to come."""
+"""To guess an ascent's final bound, we add this multiple of what it gained in the later half of its
+time so far."""
 REMAINING_TIME = 2.0
+"""It is taken to need this multiple of its time so far to get there."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +28,7 @@ class Bid:
     bound: float
     seconds: float
     work: Callable[[], None]
-    """Does a short piece of it."""
+    """Does a short piece of the stage's work."""
 
     def rate(self, board: Board) -> float:
         return (min(self.bound, target(board)) - board.bound) / max(self.seconds, 1e-3)
@@ -42,7 +48,7 @@ def target(board: Board) -> float:
 
 
 def closing(board: Board, bound: float, share: float) -> float:
-    """The bound that closes a share of this one's gap."""
+    """The bound that would close this share of the gap between `bound` and the target."""
     return bound + share * (target(board) - bound)
 
 
@@ -61,13 +67,20 @@ class Record:
         self._times.append(self.seconds)
 
     def extrapolate(self) -> float:
-        """Bounds oscillate, and an ascent may fall before it rises, so recent highs count."""
+        """Guess the bound that the stage would reach if it went on.
+
+        Bounds oscillate, and an ascent may fall before it rises. So the trend is taken from the
+        highest recent bound against the highest earlier one.
+        """
         recent, earlier = self._highest(0.75, 1.0), self._highest(0.25, 0.5)
         gain = max(0.0, recent - earlier) if earlier > -math.inf else 0.0
         return max(self.best, recent + REMAINING_GAIN * gain)
 
     def _highest(self, first: float, last: float) -> float:
-        """Of the bounds between these shares of the time, or else the last one before."""
+        """The highest bound found between these two shares of the stage's time.
+
+        If none was found then, it is the last one before.
+        """
         seconds = self._times[-1] if self._times else 0.0
         end = max(1, bisect.bisect_right(self._times, last * seconds))
         start = min(bisect.bisect_right(self._times, first * seconds), end - 1)

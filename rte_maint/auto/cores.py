@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from rte_maint.board import Board
 
 SEARCH_GAIN = 0.005
-"""Of the objective: the rise in the bound that is worth as much as twice the cores for the search.
-They gain less than that, but a cheaper schedule is of more use than a tighter proof."""
+"""Doubling the search's cores for a whole run is taken to be worth as much as raising the bound by
+this share of the objective. The schedule really improves by less, but a cheaper schedule is of more
+use than a tighter proof."""
 SEARCH_CLOSURE = 0.05
-"""Of the gap: the most that it is taken to gain by them."""
+"""However small the gap is, those cores are worth no more than this share of it."""
 TURN_SECONDS = 0.2
 """On a single core, the two take turns of this length."""
 HEAD_START_SECONDS = 2.0
-"""For a prover that is compiled while the search is not: enough to settle a small instance."""
+"""While the search compiles, a prover that need not compile may run for this long, which is enough
+to settle a small instance."""
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,15 @@ def worth_of_a_core(board: Board, num_threads: int, seconds: float) -> float:
 
 
 def share_while_compiling(num_threads: int, is_prover_compiling: bool, seconds: float) -> Share:
-    """The search is not compiled yet, and a schedule matters more than a bound."""
+    """The shares while the search compiles. It has priority, as a schedule matters most."""
     return Share(num_threads, not is_prover_compiling and seconds < HEAD_START_SECONDS)
 
 
 def share_cores(num_threads: int, is_proving: bool, now: float) -> Share:
-    """A prover at rest is not paused, as it weighs each better schedule."""
+    """A prover that has no work gives up its core.
+
+    It is not paused, as it must look at each better schedule to see whether work pays again.
+    """
     if not is_proving:
         return Share(num_threads, True)
     is_running = num_threads > 1 or int(now / TURN_SECONDS) % 2 == 1

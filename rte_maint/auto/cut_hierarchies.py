@@ -18,13 +18,15 @@ from rte_maint.bound.spectral.pools import Pool
 
 WIDTHS = 16, 32, 64, 128
 RATING_FACTOR = 2.0
-"""Ratings foresee about half of the gain over the trimmed cuts."""
+"""`Division.gain` estimates how far spectral cuts will raise the bound of the trimmed cuts. The
+real gain is about this many times as large."""
 SECONDS_PER_LIST = 5e-7
 SECONDS_PER_LIST_AND_PERIOD = 2e-8
-"""Both for one step."""
+"""One step of the ascent takes the sum of these two times, for each risk list."""
 BYTES_PER_SCENARIO = 40
 BYTES_PER_PERIOD = 50
-"""For each list: by scenario of its pool, and by period of its interval."""
+"""Each risk list needs the first for every scenario of its pool, and the second for every period of
+its interval."""
 
 
 class SpectralHierarchy(Hierarchy):
@@ -42,17 +44,20 @@ class SpectralHierarchy(Hierarchy):
     def _plan(self) -> Division:
         """Chooses pools for the best fractional schedule."""
         base, running = self._base, self._base.running()
-        return Division(base.board.instance, base.relaxation.allowed, running, base.trimmed.prices)
+        return Division(base.board.problem, base.relaxation.allowed, running, base.trimmed.prices)
 
     def _first_bid(self) -> float:
-        """From the present trimmed cuts, as the multipliers were still rising at the rating."""
+        """The estimated gain, added to the bound that the trimmed cuts have by now.
+
+        Their bound was still rising when the estimate was made, so its value then would be too low.
+        """
         return self._trimmed_bound + RATING_FACTOR * self._division.gain
 
     def _next_level(self) -> Level | None:
         return self._level
 
     def _level_after(self, last_width: int, last_count: float) -> Level | None:
-        """The next width that joins some intervals."""
+        """The level with the next width that gives fewer intervals than the last level had."""
         for width in WIDTHS:
             if (
                 width > last_width
@@ -70,7 +75,7 @@ class SpectralHierarchy(Hierarchy):
         return self._division.parts(intervals) if intervals else []
 
     def _needs(self, pools: Sequence[Pool]) -> tuple[float, float]:
-        """Seconds and bytes."""
+        """The seconds and the bytes that the trial of one interval needs."""
         num_lists = int(self._division.num_lists[[pool.period for pool in pools]].sum())
         width, scenarios = len(pools), max(len(pool.scenarios) for pool in pools)
         num_bytes = num_lists * (BYTES_PER_SCENARIO * scenarios + BYTES_PER_PERIOD * width)
@@ -93,7 +98,7 @@ class KeptSetHierarchy(Hierarchy):
 
     def __init__(self, base: Base) -> None:
         super().__init__(base)
-        self._entry_bytes = tree.entry_bytes(base.board.instance, base.relaxation.allowed)
+        self._entry_bytes = tree.entry_bytes(base.board.problem, base.relaxation.allowed)
         seconds = self.trial_steps * base.first.seconds_per_step
         self._level: Level | None = Level("kept sets", seconds, self._entry_bytes, self._build)
 
@@ -104,14 +109,15 @@ class KeptSetHierarchy(Hierarchy):
         self._level, base = None, self._base
         running, prices = base.running(), base.trimmed.prices
         most_bytes = min(MOST_LEAF_BYTES, self._memory - self._entry_bytes)
-        part = KeptSets(self._board.instance, base.relaxation.allowed, running, prices, most_bytes)
+        part = KeptSets(self._board.problem, base.relaxation.allowed, running, prices, most_bytes)
         return [part] if part.trees else []
 
 
 FIRST_SETS = 3_000_000
 FEWEST_SETS = 1_000_000
 SET_GROWTH = 2, 6
-"""The least and the most from one level to the next. Time and memory decide in between."""
+"""The number of sets grows by a factor in this range from one level to the next. Within it, the
+time and the memory that are left decide."""
 TIME_SHARE = 0.7
 SECONDS_PER_SET = 2.5e-7
 SECONDS_PER_RISK = 4e-7
@@ -127,7 +133,7 @@ class _PeriodHierarchy(Hierarchy):
         self._num_sets, self._is_over = 0, False
 
     def _next_level(self) -> Level | None:
-        fixed = SECONDS_PER_RISK * self._board.instance.risk_values.size
+        fixed = SECONDS_PER_RISK * self._board.problem.risk_values.size
         affordable = (TIME_SHARE * self._board.seconds_left - fixed) / SECONDS_PER_SET
         wanted = SET_GROWTH[1] * self._num_sets or FIRST_SETS
         count = int(min(wanted, affordable, 0.99 * self._memory / BYTES_PER_SET))
@@ -138,12 +144,12 @@ class _PeriodHierarchy(Hierarchy):
         return Level(name, seconds, BYTES_PER_SET * count, lambda: self._build(count))
 
     def _build(self, num_sets: int) -> list[Part]:
-        instance, prices = self._board.instance, self._base.trimmed.prices
-        splits = split_periods(instance, self._base.relaxation.allowed, num_sets)
+        problem, prices = self._board.problem, self._base.trimmed.prices
+        splits = split_periods(problem, self._base.relaxation.allowed, num_sets)
         is_useful = bool(splits) and (not self._is_reset or is_worth_resetting(splits, prices))
         self._num_sets = num_sets
         self._is_over = not is_useful or all(split.sets.is_complete for split in splits)
-        return [PeriodCuts(instance, splits, prices, self._is_reset)] if is_useful else []
+        return [PeriodCuts(problem, splits, prices, self._is_reset)] if is_useful else []
 
 
 class HeavyListHierarchy(_PeriodHierarchy):
@@ -153,21 +159,28 @@ class HeavyListHierarchy(_PeriodHierarchy):
     _is_reset = True
 
     def _next_bid(self, timed: TimedAscent) -> float:
-        """It lags until nearly all of the risk is among the heavy lists, and then overtakes."""
+        """The next level always bids above the board's bound.
+
+        This hierarchy's bound stays below the others' until nearly all of the risk is among the
+        heavy lists, and then overtakes them. Its record alone would never earn it that level.
+        """
         overtaking = closing(self._board, self._board.bound, self.promise**2)
         return max(super()._next_bid(timed), overtaking)
 
 
 class LightListHierarchy(_PeriodHierarchy):
-    """Light lists keep their trimmed cut, which should have converged."""
+    """Cuts by period in which the light lists keep their trimmed cut.
+
+    It pays only once that cut has converged.
+    """
 
     promise = 0.02
     _is_reset = False
     _bound_before: float
-    """The board's, when the last level began."""
+    """The board's bound when the last level began."""
 
     def _first_bid(self) -> float:
-        """It comes last, on the least bid."""
+        """No bid of its own. It gets `LEAST_PROMISE`, so it begins once the others have stalled."""
         return -math.inf
 
     def _build(self, num_sets: int) -> list[Part]:
@@ -175,7 +188,8 @@ class LightListHierarchy(_PeriodHierarchy):
         return super()._build(num_sets)
 
     def _promise(self, timed: TimedAscent) -> float:
-        """Each level gains less than the one before."""
+        """The next level is expected to close no larger a share of the gap than the last one
+        did."""
         gap = target(self._board) - self._bound_before
         gain = min(timed.record.best - self._bound_before, self.promise * gap)
         return gain / gap if gain > 0 else 0.0

@@ -11,19 +11,19 @@ from typing import ClassVar
 from numba.core import event
 
 from rte_maint.auto.bids import REMAINING_TIME, Bid, Record, closing
+from rte_maint.basics.arrays import Floats
 from rte_maint.board import Board
 from rte_maint.bound.ascent import Ascent, Pacing, Part
 from rte_maint.bound.relaxation import Relaxation
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.host.limits import available_bytes
-from rte_maint.problem.instance import Floats
 
 SHORTEST_PIECE = 0.05
-"""Seconds."""
+"""An ascent that is given time works for at least this many seconds."""
 
 
 class TimedAscent:
-    """An ascent, with the record of its bounds and its pace on which it bids."""
+    """An ascent, with the bounds that it has proven and the time that it took. It bids on those."""
 
     def __init__(
         self,
@@ -35,7 +35,11 @@ class TimedAscent:
         multipliers: Floats,
         hope: float = 0.0,
     ) -> None:
-        """It bids to close at least `hope` times its pace of the gap, whatever its record."""
+        """`build` makes the parts of the cut, and its time counts as the ascent's.
+
+        `hope` keeps an ascent in the running while its bound stalls. However poor its record, it
+        bids to close this share of its gap, scaled down as its steps shrink.
+        """
         self._hope, self._pacing = hope, pacing
         self.name, self.record, self._board = name, Record(), board
         self.num_steps = 0
@@ -57,7 +61,7 @@ class TimedAscent:
         return Bid(bound, REMAINING_TIME * self.record.seconds, self.advance)
 
     def advance(self) -> None:
-        """Up to a proof."""
+        """Take steps for a moment, and stop right after one that proves a bound."""
         board, until = self._board, time.monotonic() + SHORTEST_PIECE
         while not board.is_finished:
             with self._timed():
@@ -71,7 +75,10 @@ class TimedAscent:
 
     @contextmanager
     def _timed(self) -> Iterator[None]:
-        """Processor time, which leaves out pauses. Compiling says nothing of a stage's pace."""
+        """Add the processor time of a block to the record.
+
+        Pauses and compiling are left out, as they say nothing of how fast the stage works.
+        """
         began, compiling = time.process_time(), list[float]()
         with event.install_timer("numba:compiler_lock", compiling.append):
             yield
@@ -79,11 +86,13 @@ class TimedAscent:
 
 
 LEAST_PROMISE = 0.02
-"""Of the gap. A family that has not been tried bids at least this, so that it gets its turn."""
+"""A hierarchy that has not been tried bids to close at least this share of the gap, so that it gets
+its turn."""
 MEMORY_SHARE = 0.25
-"""Of the free memory, for one level."""
+"""One level may take this share of the free memory."""
 LEVEL_BYTES = 0.4e9, 3e9
-"""The least and the most for one level. The risk lists and the search's copy come off the most."""
+"""One level may also take no more than the second number, less the room for the risk lists and the
+search's copy of them. That limit never falls below the first number."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,15 +101,16 @@ class Level:
 
     name: str
     seconds: float
-    """For its trial."""
+    """The expected time for its first `Hierarchy.trial_steps` steps."""
     num_bytes: float
     build: Callable[[], Sequence[Part]]
-    """No part means that it is not worth an ascent."""
+    """Makes the parts of its cut. It gives none if the level turns out not to be worth an
+    ascent."""
 
 
 @dataclass(frozen=True, eq=False)
 class Base:
-    """What every family builds on."""
+    """What all hierarchies share: the relaxation, and the trimmed cuts that they improve on."""
 
     board: Board
     relaxation: Relaxation
@@ -114,22 +124,26 @@ class Base:
 
 
 class Hierarchy(ABC):
-    """Ever stronger and costlier cuts of one kind. It bids to go on, and to go higher."""
+    """Cuts of one kind, in levels that are ever stronger and costlier.
+
+    It makes two bids: to go on with the ascent of its present level, and to begin the next level.
+    """
 
     pacing: ClassVar[Pacing]
     promise: ClassVar[float]
-    """The share of a level's gap that the next one may close."""
+    """The share of the gap left by one level that the next level is expected to close."""
     hope: ClassVar[float] = 0.0
-    """That of its ascents."""
+    """Passed to each `TimedAscent`: the share of its gap that it bids while its bound stalls."""
     trial_steps: ClassVar[int] = 120
-    """An ascent is judged by its promise until then, and by its record afterwards."""
+    """For this many steps a new level keeps the bid with which it began. After that it bids on the
+    bounds that it has really proven."""
 
     def __init__(self, base: Base) -> None:
         self._base, self._board = base, base.board
         self._opening_bound = base.board.bound
         self.timed: TimedAscent | None = None
         self._trial: Bid | None = None
-        room = max(LEVEL_BYTES[0], LEVEL_BYTES[1] - 1.5 * base.board.instance.risk_values.nbytes)
+        room = max(LEVEL_BYTES[0], LEVEL_BYTES[1] - 1.5 * base.board.problem.risk_values.nbytes)
         self._memory = min(MEMORY_SHARE * available_bytes(), room)
 
     def bids(self) -> Iterator[Bid]:
@@ -148,7 +162,11 @@ class Hierarchy(ABC):
 
     @property
     def _trimmed_bound(self) -> float:
-        """First bids build on it, so that they fall behind once another family has done better."""
+        """The best bound of the trimmed cuts, on which a hierarchy's first bid builds.
+
+        It is not the board's bound, so an untried hierarchy falls behind once another has done
+        well.
+        """
         return max(self._opening_bound, self._base.first.record.best)
 
     @abstractmethod

@@ -18,17 +18,18 @@ from rte_maint.problem.narrowing import mean_risk_bound
 TINY_RISK_VALUES = 20_000
 TINY_OPTIONS = 1000
 TINY_SECONDS = 3.0
-"""The MILP usually settles an instance within both sizes before kernels could be compiled."""
+"""A problem within both sizes goes to the MILP first, for this long. That usually settles it before
+the bounds' kernels could be compiled."""
 REST_SECONDS = 0.1
 
 
 def prove(board: Board, options: Options) -> bool:
     """Works until the run is finished. Returns whether the instance is settled."""
     seconds = board.seconds_left
-    board.prove(mean_risk_bound(board.instance, board.allowed), "mean risk")
+    board.prove(mean_risk_bound(board.problem, board.allowed, board.terms), "mean risk")
     if not _settle_moves(board, options):
         return board.is_infeasible
-    if board.best and board.allowed.sum() == board.instance.num_interventions:
+    if board.best and board.allowed.sum() == board.problem.num_interventions:
         board.prove(board.objective, "no other schedule is left")
         return True
     branching, feasibility = Branching(board, options), Feasibility(board)
@@ -44,11 +45,11 @@ def prove(board: Board, options: Options) -> bool:
 
 
 def _settle_moves(board: Board, options: Options) -> bool:
-    """The count comes first, as it decides among which schedules the cheapest is sought.
+    """Settle the number of moves, which decides among which schedules the cheapest is sought.
 
     Returns whether the work on the cost can begin.
     """
-    terms = board.instance.terms
+    terms = board.terms
     if not terms.fewest_moves and terms.max_moves is None:
         return True
     check_solver(options, board.allowed)
@@ -83,8 +84,8 @@ def _take_bids(
 
 
 def _is_tiny(board: Board) -> bool:
-    instance = board.instance
-    if instance.num_options > TINY_OPTIONS:
+    problem = board.problem
+    if problem.num_options > TINY_OPTIONS:
         return False
-    counts = np.array([len(lists) for lists in instance.varying_lists(board.allowed)])
-    return counts @ instance.num_scenarios <= TINY_RISK_VALUES
+    counts = np.array([len(lists) for lists in problem.varying_lists(board.allowed)])
+    return counts @ problem.num_scenarios <= TINY_RISK_VALUES

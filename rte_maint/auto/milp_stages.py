@@ -8,11 +8,11 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, cast
 
 from rte_maint.auto.bids import Bid, closing, target
+from rte_maint.basics.arrays import Bools
 from rte_maint.board import Board, relative_gap
 from rte_maint.milp.methods import Recipe, solve_milp
 from rte_maint.milp.model.memory import ModelTooLargeError
 from rte_maint.options import Options
-from rte_maint.problem.instance import Bools
 
 if TYPE_CHECKING:
     from rte_maint.auto.relaxations import Relaxations
@@ -22,18 +22,21 @@ FEW_SCENARIOS = 16
 EASY_GAP = 0.003
 """Branch and bound is taken to close about this much of a relative gap."""
 LAZY_SHARE = 0.05
-"""Lazy constraints add little to the first cuts, so it begins only once those have converged."""
+"""With lazy constraints, branch and bound bids only this share of its expected gain. They add
+little to the cuts that it starts from, so it should begin only once those have converged."""
 WIDE_GAP = 0.05
 WIDE_GAP_SHARE = 0.02
-"""Past that gap, it is worth trying only where it takes at most this share of the time left."""
+"""If the gap is wider than `WIDE_GAP`, branch and bound is tried only if it is expected to take at
+most this share of the time left."""
 LEAST_SECONDS = 2.0
 LAZY_SECONDS_PER_CELL = 3e-3
 FULL_SECONDS_PER_CELL = 5e-4
 LINEAR_SECONDS_PER_CELL = 3e-5
-"""Where no excess is left to model."""
+"""The expected time for each cell, where the objective has no excess and the model is linear."""
 RESTART_SHARE = 0.3
-"""It starts again once its starts or its first gap have shrunk to this share, unless it has used
-that share of the time left."""
+"""Branch and bound starts again on a smaller model once the number of starts, or the gap at its
+root, has shrunk to this share. It does not if it has already run for this share of the time
+left."""
 PATIENCE_SECONDS = 2.0
 PATIENCE_PER_CELL = 1e-5
 """How long the search has for a first schedule, before a solver looks for one too."""
@@ -47,7 +50,7 @@ class Branching:
         self._run: SolverRun | None = None
         self._num_options, self._most_options = 0, math.inf
         self._bound = -math.inf
-        """What the solver is known to have reached."""
+        """The bound that the solver is known to have reached."""
         self.relaxations: Relaxations | None = None
 
     @property
@@ -69,12 +72,12 @@ class Branching:
         allowed = relaxations.useful_options()
         if allowed.sum() > self._most_options:
             return
-        instance = board.instance
-        is_full = bool(instance.num_scenarios.max() <= FEW_SCENARIOS)
+        problem = board.problem
+        is_full = bool(problem.num_scenarios.max() <= FEW_SCENARIOS)
         per_cell = FULL_SECONDS_PER_CELL if is_full else LAZY_SECONDS_PER_CELL
-        if instance.alpha == 1 or not instance.risk_range.any():
+        if problem.alpha == 1 or not problem.risk_range.any():
             per_cell = LINEAR_SECONDS_PER_CELL
-        seconds = LEAST_SECONDS + per_cell * instance.option_duration[allowed].sum()
+        seconds = LEAST_SECONDS + per_cell * problem.option_duration[allowed].sum()
         # Without scenario rows, the cuts are all that the nodes know of the excess.
         root, cuts = relaxations.linear_cuts(with_earlier=not is_full)
         if run and not self._is_outdated(allowed, root):
@@ -122,11 +125,11 @@ class Branching:
 
 
 class Feasibility:
-    """The rules alone, for as long as no schedule is known."""
+    """Looks for any valid schedule with a MILP of the rules alone, while none is known."""
 
     def __init__(self, board: Board) -> None:
         self._board = board
-        patience = PATIENCE_SECONDS + PATIENCE_PER_CELL * len(board.instance.cell_risk)
+        patience = PATIENCE_SECONDS + PATIENCE_PER_CELL * len(board.problem.cell_risk)
         self._due = time.monotonic() + patience
         self._run: SolverRun | None = None
 
@@ -168,7 +171,7 @@ class SolverRun:
         threading.Thread(target=self._run, daemon=True).start()
 
     def advance(self) -> None:
-        """One turn. Raises what the solver raised."""
+        """Let the solver work for one turn. If it raised an exception, that is raised here."""
         began, self._turn_ends = time.process_time(), time.monotonic() + TURN_SECONDS
         self._resumed.release()
         self._yielded.acquire()
@@ -198,7 +201,7 @@ class SolverRun:
 
 
 class _TakingTurns:
-    """The board as the solver sees it."""
+    """The board as the solver sees it: asking whether the run is finished may end its turn."""
 
     def __init__(self, board: Board, should_stop: Callable[[], bool]) -> None:
         self._board, self._should_stop = board, should_stop

@@ -12,33 +12,35 @@ from rte_maint.auto.cut_hierarchies import (
     SpectralHierarchy,
 )
 from rte_maint.auto.hierarchy import Base, Hierarchy, TimedAscent
+from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.board import Board
 from rte_maint.bound import trimmed_cuts
 from rte_maint.bound.ascent import LinearCuts, gap_share
 from rte_maint.bound.relaxation import Cut, Relaxation
 from rte_maint.bound.spectral.stretch_cut import StretchCut
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
-from rte_maint.problem.instance import Bools, Floats
 
 HIERARCHIES = SpectralHierarchy, KeptSetHierarchy, HeavyListHierarchy, LightListHierarchy
 OPENING_STEPS = 48
 OPENING_SHARE = 0.07
 """Trimmed cuts run for that many steps, or this share of the time, before anything else."""
 TRIMMED_HOPE = 0.1
-"""Their bound may stall or dip for long, yet it rises as their steps shrink."""
+"""The `hope` of the trimmed cuts' ascent. Their bound may stall or dip for a long time, and yet it
+rises as their steps shrink."""
 PLANNING_SOFTNESS = 0.5
-"""Pools that are fitted to a nearly integer schedule suit no other."""
+"""New cuts are fitted to a fractional schedule that is softened by this temperature, in shares of
+the gap. Cuts that are fitted to a nearly integer schedule would suit no other."""
 
 
 class Relaxations:
     """Bids for the trimmed cuts, and for each hierarchy that builds on them."""
 
     def __init__(self, board: Board) -> None:
-        self._board, instance = board, board.instance
-        self._relaxation = relaxation = Relaxation(instance, board.allowed)
+        self._board, problem = board, board.problem
+        self._relaxation = relaxation = Relaxation(problem, board.allowed, board.terms)
         multipliers = np.zeros(relaxation.num_rules)
-        board.prove(relaxation.prove(Cut.zero(instance), multipliers), "mean risk")
-        self._cuts = cuts = TrimmedCuts(instance, board.allowed)
+        board.prove(relaxation.prove(Cut.zero(problem), multipliers), "mean risk")
+        self._cuts = cuts = TrimmedCuts(problem, board.allowed)
         name = "trimmed cuts" if cuts.has_cuts else "multipliers"
         self._first = TimedAscent(
             name, board, relaxation, lambda: [cuts], trimmed_cuts.PACING, multipliers, TRIMMED_HOPE
@@ -58,7 +60,7 @@ class Relaxations:
             self._hierarchies = [hierarchy(base) for hierarchy in HIERARCHIES]
 
     def resource_multipliers(self, num_steps: int) -> Floats:
-        """(periods, resources): those of the maximums, after some steps of the trimmed cuts."""
+        """(periods, resources): the multiplier of each maximum, after this many steps of ascent."""
         first = self._first
         while first.num_steps < num_steps and not self._board.is_finished:
             first.advance()
@@ -71,16 +73,19 @@ class Relaxations:
             yield from hierarchy.bids()
 
     def useful_options(self) -> Bools:
-        """They hold every schedule that is as good as the best one known.
+        """The options that reduced costs leave. Every schedule as good as the best keeps to them.
 
-        `bids` narrows them, so a stage that wants the fewest makes its bids after these.
+        `bids` narrows them further, so the MILP stage is asked for its bids after these stages.
         """
         return self._relaxation.allowed
 
     def linear_cuts(self, with_earlier: bool) -> tuple[float, list[tuple[Floats, Floats]]]:
-        """The best bound from cuts that a MILP can take, and those: prices, and constants."""
+        """The cuts that a MILP can take as rows, and the best bound that they have given.
+
+        Each cut is a price for every risk list and a constant for every period.
+        """
         bounds = [self._first.record.best]
-        cuts = [(self._cuts.prices, np.zeros(self._board.instance.num_periods))]
+        cuts = [(self._cuts.prices, np.zeros(self._board.problem.num_periods))]
         for timed in self._ascents():
             if isinstance(part := timed.parts[0], LinearCuts) and timed.record.best > bounds[0]:
                 bounds.append(timed.record.best)
@@ -105,6 +110,6 @@ class Relaxations:
         point = leader.ascent.point
         if point is None or not isinstance(leader.parts[-1], StretchCut):
             temperature = PLANNING_SOFTNESS * gap_share(self._relaxation, target(board))
-            cut = Cut(self._cuts.prices, np.zeros(board.instance.num_options))
+            cut = Cut(self._cuts.prices, np.zeros(board.problem.num_options))
             point = self._relaxation.respond(cut, self._first.ascent.multipliers, temperature)
         return point.running

@@ -8,9 +8,10 @@ from typing import Any, BinaryIO
 from rte_maint.bench.solver_process import Checkpoint, claimed_log, run_solver
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
-from rte_maint.formats.instance.instance_file import read_with_warnings
+from rte_maint.formats.instance.instance_file import read_year
 from rte_maint.formats.plan.run_file import read_run
 from rte_maint.formats.plan.solution_file import parse_solution
+from rte_maint.instance.making import make_instance
 
 FAILED = "failed"
 _RESULT_STATUSES = (0, 3, 4)
@@ -81,7 +82,8 @@ def _solve(task: Task, log: BinaryIO, checkpoint: Checkpoint) -> dict[str, Any]:
 
 
 def _checked(task: Task, run: dict[str, Any]) -> RunFigures:
-    (instance, warnings), objective = read_with_warnings(task.instance), None
+    year, warnings = read_year(task.instance)
+    instance, objective = make_instance(year), None
     if run["objective"] is not None:
         evaluation = parse_solution(instance, task.path("solutions")).evaluate(instance)
         objective = evaluation.objective
@@ -96,8 +98,8 @@ def _checked(task: Task, run: dict[str, Any]) -> RunFigures:
         interventions=instance.num_interventions,
         periods=instance.num_periods,
         error="; ".join(run["errors"]),
-        scenarios=round(float(instance.num_scenarios.mean()), 2),
-        quantile=instance.quantile,
+        scenarios=round(float(year.num_scenarios.mean()), 2),
+        quantile=year.quantile,
         stop_reason=run["stop_reason"],
         warning=". ".join(warnings),
         **{

@@ -14,8 +14,8 @@ from typing import Protocol
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.bound.relaxation import Cut, Point, Relaxation
-from rte_maint.problem.instance import Floats
 
 WIDEST_GAP = 0.4
 """Of the objective. It stands in for the gap while no schedule is known."""
@@ -77,27 +77,27 @@ class Ascent:
 
     def steps(self) -> Iterator[float | None]:
         """Endless. Gives the bound after a step that proves one."""
-        relaxation, instance = self._relaxation, self._relaxation.instance
+        relaxation, problem = self._relaxation, self._relaxation.problem
         multipliers, steps = self.multipliers.copy(), Steps(len(self.multipliers))
-        sensitivities = np.zeros(instance.num_interventions)
+        sensitivities = np.zeros(problem.num_interventions)
         for part in self._parts:
             sensitivities += part.sensitivities
-        sensitivities *= 1 - instance.alpha
-        duration = max(1.0, instance.option_duration.mean())
+        sensitivities *= 1 - problem.alpha
+        duration = max(1.0, problem.option_duration.mean())
         interval = max([LEAST_STEPS, *(part.steps_per_proof for part in self._parts)])
-        lagging = Cut.zero(instance)
+        lagging = Cut.zero(problem)
         spreads = relaxation.relative_spreads() if self._pacing.follows_spreads else 1.0
         for count in itertools.count(1):
             pace = self._pacing.pace(count)
             averaging = 1 / max(1, AVERAGED_SHARE * count)
             temperature = self._pacing.softness * pace * gap_share(relaxation, self._objective())
-            cut = Cut.zero(instance)
+            cut = Cut.zero(problem)
             for part in self._parts:
                 part.steer(cut)
             # Shares react sharply to costs, and costs to shares. A lag keeps the two from ringing.
             speeds = temperature / np.maximum(sensitivities * (count > 1), temperature)
-            lagging.prices += speeds[instance.risk_intervention] * (cut.prices - lagging.prices)
-            lagging.costs += speeds[instance.option_intervention] * (cut.costs - lagging.costs)
+            lagging.prices += speeds[problem.risk_intervention] * (cut.prices - lagging.prices)
+            lagging.costs += speeds[problem.option_intervention] * (cut.costs - lagging.costs)
             self.point = relaxation.respond(lagging, multipliers, temperature * spreads)
 
             self.multipliers += averaging * (multipliers - self.multipliers)
@@ -110,7 +110,7 @@ class Ascent:
             yield None if count % interval else self._prove()
 
     def _prove(self) -> float:
-        cut = Cut.zero(self._relaxation.instance)
+        cut = Cut.zero(self._relaxation.problem)
         for part in self._parts:
             part.certify(cut)
         return self._relaxation.prove(cut, self.multipliers.clip(0))
@@ -121,11 +121,11 @@ def gap_share(relaxation: Relaxation, objective: float) -> float:
 
     The spread of its costs would not do, as its dearest starts make most of that.
     """
-    instance, bound = relaxation.instance, relaxation.bound
+    problem, bound = relaxation.problem, relaxation.bound
     gap = WIDEST_GAP * relaxation.size
     if math.isfinite(objective):
         gap = min(objective - bound, WIDEST_GAP * max(abs(bound), abs(objective)))
-    return (gap if gap > 0 else 1.0) * instance.num_periods / instance.num_interventions
+    return (gap if gap > 0 else 1.0) * problem.num_periods / problem.num_interventions
 
 
 MOMENTUM = 0.8

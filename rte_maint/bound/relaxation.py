@@ -10,10 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.bound.slot_ranges import SlotRanges
 from rte_maint.compiled.jit import kernel
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.problem.moves import MoveTerms
 from rte_maint.problem.narrowing import least_by_intervention
+from rte_maint.problem.problem import Problem
 from rte_maint.problem.rules.rows import link_rows, slot_rows
 
 ROUNDING = 1e-12
@@ -32,8 +34,8 @@ class Cut:
     constant: float = 0.0
 
     @classmethod
-    def zero(cls, instance: Instance) -> "Cut":
-        return cls(np.zeros(instance.num_risk_lists), np.zeros(instance.num_options))
+    def zero(cls, problem: Problem) -> "Cut":
+        return cls(np.zeros(problem.num_risk_lists), np.zeros(problem.num_options))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,21 +52,22 @@ class Point:
 class Relaxation:
     """Holds the best of all the bounds that were proven through it."""
 
-    def __init__(self, instance: Instance, allowed: Bools) -> None:
-        self.instance, self.allowed = instance, allowed
-        self._ranges = SlotRanges(instance, allowed)
-        costs = instance.alpha * instance.option_mean + instance.option_charge
+    def __init__(self, problem: Problem, allowed: Bools, terms: MoveTerms) -> None:
+        self.problem, self.allowed, self._max_moves = problem, allowed, terms.max_moves
+        charges = terms.option_charge(problem)
+        self._ranges = SlotRanges(problem, allowed)
+        costs = problem.alpha * problem.option_mean + charges
         self._base = np.where(allowed, costs, np.inf)
         # A cut is exact for the rounded means of the lists, and to the last digits of their values.
-        sizes = (abs(instance.risk_mean) + instance.risk_range)[instance.slots.risk]
+        sizes = (abs(problem.risk_mean) + problem.risk_range)[problem.slots.risk]
         margins = self._ranges.option_sums(sizes).clip(0) + self._ranges.errors(sizes)
-        self._safe_base = self._base - ROUNDING * (margins + instance.option_charge)
-        least = least_by_intervention(instance, allowed, margins)
-        self.size = TYPICAL_SHARE * float(least.sum()) / instance.num_periods
+        self._safe_base = self._base - ROUNDING * (margins + charges)
+        least = least_by_intervention(problem, allowed, margins)
+        self.size = TYPICAL_SHARE * float(least.sum()) / problem.num_periods
         """A guess at the size of the objective."""
         self._set_rules()
         self.bound = -math.inf
-        self._floors = np.full(instance.num_options, -np.inf)
+        self._floors = np.full(problem.num_options, -np.inf)
         """(options,): a bound on the schedules that have the option."""
 
     @property
@@ -74,27 +77,27 @@ class Relaxation:
     def respond(self, cut: Cut, multipliers: Floats, temperature: Floats | float) -> Point:
         """Each intervention takes a mix of its near-cheapest starts. A temperature for each
         option must agree within an intervention."""
-        instance, weight = self.instance, 1 - self.instance.alpha
+        problem, weight = self.problem, 1 - self.problem.alpha
         of_slots, of_links = np.split(multipliers, [self._rules.shape[0]])
-        prices = weight * cut.prices[instance.slots.risk] + self._columns @ of_slots
+        prices = weight * cut.prices[problem.slots.risk] + self._columns @ of_slots
         costs = self._base + weight * cut.costs + self._ranges.option_sums(prices)
         costs += self._link_columns @ of_links
         if move_multiplier := self._move_multiplier(costs):
-            costs += move_multiplier * instance.option_is_move
-        shares = soften(costs / temperature, instance.first_option, 1.0)
+            costs += move_multiplier * problem.option_is_move
+        shares = soften(costs / temperature, problem.first_option, 1.0)
         slots = self._ranges.slot_sums(shares).clip(0, 1)
-        return Point(shares, slots, sums_by(instance.slots.risk, slots, len(cut.prices)))
+        return Point(shares, slots, sums_by(problem.slots.risk, slots, len(cut.prices)))
 
     def relative_spreads(self) -> Floats:
         """(options,): how much the ranges of its lists vary over the intervention's starts,
         against the mean of all. Cuts through the origin move its costs in that proportion."""
-        instance = self.instance
-        ranges = self._ranges.option_sums(instance.risk_range[instance.slots.risk])
-        edges = instance.first_option[1:-1]
+        problem = self.problem
+        ranges = self._ranges.option_sums(problem.risk_range[problem.slots.risk])
+        edges = problem.first_option[1:-1]
         pairs = zip(np.split(ranges, edges), np.split(self.allowed, edges), strict=True)
         spreads = np.array([part[is_allowed].std() for part, is_allowed in pairs])
         shares = spreads / spreads.mean() if spreads.any() else np.ones(len(spreads))
-        return np.maximum(shares, LEAST_SPREAD)[instance.option_intervention]
+        return np.maximum(shares, LEAST_SPREAD)[problem.option_intervention]
 
     def overloads(self, point: Point) -> Floats:
         """(rules,): positive where the point breaks the rule."""
@@ -104,8 +107,8 @@ class Relaxation:
 
     def prove(self, cut: Cut, multipliers: Floats) -> float:
         """The bound that a valid cut gives with these multipliers."""
-        instance, weight = self.instance, 1 - self.instance.alpha
-        risks = weight * cut.prices[instance.slots.risk]
+        problem, weight = self.problem, 1 - self.problem.alpha
+        risks = weight * cut.prices[problem.slots.risk]
         of_slots, of_links = np.split(multipliers, [self._rules.shape[0]])
         prices = risks + self._columns @ of_slots
         prices -= ROUNDING * (abs(risks) + self._absolute_columns @ of_slots)
@@ -114,23 +117,23 @@ class Relaxation:
         costs -= ROUNDING * (abs(cut.costs) + abs(sums))
         costs += (1 - ROUNDING) * (self._link_columns @ of_links)
         if move_multiplier := self._move_multiplier(costs):
-            costs += (1 - ROUNDING) * move_multiplier * instance.option_is_move
-        least = np.minimum.reduceat(costs, instance.first_option[:-1])
-        constants = [weight * cut.constant, -move_multiplier * (instance.terms.max_moves or 0)]
+            costs += (1 - ROUNDING) * move_multiplier * problem.option_is_move
+        least = np.minimum.reduceat(costs, problem.first_option[:-1])
+        constants = [weight * cut.constant, -move_multiplier * (self._max_moves or 0)]
         terms = np.concatenate([least, -multipliers * self._limits, constants])
         value = float(terms.sum() - ROUNDING * np.abs(terms).sum())
         if not math.isfinite(value):
             return -math.inf
-        regrets = (costs - least[instance.option_intervention]) * (1 - ROUNDING)
-        np.maximum(self._floors, (value + regrets) / instance.num_periods, out=self._floors)
-        self.bound = max(self.bound, value / instance.num_periods)
-        return value / instance.num_periods
+        regrets = (costs - least[problem.option_intervention]) * (1 - ROUNDING)
+        np.maximum(self._floors, (value + regrets) / problem.num_periods, out=self._floors)
+        self.bound = max(self.bound, value / problem.num_periods)
+        return value / problem.num_periods
 
     def by_maximum(self, multipliers: Floats) -> Floats:
         """(periods, resources): the multipliers of each maximum, in units of the objective."""
-        places, limits = self._places, self.instance.resource_max
+        places, limits = self._places, self.problem.resource_max
         sums = sums_by(places[places >= 0], multipliers[: len(places)][places >= 0], limits.size)
-        return sums.reshape(limits.shape) / self.instance.num_periods
+        return sums.reshape(limits.shape) / self.problem.num_periods
 
     def useful_options(self, objective: float) -> Bools:
         """Reduced-cost fixing: every schedule at or below the objective keeps to these."""
@@ -147,11 +150,11 @@ class Relaxation:
 
         Any of zero or more gives a bound.
         """
-        instance, limit = self.instance, self.instance.terms.max_moves
-        if limit is None or limit >= instance.num_interventions:
+        problem, limit = self.problem, self._max_moves
+        if limit is None or limit >= problem.num_interventions:
             return 0.0
-        staying = least_by_intervention(instance, ~instance.option_is_move, costs)
-        moving = least_by_intervention(instance, instance.option_is_move, costs)
+        staying = least_by_intervention(problem, ~problem.option_is_move, costs)
+        moving = least_by_intervention(problem, problem.option_is_move, costs)
         last_in, first_out = np.sort(np.append(staying - moving, np.inf))[::-1][limit : limit + 2]
         if not 0 < first_out < np.inf:
             return 0.0
@@ -159,8 +162,8 @@ class Relaxation:
 
     def _set_rules(self) -> None:
         """As `rules @ slots <= limits`, each row scaled to entries of about one, and then
-        `links @ options <= 1`."""
-        rules = slot_rows(self.instance)
+        the rows of the links, over the options."""
+        rules = slot_rows(self.problem)
         counts = np.diff(rules.matrix.indptr)
         sizes = abs(rules.matrix).sum(axis=1) / np.maximum(counts, 1)
         is_used = self._ranges.slot_sums(self.allowed.astype(np.float64)) > 0
@@ -171,8 +174,8 @@ class Relaxation:
         self._rules, self._places = rules.matrix[rows], rules.places[uppers]
         self._rules.data *= np.repeat(factors, counts[rows])
         self._limits = factors * np.concatenate([rules.upper[uppers], rules.lower[lowers]])
-        self._links = link_rows(self.instance, self.allowed)
-        self._limits = np.append(self._limits, np.ones(self._links.shape[0]))
+        self._links, link_limits = link_rows(self.problem, self.allowed)
+        self._limits = np.append(self._limits, link_limits)
         self._columns, self._link_columns = self._rules.T, self._links.T
         self._absolute_columns = abs(self._columns)
 

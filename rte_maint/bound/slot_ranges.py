@@ -6,20 +6,21 @@ the starts at one place and leaves it at another.
 
 import numpy as np
 
+from rte_maint.basics.arrays import EPSILON, Bools, Floats, Ints
 from rte_maint.compiled.jit import kernel
-from rte_maint.problem.instance import EPSILON, Bools, Floats, Instance, Ints
+from rte_maint.problem.problem import Problem
 
 
 class SlotRanges:
     """The runs of consecutive starts that share each slot."""
 
-    def __init__(self, instance: Instance, allowed: Bools) -> None:
-        slots = instance.slots
-        self._first_option, self._num_slots = instance.first_option, len(slots)
-        self._ranges = _ranges(instance.first_cell, slots.of_cell, allowed, len(slots))
-        self._owners = instance.option_intervention[self._ranges[:, 1]]
-        counts = np.bincount(self._owners, minlength=instance.num_interventions)
-        self._error_per_size = 2 * EPSILON * (2 * counts + instance.num_starts)
+    def __init__(self, problem: Problem, allowed: Bools) -> None:
+        slots = problem.slots
+        self._first_option, self._num_slots = problem.first_option, len(slots)
+        self._ranges = _ranges(problem.first_cell, slots.of_cell, allowed, len(slots))
+        self._owners = problem.option_intervention[self._ranges[:, 1]]
+        counts = np.bincount(self._owners, minlength=problem.num_interventions)
+        self._error_per_size = 2 * EPSILON * (2 * counts + problem.num_starts)
 
     def option_sums(self, prices: Floats) -> Floats:
         """(options,): the sum of the prices of each allowed option's slots."""

@@ -5,9 +5,10 @@ An average of valid cuts is a valid cut, so each period keeps just one: the pric
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.bound.ascent import Pacing
 from rte_maint.bound.relaxation import Cut, Point
-from rte_maint.problem.instance import Bools, Floats, Instance
+from rte_maint.problem.problem import Problem
 from rte_maint.quantile.trimmed import TrimmedSeparator
 
 HEAD_START = 8
@@ -24,20 +25,20 @@ class TrimmedCuts:
     steps_per_proof = 2 * STEPS_PER_CUT
     sensitivities: Floats | float = 0.0
 
-    def __init__(self, instance: Instance, allowed: Bools) -> None:
-        self._instance, self._separators = instance, []
-        self.prices = np.zeros(instance.num_risk_lists)
-        for period, lists in enumerate(instance.varying_lists(allowed)):
-            if len(lists) and instance.alpha < 1:
+    def __init__(self, problem: Problem, allowed: Bools) -> None:
+        self._problem, self._separators = problem, []
+        self.prices = np.zeros(problem.num_risk_lists)
+        for period, lists in enumerate(problem.varying_lists(allowed)):
+            if len(lists) and problem.alpha < 1:
                 separator = TrimmedSeparator(
-                    instance.risk_values,
-                    instance.first_risk_value[lists],
-                    instance.num_scenarios[period],
-                    instance.quantile_rank[period],
+                    problem.risk_values,
+                    problem.first_risk_value[lists],
+                    problem.num_scenarios[period],
+                    problem.quantile_rank[period],
                 )
                 self._separators.append((lists, separator))
         self._num_steps = 0
-        self._running = np.zeros(instance.num_risk_lists)
+        self._running = np.zeros(problem.num_risk_lists)
 
     @property
     def has_cuts(self) -> bool:
@@ -63,7 +64,7 @@ class TrimmedCuts:
         cuts = np.zeros(len(self.prices))
         for lists, separator in self._separators:
             point = self._running[lists]
-            coefficients = separator.separate(point) - self._instance.risk_mean[lists]
+            coefficients = separator.separate(point) - self._problem.risk_mean[lists]
             if coefficients @ point > 0:
                 cuts[lists] = coefficients
         return cuts

@@ -14,15 +14,17 @@ from rte_maint.cli.inputs import (
     read_earlier,
     read_plan,
 )
+from rte_maint.cli.progress import format_figure
 from rte_maint.cli.summary import (
     change_lines,
+    comparison_lines,
     labelled,
-    move_lines,
     objective_lines,
     placing_lines,
 )
 from rte_maint.formats.files.output import check_outputs
-from rte_maint.problem.wording import list_moves
+from rte_maint.instance.schedules import to_starts
+from rte_maint.planning.comparison import compare_plans
 
 EXAMPLES = {
     "Check a plan": "rte-check instance.json plan.txt",
@@ -51,20 +53,21 @@ def main(instance_path: str, solution_path: str, json_path: str | None, **given:
     check_outputs([json_path], keep=[instance_path, solution_path, *planning_files(given)])
     revision, solution = read_plan(instance_path, solution_path, given, is_for_rte=True)
     instance = revision.instance
-    evaluation = solution.evaluate(instance)
+    evaluation, starts = solution.evaluate(instance), to_starts(instance, solution.starts)
+    earlier, on_earlier = read_earlier(revision, given["compare"])
     printer = Printer([json_path])
     printer.say(*(f"violation: {violation}" for violation in evaluation.violations))
     count = len(evaluation.violations)
     verdict = "valid" if count == 0 else f"invalid, {count} violation{'s' * (count > 1)}"
     verdict += " under the changes below" * bool(revision.changes)
     printer.say(labelled("status", verdict), *objective_lines(evaluation))
-    earlier = read_earlier(revision, given["compare"])
-    before = instance.terms.baseline if earlier is None else earlier
-    moves = [] if before is None else list_moves(instance, before, solution.starts)
-    if before is not None:
-        moved = f"{len(moves)} of {instance.num_interventions} interventions"
-        printer.say(labelled("moved", moved), *move_lines(instance, moves))
-    printer.say(*placing_lines(instance, solution.starts), *change_lines(revision))
+    if evaluation.prices:
+        printer.say(labelled("total with prices", format_figure(evaluation.total)))
+    comparison = None if earlier is None else compare_plans(instance, earlier, starts)
+    if comparison is not None:
+        moved = f"{len(comparison.moves)} of {instance.num_interventions} interventions"
+        printer.say(labelled("moved", moved), *comparison_lines(instance, comparison))
+    printer.say(*placing_lines(instance, starts, comparison), *change_lines(revision))
     write_json(
         json_path,
         {
@@ -74,10 +77,12 @@ def main(instance_path: str, solution_path: str, json_path: str | None, **given:
             "mean_risk": evaluation.mean_risk,
             "expected_excess": evaluation.expected_excess,
             "violations": list(map(dataclasses.asdict, evaluation.violations)),
-            "warnings": [*revision.warnings, *solution.remarks, *solution.warnings],
-            "moved": None if before is None else len(moves),
-            "moves": moves,
-            "deferred": instance.deferred(solution.starts),
+            "warnings": [*revision.warnings, *solution.remarks, *solution.warnings, *on_earlier],
+            "total": evaluation.total,
+            "moved": len(comparison.moves) if comparison else None,
+            "moves": [move.as_dict() for move in comparison.moves] if comparison else [],
+            "comparison": comparison and comparison.as_dict(),
+            "deferred": instance.deferred(starts),
             "changes": revision.changes,
         },
     )

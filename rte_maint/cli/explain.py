@@ -6,15 +6,16 @@ from typing import Any
 
 import click
 
+from rte_maint.basics.wording import counted
 from rte_maint.cli.common import Command, Exit, Printer, instance_options, say, write_json
 from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import planning_files, planning_options, read_plan
 from rte_maint.cli.summary import section
 from rte_maint.formats.files.output import check_outputs
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.violations import Violation
 from rte_maint.planning.explanation import Explanation, explain, own_blockers
-from rte_maint.problem.instance import Instance
-from rte_maint.problem.rules.placement import Violation
-from rte_maint.problem.wording import counted
+from rte_maint.year.changes import Window
 
 EXAMPLES = {
     "Ask why a job starts where it does": "rte-explain instance.json plan.txt Intervention_16"
@@ -70,9 +71,11 @@ def _table(instance: Instance, explanation: Explanation) -> Iterator[str]:
 
 def _lines(blockers: list[Violation]) -> Iterator[str]:
     """An exclusion reads the same in each period, so it gets one line."""
-    for (kind, _), group in itertools.groupby(blockers, lambda one: (one.kind, one.name)):
-        first, *rest = map(str, group)
-        if kind in ("exclusion", "apart", "blackout") and rest:
+    for _, group in itertools.groupby(
+        blockers, lambda one: (one.kind, one.name, one.interventions)
+    ):
+        first, *rest = group
+        if rest and first.amount is None and first.kind != Window.kind:
             yield f"{first}, and in {counted(len(rest), 'later period')}"
         else:
-            yield from (first, *rest)
+            yield from map(str, (first, *rest))

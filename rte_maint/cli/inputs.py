@@ -10,18 +10,19 @@ from rte_maint.cli.common import say
 from rte_maint.cli.help import option_group, with_options
 from rte_maint.cli.progress import reading_bar
 from rte_maint.errors import InputError
-from rte_maint.formats.calendar import Calendar
+from rte_maint.formats.calendar import parse_calendar
 from rte_maint.formats.files.source import STANDARD_INPUT, ReadProgress, source_name
-from rte_maint.formats.instance.instance_file import read_with_warnings
+from rte_maint.formats.instance.instance_file import read_year
 from rte_maint.formats.plan.solution_file import SolutionFile, parse_solution
+from rte_maint.planning.baseline import read_earlier_plan
 from rte_maint.planning.replanning import Revision, revise
-from rte_maint.problem.instance import UNSCHEDULED, Ints
+from rte_maint.year.year import Plan
 
 
 def _checked_calendar(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
     """A slip shows at once, not after a long instance is read."""
     if text is not None:
-        Calendar.parse(text)
+        parse_calendar(text)
     return text
 
 
@@ -51,15 +52,15 @@ compare_option = planning_option(
 )
 
 
-def read_earlier(revision: Revision, path: str | None) -> Ints | None:
-    """Interventions that have come or gone since are no fault of it."""
+def read_earlier(revision: Revision, path: str | None) -> tuple[Plan | None, list[str]]:
+    """The plan of `--compare`, or else the baseline. Its warnings are shown, and returned too."""
+    year = revision.instance.year
     if path is None:
-        return None
-    instance = revision.instance
-    starts = parse_solution(instance, path).starts
-    if (starts == UNSCHEDULED).all():
-        raise InputError(f"{path}: it has no start for any intervention of this instance")
-    return starts
+        return year.plan_in_force, []
+    plan, warnings = read_earlier_plan(year, path)
+    for warning in warnings:
+        say(f"warning: {warning}")
+    return plan, warnings
 
 
 def planning_files(given: Mapping[str, Any]) -> list[str | None]:
@@ -73,9 +74,9 @@ def check_standard_input(*paths: str | None) -> None:
 
 def read_revised(path: str, given: Mapping[str, Any], progress: ReadProgress | None) -> Revision:
     """Its warnings begin with those about the instance."""
-    instance, lines = read_with_warnings(path, given["member"], progress, given["calendar"])
-    instance = instance.with_objective(alpha=given["alpha"], quantile=given["quantile"])
-    revision = revise(instance, given["baseline"], given["changes"], given["calendar"])
+    year, lines = read_year(path, given["member"], progress, given["calendar"])
+    year = year.with_objective(alpha=given["alpha"], quantile=given["quantile"])
+    revision = revise(year, given["baseline"], given["changes"], given["calendar"])
     warnings = [f"{source_name(path)}: {line}" for line in lines]
     return replace(revision, warnings=warnings + revision.warnings)
 
@@ -89,7 +90,7 @@ def read_plan(
         revision = read_revised(instance_path, given, bar)
     for warning in revision.warnings:
         say(f"warning: {warning}")
-    solution = parse_solution(revision.instance, solution_path).completed(revision.instance)
+    solution = parse_solution(revision.instance, solution_path).with_real_starts(revision.instance)
     is_worth_saying = is_for_rte or solution.table is None
     for warning in (*solution.remarks, *solution.warnings * is_worth_saying):
         say(f"warning: {solution_path}: {warning}")

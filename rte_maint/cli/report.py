@@ -1,7 +1,6 @@
 """`rte-report`"""
 
 import math
-import re
 from typing import Any
 
 import click
@@ -17,17 +16,17 @@ from rte_maint.cli.inputs import (
     read_plan,
 )
 from rte_maint.errors import InputError
+from rte_maint.formats.calendar import parse_calendar
 from rte_maint.formats.files.output import check_outputs
 from rte_maint.formats.plan.run_file import read_run
 from rte_maint.formats.plan.solution_file import parse_solution
+from rte_maint.instance.evaluation import Evaluation
+from rte_maint.instance.schedules import to_pins, to_starts
+from rte_maint.instance.sentences import are_its_changes
 from rte_maint.planning.replanning import Revision
-from rte_maint.problem.evaluation import Evaluation
-from rte_maint.problem.pinning import pinned_options
 from rte_maint.report.exports import choose_writers, require_dates, require_text_name
 from rte_maint.report.next_run import Origin
 from rte_maint.report.page import render_report
-
-DATE_LABEL = re.compile(r" \(\d{4}-\d\d-\d\d\)")
 
 EXAMPLES = {
     "Draw a plan": "rte-report year.json plan.txt -o plan.html",
@@ -83,10 +82,12 @@ def main(
     revision, solution = read_plan(instance_path, solution_path, given)
     instance = revision.instance
     require_dates(instance, writers)
-    pins, earlier = None, read_earlier(revision, given["compare"])
+    pins, starts = None, to_starts(instance, solution.starts)
+    earlier, on_earlier = read_earlier(revision, given["compare"])
     if given["fix"] is not None:
-        pins = parse_solution(instance, given["fix"]).faultless_starts(given["fix"])
-        pinned_options(instance, pins)  # It refuses a start that the intervention does not have.
+        pins = to_pins(
+            instance, parse_solution(instance, given["fix"]).faultless_starts(given["fix"])
+        )
     evaluation = solution.evaluate(instance)
     if not evaluation.is_valid:
         say(f"warning: the schedule is invalid: {evaluation.violations[0]}")
@@ -94,16 +95,21 @@ def main(
         say(f"warning: {run_path} has {difference}: its bound and history are left out")
         run = None
     for path, writer in writers.items():
-        write_file(path, writer(instance, solution.starts))
+        write_file(path, writer(instance, starts))
     if output is not None:
         # A plan with faulty lines is refused as a baseline, so the page then offers a clean one.
         plan_path = None if solution.faults else solution_path
         options = given | {"output": output, "csv_path": csv_path}
-        origin = Origin(revision, plan_path, given["baseline"], pins, options, earlier)
-        warnings = [*revision.warnings, *solution.remarks]
-        page = render_report(
-            instance, solution.starts, evaluation, instance_path, run, warnings, origin
+        origin = Origin(
+            revision,
+            plan_path,
+            given["baseline"],
+            pins,
+            options,
+            earlier if given["compare"] else None,
         )
+        warnings = [*revision.warnings, *solution.remarks, *on_earlier]
+        page = render_report(instance, starts, evaluation, instance_path, run, warnings, origin)
         write_file(output, page.encode())
     return Exit.OK
 
@@ -112,14 +118,15 @@ def _difference(run: dict[str, Any], revision: Revision, evaluation: Evaluation)
     """What shows that the JSON is of another run."""
     figures = {
         "objective": evaluation.objective,
-        "alpha": revision.instance.alpha,
-        "quantile": revision.instance.quantile,
+        "alpha": revision.instance.year.alpha,
+        "quantile": revision.instance.year.quantile,
     }
     for name, value in figures.items():
         if run[name] is not None and not math.isclose(run[name], value, abs_tol=1e-9):
             return f"{name} {run[name]}, not {value}"
-    ours, theirs = (
-        {DATE_LABEL.sub("", change) for change in changes}
-        for changes in (revision.changes, run.get("changes", []))
-    )
-    return "other changes" if ours and ours != theirs else None
+    calendar = parse_calendar(run["calendar"]) if run.get("calendar") else None
+    if revision.changes and not are_its_changes(
+        revision.instance, run.get("changes", []), calendar
+    ):
+        return "other changes"
+    return None

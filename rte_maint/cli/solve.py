@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.cli.common import Command, Exit, Printer, say
 from rte_maint.cli.inputs import check_standard_input, read_revised
 from rte_maint.cli.progress import reading_bar
@@ -16,10 +17,10 @@ from rte_maint.errors import InputError
 from rte_maint.formats.files.output import check_outputs
 from rte_maint.formats.files.source import source_name
 from rte_maint.formats.plan.solution_file import SolutionFile, parse_solution
+from rte_maint.instance.instance import Instance
 from rte_maint.options import Options
 from rte_maint.planning.replanning import Revision
-from rte_maint.problem.instance import Instance, Ints
-from rte_maint.report.exports import choose_writers, require_dates, require_text_name
+from rte_maint.report.exports import choose_writers, plan_csv, require_dates, require_text_name
 from rte_maint.result import STOP_REASONS, Result
 from rte_maint.run.supervisor import Run
 
@@ -106,8 +107,9 @@ def _checked_options(given: dict[str, Any]) -> Options:
     kept = [given[name] for name in ("path", "fix", "changes")]
     plans = [given["warm_start"], given["baseline"]]
     check_standard_input(*kept, *plans)
-    output, csv_path, *others = _outputs(given)
-    check_outputs([output, csv_path, *others], keep=kept)
+    check_outputs(_outputs(given), keep=kept)
+    tables = [path for path, writer in given["writers"].items() if writer is plan_csv]
+    others = [path for path in _outputs(given)[1:] if path not in tables]
     check_outputs(others, keep=plans)
     return options
 
@@ -172,8 +174,9 @@ def _check_overwriting(given: dict[str, Any], key: str, plan: SolutionFile) -> N
             f"{given[key]}: -o writes RTE's format, which would replace this spreadsheet: "
             "name another file, or use --csv"
         )
-    if replaces(given["csv_path"], given[key]) and (plan.table is None or plan.table.has_extras):
+    is_exported = any(replaces(path, given[key]) for path in given["writers"])
+    if is_exported and (plan.table is None or plan.table.has_extras):
         raise InputError(
-            f"{given[key]}: this is not just a plan's CSV, so --csv would lose what else it "
+            f"{given[key]}: this is not just a plan's CSV, so an export would lose what else it "
             "holds: name another file"
         )

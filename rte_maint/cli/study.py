@@ -31,8 +31,8 @@ from rte_maint.cli.progress import reading_bar, time_bar
 from rte_maint.errors import InputError
 from rte_maint.formats.files.output import check_outputs, describe_write_error, is_same_file
 from rte_maint.formats.plan.solution_file import solution_text
+from rte_maint.instance.instance import Instance
 from rte_maint.options import Options
-from rte_maint.problem.instance import Instance
 from rte_maint.report.study import render_study, study_table
 from rte_maint.result import Observer, Progress
 from rte_maint.study.capacity import study_capacity

@@ -1,14 +1,17 @@
 """The closing summary of `rte-solve`."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
+from rte_maint.basics.arrays import Ints
+from rte_maint.basics.wording import listed
 from rte_maint.cli.progress import format_figure, format_gap
+from rte_maint.instance.evaluation import Evaluation
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.schedules import to_starts
+from rte_maint.planning.comparison import Comparison, new_starts
+from rte_maint.planning.conditions import CHANGES
+from rte_maint.planning.repairs import Repair
 from rte_maint.planning.replanning import Revision
-from rte_maint.problem.evaluation import Evaluation
-from rte_maint.problem.instance import Instance, Ints
-from rte_maint.problem.wording import conditions_of_changes, listed
-from rte_maint.report.plan import new_starts
 from rte_maint.result import STOP_REASONS, Result
 from rte_maint.study.scenarios import needed_scenarios, usual_scenarios
 
@@ -32,8 +35,8 @@ def summary_lines(
 ) -> Iterator[str]:
     """`kept_in` is the schedule's file, if the user did not choose it."""
     changes = revision.changes if revision else []
-    repeats = conditions_of_changes(revision.instance) if revision and changes else []
-    conditions = [sentence for sentence in result.conditions if sentence not in repeats]
+    kinds = zip(result.conditions, result.condition_kinds, strict=True)
+    conditions = [sentence for sentence, kind in kinds if kind != CHANGES]
     below = listed(["conditions"] * bool(conditions) + ["changes"] * bool(changes))
     yield labelled("status", result.status + f" under the {below} below" * bool(result.conditions))
     if result.schedule is not None and result.evaluation is not None:
@@ -61,10 +64,10 @@ def summary_lines(
         yield labelled("fewest moves", f"{count}, proven" if is_proven else f"at least {count}")
     if kept_in is not None:
         yield labelled("schedule", kept_in)
-    if revision is not None and revision.baseline is not None:
-        yield from move_lines(revision.instance, result.moves)
     if revision is not None and result.schedule is not None:
-        yield from placing_lines(revision.instance, result.schedule)
+        instance, comparison = revision.instance, result.comparison if revision.baseline else None
+        yield from comparison_lines(instance, comparison) if comparison else ()
+        yield from placing_lines(instance, to_starts(instance, result.schedule), comparison)
     yield from section("Conditions:", conditions)
     yield from change_lines(revision) if revision else ()
     if revision is not None:
@@ -78,6 +81,9 @@ def summary_lines(
         yield f"No schedule{pins} is valid{under}.{lead}"
         yield from _listed(result.conflict)
         yield from section("This repair admits a schedule:", result.repair)
+        if result.repair_text:
+            yield "To make it, add this at the end of the changes file:"
+            yield from _text_lines(result.repairs)
     elif result.schedule is None and result.evaluation is not None:
         yield f"No valid schedule was found{in_time}. The closest one still violates:"
         yield from _listed(result.evaluation.violations)
@@ -91,28 +97,45 @@ def _pointers(instance: Instance, result: Result) -> Iterator[str]:
     """To the studies that would change how this result is read."""
     if result.objective is None or result.evaluation is None:
         return
-    excess = (1 - instance.alpha) * result.evaluation.expected_excess
+    excess = (1 - instance.year.alpha) * result.evaluation.expected_excess
     is_fitted = excess > FITTED_SHARE * abs(result.objective)
-    if is_fitted and usual_scenarios(instance) >= needed_scenarios(instance):
+    if is_fitted and usual_scenarios(instance.problem) >= needed_scenarios(instance.problem):
         yield "The plan fits these scenarios, so expect more on others: see rte-study confidence."
     if result.fewest_moves_bound is not None:
         yield "More moves may buy a cheaper plan: see rte-study moves."
 
 
-def move_lines(instance: Instance, moves: Sequence[dict[str, Any]]) -> Iterator[str]:
+def comparison_lines(instance: Instance, comparison: Comparison) -> Iterator[str]:
+    """The earlier plan's own total, what the moves cost, and a line for each of them."""
+
     def name(start: int | None) -> str:
         return "put off" if start is None else instance.name_period(start - 1)
 
-    return section(
-        "Moves:", [f"{one['name']} from {name(one['from'])} to {name(one['to'])}" for one in moves]
-    )
+    before, cost = comparison.before, comparison.cost_of_moves
+    remark = " with prices" * bool(before.prices) + ", and invalid today" * (not before.is_valid)
+    yield labelled("earlier plan", format_figure(before.total) + remark)
+    if comparison.moves:
+        yield labelled("the moves gain" if cost < 0 else "the moves cost", format_figure(abs(cost)))
+    moves = [f"{one.name} from {name(one.before)} to {name(one.after)}" for one in comparison.moves]
+    yield from section("Moves:", moves)
+    gone = [
+        f"{key}, which was planned at {name(start)}" for key, start in comparison.cancelled.items()
+    ]
+    yield from section("Cancelled:", gone)
 
 
-def placing_lines(instance: Instance, starts: Ints) -> Iterator[str]:
+def _text_lines(repairs: Sequence[Repair]) -> Iterator[str]:
+    """The whole text, however long, as a part of it would be no repair."""
+    for repair in repairs:
+        if repair.text:
+            yield from ("", *(f"  {line}" for line in repair.text.splitlines()))
+
+
+def placing_lines(instance: Instance, starts: Ints, comparison: Comparison | None) -> Iterator[str]:
     """Where the new interventions landed, and what is put off."""
     landed = [
         f"{name} starts at {instance.name_period(start - 1)}"
-        for name, start in new_starts(instance, starts).items()
+        for name, start in new_starts(instance, starts, comparison).items()
     ]
     yield from section("New:", landed)
     prices = instance.deferral_prices

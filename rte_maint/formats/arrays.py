@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.errors import InputError
 from rte_maint.formats import limits
-from rte_maint.problem.instance import Bools, Floats, Ints
-from rte_maint.problem.schedules import is_labelled, is_missing
+from rte_maint.instance.schedules import is_labelled, is_missing
 
 Shapes = Mapping[Any, str]
 """The shapes that an array may have, each with its meaning."""

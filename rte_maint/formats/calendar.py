@@ -1,70 +1,36 @@
-"""The calendar that ties dates to periods."""
+"""Reads calendars, and the periods that dates stand for."""
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import dates, limits, values
 from rte_maint.formats.dates import Days
-from rte_maint.problem.instance import Instance
+from rte_maint.year.calendar import Calendar, Horizon
 
 PERIOD_DAYS = {"week": 7, "day": 1}
 
 
-@dataclass(frozen=True)
-class Calendar:
-    """Periods of equal length, counted from zero."""
-
-    first_day: date
-    period_days: int
-
-    @classmethod
-    def parse(cls, text: str) -> "Calendar":
-        """From `2027-01-04:week`."""
-        day, _, unit = text.rpartition(":")
-        unit = unit.strip().casefold()
-        if not day or unit not in PERIOD_DAYS:
-            raise InputError(
-                f"calendar: expected a date and week or day, such as 2027-01-04:week, "
-                f"found {text!r}{suggestion(unit, PERIOD_DAYS)}"
-            )
-        days = dates.as_days(day, "calendar", dates.common_order([day]))
-        return cls(days.first, PERIOD_DAYS[unit])
-
-    @classmethod
-    def of(cls, instance: Instance) -> "Calendar | None":
-        """The calendar behind the instance's labels. A lone period is taken as a week."""
-        days = [date.fromisoformat(label) for label in instance.period_labels[:2]]
-        if not days:
-            return None
-        return cls(days[0], (days[-1] - days[0]).days or PERIOD_DAYS["week"])
-
-    def labels(self, num_periods: int) -> tuple[str, ...]:
-        try:
-            self.begins(num_periods)
-        except OverflowError:
-            raise InputError(f"calendar: the periods run past the year {date.max.year}") from None
-        return tuple(self.begins(period).isoformat() for period in range(num_periods))
-
-    def begins(self, period: int) -> date:
-        return self.first_day + timedelta(period * self.period_days)
-
-    def ends(self, period: int) -> date:
-        return self.begins(period + 1) - timedelta(1)
-
-    def period_of(self, day: date) -> int:
-        """It may lie outside the horizon."""
-        return (day - self.first_day).days // self.period_days
+def parse_calendar(text: str) -> Calendar:
+    """From a text such as `2027-01-04:week`."""
+    day, _, unit = text.rpartition(":")
+    unit = unit.strip().casefold()
+    if not day or unit not in PERIOD_DAYS:
+        raise InputError(
+            f"calendar: expected a date and week or day, such as 2027-01-04:week, "
+            f"found {text!r}{suggestion(unit, PERIOD_DAYS)}"
+        )
+    days = dates.as_days(day, "calendar", dates.common_order([day]))
+    return Calendar(days.first, PERIOD_DAYS[unit])
 
 
 class DateReader:
     """Reads the dates of one file. Any of its `texts` may tell whether day or month comes first."""
 
-    def __init__(self, calendar: Calendar | None, num_periods: int, texts: Iterable[str]) -> None:
-        self.calendar, self.num_periods = calendar, num_periods
-        self._order = dates.common_order(texts) if calendar else None
+    def __init__(self, horizon: Horizon, texts: Iterable[str]) -> None:
+        self.calendar, self.num_periods = horizon.calendar, horizon.num_periods
+        self._order = dates.common_order(texts) if horizon.calendar else None
 
     def is_date(self, text: str) -> bool:
         """A number is a date only with a calendar, and if it is too large to be a period."""

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.errors import InputError
 from rte_maint.formats import limits
-from rte_maint.problem.instance import Floats, Ints
 
 NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
 _SHOWN_CHARACTERS = 40

@@ -12,7 +12,8 @@ from rte_maint.milp.backends.interface import Callbacks, Settings, UnavailableEr
 from rte_maint.milp.model.covers import rows_against
 from rte_maint.milp.model.master import Master
 from rte_maint.milp.model.memory import require_memory
-from rte_maint.problem.evaluation import evaluate
+from rte_maint.milp.model.scaling import Scaling
+from rte_maint.problem.scoring import score
 
 SECOND_OPINION_SECONDS = 2.0
 """A second solver has this long to refute the first, or as long as that took."""
@@ -22,9 +23,10 @@ SECOND_OPINION_SHARE = 0.5
 
 def settle_feasibility(board: Board, seconds: float) -> None:
     """Gives up as soon as the board has a schedule from elsewhere."""
-    require_memory(board.instance, board.allowed, has_scenario_rows=False, has_subsets=False)
+    require_memory(board.problem, board.allowed, has_scenario_rows=False, has_subsets=False)
     began = time.monotonic()
-    master = Master(board.instance.with_objective(alpha=1), board.allowed)
+    problem = dataclasses.replace(board.problem, alpha=1)
+    master = Master(problem, board.allowed, Scaling.unchanged(problem, board.allowed, board.terms))
     if not _finds_none("highs", master, board, began + seconds):
         return
     now = time.monotonic()
@@ -52,6 +54,6 @@ def _finds_none(solver: str, master: Master, board: Board, deadline: float) -> b
             return outcome.bound == math.inf
         starts = master.schedule(outcome.values)
         board.offer(starts)
-        if not evaluate(board.instance, starts).is_valid:
+        if not score(board.problem, starts).is_valid:
             master.builder.add_cuts(rows_against(master, starts))
     return False

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.board import Board, Scored
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends import backend_class
@@ -14,9 +15,8 @@ from rte_maint.milp.feasibility import settle_feasibility
 from rte_maint.milp.model.covers import rows_against
 from rte_maint.milp.model.master import Master
 from rte_maint.milp.model.memory import require_memory
-from rte_maint.problem.evaluation import evaluate
-from rte_maint.problem.instance import Floats
 from rte_maint.problem.pinning import within_move_limit
+from rte_maint.problem.scoring import score
 
 COUNT_ERROR = 1e-3
 """Taken off the solver's bound before it is rounded up: far more than its tolerances."""
@@ -28,14 +28,14 @@ MOST_PARTIAL_MODELS = 8
 def settle_moves(board: Board) -> bool:
     """Returns whether the best schedule is proven to have the fewest moves.
 
-    The board's instance then has that count as its move limit, so any method can go on from there.
+    The board then has that count as its move limit, so any method can go on from there.
     """
     minimise_moves(board)
     if board.seeks_fewer_moves:
         return False
     board.log(f"moves: no valid schedule has fewer than {board.least_moves}")
-    board.instance = board.instance.with_terms(max_moves=board.least_moves)
-    board.allowed = within_move_limit(board.instance, board.allowed)
+    board.terms = dataclasses.replace(board.terms, max_moves=board.least_moves)
+    board.allowed = within_move_limit(board.problem, board.allowed, board.terms)
     return True
 
 
@@ -47,9 +47,9 @@ def minimise_moves(board: Board) -> None:
     """
     if not _is_open(board):
         return
-    instance = board.instance.with_objective(alpha=1).with_terms(max_moves=None)
-    require_memory(instance, board.allowed, has_scenario_rows=False, has_subsets=False)
-    master = Master(instance, board.allowed, may_cumulate=False)
+    problem = dataclasses.replace(board.problem, alpha=1)
+    require_memory(problem, board.allowed, has_scenario_rows=False, has_subsets=False)
+    master = Master(problem, board.allowed, may_cumulate=False)
     weights, constant = master.count_moves()
     model = dataclasses.replace(master.builder.build(), cost=weights)
     is_kept = model.row_lower == model.row_upper
@@ -66,7 +66,7 @@ def minimise_moves(board: Board) -> None:
         is_broken = ~is_kept & (model.matrix @ outcome.values.round() > model.row_upper + SLACK)
         if is_broken.any():
             is_kept |= is_broken | (number >= MOST_PARTIAL_MODELS)
-        elif evaluate(instance, starts).is_valid:
+        elif score(problem, starts).is_valid:
             return
         else:
             master.builder.add_cuts(rows_against(master, starts))
@@ -92,11 +92,11 @@ class _Counting(Callbacks):
 
     def report_solution(self, values: Floats) -> None:
         starts = self._master.schedule(values)
-        if len(starts) == self._board.instance.num_interventions:
+        if len(starts) == self._board.problem.num_interventions:
             self._board.offer(starts)
 
     def report_bound(self, bound: float) -> None:
-        board, limit = self._board, self._board.instance.terms.max_moves
+        board, limit = self._board, self._board.terms.max_moves
         if math.isfinite(bound):
             board.prove_moves(math.ceil(bound + self._constant - COUNT_ERROR))
         if limit is not None and board.least_moves > limit:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.milp.cuts import separators
 from rte_maint.milp.cuts.generation import Claims, LazySubsets, QuantileCallbacks, Separation
 from rte_maint.milp.model.master import Master
 from rte_maint.milp.model.scenario_rows import CompactRows, ScenarioRows
 from rte_maint.options import Options
-from rte_maint.problem.instance import Floats
 from rte_maint.problem.rules.capacity import Ceilings
 from rte_maint.quantile import inequalities
 from rte_maint.quantile.inequalities import Inequality
@@ -56,7 +56,7 @@ def formulate(
         useful = [cut for cut in cuts if cut.constant > 0 or cut.coefficients.max() > 0]
         builder.add_cuts([period.row(cut) for cut in useful])
 
-    ceilings = Ceilings(board.instance)
+    ceilings = Ceilings(board.problem)
     scenario_rows = [
         ScenarioRows(builder, period, ceilings, has_indicators and not options.big_m)
         for period in periods

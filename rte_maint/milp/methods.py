@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.board import Board
 from rte_maint.errors import InputError
 from rte_maint.milp.backends import backend_class
@@ -14,7 +15,7 @@ from rte_maint.milp.model.memory import ModelTooLargeError, count_lists, require
 from rte_maint.milp.proof import Proof
 from rte_maint.milp.root.node import Complete
 from rte_maint.options import Options
-from rte_maint.problem.instance import Bools, Instance, Ints
+from rte_maint.problem.problem import Problem
 
 LICENCE_ADVICE = (
     "install a licence with `docplex config --upgrade CPLEX_STUDIO_DIR`, or use --solver scip"
@@ -52,9 +53,9 @@ def _with_advice(error: UnavailableError, solver: str) -> InputError:
     return InputError(f"{error}: {LICENCE_ADVICE}") if solver == "cplex" else error
 
 
-def _is_large(instance: Instance, allowed: Bools, lists: Ints) -> bool:
-    has_many_values = lists @ instance.num_scenarios >= LARGE_RISK_VALUES
-    return bool(has_many_values or instance.option_duration[allowed].sum() >= LARGE_CELLS)
+def _is_large(problem: Problem, allowed: Bools, lists: Ints) -> bool:
+    has_many_values = lists @ problem.num_scenarios >= LARGE_RISK_VALUES
+    return bool(has_many_values or problem.option_duration[allowed].sum() >= LARGE_CELLS)
 
 
 def solve_milp(
@@ -66,19 +67,19 @@ def solve_milp(
     many scenario rows.
     Returns whether the instance is settled: proven infeasible, or solved to the gap asked for.
     """
-    instance = board.instance
+    problem = board.problem
     is_large = has_many_rows = False
     if complete is not None:
-        lists = count_lists(instance, allowed)
-        is_large = _is_large(instance, allowed, lists)
-        num_scenarios = int(instance.num_scenarios[lists > 0].sum())
+        lists = count_lists(problem, allowed)
+        is_large = _is_large(problem, allowed, lists)
+        num_scenarios = int(problem.num_scenarios[lists > 0].sum())
         has_many_rows = recipe.is_full and num_scenarios >= MANY_SCENARIO_ROWS
 
     def solve_on(solver: str, reason: str, is_large: bool = is_large) -> bool:
         has_own_root = (is_large or has_many_rows) and solver != "cplex"
         is_lazy = has_own_root or is_large
         has_subsets = recipe.has_subsets and (not is_lazy or options.write_model is not None)
-        require_memory(instance, allowed, has_scenario_rows=recipe.is_full, has_subsets=has_subsets)
+        require_memory(problem, allowed, has_scenario_rows=recipe.is_full, has_subsets=has_subsets)
         if has_own_root:
             check_solver(options, allowed)
         rounding, chosen = (
@@ -101,7 +102,7 @@ def solve_milp(
                 raise _with_advice(error, options.solver) from None
             if is_large:
                 return solve_on("highs", f"{error}; HiGHS is the faster at this size")
-            is_linear = instance.alpha == 1 or not instance.risk_range.any()
+            is_linear = problem.alpha == 1 or not problem.risk_range.any()
             is_plain = is_linear or (recipe.is_full and recipe.cuts is None)
             return solve_on("highs" if is_plain else "scip", str(error))
     return solve_on(options.solver, "as asked")

@@ -6,6 +6,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from rte_maint.basics.arrays import Bools
 from rte_maint.board import Board
 from rte_maint.errors import InputError, SolverError
 from rte_maint.formats.files.output import describe_write_error, write_atomically
@@ -20,9 +21,8 @@ from rte_maint.milp.model.scaling import ABSOLUTE_ERROR, RELATIVE_ERROR, Scaling
 from rte_maint.milp.root.node import Complete, Root, construct
 from rte_maint.options import OPTIMAL_GAP, Options
 from rte_maint.problem.enumeration import Optimum, find_optimum
-from rte_maint.problem.evaluation import evaluate
-from rte_maint.problem.instance import Bools
 from rte_maint.problem.narrowing import Costs, mean_risk_bound
+from rte_maint.problem.scoring import score
 
 SOLVER_GAP_SHARE = 0.5
 """The solver measures its gap from its own objective, which may understate ours slightly."""
@@ -89,8 +89,8 @@ class Proof:
     def _solve_model(self, optimum: Optimum | None) -> _Ending:
         """One model, scaled for the best schedule so far. `optimum` is known by enumeration."""
         board, kind = self._board, self._kind
-        scaling = Scaling.for_solving(board.instance, self._allowed, board.best)
-        master = Master(board.instance, scaling.source.allowed, scaling)
+        scaling = Scaling.for_solving(board.problem, self._allowed, board.best, board.terms)
+        master = Master(board.problem, scaling.source.allowed, scaling)
         unsafe = list(filter(kind.voids_proof, self._parameters))
         claims = Claims(board, optimum.objective if optimum else math.inf, not unsafe)
         options, complete = self._options, self._complete
@@ -109,7 +109,7 @@ class Proof:
         while num_ties <= MOST_TIES:
             outcome = self._solve(model, scaling, callbacks)
             starts = None if outcome.values is None else master.schedule(outcome.values)
-            if starts is not None and len(starts) == board.instance.num_interventions:
+            if starts is not None and len(starts) == board.problem.num_interventions:
                 board.offer(starts)
             else:
                 starts = None
@@ -126,7 +126,7 @@ class Proof:
                 return _Ending.REBUILD
             if starts is None or outcome.values is None:
                 return self._check_infeasibility(scaling)
-            if not evaluate(board.instance, starts).is_valid:
+            if not score(board.problem, starts).is_valid:
                 master.builder.add_cuts(rows_against(master, starts))
             elif self._is_settled() or self._was_cut_short(model, outcome):
                 return _Ending.STOPPED
@@ -134,7 +134,7 @@ class Proof:
                 return _Ending.REBUILD
             else:
                 assert board.best is not None
-                board.prove(mean_risk_bound(board.instance, self._allowed), "mean risk")
+                board.prove(mean_risk_bound(board.problem, self._allowed, board.terms), "mean risk")
                 if self._is_settled():
                     return _Ending.STOPPED
                 num_ties, claims.ceiling = num_ties + 1, board.best.objective
@@ -178,12 +178,12 @@ class Proof:
         return _Ending.STOPPED if board.best is None else _Ending.REBUILD
 
     def _close_gap(self) -> None:
-        board, instance = self._board, self._board.instance
-        board.prove(mean_risk_bound(instance, self._allowed), "mean risk")
+        board, problem = self._board, self._board.problem
+        board.prove(mean_risk_bound(problem, self._allowed, board.terms), "mean risk")
         if self._is_settled():
             return
         objective = board.best.objective if board.best else math.inf
-        allowed = Costs.of(instance, self._allowed).narrowed(objective).allowed
+        allowed = Costs.of(problem, self._allowed, board.terms).narrowed(objective).allowed
         if (optimum := self._enumerate(allowed, RESCUE_ADDITIONS)) is not None:
             self._post(optimum)
         else:
@@ -194,7 +194,9 @@ class Proof:
 
     def _enumerate(self, allowed: Bools, most_additions: float) -> Optimum | None:
         board = self._board
-        return find_optimum(board.instance, allowed, most_additions, lambda: board.is_finished)
+        return find_optimum(
+            board.problem, allowed, most_additions, lambda: board.is_finished, board.terms
+        )
 
     def _post(self, optimum: Optimum) -> None:
         if optimum.starts is not None:
@@ -232,7 +234,9 @@ def write_model(
     """It has every start and every number of the instance, unlike the model that is solved."""
     assert options.write_model is not None
     path = Path(options.write_model)
-    master = Master(board.instance, allowed, Scaling.for_writing(board.instance, allowed))
+    master = Master(
+        board.problem, allowed, Scaling.for_writing(board.problem, allowed, board.terms)
+    )
     whole = replace(recipe, has_lazy_subsets=False)
     formulate(master, Claims(board), options, whole, kind.has_indicators)
     backend = kind(master.builder.build(), Settings())

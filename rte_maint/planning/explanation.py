@@ -6,42 +6,65 @@ from typing import Any
 import numpy as np
 
 from rte_maint.errors import InputError, suggestion
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.schedules import Schedule, to_schedule, to_starts
+from rte_maint.instance.sentences import describe_changes
+from rte_maint.instance.violations import Violation
 from rte_maint.planning.survey import Survey
 from rte_maint.planning.trials import Trials
-from rte_maint.problem.instance import Instance
-from rte_maint.problem.rules.placement import Violation
-from rte_maint.problem.schedules import Schedule, as_schedule
 
 
 @dataclass(frozen=True)
 class Alternative:
-    """One start, with all other interventions where they are."""
+    """One start, with all other interventions where they are.
+
+    Attributes
+    ----------
+    start : int or None
+        Counted from one. None is to put it off.
+    change : float
+        The objective with this start, less the schedule's. The price of putting off counts.
+    is_valid : bool
+        Whether the schedule would break no rule.
+    blockers : tuple of Violation
+        Every rule that it would break.
+    """
 
     start: int | None
-    """Counted from one. None is to put it off."""
     change: float
-    """The objective with this start, less the schedule's. The price of putting off counts."""
     is_valid: bool
     blockers: tuple[Violation, ...]
-    """Every rule that the schedule would break."""
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """What each start of one intervention would cost, and what blocks it."""
+    """What each start of one intervention would cost, and what blocks it.
+
+    Attributes
+    ----------
+    name : str
+        The intervention.
+    start : int or None
+        Its start in the schedule, counted from one.
+    summary : str
+        The answer, in a sentence or two.
+    starts : tuple of Alternative
+        Each of its starts, with its cost and its blockers.
+    broken_elsewhere : tuple of Violation
+        What the other interventions break at each of its starts, and without it too.
+    changes : list of str
+        A sentence for each change under which this holds.
+    warnings : list of str
+        Those that the baseline and the changes gave.
+    """
 
     name: str
     start: int | None
-    """In the schedule, counted from one."""
     summary: str
-    """The answer, in a sentence or two."""
     starts: tuple[Alternative, ...] = field(repr=False)
     broken_elsewhere: tuple[Violation, ...] = field(repr=False)
-    """What the other interventions break at each of its starts, and without it too."""
     changes: list[str] = field(default_factory=list, repr=False)
-    """A sentence for each change under which this holds."""
     warnings: list[str] = field(default_factory=list, repr=False)
-    """Those that the baseline and the changes gave."""
 
     def __str__(self) -> str:
         return self.summary
@@ -65,9 +88,23 @@ class Explanation:
 
 
 def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
-    """Try each start of the intervention `name`, with the others where `schedule` has them."""
-    given = as_schedule(instance, schedule)
-    starts = instance.completed(given)
+    """Try each start of one intervention, with the others where the schedule has them.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance, with its baseline and changes if it has any.
+    schedule : array of int, or mapping of str to int
+        A start for each intervention, from zero, or `{name: start}` from one.
+    name : str
+        The intervention to explain.
+
+    Returns
+    -------
+    Explanation
+        What each start would cost, and what blocks it.
+    """
+    starts = to_starts(instance, schedule)
     index = _index(instance, name)
     outlook = Survey(instance, starts, np.array([index])).outlook(index)
     trials = Trials(instance, starts, index)
@@ -76,15 +113,15 @@ def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
         blockers = trials.violations(start)
         alternatives.append(
             Alternative(
-                start + 1 if start < instance.num_real_starts[index] else None,
+                start + 1 if start < instance.problem.num_real_starts[index] else None,
                 change,
                 not blockers,
                 blockers,
             )
         )
-    placed_at = int(instance.without_deferrals(starts)[index]) + 1 or None
+    placed_at = int(to_schedule(instance, starts)[index]) + 1 or None
     elsewhere = trials.broken_elsewhere(outlook.avoidable)
-    said = list(instance.terms.changes), list(instance.terms.warnings)
+    said = list(describe_changes(instance)), list(instance.warnings)
     return Explanation(str(name), placed_at, outlook.summary, tuple(alternatives), elsewhere, *said)
 
 
@@ -98,13 +135,14 @@ def own_blockers(
         for one in alternative.blockers
         if (one.amount is not None and (one.kind, one.name, one.period) not in limits)
         or (one.kind != "resource_min" and name in one.interventions)
+        or (one.amount is None and one not in elsewhere)
     ]
 
 
 def _index(instance: Instance, name: str) -> int:
     if not isinstance(name, str):
         raise TypeError(f"expected the name of an intervention, not {name!r}")
-    if name in instance.terms.cancelled:
+    if name in instance.year.cancelled:
         raise InputError(f"{name} is cancelled, so it has no start to explain")
     if name not in instance.interventions:
         raise InputError(f"unknown intervention {name!r}{suggestion(name, instance.interventions)}")

@@ -6,11 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.problem.instance import EPSILON, UNSCHEDULED, Floats, Instance, Ints
-from rte_maint.problem.rules import pairs, windows
-from rte_maint.problem.rules.placement import Obstacle, Placement
-from rte_maint.problem.rules.resources import Limit, LimitObstacles
-from rte_maint.problem.rules.windows import StartWindow
+from rte_maint.basics.arrays import EPSILON, Floats, Ints
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.violations import (
+    Limit,
+    pair_violations,
+    start_violations,
+    window_violations,
+)
+from rte_maint.planning.obstacles import LimitObstacles, Obstacle, pair_obstacle, window_obstacle
+from rte_maint.problem.constraints import StartWindow
+from rte_maint.problem.problem import UNSCHEDULED, Problem
+from rte_maint.problem.rules.placement import Placement
 
 ROUNDING = 16 * EPSILON
 """Of a start's cost. Equal costs that are summed in another order may differ by this much."""
@@ -35,28 +42,29 @@ class Survey:
     """`wanted` are the interventions whose outlook may be asked for."""
 
     def __init__(self, instance: Instance, starts: Ints, wanted: Ints) -> None:
-        self._instance, self._starts = instance, starts
-        self.placement = placement = Placement(instance, starts)
-        self._list_costs = list_costs(instance, placement, wanted)
+        self._instance, self._starts, problem = instance, starts, instance.problem
+        self.placement = placement = Placement(problem, starts)
+        self._list_costs = list_costs(problem, placement, wanted)
         self._windows: dict[int, list[StartWindow]] = defaultdict(list)
-        for window in instance.terms.windows:
+        for window in problem.windows:
             self._windows[window.intervention].append(window)
         broken = [
-            *placement.start_violations(),
-            *windows.violations(instance, starts),
-            *pairs.violations(instance, placement.spans, instance.pair_rules),
+            *start_violations(instance, placement),
+            *window_violations(instance, placement.spans),
+            *pair_violations(instance, placement.spans, problem.pair_rules),
         ]
         self._num_broken = len(broken)
         self._num_broken_by = Counter(name for one in broken for name in set(one.interventions))
 
     def outlook(self, index: int) -> Outlook:
         instance, current = self._instance, int(self._starts[index])
-        options = np.arange(*instance.first_option[index : index + 2])
-        durations = instance.option_duration[options]
-        cells = slice(*instance.first_cell[[options[0], options[-1] + 1]])
+        problem = instance.problem
+        options = np.arange(*problem.first_option[index : index + 2])
+        durations = problem.option_duration[options]
+        cells = slice(*problem.first_cell[[options[0], options[-1] + 1]])
         cell_starts = np.repeat(np.arange(len(options)), durations)
-        costs = instance.option_deferral_cost[options] / instance.num_periods
-        costs += np.bincount(cell_starts, self._list_costs[instance.cell_risk[cells]], len(options))
+        costs = problem.option_deferral_cost[options] / instance.num_periods
+        costs += np.bincount(cell_starts, self._list_costs[problem.cell_risk[cells]], len(options))
         cost = costs[current] if self.placement.is_placed[index] else 0.0
         changes = np.where(np.abs(costs - cost) > ROUNDING * abs(cost), costs - cost, 0.0)
 
@@ -65,9 +73,12 @@ class Survey:
         rest[self.placement.periods[own]] -= self.placement.loads[own]
         limits = LimitObstacles(instance, rest, cells, cell_starts, len(options))
         obstacles = [
-            *(window.obstacle(instance) for window in self._windows[index]),
+            *(window_obstacle(instance, window) for window in self._windows[index]),
             *limits.obstacles,
-            *(rule.obstacle(self.placement, index) for rule in instance.rules_of[index]),
+            *(
+                pair_obstacle(instance, self.placement, rule, index)
+                for rule in problem.rules_of[index]
+            ),
         ]
         obstacles = [one for one in obstacles if one.blocks.any()]
 
@@ -81,23 +92,23 @@ class Survey:
         return Outlook(float(cost), changes, obstacles, limits.avoidable, summary)
 
 
-def list_costs(instance: Instance, placement: Placement, wanted: Ints) -> Floats:
+def list_costs(problem: Problem, placement: Placement, wanted: Ints) -> Floats:
     """(risk lists,): for the lists of the wanted interventions, and zero for the rest."""
-    is_wanted = np.isin(instance.risk_intervention, wanted)
-    costs = np.zeros(instance.num_risk_lists)
-    for period, candidates in enumerate(instance.period_risk_lists):
+    is_wanted = np.isin(problem.risk_intervention, wanted)
+    costs = np.zeros(problem.num_risk_lists)
+    for period, candidates in enumerate(problem.period_risk_lists):
         if not len(lists := candidates[is_wanted[candidates]]):
             continue
         present = placement.lists[placement.periods == period]
-        rests = _sums_without_each(instance.centred_matrix(period, present))
-        rows = np.full(instance.num_interventions, len(present))
-        rows[instance.risk_intervention[present]] = np.arange(len(present))
-        rows = rows[instance.risk_intervention[lists]]
-        rank = instance.quantile_rank[period]
-        totals = rests[rows] + instance.centred_matrix(period, lists)
+        rests = _sums_without_each(problem.centred_matrix(period, present))
+        rows = np.full(problem.num_interventions, len(present))
+        rows[problem.risk_intervention[present]] = np.arange(len(present))
+        rows = rows[problem.risk_intervention[lists]]
+        rank = problem.quantile_rank[period]
+        totals = rests[rows] + problem.centred_matrix(period, lists)
         added = _excess(totals, rank) - _excess(rests, rank)[rows]
-        costs[lists] = instance.alpha * instance.risk_mean[lists] + (1 - instance.alpha) * added
-    return costs / instance.num_periods
+        costs[lists] = problem.alpha * problem.risk_mean[lists] + (1 - problem.alpha) * added
+    return costs / problem.num_periods
 
 
 def _sums_without_each(matrix: Floats) -> Floats:
@@ -133,7 +144,7 @@ def answer(
     others = sorted(set(range(len(changes))) - {current}, key=lambda at: (changes[at], at))
     free = [start for start in others if not blockers[start]]
 
-    name, num_real = instance.interventions[index], instance.num_real_starts[index]
+    name, num_real = instance.interventions[index], instance.problem.num_real_starts[index]
     opening = f"{name} starts at {instance.name_period(current)}"
     if is_placed and current == num_real:
         opening = f"{name} is put off"

@@ -4,38 +4,46 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints, Span
-from rte_maint.problem.rules import pairs, windows
-from rte_maint.problem.rules.placement import Placement, Violation
-from rte_maint.problem.rules.resources import Limit, load_violations
+from rte_maint.basics.arrays import Ints
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.violations import (
+    Limit,
+    Violation,
+    load_violations,
+    pair_violations,
+    start_violations,
+    window_violations,
+)
+from rte_maint.problem.constraints import Span
+from rte_maint.problem.problem import UNSCHEDULED
+from rte_maint.problem.rules.placement import Placement
 
 
 class Trials:
     """Equal to evaluating each start, but what a start leaves as it is gets worked out once."""
 
     def __init__(self, instance: Instance, starts: Ints, index: int) -> None:
-        self._instance, self._index, self._starts = instance, index, starts.copy()
-        self._starts[index] = UNSCHEDULED
-        self._others = others = Placement(instance, self._starts)
+        self._instance, self._problem, self._index = instance, instance.problem, index
+        problem, is_it = instance.problem, np.arange(len(starts)) == index
+        self._others = others = Placement(problem, np.where(is_it, UNSCHEDULED, starts))
         name = instance.interventions[index]
-        self._unplaced = [one for one in others.start_violations() if one.name != name]
+        self._unplaced = [one for one in start_violations(instance, others) if one.name != name]
         self._by_rule = [
-            list(pairs.violations(instance, others.spans, [rule])) for rule in instance.pair_rules
+            list(pair_violations(instance, others.spans, [rule])) for rule in problem.pair_rules
         ]
         self._by_load: dict[tuple[int, int | None], dict[Limit, Violation]] = {}
 
     def violations(self, start: int) -> tuple[Violation, ...]:
-        instance, index = self._instance, self._index
-        starts = self._starts.copy()
-        option = instance.first_option[index] + start
-        loads = instance.cell_load[slice(*instance.first_cell[option : option + 2])].tolist()
-        starts[index] = start
+        problem, index = self._problem, self._index
+        option = problem.first_option[index] + start
+        loads = problem.cell_load[slice(*problem.first_cell[option : option + 2])].tolist()
+        spans = self._others.spans | {index: problem.spans(index, start)}
         limits = self._limits(dict(enumerate(loads, start)))
         return (
             *self._unplaced,
-            *windows.violations(instance, starts),
+            *window_violations(self._instance, spans),
             *(limits[limit] for limit in sorted(limits)),
-            *self._of_pairs(self._others.spans | {index: instance.spans(index, start)}),
+            *self._of_pairs(spans),
         )
 
     def broken_elsewhere(self, avoidable: Collection[Limit]) -> tuple[Violation, ...]:
@@ -43,18 +51,18 @@ class Trials:
         limits = self._limits({})
         return (
             *self._unplaced,
-            *windows.violations(self._instance, self._starts),
+            *window_violations(self._instance, self._others.spans),
             *(limits[limit] for limit in sorted(limits) if limit not in avoidable),
             *self._of_pairs(self._others.spans),
         )
 
     def _of_pairs(self, spans: dict[int, Span]) -> Iterator[Violation]:
-        for rule, known in zip(self._instance.pair_rules, self._by_rule, strict=True):
-            is_own = self._index in (rule.first, rule.second)
-            yield from pairs.violations(self._instance, spans, [rule]) if is_own else known
+        for rule, known in zip(self._problem.pair_rules, self._by_rule, strict=True):
+            is_own = self._index in (rule.first, rule.second, *rule.guards)
+            yield from pair_violations(self._instance, spans, [rule]) if is_own else known
 
     def _limits(self, loads: dict[int, int]) -> dict[Limit, Violation]:
-        """`loads` has its row of `Instance.loads` for each period in which it runs."""
+        """`loads` has its row of `Problem.loads` for each period in which it runs."""
         found: dict[Limit, Violation] = {}
         for period in range(self._instance.num_periods):
             key = period, loads.get(period)
@@ -69,5 +77,5 @@ class Trials:
         if load is not None:
             place = np.searchsorted(owners, self._index)
             owners = np.insert(owners, place, self._index)
-            loads = np.insert(loads, place, self._instance.loads[load], axis=0)
+            loads = np.insert(loads, place, self._problem.loads[load], axis=0)
         return load_violations(self._instance, period, owners, loads)

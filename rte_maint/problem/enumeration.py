@@ -1,4 +1,4 @@
-"""The optimum of a small instance, by scoring every schedule with the checker's arithmetic."""
+"""The optimum of a small problem, by scoring every schedule with the checker's arithmetic."""
 
 import math
 from collections.abc import Callable
@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.problem.evaluation import evaluate
-from rte_maint.problem.instance import Bools, Instance, Ints
+from rte_maint.basics.arrays import Bools, Ints
+from rte_maint.problem.moves import MoveTerms
+from rte_maint.problem.problem import Problem
 from rte_maint.problem.rules.resources import broken_limits
+from rte_maint.problem.scoring import score
 
 BATCH_VALUES = 1 << 20
 CALL_VALUES = 2000
@@ -25,13 +27,17 @@ class Optimum:
 
 
 def find_optimum(
-    instance: Instance, allowed: Bools, most_additions: float, should_stop: Callable[[], bool]
+    problem: Problem,
+    allowed: Bools,
+    most_additions: float,
+    should_stop: Callable[[], bool],
+    terms: MoveTerms,
 ) -> Optimum | None:
     """None if it would take more additions than that, or was stopped."""
-    choices = np.split(allowed, instance.first_option[1:-1])
+    choices = np.split(allowed, problem.first_option[1:-1])
     starts = [np.flatnonzero(is_allowed) for is_allowed in choices]
     count = math.prod(map(len, starts))
-    widths = instance.num_scenarios + instance.num_resources + 1
+    widths = problem.num_scenarios + problem.num_resources + 1
     if count * int(widths.sum()) + CALL_VALUES * len(widths) > most_additions / len(starts):
         return None
     best, least = None, math.inf
@@ -44,39 +50,39 @@ def find_optimum(
         for intervention, own in enumerate(starts):
             numbers, digits = np.divmod(numbers, len(own))
             schedules[intervention] = own[digits]
-        found = _cheapest(instance, schedules)
+        found = _cheapest(problem, terms, schedules)
         if found is not None:
-            objective = evaluate(instance, found).objective
-            objective += instance.charge(found)
+            objective = score(problem, found).objective + terms.charge(problem, found)
             if objective < least:
                 best, least = found, objective
     return Optimum(least, best)
 
 
-def _cheapest(instance: Instance, schedules: Ints) -> Ints | None:
+def _cheapest(problem: Problem, terms: MoveTerms, schedules: Ints) -> Ints | None:
     """Of the valid ones among the columns. Sums run in the order of the interventions."""
-    for rule in instance.pair_rules:
-        spans = (instance.spans(one, schedules[one]) for one in (rule.first, rule.second))
-        schedules = schedules[:, rule.distance(*spans) == 0]
-    moves = instance.option_is_move[instance.first_option[:-1, None] + schedules].sum(axis=0)
-    if (limit := instance.terms.max_moves) is not None:
+    for rule in problem.pair_rules:
+        spans = (problem.spans(one, schedules[one]) for one in (rule.first, rule.second))
+        is_broken = rule.distance(*spans) > 0
+        for guard in rule.guards:
+            is_broken &= problem.spans(guard, schedules[guard]).is_deferred
+        schedules = schedules[:, ~is_broken]
+    moves = problem.option_is_move[problem.first_option[:-1, None] + schedules].sum(axis=0)
+    if (limit := terms.max_moves) is not None:
         schedules = schedules[:, moves <= limit]
-    costs = instance.option_charge[instance.first_option[:-1, None] + schedules].sum(axis=0)
-    for period in range(instance.num_periods):
-        options = instance.first_option[:-1, None] + schedules
-        is_running = (schedules <= period) & (
-            period < schedules + instance.option_duration[options]
-        )
-        cells = instance.first_cell[options] + period - schedules
-        usage = np.zeros((len(costs), instance.num_resources))
-        totals = np.zeros((len(costs), instance.num_scenarios[period]))
+    costs = terms.option_charge(problem)[problem.first_option[:-1, None] + schedules].sum(axis=0)
+    for period in range(problem.num_periods):
+        options = problem.first_option[:-1, None] + schedules
+        is_running = (schedules <= period) & (period < schedules + problem.option_duration[options])
+        cells = problem.first_cell[options] + period - schedules
+        usage = np.zeros((len(costs), problem.num_resources))
+        totals = np.zeros((len(costs), problem.num_scenarios[period]))
         for own_cells, runs in zip(cells, is_running, strict=True):
-            usage[runs] += instance.loads[instance.cell_load[own_cells[runs]]]
-            totals[runs] += instance.risk_matrix(period, instance.cell_risk[own_cells[runs]])
+            usage[runs] += problem.loads[problem.cell_load[own_cells[runs]]]
+            totals[runs] += problem.risk_matrix(period, problem.cell_risk[own_cells[runs]])
         mean = totals.mean(axis=1)
-        excess = np.maximum(np.sort(totals, axis=1)[:, -instance.quantile_rank[period]] - mean, 0)
-        costs += instance.alpha * mean + (1 - instance.alpha) * excess
+        excess = np.maximum(np.sort(totals, axis=1)[:, -problem.quantile_rank[period]] - mean, 0)
+        costs += problem.alpha * mean + (1 - problem.alpha) * excess
 
-        is_valid = ~broken_limits(instance, usage, period).any((0, 2))
+        is_valid = ~broken_limits(problem, usage, period).any((0, 2))
         schedules, costs = schedules[:, is_valid], costs[is_valid]
     return schedules[:, costs.argmin()] if len(costs) else None

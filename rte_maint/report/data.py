@@ -6,61 +6,60 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.formats.calendar import Calendar
+from rte_maint.basics.arrays import Bools, Floats, Ints
+from rte_maint.basics.wording import listed
+from rte_maint.instance.evaluation import Evaluation
+from rte_maint.instance.instance import Instance
+from rte_maint.planning.comparison import Comparison
+from rte_maint.planning.obstacles import Obstacle
 from rte_maint.planning.survey import Outlook, Survey
-from rte_maint.problem.evaluation import Evaluation
-from rte_maint.problem.instance import (
-    RESOURCE_TOLERANCE,
-    UNSCHEDULED,
-    Bools,
-    Floats,
-    Instance,
-    Ints,
-)
-from rte_maint.problem.rules.exclusions import Exclusion
-from rte_maint.problem.rules.placement import Obstacle, Placement
+from rte_maint.problem.constraints import NoOverlap, PairRule
+from rte_maint.problem.problem import RESOURCE_TOLERANCE
+from rte_maint.problem.rules.placement import Placement
 from rte_maint.problem.rules.resources import broken_limits
 from rte_maint.report.plan import plan_rows
+from rte_maint.year.rules import Exclusion
 
 DIGITS = 7
 """Significant ones. The page shows fewer."""
 
 
 def horizon_data(instance: Instance, evaluation: Evaluation) -> dict[str, Any]:
-    periods, calendar = range(instance.num_periods), Calendar.of(instance)
+    periods, calendar = range(instance.num_periods), instance.year.calendar
     return {
         "numPeriods": instance.num_periods,
         "firstDays": instance.period_labels,
         "lastDays": [calendar.ends(period) for period in periods] if calendar else [],
-        "now": instance.terms.now + 1,
+        "now": instance.year.now + 1,
         "seasons": [
-            {"name": name, "spans": _spans(mask)} for name, mask in instance.seasons.items()
+            {"name": name, "spans": _spans(mask)} for name, mask in instance.year.seasons.items()
         ],
-        "quantile": float(instance.quantile),
+        "quantile": float(instance.problem.quantile),
         "meanRisk": _rounded(evaluation.period_mean),
         "quantileRisk": _rounded(evaluation.period_quantile),
         "excess": _rounded((evaluation.period_quantile - evaluation.period_mean).clip(0)),
     }
 
 
-def resource_data(
-    instance: Instance, original: Instance, placement: Placement
-) -> Iterator[dict[str, Any]]:
-    is_changed = np.zeros(instance.resource_max.shape, dtype=bool)
-    for period, resource, _ in instance.terms.changed_limits:
+def resource_data(instance: Instance, placement: Placement) -> Iterator[dict[str, Any]]:
+    is_changed = np.zeros(instance.problem.resource_max.shape, dtype=bool)
+    for _, period, resource in instance.changed_limits:
         is_changed[period, resource] = True
-    is_broken = np.logical_or(*broken_limits(instance, placement.usage))
+    is_broken = np.logical_or(*broken_limits(instance.problem, placement.usage))
     is_full = _full_periods(instance, placement)
     for index, name in enumerate(instance.resources):
         usage = placement.usage[:, index]
-        least, most = instance.resource_min[:, index], instance.resource_max[:, index]
+        least, most = (
+            instance.problem.resource_min[:, index],
+            instance.problem.resource_max[:, index],
+        )
         yield {
             "name": name,
             "load": _rounded(usage),
             "min": _rounded(least),
             "max": _rounded(most),
-            "originalMin": _rounded(original.resource_min[:, index]),
-            "originalMax": _rounded(original.resource_max[:, index]),
+            "originalMin": _rounded(instance.year.resource_min[:, index]),
+            "originalMax": _rounded(instance.year.resource_max[:, index]),
             "changed": _spans(is_changed[:, index]),
             "broken": _spans(is_broken[:, index]),
             "full": _spans(is_full[:, index]),
@@ -69,15 +68,15 @@ def resource_data(
 
 def _full_periods(instance: Instance, placement: Placement) -> Bools:
     """(periods, resources): whether there is no room for one more of the resource's jobs."""
-    is_full = placement.usage >= instance.resource_max - RESOURCE_TOLERANCE
-    for period, lists in enumerate(instance.period_risk_lists):
+    is_full = placement.usage >= instance.problem.resource_max - RESOURCE_TOLERANCE
+    for period, lists in enumerate(instance.problem.period_risk_lists):
         is_running = np.isin(
-            instance.risk_intervention[lists], placement.owners[placement.periods == period]
+            instance.problem.risk_intervention[lists], placement.owners[placement.periods == period]
         )
-        loads = instance.least_loads[lists[~is_running]]
+        loads = instance.problem.least_loads[lists[~is_running]]
         least = np.where(loads > RESOURCE_TOLERANCE, loads, np.inf).min(axis=0, initial=np.inf)
         is_full[period] |= (least < np.inf) & broken_limits(
-            instance, placement.usage[period] + least, period
+            instance.problem, placement.usage[period] + least, period
         )[0]
     return is_full & (placement.usage > 0)
 
@@ -88,58 +87,66 @@ def _excess_parts(instance: Instance, placement: Placement) -> Floats:
     parts = np.zeros(len(placement.lists))
     for period in np.unique(placement.periods).tolist():
         cells = placement.periods == period
-        centred = instance.centred_matrix(period, placement.lists[cells])
-        parts[cells] = centred[:, centred.sum(axis=0).argsort()[-instance.quantile_rank[period]]]
+        centred = instance.problem.centred_matrix(period, placement.lists[cells])
+        parts[cells] = centred[
+            :, centred.sum(axis=0).argsort()[-instance.problem.quantile_rank[period]]
+        ]
     return parts
 
 
 def job_data(
-    instance: Instance, starts: Ints, baseline: Ints | None, survey: Survey, outlooks: list[Outlook]
+    instance: Instance,
+    starts: Ints,
+    comparison: Comparison | None,
+    survey: Survey,
+    outlooks: list[Outlook],
 ) -> Iterator[dict[str, Any]]:
     placement, deferred = survey.placement, set(instance.deferred(starts))
     rows = {row.name: row for row in plan_rows(instance, starts)}
     excesses = _excess_parts(instance, placement)
-    begun = {window.intervention for window in instance.terms.windows if window.kind == "begun"}
-    own_windows = {one.intervention: one for one in instance.terms.windows if one.kind == "own"}
+    year, own = instance.year, set(map(id, instance.year.windows))
+    own_windows = {
+        one.intervention: one
+        for one in instance.problem.windows
+        if id(instance.origins[one.origin]) in own
+    }
+    moves = {move.name: move for move in comparison.moves} if comparison else {}
+    new = comparison.new if comparison else year.new
     for index, (name, outlook) in enumerate(zip(instance.interventions, outlooks, strict=True)):
         row, cells = rows.get(name), placement.owners == index
-        loads, count = placement.loads[cells], int(instance.num_real_starts[index])
-        before = UNSCHEDULED if baseline is None else int(baseline[index])
-        was_deferred, window = (
-            name in instance.deferral_prices and before == count,
-            own_windows.get(index),
+        loads, count = placement.loads[cells], int(instance.problem.num_real_starts[index])
+        was_planned, window = comparison is not None and name not in new, own_windows.get(index)
+        before = (
+            moves[name].before if name in moves else (row.start if row and was_planned else None)
         )
+        was_deferred = was_planned and before is None and (name in moves or name in deferred)
         yield {
             "name": name,
             "start": row and row.start,
             "end": row and row.end,
             "meanRisk": row and row.mean_risk,
             "cost": row and outlook.cost,
-            "before": None if before == UNSCHEDULED or was_deferred else before + 1,
+            "before": before,
             "wasDeferred": was_deferred,
-            "isNew": name in instance.terms.new if baseline is None else before == UNSCHEDULED,
-            "isBegun": index in begun,
+            "isNew": name in new,
+            "isBegun": name in year.begun,
             "isDeferred": name in deferred,
             "price": instance.deferral_prices.get(name),
             "window": window and {"first": window.earliest + 1, "last": window.latest + 1},
-            "columns": [column.get(name, "") for column in instance.columns.values()],
-            "durations": instance.option_duration[instance.own_options(index)][:count].tolist(),
+            "columns": [column.get(name, "") for column in instance.year.columns.values()],
+            "durations": instance.problem.option_duration[instance.problem.own_options(index)][
+                :count
+            ].tolist(),
             "excesses": _rounded(excesses[cells]),
-            "risks": _rounded(instance.risk_mean[placement.lists[cells]]),
+            "risks": _rounded(instance.problem.risk_mean[placement.lists[cells]]),
             "loads": [
                 {"resource": resource, "amounts": _rounded(loads[:, resource])}
                 for resource in np.flatnonzero(loads.any(axis=0)).tolist()
             ],
             "rules": [
-                {
-                    "name": rule.name,
-                    "kind": rule.kind,
-                    "partner": rule.partner(index),
-                    "words": rule.describe(instance),
-                    "season": rule.season if isinstance(rule, Exclusion) else None,
-                    "spans": _spans(rule.periods) if isinstance(rule, Exclusion) else [],
-                }
-                for rule in instance.rules_of[index]
+                _rule(instance, rule, index)
+                for rule in instance.problem.rules_of[index]
+                if index not in rule.guards
             ],
             "summary": outlook.summary,
             "changes": _rounded(outlook.changes[:count]),
@@ -155,6 +162,20 @@ def job_data(
         }
 
 
+def _rule(instance: Instance, constraint: PairRule, index: int) -> dict[str, Any]:
+    rule = instance.rule_of(constraint)
+    words = rule.describe_pair(*instance.pair_of(constraint))
+    if longer := [instance.interventions[guard] for guard in constraint.guards]:
+        words += f", without {listed(longer)}"
+    return {
+        "name": rule.source,
+        "partner": constraint.partner(index),
+        "words": words,
+        "season": rule.season if isinstance(rule, Exclusion) else None,
+        "spans": _spans(constraint.periods) if isinstance(constraint, NoOverlap) else [],
+    }
+
+
 def _obstacle(obstacle: Obstacle, count: int) -> dict[str, Any]:
     """A resource's spans of starts also have the period in which it is worst, and the amount."""
     spans: list[list[Any]] = _spans(obstacle.blocks[:count])
@@ -168,7 +189,13 @@ def _obstacle(obstacle: Obstacle, count: int) -> dict[str, Any]:
             spans += [[first, first + count - 1, period, amount]] * bool(period)
             first += count
     kind, words = obstacle.kind, obstacle.words
-    return {"kind": kind, "words": words, "subject": obstacle.subject, "spans": spans}
+    return {
+        "kind": kind,
+        "words": words,
+        "noun": obstacle.noun,
+        "subject": obstacle.subject,
+        "spans": spans,
+    }
 
 
 def _spans(mask: Bools) -> list[list[int]]:

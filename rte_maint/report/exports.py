@@ -8,12 +8,11 @@ from datetime import UTC, date, datetime, timedelta
 from pathlib import PurePath
 from typing import Any
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.errors import InputError
-from rte_maint.formats.calendar import Calendar
 from rte_maint.formats.plan.columns import is_name_heading, start_rank
 from rte_maint.formats.plan.table import BASELINE_COLUMNS, COLUMNS, DATE_COLUMNS, DEFERRED_COLUMN
-from rte_maint.problem.instance import Instance, Ints
-from rte_maint.problem.schedules import schedule_to_dict
+from rte_maint.instance.instance import Instance
 from rte_maint.report.plan import plan_rows
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")  # noqa: RUF001
@@ -25,10 +24,10 @@ Writer = Callable[[Instance, Ints], bytes]
 
 def plan_table(instance: Instance, starts: Ints) -> list[list[Any]]:
     """The header, and a row for each intervention. Those that are put off come last."""
-    baseline, calendar = instance.terms.baseline, Calendar.of(instance)
+    baseline, calendar = instance.year.plan_in_force, instance.year.calendar
     header = [*COLUMNS, *DATE_COLUMNS * bool(calendar), *BASELINE_COLUMNS * (baseline is not None)]
     header += [DEFERRED_COLUMN] * bool(instance.deferral_prices)
-    before = {} if baseline is None else schedule_to_dict(instance, baseline)
+    before = {name: start + 1 for name, start in (baseline or {}).items()}
     records: list[dict[str, Any]] = []
     for row in plan_rows(instance, starts):
         records.append(vars(row) | {"mean_risk": round(row.mean_risk, 6)})
@@ -39,13 +38,13 @@ def plan_table(instance: Instance, starts: Ints) -> list[list[Any]]:
     # A column of the planner's must not pass for one of ours when the file is read back.
     own = [
         f"{key} (own)" if key in header or is_name_heading(key) or start_rank(key) == 0 else key
-        for key in instance.columns
+        for key in instance.year.columns
     ]
     table: list[list[Any]] = [[*header, *own]]
     for record in records:
         name = record["name"]
         record[BASELINE_COLUMNS[0]] = before.get(name, "")
-        cells = [column.get(name, "") for column in instance.columns.values()]
+        cells = [column.get(name, "") for column in instance.year.columns.values()]
         table.append([*(record.get(key, "") for key in header), *cells])
     return table
 
@@ -56,10 +55,10 @@ def plan_csv(instance: Instance, starts: Ints) -> bytes:
         [as_text_cell(cell) if isinstance(cell, str) else cell for cell in row]
         for row in plan_table(instance, starts)
     )
-    text, num_ours = io.StringIO(), len(header) - len(instance.columns)
+    text, num_ours = io.StringIO(), len(header) - len(instance.year.columns)
     # Texts are quoted, or a spreadsheet that splits at semicolons could find a formula in one.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    text.write(",".join(header[:num_ours]) + "," * bool(instance.columns))
+    text.write(",".join(header[:num_ours]) + "," * bool(instance.year.columns))
     writer.writerows([header[num_ours:], *rows])
     return text.getvalue().encode("utf-8-sig")
 
@@ -96,14 +95,16 @@ def plan_calendar(instance: Instance, starts: Ints) -> bytes:
     """An event of whole days for each. Its identity follows its name, so a new plan updates it."""
     import icalendar
 
-    calendar, events = Calendar.of(instance), icalendar.Calendar()
+    calendar, events = instance.year.calendar, icalendar.Calendar()
     assert calendar is not None
     events.add("prodid", "-//rte-solve//plan//EN")
     events.add("version", "2.0")
     for row in plan_rows(instance, starts):
         first: date = calendar.begins(row.start - 1)
         own = [
-            f"{key}: {one[row.name]}" for key, one in instance.columns.items() if row.name in one
+            f"{key}: {one[row.name]}"
+            for key, one in instance.year.columns.items()
+            if row.name in one
         ]
         event = icalendar.Event()
         event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, f"{calendar.first_day} {row.name}")))

@@ -7,9 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.formats.files.output import is_stream
 from rte_maint.planning.replanning import Revision
-from rte_maint.problem.instance import UNSCHEDULED, Ints
+from rte_maint.problem.rules.placement import Placement
+from rte_maint.problem.rules.windows import missed
+from rte_maint.report.changes import page_changes, rule_kinds
+from rte_maint.year.year import Plan
 
 REPEATED_OPTIONS = ("member", "alpha", "quantile", "calendar")
 NEW_FILES = {"changes": ".toml", "output": ".txt", "report": ".html", "plan": "-baseline.txt"}
@@ -28,7 +32,7 @@ class Origin:
     pins: Ints | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     """The command's, by their names in Python."""
-    earlier: Ints | None = None
+    earlier: Plan | None = None
     """A plan to compare with, in place of the baseline."""
 
 
@@ -36,78 +40,26 @@ def next_run_data(
     origin: Origin, instance_path: str, starts: Ints, is_infeasible: bool
 ) -> dict[str, Any]:
     """Words of the command are quoted already. A plan that is in no file has None."""
-    options, terms = origin.options, origin.revision.instance.terms
+    options, problem = origin.options, origin.revision.instance.problem
     instance, plan, baseline = map(_word, (instance_path, origin.plan_path, origin.baseline_path))
     words = ["rte-solve", instance or INSTANCE_PLACEHOLDER]
     for name in REPEATED_OPTIONS:
         if options.get(name) is not None:
             words.append(f"--{name} {_quoted(str(options[name]))}")
-    rewrites_past = any(
-        window.distance(origin.revision.instance, starts[window.intervention])
-        for window in terms.windows
-        if window.kind in ("begun", "now")
-    )
+    rewrites_past = any(one.is_firm for one in missed(problem, Placement(problem, starts).spans))
     return {
         "command": words,
         "lacksInstance": instance is None,
-        "hasPlan": not is_infeasible or terms.baseline is not None,
+        "hasPlan": not is_infeasible or problem.baseline is not None,
         "plan": plan,
         "baseline": baseline,
         "prefersBaseline": baseline is not None and rewrites_past,
         "files": _new_files(options),
         "maxMoves": None if options.get("max_moves") is None else str(options["max_moves"]),
         "moveCost": options.get("move_cost") or None,
-        "changes": _changes(origin, starts),
+        "changes": list(page_changes(origin.revision.instance, starts, origin.pins)),
+        "ruleKinds": rule_kinds(),
     }
-
-
-def _changes(origin: Origin, starts: Ints) -> list[dict[str, Any]]:
-    """Each has its kind and the file's keys. Pins become windows, so that one file holds all."""
-    wanted, instance = origin.revision.wanted, origin.revision.instance
-    windows = dict(wanted.windows)
-    if origin.pins is not None:
-        for name, pin in zip(instance.interventions, origin.pins.tolist(), strict=True):
-            if pin != UNSCHEDULED:
-                windows[name] = pin, pin
-    changes: list[dict[str, Any]] = [{"kind": "now", "period": wanted.now + 1}] * (wanted.now > 0)
-    changes += [{"kind": "cancel", "name": name} for name in wanted.cancelled]
-    changes += [
-        {"kind": "capacity", "resource": one.resource, **_span(one.periods), **one.limits}
-        for one in wanted.capacities
-    ]
-    changes += [
-        {"kind": "window", "name": name, "first": first + 1, "last": last + 1}
-        for name, (first, last) in windows.items()
-    ]
-    for name, fact in wanted.progress.items():
-        change: dict[str, Any] = {"kind": "progress", "name": name, "started": fact.has_started}
-        if (index := instance.indices.get(name)) is not None and fact.has_started:
-            change["start"] = instance.terms.real_starts[index] + 1
-            change |= {} if fact.end is None else {"end": fact.end + 1}
-        elif index is not None:  # Once it is planned again, that plan says when it begins.
-            change["isSpent"] = not 0 <= instance.without_deferrals(starts)[index] < wanted.now
-        changes += [change] * (index is not None)
-    for job in wanted.new:
-        outright = {
-            "duration": job.duration,
-            "workload": list(job.workload.items()),
-            "risk": job.risk,
-        }
-        changes.append(
-            {"kind": "new", "name": job.name} | ({"like": job.like} if job.like else outright)
-        )
-    for rule in wanted.rules:
-        change = {"kind": rule.kind, "names": rule.names}
-        change |= {"minGap": rule.min_gap, "maxGap": rule.max_gap} if rule.kind == "link" else {}
-        changes.append(change | (_span(rule.periods) if rule.kind in ("apart", "blackout") else {}))
-    return changes + [
-        {"kind": "optional", "name": name, "price": price}
-        for name, price in wanted.optional.items()
-    ]
-
-
-def _span(periods: range) -> dict[str, int]:
-    return {"first": periods[0] + 1, "last": periods[-1] + 1}
 
 
 def _new_files(options: Mapping[str, Any]) -> dict[str, str]:

@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.board import relative_gap
-from rte_maint.planning.replanning import revise
+from rte_maint.instance.evaluation import Evaluation, evaluate_starts
+from rte_maint.instance.instance import Instance
+from rte_maint.planning.comparison import compare_plans, new_starts
+from rte_maint.planning.conditions import CHANGES, PINS
+from rte_maint.planning.replanning import Revision
 from rte_maint.planning.survey import Survey
-from rte_maint.problem.evaluation import Evaluation, evaluate
-from rte_maint.problem.instance import Instance, Ints
 from rte_maint.problem.rules.windows import window_options
 from rte_maint.report import data, findings
 from rte_maint.report.assets import render
 from rte_maint.report.next_run import Origin, next_run_data
-from rte_maint.report.plan import new_starts
 
 SECONDS_PER_CELL = 2.9e-6
 SECONDS_PER_RISK = 1.6e-8
@@ -24,7 +26,10 @@ SECONDS_PER_RISK = 1.6e-8
 
 def rendering_seconds(instance: Instance) -> float:
     """A guess at how long `render_report` takes."""
-    return SECONDS_PER_CELL * len(instance.cell_risk) + SECONDS_PER_RISK * instance.risk_values.size
+    return (
+        SECONDS_PER_CELL * len(instance.problem.cell_risk)
+        + SECONDS_PER_RISK * instance.problem.risk_values.size
+    )
 
 
 def render_report(
@@ -37,26 +42,27 @@ def render_report(
     origin: Origin | None = None,
     is_infeasible: bool = False,
 ) -> str:
-    """`title` is the instance's path, and `run` the content of a run's JSON."""
-    run, origin = run or {}, origin or Origin(revise(instance, None, None, None))
-    revision, starts = origin.revision, instance.completed(starts)
+    """`starts` are the problem's, `title` is the instance's path, and `run` is a run's JSON."""
+    run, origin = run or {}, origin or Origin(Revision(instance, []))
+    revision = origin.revision
     survey = Survey(instance, starts, np.arange(instance.num_interventions))
     outlooks = [survey.outlook(index) for index in range(instance.num_interventions)]
-    baseline = (
+    earlier = (
         findings.baseline_of(instance, starts, run) if origin.earlier is None else origin.earlier
     )
+    comparison = None if earlier is None else compare_plans(instance, earlier, starts)
     violations = list(findings.violation_data(instance, evaluation.violations))
     changes, conditions = revision.changes or run.get("changes", []), run.get("conditions", [])
+    kinds = run.get("condition_kinds", [])
     content = data.horizon_data(instance, evaluation) | {
-        "jobs": list(data.job_data(instance, starts, baseline, survey, outlooks)),
-        "resources": list(data.resource_data(instance, revision.original, survey.placement)),
-        "columns": list(instance.columns),
+        "jobs": list(data.job_data(instance, starts, comparison, survey, outlooks)),
+        "resources": list(data.resource_data(instance, survey.placement)),
+        "columns": list(instance.year.columns),
         "violations": violations,
         "history": run.get("history", []),
         "nextRun": next_run_data(origin, title, starts, is_infeasible),
     }
-    total = evaluation.objective + (run.get("move_cost") or 0) * len(run.get("moves", []))
-    total += sum(instance.deferral_prices[name] for name in instance.deferred(starts))
+    total = evaluation.total + (run.get("move_cost") or 0) * len(run.get("moves", []))
     if run.get("total") is not None and run.get("objective") is not None:
         total = evaluation.objective + (run["total"] - run["objective"])
     context = {
@@ -67,20 +73,24 @@ def render_report(
         "total": total if total != evaluation.objective else None,
         "gap": _gap(evaluation, total, run),
         "deferred": instance.deferred(starts),
-        "new": new_starts(instance, starts),
+        "new": new_starts(instance, starts, comparison),
         "is_infeasible": is_infeasible,
         "conflict": run.get("conflict", []),
         "repair": run.get("repair", []),
+        "repair_text": run.get("repair_text"),
         "is_earlier": origin.earlier is not None,
         "bound_refers_to": run.get("bound_refers_to", "the objective") if conditions else None,
-        "conditions": findings.other_conditions(conditions, changes),
+        "conditions": [
+            one
+            for one, kind in zip(conditions, kinds, strict=True)
+            if not (changes and kind == CHANGES)
+        ],
         "changes": [change for change in changes if change not in revision.expired],
         "expired": revision.expired,
         "lacks_changes": bool(changes) and not revision.changes,
-        "lacks_pins": origin.pins is None and any(one.endswith(" pinned.") for one in conditions),
-        "comparison": None
-        if baseline is None or is_infeasible
-        else findings.compare(instance, starts, baseline, outlooks),
+        "lacks_pins": origin.pins is None and PINS in kinds,
+        "comparison": None if is_infeasible else comparison,
+        "effects": findings.move_effects(instance, comparison, outlooks) if comparison else [],
         "warnings": warnings,
         "data": content,
     }
@@ -90,13 +100,17 @@ def render_report(
 def render_conflict(title: str, run: dict[str, Any], origin: Origin) -> str:
     """For a run that proved that no schedule is valid. It shows the baseline, or else a sketch."""
     instance = origin.revision.instance
-    if (starts := instance.terms.baseline) is None:
-        is_open = window_options(instance, instance.terms.windows) & ~instance.option_is_deferral
+    if (starts := instance.problem.baseline) is None:
+        is_open = (
+            window_options(instance.problem, instance.problem.windows)
+            & ~instance.problem.option_is_deferral
+        )
         costs = np.split(
-            np.where(is_open, instance.option_mean, np.inf), instance.first_option[1:-1]
+            np.where(is_open, instance.problem.option_mean, np.inf),
+            instance.problem.first_option[1:-1],
         )
         starts = np.array([own.argmin() for own in costs])
-    evaluation = evaluate(instance, starts)
+    evaluation = evaluate_starts(instance, starts)
     return render_report(instance, starts, evaluation, title, run, run["warnings"], origin, True)
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
-from rte_maint.problem.schedules import schedule_to_dict
+from rte_maint.basics.arrays import Ints
+from rte_maint.instance.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -23,22 +23,12 @@ class PlanRow:
 
 def plan_rows(instance: Instance, starts: Ints) -> list[PlanRow]:
     """In order of start. Interventions without a real start are left out."""
-    placed = np.flatnonzero((starts >= 0) & (starts < instance.num_real_starts))
-    options = instance.options_of(starts)[placed]
-    means = instance.option_mean[options] / instance.num_periods
-    columns = placed, starts[placed], instance.option_duration[options], means
+    placed = np.flatnonzero((starts >= 0) & (starts < instance.problem.num_real_starts))
+    options = instance.problem.options_of(starts)[placed]
+    means = instance.problem.option_mean[options] / instance.num_periods
+    columns = placed, starts[placed], instance.problem.option_duration[options], means
     rows = [
         PlanRow(instance.interventions[index], start + 1, start + duration, duration, mean)
         for index, start, duration, mean in zip(*(c.tolist() for c in columns), strict=True)
     ]
     return sorted(rows, key=lambda row: (row.start, row.end))
-
-
-def new_starts(instance: Instance, starts: Ints) -> dict[str, int]:
-    """From one, of those that the baseline lacks, or without one that the changes add."""
-    baseline, placed = instance.terms.baseline, schedule_to_dict(instance, starts)
-    if baseline is None:
-        return {name: placed[name] for name in instance.terms.new if name in placed}
-    return {
-        name: placed[name] for name in placed if baseline[instance.indices[name]] == UNSCHEDULED
-    }

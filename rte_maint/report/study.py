@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.problem.instance import Instance
-from rte_maint.problem.wording import listed
+from rte_maint.basics.wording import listed
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.sentences import describe_changes
 from rte_maint.report.assets import render
 from rte_maint.study.runs import Study
 
@@ -110,7 +111,7 @@ def render_study(instance: Instance, study: Study, title: str, warnings: Sequenc
         "table": table,
         "chart": _chart(study) if table else None,
         "conditions": [],
-        "changes": instance.terms.changes,
+        "changes": list(describe_changes(instance)),
         "expired": [],
         "warnings": warnings,
     }

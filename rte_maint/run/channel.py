@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.problem.shared_array import descriptor_of, map_array
+from rte_maint.basics.shared_array import descriptor_of, map_array
 
 _HEADER = struct.Struct("Q")
 _MOST_SHARED_ARRAYS = 4

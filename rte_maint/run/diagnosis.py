@@ -1,52 +1,57 @@
-"""What the prover does once no schedule can be valid: it says why, and what would help."""
+"""What the prover does once no schedule can be valid: it finds why, and what would help."""
 
 import time
+from collections.abc import Iterator
+from dataclasses import replace
 
+from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.board import Board
 from rte_maint.milp.diagnosis.conflict import shrink_conflict
-from rte_maint.milp.diagnosis.repair import Repair, find_repair, repair_for
+from rte_maint.milp.diagnosis.nearest import nearest_schedule
 from rte_maint.options import Options
-from rte_maint.problem.instance import Bools
+from rte_maint.problem.demands import InfeasibleSet
 from rte_maint.problem.pinning import is_plainly_infeasible, starting_schedule
 from rte_maint.problem.rules.windows import window_options
+from rte_maint.run.messages import Nearest
 
 MOST_SECONDS = 60.0
 SOLVER_SHARE = 0.2
 SEARCH_SHARE = 0.2
-"""Of the time, for a repair by each means. The conflict has the rest."""
+"""Of the time, to find a nearly valid schedule by each means. The conflict has the rest."""
 
 
-def diagnose(board: Board, pinned: Bools) -> None:
-    """Records `repair` and `conflict`."""
-    seconds = min(MOST_SECONDS, board.seconds_left)
+def diagnose(board: Board, pinned: Bools) -> Iterator[Nearest | InfeasibleSet]:
+    """The messages for the supervisor, which makes repairs and a conflict of them."""
+    seconds, limit = min(MOST_SECONDS, board.seconds_left), board.terms.max_moves
     deadline = time.monotonic() + seconds
-    repair = find_repair(board.instance, pinned, SOLVER_SHARE * seconds)
-    if not (repair and repair.is_least):
-        found = filter(None, [repair, search_repair(board, pinned, SEARCH_SHARE * seconds)])
-        repair = min(found, key=lambda one: len(one.sentences), default=None)
-    if repair:
-        board.record("repair", repair.sentences)
-    for conflict in shrink_conflict(board.instance, pinned, deadline - time.monotonic()):
-        board.record("conflict", conflict)
+    starts, is_nearest = nearest_schedule(board.problem, pinned, limit, SOLVER_SHARE * seconds)
+    if starts is not None:
+        yield Nearest(starts)
+    if (
+        not is_nearest
+        and (starts := search_nearest(board, pinned, SEARCH_SHARE * seconds)) is not None
+    ):
+        yield Nearest(starts)
+    yield from shrink_conflict(board.problem, pinned, limit, deadline - time.monotonic())
 
 
-def search_repair(
+def search_nearest(
     board: Board, pinned: Bools, seconds: float, iterations: int | None = None
-) -> Repair | None:
-    """From the nearest that a search without the move limit comes to a valid schedule."""
+) -> Ints | None:
+    """The nearest that a search without the move limit comes to a valid schedule."""
     from rte_maint.search.strategy import search
 
-    terms = board.instance.terms
-    instance = board.instance.with_terms(max_moves=None, fewest_moves=terms.max_moves is not None)
-    allowed = pinned & window_options(instance, terms.windows)
-    if is_plainly_infeasible(instance, allowed):
+    problem = board.problem
+    terms = replace(board.terms, max_moves=None, fewest_moves=board.terms.max_moves is not None)
+    allowed = pinned & window_options(problem, problem.windows)
+    if is_plainly_infeasible(problem, allowed, terms):
         return None
-    trial = _UntilFewest(instance, seconds=seconds, allowed=allowed)
+    trial = _UntilFewest(problem, seconds=seconds, allowed=allowed, terms=terms)
     trial.prove_moves(board.least_moves)
     options = Options(method="search", threads=1, iterations=iterations)
-    search(trial, options, starting_schedule(instance, None, None))
+    search(trial, options, starting_schedule(problem, None, None))
     nearest = trial.best or trial.closest
-    return repair_for(board.instance, pinned, nearest.starts) if nearest else None
+    return nearest.starts if nearest else None
 
 
 class _UntilFewest(Board):

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.options import Options
-from rte_maint.problem.instance import Bools, Instance, Ints
+from rte_maint.problem.problem import Problem
 
 
 class Schedule(NamedTuple):
@@ -24,6 +25,15 @@ class MoveBound(NamedTuple):
     """No valid schedule has fewer moves. It travels both ways."""
 
     number: int
+
+
+class Nearest(NamedTuple):
+    """From the prover, where no schedule is valid: one that few changes would make so.
+
+    The prover then also sends ever smaller `InfeasibleSet`s.
+    """
+
+    starts: Ints
 
 
 class LogLine(NamedTuple):
@@ -73,9 +83,9 @@ USUAL_SOURCES = {SEARCH: "search", PROVER: "branch and bound"}
 
 
 class Assignment(NamedTuple):
-    """The instance and all else that a worker needs to begin."""
+    """The problem and all else that a worker needs to begin."""
 
-    instance: Instance
+    problem: Problem
     options: Options
     allowed: Bools
     pinned: Bools

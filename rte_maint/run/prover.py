@@ -4,12 +4,12 @@ import math
 import time
 
 from rte_maint.auto.loop import prove
+from rte_maint.basics.arrays import Ints
 from rte_maint.board import Board
 from rte_maint.compiled.misses import on_first_miss
 from rte_maint.milp.fewest_moves import settle_moves
 from rte_maint.milp.methods import RECIPES, check_solver, solve_milp
 from rte_maint.options import Options
-from rte_maint.problem.instance import Ints
 from rte_maint.problem.pinning import is_plainly_infeasible
 from rte_maint.run.channel import Channel
 from rte_maint.run.messages import Compiling
@@ -20,20 +20,21 @@ CONSTRUCTION_SHARE = 0.2
 
 
 def serve(channel: Channel) -> bool:
-    """Returns whether the instance is solved."""
+    """Returns whether the problem is solved."""
     on_first_miss(lambda _: channel.send(Compiling(True)))
     assignment, board = receive_assignment(channel)
     is_solved = settle(board, assignment.options, assignment.warm_start)
     if board.is_infeasible:
         from rte_maint.run.diagnosis import diagnose
 
-        diagnose(board, assignment.pinned)
+        for finding in diagnose(board, assignment.pinned):
+            channel.send(finding)
     return is_solved or board.is_infeasible
 
 
 def settle(board: Board, options: Options, warm_start: Ints | None) -> bool:
-    """Runs the method. Returns whether the instance is solved, or proven infeasible."""
-    if is_plainly_infeasible(board.instance, board.allowed):
+    """Runs the method. Returns whether the problem is solved, or proven infeasible."""
+    if is_plainly_infeasible(board.problem, board.allowed, board.terms):
         board.prove(math.inf)
         return True
     if options.method == "auto":
@@ -41,7 +42,7 @@ def settle(board: Board, options: Options, warm_start: Ints | None) -> bool:
     if warm_start is not None and board.best is None:
         until = time.monotonic() + CONSTRUCTION_SHARE * board.seconds_left
         find_valid(board, warm_start, options.seed, lambda: time.monotonic() > until)
-    if board.instance.terms.fewest_moves:
+    if board.terms.fewest_moves:
         check_solver(options, board.allowed)
         if not settle_moves(board):
             return board.is_infeasible

@@ -6,8 +6,8 @@ import time
 import traceback
 from typing import Any
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.board import Board
-from rte_maint.problem.instance import Ints
 from rte_maint.run import messages
 from rte_maint.run.channel import Channel
 from rte_maint.run.messages import Assignment
@@ -19,10 +19,11 @@ class RelayBoard(Board):
     def __init__(self, assignment: Assignment, channel: Channel) -> None:
         seconds = assignment.deadline - time.monotonic()
         super().__init__(
-            assignment.instance,
+            assignment.problem,
             seconds=seconds,
             gap=assignment.options.aimed_gap,
             allowed=assignment.allowed,
+            terms=assignment.options.move_terms,
         )
         self._channel = channel
 

@@ -6,10 +6,17 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.board import Board
+from rte_maint.instance.evaluation import evaluate_starts
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.schedules import to_plan, to_schedule
 from rte_maint.options import OPTIMAL_GAP, Options
-from rte_maint.problem.instance import Bools, Instance, Ints
-from rte_maint.problem.wording import describe_bound, list_conditions, list_moves
+from rte_maint.planning.comparison import compare_plans
+from rte_maint.planning.conditions import describe_bound, list_conditions, list_pins
+from rte_maint.planning.conflicts import name_conflict
+from rte_maint.planning.repairs import Repair, repairs_for
+from rte_maint.problem.demands import InfeasibleSet
 from rte_maint.result import Observer, Progress, Result
 
 HISTORY_SECONDS = 0.25
@@ -31,11 +38,15 @@ class RunState:
         allowed: Bools,
         observer: Observer,
         started: float,
-        num_pins: int = 0,
+        pins: Ints | None = None,
     ) -> None:
-        self.board = Board(instance, gap=options.aimed_gap, allowed=allowed)
+        self.board = Board(
+            instance.problem, gap=options.aimed_gap, allowed=allowed, terms=options.move_terms
+        )
+        self.infeasible_set: InfeasibleSet | None = None
+        self._instance, self._repairs = instance, tuple[Repair, ...]()
         self._options, self._observer, self._started = options, observer, started
-        self._num_pins, self._forced_moves = num_pins, self.board.least_moves
+        self._pins, self._forced_moves = list_pins(instance, pins), self.board.least_moves
         self._history: list[Progress] = []
         self._errors: list[str] = []
         self._improved = self._last_digits_until = math.inf
@@ -62,7 +73,7 @@ class RunState:
         self._improved = time.monotonic()
         self._note_change()
         board.statistics.setdefault("first_valid_seconds", self._history[-1].seconds)
-        self._observer.on_schedule(board.instance.without_deferrals(board.best.starts))
+        self._observer.on_schedule(to_schedule(self._instance, board.best.starts))
         self._observer.on_progress(self._history[-1])
         return True
 
@@ -77,6 +88,12 @@ class RunState:
             self.board.prove_moves(count)
             self._note_change()
 
+    def repair_towards(self, starts: Ints) -> None:
+        """Keeps the repairs that make this schedule valid, unless fewer are known."""
+        repairs = repairs_for(self._instance, self.board.terms, self._pins, starts)
+        if repairs and len(repairs) < (len(self._repairs) or math.inf):
+            self._repairs = repairs
+
     def fail(self, message: str, details: str = "") -> None:
         self._errors.append(message)
         self._observer.on_message(f"error: {message}", False)
@@ -85,7 +102,7 @@ class RunState:
 
     def progress(self) -> Progress:
         board = self.board
-        objective = board.best.evaluation.objective if board.best else math.inf
+        objective = board.best.score.objective if board.best else math.inf
         figures = objective, min(board.bound, board.objective), board.gap
         known, bound, gap = (figure if math.isfinite(figure) else None for figure in figures)
         return Progress(
@@ -99,17 +116,21 @@ class RunState:
 
     def result(self, warm_start: ArrayLike | None, stop_reason: str | None = None) -> Result:
         board, options, now = self.board, self._options, self.progress()
-        instance, terms = board.instance, board.instance.terms
-        status, moves = "infeasible" if board.is_infeasible else "unknown", None
+        instance, terms = self._instance, board.terms
+        status, comparison = "infeasible" if board.is_infeasible else "unknown", None
         if board.best:
             status = "optimal" if board.gap <= OPTIMAL_GAP else "feasible"
         if status in ("optimal", "infeasible") and stop_reason != "interrupted":
             stop_reason = status
         elif stop_reason == "finished" and board.gap <= options.gap:
             stop_reason = "gap"
-        before = warm_start if terms.baseline is None else terms.baseline
-        if board.best and before is not None:
-            moves = list_moves(instance, before, board.best.starts)
+        earlier = instance.year.plan_in_force
+        if earlier is None and warm_start is not None:
+            earlier = to_plan(instance, warm_start)
+        if board.best and earlier is not None:
+            comparison = compare_plans(instance, earlier, board.best.starts)
+        conflict = name_conflict(instance, self.infeasible_set) if self.infeasible_set else None
+        conditions = tuple(list_conditions(instance, terms, self._pins))
         has_count = terms.fewest_moves and not board.is_infeasible
         shown = board.best or (None if board.is_infeasible else board.closest)
         statistics = dict(board.statistics)
@@ -126,17 +147,22 @@ class RunState:
             solver=statistics.pop("solver", None),
             seed=options.seed,
             threads=options.num_threads,
-            schedule=instance.without_deferrals(board.best.starts) if board.best else None,
+            schedule=to_schedule(instance, board.best.starts) if board.best else None,
             total=board.best.objective if board.best else None,
             deferred=instance.deferred(board.best.starts) if board.best else [],
-            evaluation=shown.evaluation if shown else None,
-            moved=None if moves is None else len(moves),
-            moves=moves or [],
+            evaluation=evaluate_starts(instance, shown.starts) if shown else None,
+            moved=len(comparison.moves) if comparison else None,
+            moves=[move.as_dict() for move in comparison.moves] if comparison else [],
+            comparison=comparison,
+            pins=self._pins,
             fewest_moves_bound=board.least_moves if has_count else None,
-            conditions=list_conditions(instance, self._num_pins),
-            bound_refers_to=describe_bound(instance, self._num_pins),
-            repair=tuple(statistics.pop("repair", ())),
-            conflict=tuple(statistics.pop("conflict", ())),
+            conditions=tuple(one.sentence for one in conditions),
+            condition_kinds=tuple(one.kind for one in conditions),
+            bound_refers_to=describe_bound(instance, terms, self._pins),
+            repair=tuple(map(str, self._repairs)),
+            repairs=self._repairs,
+            conflict=conflict.lines() if conflict else (),
+            cause=conflict,
             errors=tuple(self._errors),
             history=(*self._history, now),
             statistics=statistics,
@@ -156,7 +182,7 @@ class RunState:
         if (
             best
             and board.bound - best.objective
-            > CONTRADICTION * abs(best.objective) + best.evaluation.rounding
+            > CONTRADICTION * abs(best.objective) + best.score.rounding
         ):
             self._drop_bounds(str(board.bound))
         now = self.progress()

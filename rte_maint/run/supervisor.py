@@ -7,21 +7,21 @@ import time
 from contextlib import ExitStack, suppress
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from rte_maint.auto.cores import Share, share_cores, share_while_compiling
 from rte_maint.errors import InputError
 from rte_maint.formats.instance.instance_file import read_instance
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.schedules import to_pins, to_starts
 from rte_maint.options import DEFAULT_SECONDS, PAPER_METHODS, Options
-from rte_maint.problem.instance import UNSCHEDULED, Instance
+from rte_maint.problem.demands import InfeasibleSet
 from rte_maint.problem.pinning import (
     allowed_options,
     is_plainly_infeasible,
     pinned_options,
     starting_schedule,
 )
-from rte_maint.problem.schedules import as_schedule
 from rte_maint.result import Observer, Result
 from rte_maint.run import messages
 from rte_maint.run.messages import MODULES, PROVER, SEARCH, USUAL_SOURCES, Assignment
@@ -52,11 +52,45 @@ def solve(
     observer: Observer | None = None,
     **options: Any,
 ) -> Result:
-    """Find a cheap valid schedule. `options` are the fields of `Options`, such as `time_limit`.
+    """Find a cheap valid schedule, and prove how far from the best it can be.
 
-    `instance` may be the path of a file, whose reading counts towards the time limit.
-    `warm_start` and `fixed` have a start per intervention, from zero, or -1 where there is none.
-    The result is no worse than the first, and keeps to the second. `observer` follows the run.
+    It prints nothing, and works in child processes that end with the call.
+
+    Parameters
+    ----------
+    instance : Instance or path
+        What to solve. The reading of a path counts towards the time limit.
+    warm_start : array of int, or mapping of str to int, optional
+        A schedule to begin from, which may be partial or invalid. The result is no worse.
+    fixed : array of int, or mapping of str to int, optional
+        The starts to keep. In an array, -1 leaves an intervention free.
+    observer : Observer, optional
+        It follows the run, and may stop it.
+    **options
+        Those of `rte-solve`, as listed below.
+
+    Other Parameters
+    ----------------
+    time_limit : float
+        Seconds from the call. By default, the instance's `ComputationTime`, or else 15 minutes.
+    method : str
+        `auto`, `search`, or one of the paper's, such as `cgen+subs`.
+    solver : str
+        `auto`, `cplex`, `scip` or `highs`.
+    seed, threads : int
+        The random seed, and the cores to use. By default, all that are allowed are used.
+    gap, iterations, stagnation, first_valid
+        Stop at this relative gap, after this many iterations in each thread, after this many
+        seconds without a better schedule, or at the first valid one.
+    max_moves, fewest_moves, move_cost
+        Limit the moves from the baseline, make them as few as possible, or give each a price.
+    no_good, big_m, parameters, write_model
+        The form of the MILP, settings in the solver's own names, and a file to write it to.
+
+    Returns
+    -------
+    Result
+        Its `status` says whether it has a schedule.
     """
     if not isinstance(instance, Instance | str | os.PathLike):
         raise TypeError(f"solve takes an Instance or a path, not {type(instance).__name__}")
@@ -100,7 +134,9 @@ class Run:
         self._cleanup.close()
 
     def time_limit(self, instance: Instance | None = None) -> float:
-        return self._options.time_limit or (instance and instance.time_limit) or DEFAULT_SECONDS
+        return (
+            self._options.time_limit or (instance and instance.year.time_limit) or DEFAULT_SECONDS
+        )
 
     def deadline(self, instance: Instance | None = None) -> float:
         seconds = self.time_limit(instance)
@@ -110,23 +146,23 @@ class Run:
         self, instance: Instance, warm_start: ArrayLike | None, fixed: ArrayLike | None
     ) -> Result:
         options, deadline = self._options, self.deadline(instance)
-        instance = options.applied_to(instance)
-        warm_start = None if warm_start is None else as_schedule(instance, warm_start)
-        fixed = None if fixed is None else as_schedule(instance, fixed)
-        allowed, pinned = allowed_options(instance, fixed), pinned_options(instance, fixed)
-        start = starting_schedule(instance, warm_start, fixed)
-        num_pins = 0 if fixed is None else int((np.asarray(fixed) != UNSCHEDULED).sum())
-        state = RunState(instance, options, allowed, self._observer, self._started, num_pins)
+        problem, terms = instance.problem, options.move_terms
+        options.check_baseline(problem.baseline is not None)
+        warm_starts = None if warm_start is None else to_starts(instance, warm_start)
+        pins = None if fixed is None else to_pins(instance, fixed)
+        allowed, pinned = allowed_options(problem, pins, terms), pinned_options(problem, pins)
+        start = starting_schedule(problem, warm_starts, pins)
+        state = RunState(instance, options, allowed, self._observer, self._started, pins)
         if start is not None:
             state.offer(start, "baseline" if warm_start is None else "warm start")
-        in_force = None if warm_start is None else starting_schedule(instance, None, fixed)
+        in_force = None if warm_start is None else starting_schedule(problem, None, pins)
         if in_force is not None and state.offer(in_force, "baseline"):
             start = in_force
-        if is_plainly_infeasible(instance, allowed):
+        if is_plainly_infeasible(problem, allowed, terms):
             state.prove(math.inf)
             self._keep_only_prover()
         self._workers_deadline = deadline - REPORTING_SECONDS
-        assignment = Assignment(instance, options, allowed, pinned, start, self._workers_deadline)
+        assignment = Assignment(problem, options, allowed, pinned, start, self._workers_deadline)
         for worker in self._workers.values():
             worker.send(assignment)
         sent = time.monotonic()
@@ -237,6 +273,10 @@ class Run:
                 state.prove_moves(count)
                 if SEARCH in self._workers:
                     self._workers[SEARCH].send(message)
+            case messages.Nearest(starts):
+                state.repair_towards(starts)
+            case InfeasibleSet():
+                state.infeasible_set = message
             case messages.Statistic(name, figure):
                 state.board.record(name, figure)
             case messages.CoreClaim(is_needed):

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.board import Board
-from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints, Span
+from rte_maint.problem.constraints import NoOverlap, PairRule, Span
+from rte_maint.problem.problem import UNSCHEDULED, Problem
 from rte_maint.problem.rules import pairs
-from rte_maint.problem.rules.exclusions import Exclusion
-from rte_maint.problem.rules.pairs import PairRule, without_lone_violations
+from rte_maint.problem.rules.pairs import without_lone_violations
 from rte_maint.search.layout.workloads import exact_workloads
 
 MOST_STEPS_PER_OPTION = 20
@@ -24,7 +25,7 @@ def find_valid(
     board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]
 ) -> None:
     """`complete` by mean risk, until the board has a schedule from here or from elsewhere."""
-    costs = board.instance.option_mean + board.instance.option_deferral_cost
+    costs = board.problem.option_mean + board.problem.option_deferral_cost
     complete(
         board, starts, costs, seed, lambda: board.best is not None or should_stop(), "construction"
     )
@@ -43,16 +44,16 @@ def complete(
     Each violated constraint gains weight at every step, so that the same steps do not recur.
     `costs` ranks each intervention's options. Returns the last schedule, which may be invalid.
     """
-    instance, rng = board.instance, np.random.default_rng(seed % 2**64)
-    plan = _Plan(instance, without_lone_violations(instance, board.allowed), costs)
-    starts = np.full(instance.num_interventions, UNSCHEDULED) if starts is None else starts
+    problem, rng = board.problem, np.random.default_rng(seed % 2**64)
+    plan = _Plan(problem, without_lone_violations(problem, board.allowed), costs)
+    starts = np.full(problem.num_interventions, UNSCHEDULED) if starts is None else starts
     for intervention in np.flatnonzero(starts != UNSCHEDULED).tolist():
         plan.place(intervention, starts[intervention])
-    for intervention in np.argsort(-instance.option_duration[instance.first_option[:-1]]):
+    for intervention in np.argsort(-problem.option_duration[problem.first_option[:-1]]):
         if starts[intervention] == UNSCHEDULED:
             plan.place(intervention, plan.best_start(intervention, rng))
 
-    for step in range(MOST_STEPS_PER_OPTION * instance.num_options):
+    for step in range(MOST_STEPS_PER_OPTION * problem.num_options):
         culprits = plan.blame()
         if step % len(starts) == 0 or not len(culprits):
             board.offer(plan.starts, source)  # An invalid one may be the closest.
@@ -65,25 +66,25 @@ def complete(
 
 
 class _Plan:
-    def __init__(self, instance: Instance, allowed: np.ndarray, costs: Floats) -> None:
-        self._instance, self._allowed, self._costs = instance, allowed, costs
-        self.starts = np.full(instance.num_interventions, UNSCHEDULED)
-        self._usage = np.zeros_like(instance.resource_max)
-        self._running = np.zeros((instance.num_interventions, instance.num_periods), dtype=bool)
-        workloads = exact_workloads(instance, has_implied_minimums=False)
+    def __init__(self, problem: Problem, allowed: np.ndarray, costs: Floats) -> None:
+        self._problem, self._allowed, self._costs = problem, allowed, costs
+        self.starts = np.full(problem.num_interventions, UNSCHEDULED)
+        self._usage = np.zeros_like(problem.resource_max)
+        self._running = np.zeros((problem.num_interventions, problem.num_periods), dtype=bool)
+        workloads = exact_workloads(problem, has_implied_minimums=False)
         self._loads, self._least, self._most = workloads.loads, workloads.least, workloads.most
         self._units = np.abs(self._loads).max(axis=0, initial=1)
         self._weights = np.ones_like(self._usage)
         self._spans: dict[int, Span] = {}
-        self._rule_weights = dict.fromkeys(instance.pair_rules, 1.0)
+        self._rule_weights = dict.fromkeys(problem.pair_rules, 1.0)
         self._broken: set[PairRule] = set()
 
     def place(self, intervention: int, start: int) -> None:
         self.starts[intervention] = start
         self._add(intervention, 1)
-        self._spans[intervention] = self._instance.spans(intervention, start)
-        for rule in self._instance.rules_of[intervention]:
-            is_broken = pairs.is_broken(self._instance, rule, self._spans)
+        self._spans[intervention] = self._problem.spans(intervention, start)
+        for rule in self._problem.rules_of[intervention]:
+            is_broken = pairs.distance(rule, self._spans) > 0
             (self._broken.add if is_broken else self._broken.discard)(rule)
 
     def lift(self, intervention: int) -> None:
@@ -91,30 +92,32 @@ class _Plan:
 
     def next_start(self, intervention: int, rng: np.random.Generator) -> int:
         """A broken link may hold only once both have moved, so now and then one moves at random."""
-        rules = self._broken.intersection(self._instance.rules_of[intervention])
-        if any(not isinstance(rule, Exclusion) for rule in rules) and rng.random() < NOISE:
+        rules = self._broken.intersection(self._problem.rules_of[intervention])
+        if any(not isinstance(rule, NoOverlap) for rule in rules) and rng.random() < NOISE:
             return int(
-                rng.choice(np.flatnonzero(self._allowed[self._instance.own_options(intervention)]))
+                rng.choice(np.flatnonzero(self._allowed[self._problem.own_options(intervention)]))
             )
         return self.best_start(intervention, rng)
 
     def best_start(self, intervention: int, rng: np.random.Generator) -> int:
         """The least weighted violation, and then about the least cost."""
-        instance = self._instance
-        options = np.arange(*instance.first_option[intervention : intervention + 2])
-        cells = instance.cells_of(options)
-        periods = instance.cell_period[cells]
-        after = self._usage[periods] + self._loads[instance.cell_load[cells]]
+        problem = self._problem
+        options = np.arange(*problem.first_option[intervention : intervention + 2])
+        cells = problem.cells_of(options)
+        periods = problem.cell_period[cells]
+        after = self._usage[periods] + self._loads[problem.cell_load[cells]]
         growth = (
             self._violations(after, periods) - self._violations(self._usage, slice(None))[periods]
         )
         prices = (growth * self._weights[periods]).sum(axis=1)
         ranks = self._costs[options].argsort().argsort() / len(options)
         totals = TIE_BREAK * (ranks + rng.random(len(options)) / 10)
-        totals += MOVE_PRICE * instance.option_is_move[options]
-        totals += np.bincount(instance.cell_option[cells] - options[0], prices, len(options))
-        for rule in instance.rules_of[intervention]:
-            totals += self._rule_weights[rule] * rule.distances(instance, intervention, self._spans)
+        totals += MOVE_PRICE * problem.option_is_move[options]
+        totals += np.bincount(problem.cell_option[cells] - options[0], prices, len(options))
+        for rule in problem.rules_of[intervention]:
+            totals += self._rule_weights[rule] * pairs.distances(
+                problem, rule, intervention, self._spans
+            )
         return int(np.where(self._allowed[options], totals, np.inf).argmin())
 
     def blame(self) -> Ints:
@@ -126,13 +129,13 @@ class _Plan:
         if (self._usage < self._least).any():
             return np.arange(len(self.starts))
         present = np.flatnonzero(self._running[:, is_violated.any(axis=1)].any(axis=1))
-        members = [(rule.first, rule.second) for rule in self._broken]
+        members = [one for rule in self._broken for one in (rule.first, rule.second, *rule.guards)]
         return np.union1d(present, np.array(members, dtype=int))
 
     def _add(self, intervention: int, sign: int) -> None:
-        instance, start = self._instance, self.starts[intervention]
-        option = instance.first_option[intervention] + start
-        loads = self._loads[instance.cell_load[slice(*instance.first_cell[option : option + 2])]]
+        problem, start = self._problem, self.starts[intervention]
+        option = problem.first_option[intervention] + start
+        loads = self._loads[problem.cell_load[slice(*problem.first_cell[option : option + 2])]]
         self._usage[start : start + len(loads)] += sign * loads
         self._running[intervention, start : start + len(loads)] = sign > 0
 

@@ -8,7 +8,8 @@ radius of the baseline.
 import math
 from collections.abc import Iterator
 
-from rte_maint.problem.instance import Instance, Ints
+from rte_maint.basics.arrays import Ints
+from rte_maint.board import Board
 from rte_maint.problem.pinning import starting_schedule
 from rte_maint.search.annealing.annealer import Replica
 from rte_maint.search.annealing.cooling import TUNINGS, Cooling
@@ -21,17 +22,18 @@ from rte_maint.search.rounds import PILOT_SWEEPS, SEVERAL_ROUNDS, SLOW_GROWTH
 from rte_maint.search.setting import Setting
 
 SHEDDING_MULTIPLIER = 100.0
-"""Times the top temperature, so that costs hardly count."""
+"""While shedding, a move costs this many times the top temperature, so that risk hardly counts."""
 SHEDDING_RATIOS = 1.0, 5.0
-"""Multiplier over temperature, first and last, beyond the log of the number of starts. Below that,
-chance alone takes interventions from the baseline."""
+"""The price of a move over the temperature, at the beginning and at the end of shedding. The log of
+the number of starts is added to both, as below that ratio chance alone takes interventions away
+from the baseline."""
 LEAST_RADIUS = 4
 """Under a price, the radius is this many moves more than twice those of the best schedule."""
 
 
-def stays_near_baseline(instance: Instance) -> bool:
-    terms = instance.terms
-    is_limited = terms.max_moves is not None and terms.max_moves < instance.num_interventions
+def stays_near_baseline(board: Board) -> bool:
+    problem, terms = board.problem, board.terms
+    is_limited = terms.max_moves is not None and terms.max_moves < problem.num_interventions
     return is_limited or terms.fewest_moves or terms.move_cost > 0
 
 
@@ -42,17 +44,17 @@ class Nearby:
         self._setting, self._board, self._tracked = setting, setting.board, tracked
         temperatures, tuning = guess_range(setting.spreads), TUNINGS[Pricing.HINTED]
         self._cooling = cooling = Cooling(temperatures, tuning, 0, 0)
-        self._price = self._board.instance.terms.move_cost * self._board.instance.num_periods
+        self._price = self._board.terms.move_cost * self._board.problem.num_periods
         self._strongest = SHEDDING_MULTIPLIER * cooling.top
         self._entropy = math.log(self._board.allowed.sum())
         self._multiplier = self._strongest
-        """With which trading last ended."""
+        """The multiplier with which the last trading round ended. The next one begins from it."""
         self._lay_out()
 
     def rounds(self, warm_start: Ints | None) -> Iterator[None]:
         """Yields before each turn, which has a round of each kind that can help."""
         setting, board, budget = self._setting, self._board, self._setting.budget
-        baseline = starting_schedule(board.instance, None, None)
+        baseline = starting_schedule(board.problem, None, None)
         origin = baseline if warm_start is None else warm_start
         length = shortest = PILOT_SWEEPS * self._annealers[0].guessed_sweep
         while budget.is_open:
@@ -99,10 +101,13 @@ class Nearby:
         self._population.restart([Replica(starts, weight, weight, multiplier=multiplier)])
 
     def _radius(self) -> int:
-        """Under a price, it leaves room for more moves than the best schedule has."""
-        instance, best = self._board.instance, self._board.best
-        terms = instance.terms
-        limit = instance.num_interventions if terms.max_moves is None else terms.max_moves
+        """The number of moves that a trading round aims at.
+
+        Where moves have a price, it leaves room for more moves than the best schedule has.
+        """
+        problem, best = self._board.problem, self._board.best
+        terms = self._board.terms
+        limit = problem.num_interventions if terms.max_moves is None else terms.max_moves
         if best and terms.fewest_moves:
             return best.num_moves
         if best and terms.move_cost:

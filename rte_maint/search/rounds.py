@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from rte_maint.problem.instance import Ints
+from rte_maint.basics.arrays import Ints
 from rte_maint.search.annealing.annealer import Annealer, Replica
 from rte_maint.search.annealing.cooling import TUNINGS, Cooling
 from rte_maint.search.annealing.population import LEAST_STAGE_SWEEPS, Population
@@ -22,19 +22,24 @@ from rte_maint.search.setting import Setting
 PILOT_SWEEPS = 75
 """The length of the annealing that measures the range of temperatures."""
 SLOW_GROWTH = 2.0
-"""Of the rounds' length, while none is valid or where each goes on from the best schedule."""
+"""Each round is this much longer than the last, while no schedule is valid or where each round goes
+on from the best schedule."""
 SEVERAL_ROUNDS = 3
-"""Must fit in a span of time that is not to be staked on one, which improves only at its end."""
+"""A round improves the schedule only at its end. So where time must not be staked on one round, as
+under `--stagnation`, each is short enough for this many to fit."""
 SHORT_SHARE = 0.04
-"""Of what is left: the most for a pilot, or for a round that is not the last."""
+"""A pilot, or a round that is not the last, takes at most this share of the budget that is left."""
 MOST_REPLICAS = 128
-"""Over all threads. Each change of replica takes the GIL."""
+"""The most replicas over all threads. A thread needs the GIL to change from one to the next."""
 RESERVES = 0.03, 0.5
-"""The least and the most that the last round leaves for restoring, as shares of the time."""
+"""The last round leaves a share of the time within this range for *restoring*, which makes its
+schedule valid."""
 RESTORING_EFFORT = 6.0
-"""While no valid schedule is known: the length of restoring for each unit of annealing."""
+"""While no valid schedule is known, restoring may take this many times as long as the annealing
+before it."""
 UNTRACKED_SHARE = 3e-5
-"""Of the objective: what the smoothed pricing may overlook in one period's calm scenarios."""
+"""The smoothed pricing may overlook this share of the objective in the calm scenarios of one
+period, before it has to follow them too."""
 
 
 class Rounds:
@@ -46,7 +51,7 @@ class Rounds:
         self.population = self._laid_out()
         self.cooling = self._cooling_over(guess_range(setting.spreads))
         self.reserve = RESERVES[0]
-        """The share to leave for restoring: as much as the last round needed."""
+        """The share of the time to leave for restoring. It is as much as the last round needed."""
 
     @property
     def pilot_length(self) -> float:
@@ -77,7 +82,8 @@ class Rounds:
             self._restore(RESTORING_EFFORT * length)
 
     def run(self, length: float) -> float:
-        """Returns the objective with which it ends, or infinity."""
+        """Run one round of this length. Returns its best objective, or infinity if none is
+        valid."""
         setting, population, budget = self._setting, self.population, self._budget
         # Constraints that are hard to meet need the slowest cooling that there is time for.
         room = length / self.full_length if self._board.best else 0
@@ -92,7 +98,7 @@ class Rounds:
             self._restore(min(length, budget.left / 2) if is_known else RESTORING_EFFORT * length)
             overtime = budget.spent - annealed
         self.reserve = float(np.clip(overtime and overtime / (overtime + length), *RESERVES))
-        objective = population.best.cost / self._board.instance.num_periods
+        objective = population.best.cost / self._board.problem.num_periods
         unit = "iterations" if budget.counts_iterations else "s"
         self._log(f"gave {objective:.6f} in a round of {length + overtime:.3g} {unit}")
         return objective
@@ -110,12 +116,12 @@ class Rounds:
 
     def review_tracked(self) -> None:
         """Lay the instance out again, if the best schedule needs scenarios that were left out."""
-        best, instance, tolerance = self._board.best, self._board.instance, 0.0
+        best, problem, tolerance = self._board.best, self._board.problem, 0.0
         if best is None or not self._budget.is_open:
             return
-        if self.pricing is Pricing.SMOOTHED and instance.alpha < 1:
-            total = abs(best.objective) * instance.num_periods
-            tolerance = UNTRACKED_SHARE * total / (1 - instance.alpha)
+        if self.pricing is Pricing.SMOOTHED and problem.alpha < 1:
+            total = abs(best.objective) * problem.num_periods
+            tolerance = UNTRACKED_SHARE * total / (1 - problem.alpha)
         if self._tracked.widen(best, tolerance):
             sweep = self.population.sweep
             del self.population  # Its tables are as large as the next ones.
@@ -123,7 +129,7 @@ class Rounds:
             self.population.annealers[0].sweep = sweep
 
     def _restore(self, length: float) -> None:
-        """Then win back the cost that restoring gave up."""
+        """Make the schedule valid, and then polish it to win back the cost that this gave up."""
         population, began = self.population, self._budget.spent
         population.run(self.cooling.restoring, length, until_valid=True)
         if population.has_valid:
@@ -138,7 +144,7 @@ class Rounds:
         setting = self._setting
         layout = Layout.of(self.pricing, setting.costs, setting.sizes, self._tracked)
         annealers = [
-            Annealer(self._board.instance, layout, setting.spreads, self._budget, rng)
+            Annealer(self._board.problem, layout, setting.spreads, self._budget, rng)
             for rng in setting.rng.spawn(setting.num_threads)
         ]
         return Population(self._board, self._budget, annealers, setting.executor, setting.rng)

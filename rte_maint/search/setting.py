@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.board import Board
-from rte_maint.problem.instance import UNSCHEDULED, Ints
 from rte_maint.problem.narrowing import Costs
+from rte_maint.problem.problem import UNSCHEDULED
 from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.layout.spreads import ListSizes, Spreads
 
@@ -26,18 +27,19 @@ class Setting:
     sizes: ListSizes
     spreads: Spreads
     longest: float = math.inf
-    """The most length for one annealing."""
+    """No single annealing may be longer than this, in the budget's unit."""
 
     @property
     def num_running(self) -> float:
         """The interventions that run in a typical period."""
-        instance = self.board.instance
-        return instance.num_interventions * instance.option_duration.mean() / instance.num_periods
+        problem = self.board.problem
+        return problem.num_interventions * problem.option_duration.mean() / problem.num_periods
 
     def completed(self, starts: Ints | None = None) -> Ints:
-        """With a random allowed start wherever there is none."""
-        instance = self.board.instance
-        scores = self.costs.allowed * (1 + self.rng.random(instance.num_options))
+        """The schedule with a random allowed start wherever it has none, or one that is not
+        allowed."""
+        problem = self.board.problem
+        scores = self.costs.allowed * (1 + self.rng.random(problem.num_options))
         if starts is not None:
-            scores[instance.options_of(starts)[starts != UNSCHEDULED]] *= 2
-        return np.array([part.argmax() for part in np.split(scores, instance.first_option[1:-1])])
+            scores[problem.options_of(starts)[starts != UNSCHEDULED]] *= 2
+        return np.array([part.argmax() for part in np.split(scores, problem.first_option[1:-1])])

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.board import Board
 from rte_maint.options import Options
-from rte_maint.problem.instance import Ints
 from rte_maint.problem.narrowing import Costs
 from rte_maint.problem.rules.pairs import without_lone_violations
 from rte_maint.search.annealing.budget import Budget
@@ -30,12 +30,14 @@ def search(
 
     `pricing` takes the place of the race.
     """
-    instance, budget = board.instance, Budget(board, options.iterations)
+    problem, budget = board.problem, Budget(board, options.iterations)
     rng, threads = np.random.default_rng(options.seed % 2**64), options.num_threads
     patience = math.inf if options.iterations else options.stagnation or math.inf
     longest = patience / SEVERAL_ROUNDS
-    costs: Costs | None = Costs.of(instance, without_lone_violations(instance, board.allowed))
-    tracked = TrackedScenarios(instance, board.allowed)
+    costs: Costs | None = Costs.of(
+        problem, without_lone_violations(problem, board.allowed), board.terms
+    )
+    tracked = TrackedScenarios(problem, board.allowed)
     with ThreadPoolExecutor(threads) as executor:
         while costs is not None:
             sizes = ListSizes.of(costs)
@@ -48,12 +50,12 @@ def search(
 def _steps(
     setting: Setting, tracked: TrackedScenarios, warm_start: Ints | None, pricing: Pricing | None
 ) -> Iterator[None]:
-    """The plan itself. It yields after each round."""
+    """Run the rounds one after the other, and yield after each."""
     board, budget = setting.board, setting.budget
     if not len(setting.spreads.movable):
         board.offer(setting.completed(), "construction")
         return
-    if stays_near_baseline(board.instance):
+    if stays_near_baseline(board):
         yield from Nearby(setting, tracked).rounds(warm_start)
         return
     first, *others = [pricing] if pricing else list_pricings(setting.costs, setting.sizes, tracked)
@@ -73,7 +75,7 @@ def _steps(
 
 
 def _open(setting: Setting, rounds: Rounds, warm_start: Ints | None) -> Iterator[None]:
-    """Until a valid schedule is known."""
+    """Improve any warm start, measure the temperatures, and anneal until a schedule is valid."""
     board, budget = setting.board, setting.budget
     if warm_start is not None:
         length = min(ROUND_GROWTH * rounds.pilot_length, budget.left / SEVERAL_ROUNDS)
@@ -107,7 +109,10 @@ def _race(
 
 
 def _until_narrowed(setting: Setting, steps: Iterator[None]) -> Costs | None:
-    """Ends early with narrower costs, once a schedule rules out huge risks that blur the rest."""
+    """Run the steps. Returns narrower costs if the search should begin again on those.
+
+    That is so once a schedule rules out huge risks, whose size blurs the small differences.
+    """
     board, weighed = setting.board, None
     for _ in steps:
         if board.best is not weighed and board.best and not board.seeks_fewer_moves:

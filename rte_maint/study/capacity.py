@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints
+from rte_maint.basics.wording import listed
 from rte_maint.board import Board
-from rte_maint.formats.instance.oddities import OVERRUN_RESOURCE
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.schedules import to_starts
 from rte_maint.planning.survey import Survey
-from rte_maint.problem.instance import Floats, Instance, Ints
 from rte_maint.problem.pinning import allowed_options
-from rte_maint.problem.wording import listed
 from rte_maint.result import Observer, Result
 from rte_maint.study.runs import STUDY_SECONDS, Runs, Source, Study, percent
 
@@ -41,17 +42,30 @@ def study_capacity(
 ) -> Study:
     """Find what one more unit of each resource of `instance`, in every period, would buy.
 
-    `time_limit` is for the whole study. `seed`, `threads` and `observer` are as in `solve`.
+    Parameters
+    ----------
+    instance : Instance or path
+        What to study.
+    time_limit : float
+        The seconds for the whole study. Ctrl-C returns what is done by then.
+    seed, threads, observer
+        As in `solve`.
+
+    Returns
+    -------
+    Study
+        Its `figures` have the gain of each resource, under `resources`.
     """
     runs = Runs(instance, time_limit, seed, threads, observer)
     whole = runs.instance
     base = runs.first(whole, PLAN_SHARE, "as it is")
     if base.schedule is None or base.total is None:
         return runs.without_plan("capacity", base, {"resources": []})
-    worth, gap = _multipliers(whole, base.schedule, MULTIPLIER_SHARE * max(runs.left, 0.0))
+    starts = to_starts(whole, base.schedule)
+    worth, gap = _multipliers(whole, starts, MULTIPLIER_SHARE * max(runs.left, 0.0))
     is_idle = worth.sum(axis=0) <= SLIGHT_WORTH * abs(base.total)
-    is_idle[_blocking(whole, base.schedule)] = False
-    real = [at for at, name in enumerate(whole.resources) if name != OVERRUN_RESOURCE]
+    is_idle[_blocking(whole, starts)] = False
+    real = [at for at in range(whole.num_resources) if at not in whole.problem.firm_resources]
     waiting = sorted((at for at in real if not is_idle[at]), key=lambda at: -worth[:, at].sum())
 
     # A proven plan needs no control. Otherwise one comes first, and one last.
@@ -104,27 +118,29 @@ def study_capacity(
 
 
 def _enlarged(instance: Instance, resource: int | None) -> Instance:
-    most = instance.resource_max.copy()
+    most = instance.problem.resource_max.copy()
     if resource is not None:
-        most[instance.terms.now :, resource] += ADDED
-    return replace(instance, resource_max=most)
+        most[instance.year.now :, resource] += ADDED
+    return replace(instance, problem=replace(instance.problem, resource_max=most))
 
 
 def _multipliers(instance: Instance, starts: Ints, seconds: float) -> tuple[Floats, float]:
     """(periods, resources): what room for one more job is worth to the bound. And its gap."""
     from rte_maint.auto.relaxations import Relaxations
 
-    board = Board(instance, seconds=seconds, allowed=allowed_options(instance, None))
+    board = Board(
+        instance.problem, seconds=seconds, allowed=allowed_options(instance.problem, None)
+    )
     board.offer(starts)
     worth = Relaxations(board).resource_multipliers(MULTIPLIER_STEPS)
-    worth[: instance.terms.now] = 0
+    worth[: instance.year.now] = 0
     return worth, max(0.0, board.objective - board.bound)
 
 
 def _blocking(instance: Instance, starts: Ints) -> list[int]:
     """The resources that keep some intervention from a cheaper start. Multipliers may miss them."""
     everyone = np.arange(instance.num_interventions)
-    survey = Survey(instance, instance.completed(starts), everyone)
+    survey = Survey(instance, starts, everyone)
     return [
         obstacle.subject
         for outlook in map(survey.outlook, everyone.tolist())

@@ -1,11 +1,14 @@
 """How far the objective can be trusted: solve on half of the scenarios, and score on the rest."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from rte_maint.problem.instance import Floats, Instance
+from rte_maint.basics.arrays import Floats
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.schedules import to_starts
 from rte_maint.result import Observer
 from rte_maint.study.runs import STUDY_SECONDS, Runs, Source, Study, percent
 from rte_maint.study.scenarios import (
@@ -43,11 +46,23 @@ def study_confidence(
 ) -> Study:
     """Estimate the objective of a plan for `instance` on scenarios that the solver has not seen.
 
-    `time_limit` is for the whole study. `seed`, `threads` and `observer` are as in `solve`.
+    Parameters
+    ----------
+    instance : Instance or path
+        What to study. It needs some dozens of scenarios.
+    time_limit : float
+        The seconds for the whole study. Ctrl-C returns what is done by then.
+    seed, threads, observer
+        As in `solve`.
+
+    Returns
+    -------
+    Study
+        Its `figures` have `fresh_objective`, with an interval around it.
     """
     runs = Runs(instance, time_limit, seed, threads, observer)
     whole, figures = runs.instance, dict[str, Any].fromkeys((*KEYS, "beats_mean_plan", "splits"))
-    count, needed = usual_scenarios(whole), needed_scenarios(whole)
+    count, needed = usual_scenarios(whole.problem), needed_scenarios(whole.problem)
     is_too_few = count < needed
     result = runs.first(whole, PLAN_SHARE, "on all scenarios")
     if result.schedule is None or result.objective is None:
@@ -68,8 +83,8 @@ def study_confidence(
         answer = f"The objective is {objective:.6g}, but no time was left to test it."
         return runs.answer("confidence", answer, status="unknown", **fields)
 
-    scores, resampled = fresh_objectives(whole, trials, seed % 2**32)
-    mean_scores, mean_resampled = fresh_objectives(whole, mean_trials, seed % 2**32)
+    scores, resampled = fresh_objectives(whole.problem, trials, seed % 2**32)
+    mean_scores, mean_resampled = fresh_objectives(whole.problem, mean_trials, seed % 2**32)
     # On average a fit can only flatter, so a lower score is an error of the halves' quantiles.
     fresh, margin = max(float(scores.mean()), objective), _margin(scores, resampled)
     lead = float((mean_scores - scores).mean())
@@ -95,16 +110,23 @@ def _run_halves(runs: Runs) -> tuple[list[Trial], list[Trial]]:
     seconds = max(runs.shortest, runs.left / MOST_SPLITS / (1 + MEAN_SHARE))
     needed = min(runs.left, 2 * runs.shortest)
     while len(trials) < 2 * MOST_SPLITS and runs.left >= needed > SHORTEST_SPLIT:
-        began, masks = time.monotonic(), random_halves(runs.instance, rng)
-        halves = [with_scenarios(runs.instance, mask) for mask in masks]
+        began, masks = time.monotonic(), random_halves(runs.instance.problem, rng)
+        halves = [
+            replace(runs.instance, problem=with_scenarios(runs.instance.problem, mask))
+            for mask in masks
+        ]
         seconds = min(seconds, runs.left / 2)
         results = of_mean = runs.solve_all(
             [(half, {"method": "search"}) for half in halves], seconds
         )
-        if runs.instance.alpha < 1 and not runs.should_stop():
+        if runs.instance.year.alpha < 1 and not runs.should_stop():
             jobs = [(half.with_objective(alpha=1), {"method": "search"}) for half in halves]
             of_mean = runs.solve_all(jobs, MEAN_SHARE * seconds)
-        plans = [result.schedule for result in (*results, *of_mean) if result.schedule is not None]
+        plans = [
+            to_starts(runs.instance, one.schedule)
+            for one in (*results, *of_mean)
+            if one.schedule is not None
+        ]
         if len(plans) == 4 and not runs.should_stop():
             trials += map(Trial, plans[:2], masks[::-1])
             mean_trials += map(Trial, plans[2:], masks[::-1])
@@ -123,7 +145,7 @@ def _margin(scores: Floats, resampled: Floats) -> float:
 
 
 def _compare(instance: Instance, lead: float, fresh: float, is_clear: bool) -> str:
-    if instance.alpha == 1:
+    if instance.year.alpha == 1:
         return "It is planned on the mean alone."
     size = percent(lead, fresh)
     if not is_clear:

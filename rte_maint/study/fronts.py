@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from rte_maint.basics.wording import counted
 from rte_maint.errors import InputError
-from rte_maint.problem.wording import counted
 from rte_maint.result import Observer, Result
 from rte_maint.study.runs import STUDY_SECONDS, Runs, Source, Study, percent
 
@@ -30,16 +30,29 @@ def study_tradeoff(
 ) -> Study:
     """Plan `instance` with all weight on the mean risk, with all on the excess, and between.
 
-    `time_limit` is for the whole study. `seed`, `threads` and `observer` are as in `solve`.
+    Parameters
+    ----------
+    instance : Instance or path
+        What to study.
+    time_limit : float
+        The seconds for the whole study. Ctrl-C returns what is done by then.
+    seed, threads, observer
+        As in `solve`.
+
+    Returns
+    -------
+    Study
+        Its `figures` have a point for each weight, under `points`.
     """
     runs = Runs(instance, time_limit, seed, threads, observer)
     whole = runs.instance
-    inner = min(ALPHAS[1:-1], key=lambda alpha: abs(alpha - whole.alpha))
+    inner = min(ALPHAS[1:-1], key=lambda alpha: abs(alpha - whole.year.alpha))
     alphas = [
-        whole.alpha if alpha == inner and whole.alpha not in ALPHAS else alpha for alpha in ALPHAS
+        whole.year.alpha if alpha == inner and whole.year.alpha not in ALPHAS else alpha
+        for alpha in ALPHAS
     ]
     # The ends come first, so that a study that is cut short spans the range.
-    alphas.sort(key=lambda alpha: (alpha not in (0, 1), alpha != whole.alpha, -alpha))
+    alphas.sort(key=lambda alpha: (alpha not in (0, 1), alpha != whole.year.alpha, -alpha))
     result = runs.first(whole.with_objective(alpha=1), 1 / len(alphas), "alpha 1")
     if result.schedule is None:
         return runs.without_plan("tradeoff", result, {"points": []})
@@ -86,13 +99,25 @@ def study_moves(
     threads: int | None = None,
     observer: Observer | None = None,
 ) -> Study:
-    """Find what each further move buys. `instance` comes from `replan`, with a baseline.
+    """Find what each further move buys.
 
-    `time_limit` is for the whole study. `seed`, `threads` and `observer` are as in `solve`.
+    Parameters
+    ----------
+    instance : Instance or path
+        It comes from `replan`, with a baseline.
+    time_limit : float
+        The seconds for the whole study. Ctrl-C returns what is done by then.
+    seed, threads, observer
+        As in `solve`.
+
+    Returns
+    -------
+    Study
+        Its `figures` have a point for each number of moves, under `points`.
     """
     runs = Runs(instance, time_limit, seed, threads, observer)
     whole = runs.instance
-    if whole.terms.baseline is None:
+    if whole.year.baseline is None:
         raise InputError("moves needs a baseline, against which they are counted")
     fewest = runs.first(whole, END_SHARE, "fewest moves", fewest_moves=True)
     if fewest.schedule is None or fewest.moved is None:
@@ -119,6 +144,8 @@ def study_moves(
     points: list[Point] = [
         {
             "moves": one.moved,
+            "moved": one.moves,
+            "cost_of_moves": one.comparison and one.comparison.cost_of_moves,
             "objective": one.objective,
             "total": one.total,
             "noise": None if one.bound is None else max(0.0, _total(one) - one.bound),

@@ -8,9 +8,10 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.formats.instance.instance_file import read_instance
+from rte_maint.instance.instance import Instance
 from rte_maint.options import Options
-from rte_maint.problem.instance import Instance, Ints
 from rte_maint.result import Observer, Progress, Result
 from rte_maint.run.supervisor import solve
 
@@ -26,19 +27,34 @@ Source = Instance | str | os.PathLike[str]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Study:
-    """The answer to one question."""
+    """The answer to one question.
+
+    Attributes
+    ----------
+    question : str
+        `confidence`, `tradeoff`, `capacity` or `moves`.
+    answer : str
+        The answer, in a sentence or two.
+    status : str
+        `answered`, `too_few_scenarios`, or a run's `infeasible` or `unknown` if no plan was found.
+    figures : dict
+        The question's own part of the JSON.
+    schedules : dict of str to ndarray
+        The plans, by a short name. A point's `output` is that name.
+    notes : tuple of str
+        What the answer assumes, and what it leaves out.
+    is_interrupted : bool
+        Whether it was stopped before its time.
+    seconds : float
+        How long it took.
+    """
 
     question: str
     answer: str
-    """In a sentence or two."""
     status: str = "answered"
-    """Or `too_few_scenarios`, or a run's `infeasible` or `unknown` if no plan was found."""
     figures: dict[str, Any] = field(default_factory=dict)
-    """The question's own part of the JSON."""
     schedules: dict[str, Ints] = field(default_factory=dict, repr=False)
-    """The plans, by a short name. A point's `output` is that name."""
     notes: tuple[str, ...] = ()
-    """What the answer assumes, and what it leaves out."""
     is_interrupted: bool = False
     seconds: float = 0.0
 
@@ -146,7 +162,8 @@ class Runs(Observer):
         else:
             answer = "No valid schedule was found in the time, so there is nothing to study."
         notes = [f"In conflict: {line}" for line in result.conflict]
-        notes += [f"To repair it: {line}" for line in result.repair]
+        notes += [f"To repair it: {repair}" for repair in result.repairs]
+        figures = figures | {"repair_text": result.repair_text}
         return self.answer(question, answer, notes, status=result.status, figures=figures)
 
     def _tick(self) -> None:

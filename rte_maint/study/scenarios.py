@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets
+from rte_maint.basics.arrays import Bools, Floats, Ints, offsets
+from rte_maint.basics.shared_array import SharedArrayWriter
+from rte_maint.problem.problem import Problem
 from rte_maint.problem.rules.placement import Placement
-from rte_maint.problem.shared_array import SharedArrayWriter
 
 FEWEST_SCENARIOS = 20
 RANK_OFFSET = 0.2
@@ -16,39 +17,39 @@ comes nearest to the quantile of many scenarios."""
 NUM_RESAMPLES = 100
 
 
-def needed_scenarios(instance: Instance) -> float:
+def needed_scenarios(problem: Problem) -> float:
     """Each half must have a scenario above its quantile."""
-    tail = 1 - instance.quantile
+    tail = 1 - problem.quantile
     return max(FEWEST_SCENARIOS, np.ceil(2 / tail - 1e-9) if tail else np.inf)
 
 
-def usual_scenarios(instance: Instance) -> int:
+def usual_scenarios(problem: Problem) -> int:
     """The median over the periods in which scenarios differ at all."""
-    periods = np.unique(instance.risk_period[instance.risk_range > 0])
-    return int(np.median(instance.num_scenarios[periods])) if len(periods) else 1
+    periods = np.unique(problem.risk_period[problem.risk_range > 0])
+    return int(np.median(problem.num_scenarios[periods])) if len(periods) else 1
 
 
-def random_halves(instance: Instance, rng: np.random.Generator) -> list[list[Bools]]:
+def random_halves(problem: Problem, rng: np.random.Generator) -> list[list[Bools]]:
     """Two masks for each period. A lone scenario is in both."""
-    draws = _draws(instance, rng, 1)
+    draws = _draws(problem, rng, 1)
     halves = [one[0].argsort() % 2 == 0 for one in draws]
     return [halves, [~half if len(half) > 1 else half for half in halves]]
 
 
-def with_scenarios(instance: Instance, chosen: Sequence[Bools]) -> Instance:
+def with_scenarios(problem: Problem, chosen: Sequence[Bools]) -> Problem:
     writer, counts = SharedArrayWriter(), np.array([mask.sum() for mask in chosen])
     firsts, (means, ranges) = (
-        np.zeros(instance.num_risk_lists, int),
-        np.zeros((2, instance.num_risk_lists)),
+        np.zeros(problem.num_risk_lists, int),
+        np.zeros((2, problem.num_risk_lists)),
     )
-    origins = offsets(counts * np.array(list(map(len, instance.period_risk_lists))))
-    for period, lists in enumerate(instance.period_risk_lists):
-        matrix = instance.risk_matrix(period, lists)[:, chosen[period]]
+    origins = offsets(counts * np.array(list(map(len, problem.period_risk_lists))))
+    for period, lists in enumerate(problem.period_risk_lists):
+        matrix = problem.risk_matrix(period, lists)[:, chosen[period]]
         firsts[lists] = origins[period] + counts[period] * np.arange(len(lists))
         means[lists], ranges[lists] = matrix.mean(axis=1), np.ptp(matrix, axis=1)
         writer.append(matrix.ravel())
     return replace(
-        instance,
+        problem,
         num_scenarios=counts,
         first_risk_value=firsts,
         risk_values=writer.finish(),
@@ -65,43 +66,41 @@ class Trial:
     unseen: Sequence[Bools]
 
 
-def fresh_objectives(
-    instance: Instance, trials: Sequence[Trial], seed: int
-) -> tuple[Floats, Floats]:
+def fresh_objectives(problem: Problem, trials: Sequence[Trial], seed: int) -> tuple[Floats, Floats]:
     """Each trial's objective on its unseen scenarios, and a Bayesian bootstrap of their mean.
 
     Trials share their scenarios, so they share each resampling of them. So do equal seeds.
     """
-    placements = [Placement(instance, instance.completed(trial.starts)) for trial in trials]
-    draws = _draws(instance, np.random.default_rng(seed), NUM_RESAMPLES)
+    placements = [Placement(problem, trial.starts) for trial in trials]
+    draws = _draws(problem, np.random.default_rng(seed), NUM_RESAMPLES)
     scores, resampled = np.zeros(len(trials)), np.zeros(NUM_RESAMPLES)
     for period, all_weights in enumerate(draws):
         for number, (trial, placement) in enumerate(zip(trials, placements, strict=True)):
             lists, unseen = placement.lists[placement.periods == period], trial.unseen[period]
-            totals = instance.risk_matrix(period, lists).sum(axis=0)[unseen]
+            totals = problem.risk_matrix(period, lists).sum(axis=0)[unseen]
             order = totals.argsort()
             weights = np.vstack([np.ones(len(order)), all_weights[:, unseen][:, order]])
-            costs = _costs(instance, totals[order], weights) / instance.num_periods
+            costs = _costs(problem, totals[order], weights) / problem.num_periods
             scores[number] += costs[0]
             resampled += costs[1:] / len(trials)
     return scores, resampled
 
 
-def _costs(instance: Instance, totals: Floats, weights: Floats) -> Floats:
+def _costs(problem: Problem, totals: Floats, weights: Floats) -> Floats:
     """For ascending totals, under each row of weights."""
     count = len(totals)
     weights = weights * (count / weights.sum(axis=1, keepdims=True))
     # The mean of the totals over one unit of weight. With equal weights, that is to interpolate.
-    rank = np.clip(count * instance.quantile + RANK_OFFSET, 1, count)
+    rank = np.clip(count * problem.quantile + RANK_OFFSET, 1, count)
     shares = np.diff(weights.cumsum(axis=1).clip(rank - 1, rank), axis=1, prepend=rank - 1)
     mean = weights @ totals / count
-    return instance.alpha * mean + (1 - instance.alpha) * np.maximum(shares @ totals - mean, 0)
+    return problem.alpha * mean + (1 - problem.alpha) * np.maximum(shares @ totals - mean, 0)
 
 
-def _draws(instance: Instance, rng: np.random.Generator, count: int) -> list[Floats]:
+def _draws(problem: Problem, rng: np.random.Generator, count: int) -> list[Floats]:
     """For each period, (count, scenarios). Where all periods have as many scenarios, each may be
     one year's weather throughout, so they all get the same."""
-    sizes = instance.num_scenarios.tolist()
+    sizes = problem.num_scenarios.tolist()
     if len(set(sizes)) == 1:
         return [rng.exponential(size=(count, sizes[0]))] * len(sizes)
     return [rng.exponential(size=(count, size)) for size in sizes]

@@ -2,13 +2,13 @@ from unittest.mock import Mock
 
 import pytest
 
-from rte_maint import Observer, read_instance
+from rte_maint import Observer
 from rte_maint.auto.cores import HEAD_START_SECONDS, Share, share_cores, worth_of_a_core
 from rte_maint.board import Board
 from rte_maint.options import Options
 from rte_maint.run.messages import PROVER, SEARCH, Compiling
 from rte_maint.run.supervisor import Run
-from tests.support import TINY
+from tests.support import TINY, read_problem
 
 
 def test_the_search_has_every_core_that_the_prover_leaves():
@@ -32,7 +32,7 @@ def test_one_core_is_never_used_twice():
 )
 def test_the_prover_waits_until_the_search_is_compiled(compiling, seconds, is_paused):
     run, prover = Run(Options(threads=2), Observer(), 0.0), Mock()
-    run._workers, state = {SEARCH: Mock(), PROVER: prover}, Mock(board=Board(read_instance(TINY)))
+    run._workers, state = {SEARCH: Mock(), PROVER: prover}, Mock(board=Board(read_problem(TINY)))
     for role in compiling:
         run._handle(state, role, Compiling(True))
     run._share_cores(state, seconds)
@@ -43,7 +43,7 @@ def test_the_prover_waits_until_the_search_is_compiled(compiling, seconds, is_pa
 
 
 def test_a_core_is_cheaper_in_a_long_run_on_many_cores_and_near_a_proof():
-    board = Board(read_instance(TINY))
+    board = Board(read_problem(TINY))
     board.prove(1.0)
     assert worth_of_a_core(board, 2, 60) == 0
     board.offer([0, 2, 3])

@@ -3,19 +3,18 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from rte_maint import read_instance
 from rte_maint.auto.bids import Bid, Record
 from rte_maint.auto.cut_hierarchies import RATING_FACTOR, LightListHierarchy, SpectralHierarchy
 from rte_maint.auto.relaxations import Relaxations
 from rte_maint.board import Board
 from tests import oracle
-from tests.support import TINY, load
+from tests.support import TINY, load_problem, read_problem
 
 
 def test_the_first_spectral_bid_builds_on_the_trimmed_cuts_and_on_no_other(monkeypatch):
     pools = [SimpleNamespace(scenarios=[0], period=0)]
     division = SimpleNamespace(gain=0.5, num_lists=np.ones(1), intervals=lambda _: [pools])
-    board, first = Board(read_instance(TINY)), SimpleNamespace(record=Record())
+    board, first = Board(read_problem(TINY)), SimpleNamespace(record=Record())
     board.offer(np.array([0, 2, 3]))
     board.prove(1)
     monkeypatch.setattr(SpectralHierarchy, "_plan", lambda _: division)
@@ -29,7 +28,7 @@ def test_the_first_spectral_bid_builds_on_the_trimmed_cuts_and_on_no_other(monke
 
 @pytest.mark.parametrize(("closed", "promised"), [(-0.1, 0), (0.005, 0.005), (0.3, 0.02)])
 def test_more_sets_of_light_lists_promise_no_more_than_the_last_gained(closed, promised):
-    board = Board(read_instance(TINY))
+    board = Board(read_problem(TINY))
     board.offer(np.array([0, 2, 3]))
     hierarchy = LightListHierarchy(SimpleNamespace(board=board))
     hierarchy._bound_before = 0.0
@@ -38,7 +37,7 @@ def test_more_sets_of_light_lists_promise_no_more_than_the_last_gained(closed, p
 
 
 def test_trimmed_cuts_bid_on_when_their_bound_dips():
-    board = Board(load(oracle.random_document(1)))
+    board = Board(load_problem(oracle.random_document(1)))
     relaxations = Relaxations(board)
     relaxations.open()
     for _ in range(100):
@@ -47,7 +46,7 @@ def test_trimmed_cuts_bid_on_when_their_bound_dips():
 
 
 def test_a_trial_that_turns_out_slow_bids_by_its_measured_pace():
-    board = Board(read_instance(TINY))
+    board = Board(read_problem(TINY))
     board.offer(np.array([0, 2, 3]))
     board.prove(1)
     hierarchy = LightListHierarchy(SimpleNamespace(board=board))

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 
-from rte_maint import read_instance
 from rte_maint.auto import loop, milp_stages
 from rte_maint.auto import milp_stages as solver_run
 from rte_maint.auto.bids import Record
@@ -15,7 +14,7 @@ from rte_maint.board import Board
 from rte_maint.options import Options
 from tests import oracle
 from tests.bound.cases import cases
-from tests.support import TINY, load
+from tests.support import TINY, load_problem, read_problem
 
 ENDLESS = 1000
 
@@ -28,8 +27,8 @@ def nothing_is_tiny(monkeypatch):
 class LateBoard(Board):
     """The good schedule comes only once the prover has given up its core."""
 
-    def __init__(self, instance, poor, good):
-        super().__init__(instance, seconds=ENDLESS, gap=0)
+    def __init__(self, problem, poor, good):
+        super().__init__(problem, seconds=ENDLESS, gap=0)
         self.offer(poor)
         self.good, self.claims = good, []
 
@@ -42,7 +41,7 @@ def test_a_good_schedule_that_comes_late_is_proven(monkeypatch):
     document = oracle.random_document(3, interventions=4, periods=6, scenarios=1) | {"Alpha": 1}
     scores = {starts: oracle.score(document, starts) for starts in oracle.schedules(document)}
     ranked = sorted((starts for starts in scores if scores[starts][1]), key=scores.get)
-    board = LateBoard(load(document), ranked[-1], ranked[0])
+    board = LateBoard(load_problem(document), ranked[-1], ranked[0])
     assert board.objective > 1.2 * oracle.optimum(document) > 0
     monkeypatch.setattr(milp_stages, "WIDE_GAP_SHARE", 0)
     loop.prove(board, Options(threads=2))
@@ -55,7 +54,7 @@ def test_with_no_schedule_from_the_search_it_finds_one_or_proves_there_is_none(m
     optima = []
     for seed in range(12):
         document = oracle.random_document(seed)
-        board = Board(load(document), seconds=ENDLESS, gap=0)
+        board = Board(load_problem(document), seconds=ENDLESS, gap=0)
         loop.prove(board, Options(threads=2))
         optima.append(oracle.optimum(document))
         assert board.bound == pytest.approx(optima[-1], abs=1e-5)
@@ -66,7 +65,7 @@ def test_with_no_schedule_from_the_search_it_finds_one_or_proves_there_is_none(m
 @given(cases)
 def test_every_stage_and_then_branch_and_bound_against_brute_force(case):
     assume(case.valid)
-    board = Board(case.instance, seconds=ENDLESS, gap=0, allowed=case.allowed)
+    board = Board(case.problem, seconds=ENDLESS, gap=0, allowed=case.allowed)
     board.offer(case.valid[int(np.argmax(case.objectives))])
     optimum, relaxations = min(case.objectives), Relaxations(board)
     relaxations.open()
@@ -85,7 +84,7 @@ def test_every_stage_and_then_branch_and_bound_against_brute_force(case):
 
 
 def test_the_relaxations_nearly_close_a_08(real_data):
-    board = Board(read_instance(real_data("A_08.json")), seconds=ENDLESS)
+    board = Board(read_problem(real_data("A_08.json")), seconds=ENDLESS)
     relaxations = Relaxations(board)
     relaxations.open()
     for _ in range(12):
@@ -101,7 +100,7 @@ def test_a_solver_waits_between_its_turns_and_keeps_its_state(monkeypatch):
         return len(turns)
 
     monkeypatch.setattr(solver_run, "TURN_SECONDS", -1)
-    turns, run = [], SolverRun(Board(read_instance(TINY)), count)
+    turns, run = [], SolverRun(Board(read_problem(TINY)), count)
     for expected in range(4):
         run.advance()
         assert len(turns) == expected
@@ -111,7 +110,7 @@ def test_a_solver_waits_between_its_turns_and_keeps_its_state(monkeypatch):
 
 def test_a_solver_s_error_reaches_the_loop():
     with pytest.raises(ZeroDivisionError):
-        SolverRun(Board(read_instance(TINY)), lambda _: 1 / 0).advance()
+        SolverRun(Board(read_problem(TINY)), lambda _: 1 / 0).advance()
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_the_relaxations_keep_the_optimum(features):
             assert list(relaxations.bids())
             cost, _, starts = ranked[0]
             assert board.bound <= cost
-            assert relaxations.useful_options()[board.instance.options_of(starts)].all()
+            assert relaxations.useful_options()[board.problem.options_of(starts)].all()
 
 
 def test_without_rules_or_excess_the_relaxation_of_a_move_limit_is_exact():
@@ -47,6 +47,6 @@ def test_without_rules_or_excess_the_relaxation_of_a_move_limit_is_exact():
         case.document["Resources"] = {n: {"min": [0] * 5, "max": [99] * 5} for n in ("R1", "R2")}
         if ranked := case.ranked():
             board = case.board()
-            relaxation = Relaxation(board.instance, board.allowed)
-            bound = relaxation.prove(Cut.zero(board.instance), np.zeros(relaxation.num_rules))
+            relaxation = Relaxation(board.problem, board.allowed, board.terms)
+            bound = relaxation.prove(Cut.zero(board.problem), np.zeros(relaxation.num_rules))
             assert ranked[0][0] - 1e-6 <= bound <= ranked[0][0]

@@ -8,18 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 from hypothesis import strategies as st
 
-from rte_maint import Instance, evaluate
+from rte_maint import Instance
 from rte_maint.bound.ascent import Ascent, Pacing
 from rte_maint.bound.relaxation import Cut
 from rte_maint.problem.pinning import allowed_options
+from rte_maint.problem.scoring import score
 from tests import oracle
-from tests.support import load
+from tests.support import load_problem
 
 
 @dataclass
 class Case:
     seed: int
-    instance: Instance
+    problem: Instance
     allowed: np.ndarray
     schedules: list
     """All that keep to the pins."""
@@ -33,7 +34,7 @@ class Case:
     @property
     def rounding(self):
         """What the exact evaluation itself may be off by."""
-        return 1e-13 * abs(self.instance.risk_values).max(initial=0)
+        return 1e-13 * abs(self.problem.risk_values).max(initial=0)
 
 
 def random_case(seed):
@@ -51,8 +52,8 @@ def random_case(seed):
                     drawn[key] = [scale * value for value in _risk_list(rng, len(old), oddity)]
                 by_start[start] = drawn[key]
 
-    instance = load(document)
-    pins = [rng.randrange(n) if rng.random() < 0.2 else -1 for n in instance.num_starts]
+    problem = load_problem(document)
+    pins = [rng.randrange(n) if rng.random() < 0.2 else -1 for n in problem.num_starts]
     schedules = [
         np.array(starts)
         for starts in oracle.schedules(document)
@@ -61,7 +62,7 @@ def random_case(seed):
     scores = [(starts, *oracle.score(document, starts)) for starts in schedules]
     valid = [starts for starts, _, is_valid in scores if is_valid]
     objectives = [objective for _, objective, is_valid in scores if is_valid]
-    return Case(seed, instance, allowed_options(instance, pins), schedules, valid, objectives)
+    return Case(seed, problem, allowed_options(problem, pins), schedules, valid, objectives)
 
 
 def _risk_list(rng, count, oddity):
@@ -96,27 +97,27 @@ def stormy_case(heights=lambda rng: 100.0, objective=1100.0):
 
     document = oracle.random_document(0) | {"T": horizon, "Scenarios_number": [30] * horizon}
     document |= {"Resources": {}, "Seasons": {}, "Exclusions": {}, "Quantile": 0.9, "Alpha": 0.5}
-    instance = load(document | {"Interventions": {f"I{i}": job() for i in range(60)}})
-    return Case(0, instance, instance.option_start >= 0, [], [], [objective])
+    problem = load_problem(document | {"Interventions": {f"I{i}": job() for i in range(60)}})
+    return Case(0, problem, problem.option_start >= 0, [], [], [objective])
 
 
 def climb(case, relaxation, parts, num_proofs):
     multipliers, objective = np.zeros(relaxation.num_rules), min(case.objectives, default=math.inf)
-    relaxation.prove(Cut.zero(case.instance), multipliers)
+    relaxation.prove(Cut.zero(case.problem), multipliers)
     ascent = Ascent(relaxation, parts, Pacing(0.3, 20), multipliers, lambda: objective)
     proofs = (bound for bound in ascent.steps() if bound is not None)
     return list(itertools.islice(proofs, num_proofs))
 
 
 def assert_cuts_hold(case, prices, constants):
-    instance = case.instance
+    problem = case.problem
     for starts in case.valid:
-        evaluation = evaluate(instance, starts)
-        lists = instance.cell_risk[instance.cells_of(instance.options_of(starts))]
+        found = score(problem, starts)
+        lists = problem.cell_risk[problem.cells_of(problem.options_of(starts))]
         cuts = constants + np.bincount(
-            instance.risk_period[lists], prices[lists], instance.num_periods
+            problem.risk_period[lists], prices[lists], problem.num_periods
         )
-        excess = (evaluation.period_quantile - evaluation.period_mean).clip(0)
+        excess = (found.period_quantile - found.period_mean).clip(0)
         assert (cuts <= excess + case.rounding).all()
 
 
@@ -124,4 +125,4 @@ def assert_proofs_hold(case, relaxation):
     """With no tolerance: the bound's own margins must cover all rounding."""
     for starts, objective in zip(case.valid, case.objectives, strict=True):
         assert relaxation.bound <= objective
-        assert relaxation.useful_options(objective)[case.instance.options_of(starts)].all()
+        assert relaxation.useful_options(objective)[case.problem.options_of(starts)].all()

@@ -10,19 +10,20 @@ from rte_maint.bound.by_period.sets import PeriodSets
 from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.relaxation import Relaxation
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
+from rte_maint.problem.moves import FREE_MOVES
 from tests.bound.cases import assert_cuts_hold, assert_proofs_hold, cases, climb
 
 
 @settings(max_examples=150)
 @given(cases, st.sampled_from([4, 12, 10_000]), st.booleans())
 def test_cuts_bounds_and_fixing_against_brute_force(case, most_sets, is_reset):
-    instance, allowed = case.instance, case.allowed
-    relaxation, trimmed = Relaxation(instance, allowed), TrimmedCuts(instance, allowed)
+    problem, allowed = case.problem, case.allowed
+    relaxation, trimmed = Relaxation(problem, allowed, FREE_MOVES), TrimmedCuts(problem, allowed)
     climb(case, relaxation, [trimmed], 6)
     assert_cuts_hold(case, trimmed.prices, 0.0)
     if trimmed.has_cuts:
-        splits = split_periods(instance, allowed, most_sets)
-        by_period = PeriodCuts(instance, splits, trimmed.prices, is_reset)
+        splits = split_periods(problem, allowed, most_sets)
+        by_period = PeriodCuts(problem, splits, trimmed.prices, is_reset)
         climb(case, relaxation, [by_period], 4)
         assert_cuts_hold(case, *by_period.proven)
     assert_proofs_hold(case, relaxation)

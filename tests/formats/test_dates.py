@@ -37,7 +37,7 @@ def test_a_plan_in_any_spelling_reads_back(plan, spelling):
         day.strftime(spelling) if isinstance(spelling, str) else spelling(day) for day in plan
     ]
     baseline = dict(zip(("Line", "Pylon", "Cable"), written, strict=True))
-    read = replan(year(), baseline=baseline, calendar=WEEKS).terms.baseline
+    read = replan(year(), baseline=baseline, calendar=WEEKS).problem.baseline
     assert read.tolist() == [(day - date(2027, 1, 4)).days // 7 for day in plan]
 
 
@@ -113,4 +113,4 @@ def test_on_a_daily_calendar_a_week_is_all_its_days():
 
 def test_any_date_of_the_changes_tells_the_order():
     changes = {"now": "01/03/2027", "window": {"Line": {"latest": "25/03/2027"}}}
-    assert replan(year(), baseline=[9, 9, 10], changes=changes, calendar=WEEKS).terms.now == 8
+    assert replan(year(), baseline=[9, 9, 10], changes=changes, calendar=WEEKS).year.now == 8

@@ -14,6 +14,7 @@ import pytest
 from rte_maint import InputError, evaluate, read_instance
 from rte_maint.formats import limits
 from rte_maint.formats.instance import instance_file
+from rte_maint.instance.making import make_instance
 from tests import oracle
 from tests.support import TINY, TINY_OPTIMUM, load, save, tiny_document
 
@@ -28,12 +29,16 @@ def both_readers(request, monkeypatch):
 
 
 def assert_is_tiny(instance):
-    for field in dataclasses.fields(instance):
-        if field.name == "terms":  # A file has none, and they compare by identity.
-            continue
-        np.testing.assert_equal(
-            getattr(instance, field.name), getattr(load(tiny_document()), field.name)
-        )
+    def content(one):
+        year, problem = one.year, vars(one.problem)
+        arrays = [
+            problem[field.name]
+            for field in dataclasses.fields(one.problem)
+            if field.name != "pair_rules"
+        ]
+        return year.names, year.resources, year.seasons, year.rules, year.time_limit, arrays
+
+    np.testing.assert_equal(content(instance), content(load(tiny_document())))
 
 
 def read_bytes(tmp_path, data, **options):
@@ -76,7 +81,7 @@ def test_spellings_give_the_clean_result(tmp_path, name):
 def test_blocks_may_end_anywhere(tmp_path, monkeypatch, size):
     text = SPELLINGS["unknown keys"]
     blocks = (text[first : first + size] for first in range(0, len(text), size))
-    assert_is_tiny(instance_file.parse_instance(instance_file.Source(blocks, 0)))
+    assert_is_tiny(make_instance(instance_file.parse_year(instance_file.Source(blocks, 0))))
 
 
 def test_key_order_does_not_matter():

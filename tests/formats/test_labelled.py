@@ -24,7 +24,7 @@ def cost(*risks, scenarios=2, duration=1, **options):
 def test_a_series_is_a_schedule_by_name(dtype):
     plan = pd.Series(PLAN, dtype=dtype)
     assert schedule_to_dict(year(), plan) == PLAN
-    assert replan(year(), baseline=plan).terms.baseline.tolist() == [2, 3, 4]
+    assert replan(year(), baseline=plan).problem.baseline.tolist() == [2, 3, 4]
 
 
 @pytest.mark.parametrize(
@@ -80,8 +80,8 @@ def test_numpy_and_pandas_stand_for_plain_values():
     model.add_exclusion(*names)
     assert model.instance().resource_max.ravel().tolist() == [2, 1]
     changes = {"now": np.datetime64("2027-01-11"), "cancel": pd.Series(["Cable"])}
-    terms = replan(year(), baseline=PLAN, changes=changes, calendar=WEEKS).terms
-    assert (terms.now, terms.cancelled) == (1, ("Cable",))
+    today = replan(year(), baseline=PLAN, changes=changes, calendar=WEEKS).year
+    assert (today.now, tuple(today.cancelled)) == (1, ("Cable",))
 
 
 def test_a_series_in_an_instance_is_read_by_label():

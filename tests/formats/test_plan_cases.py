@@ -124,9 +124,9 @@ def test_what_is_not_read_is_said(starts):
 
 def test_dates_in_changes():
     def changed(name):
-        return replan(year(), baseline=[9, 9, 10], changes=CASES / name, calendar=WEEKS).terms
+        return replan(year(), baseline=[9, 9, 10], changes=CASES / name, calendar=WEEKS).year
 
-    assert changed("semaine.toml").windows[0].latest == 8
+    assert changed("semaine.toml").changes[-1].latest == 8
     assert changed("toml_compactq.toml").now == 1
 
 

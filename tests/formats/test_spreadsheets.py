@@ -68,7 +68,7 @@ def test_a_stray_byte_spoils_no_name(read):
 def test_our_own_csv_reads_back(read, name):
     instance = read_instance(io.StringIO(TINY.read_text().replace("Pylon", name)))
     instance = replan(instance, baseline=BEST, calendar="2027-01-04:week")
-    assert read(plan_csv(instance, instance.terms.baseline), pylon=name) == BEST
+    assert read(plan_csv(instance, instance.problem.baseline), pylon=name) == BEST
 
 
 def test_a_workbook(read):

@@ -7,7 +7,6 @@ import subprocess
 from datetime import date
 
 import icalendar
-import numpy as np
 import openpyxl
 import pytest
 
@@ -19,6 +18,7 @@ from rte_maint import (
     read_solution,
     write_instance,
 )
+from rte_maint.instance.schedules import to_starts
 from rte_maint.report.exports import plan_calendar, plan_csv, plan_workbook
 from tests.support import ROOT, TINY, assert_one_line_error, run
 
@@ -42,11 +42,9 @@ def assert_is_the_template(instance):
     template = read_instance(TEMPLATE)
     assert evaluate(instance, STARTS).objective == evaluate(template, STARTS).objective
     assert (instance.resource_max == template.resource_max).all()
-    assert instance.terms.windows == template.terms.windows
+    assert instance.year.windows == template.year.windows
     assert instance.deferral_prices == template.deferral_prices
-    assert [rule.describe(instance) for rule in instance.named_rules] == [
-        rule.describe(template) for rule in template.named_rules
-    ]
+    assert instance.year.rules == template.year.rules
 
 
 def test_the_template_means_what_it_says():
@@ -57,7 +55,7 @@ def test_the_template_means_what_it_says():
         "2027-01-11",
     )
     assert instance.resource_max[12:16, 0].tolist() == [2, 1, 1, 2]
-    assert [(one.earliest, one.latest) for one in instance.terms.windows] == [(8, 23), (0, 17)]
+    assert [(one.earliest, one.latest) for one in instance.year.windows] == [(8, 23), (0, 17)]
     assert instance.columns["Owner"]["Hill relay upgrade"] == "Protection"
     evaluation = evaluate(instance, STARTS)
     # The survey, the tree cutting and the relay upgrade run in the first week.
@@ -159,7 +157,7 @@ def test_users_text_stays_text_and_the_exports_read_back(tmp_path):
         sheet["A11"].data_type = "s"
 
     instance = read_instance(edited(edit))
-    starts = np.array(STARTS)
+    starts = to_starts(instance, STARTS)
     for writer in (plan_csv, plan_workbook):
         (tmp_path / "plan").write_bytes(writer(instance, starts))
         assert read_solution(instance, tmp_path / "plan").tolist() == STARTS

@@ -3,14 +3,13 @@
 import highspy
 import pytest
 
-from rte_maint import read_instance
 from rte_maint.auto.loop import prove
 from rte_maint.board import Board
 from rte_maint.milp.methods import RECIPES, solve_milp
 from rte_maint.options import Options
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.search.strategy import search
-from tests.support import ROOT
+from tests.support import ROOT, read_problem
 
 CASES = [
     ("penalty_1e9", "cgen+subs", "cplex", 6.917857),
@@ -27,7 +26,7 @@ CASES = [
 
 
 def case(name):
-    return read_instance(ROOT / "tests" / "cases" / f"{name}.json")
+    return read_problem(ROOT / "tests" / "cases" / f"{name}.json")
 
 
 def assert_proven(board, optimum):
@@ -51,8 +50,8 @@ def test_a_solver_proves_the_optimum(solvers_alone, name, method, solver, optimu
     ],
 )
 def test_auto_proves_the_optimum(name, pins, optimum):
-    instance = case(name)
-    board = Board(instance, seconds=1000, gap=0, allowed=allowed_options(instance, pins))
+    problem = case(name)
+    board = Board(problem, seconds=1000, gap=0, allowed=allowed_options(problem, pins))
     search(board, Options(threads=1, iterations=2000))
     prove(board, Options(threads=1))
     assert_proven(board, optimum)

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from rte_maint import InputError, evaluate, read_instance
+from rte_maint import InputError
 from rte_maint.board import Board
-from rte_maint.milp.diagnosis.conflict import shrink_conflict
 from rte_maint.milp.feasibility import settle_feasibility
 from rte_maint.milp.methods import RECIPES, Recipe, check_solver, solve_milp
 from rte_maint.milp.model import master, memory
@@ -16,15 +15,25 @@ from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.rules.capacity import Ceilings
 from rte_maint.problem.rules.matrices import slot_matrix
 from rte_maint.problem.rules.rows import slot_rows
+from rte_maint.problem.scoring import score
 from tests import oracle
-from tests.support import EXAMPLE, TINY, TINY_OPTIMUM, load, tiny_document
+from tests.replanning import diagnosed
+from tests.support import (
+    EXAMPLE,
+    TINY,
+    TINY_OPTIMUM,
+    load,
+    load_problem,
+    read_problem,
+    tiny_document,
+)
 
 pytestmark = pytest.mark.usefixtures("solvers_alone")
 solvers = pytest.mark.parametrize("solver", ["cplex", "scip", "highs"])
 
 
-def solved(instance, method="cgen+subs", recipe=None, start=None, **options):
-    board = Board(instance, seconds=1000, gap=0)
+def solved(problem, method="cgen+subs", recipe=None, start=None, **options):
+    board = Board(problem, seconds=1000, gap=0)
     if start is not None:
         board.offer(start)
     options = Options(method=method, threads=1, **options)
@@ -42,7 +51,7 @@ def assert_optimal(board, optimum):
 @settings(max_examples=40)
 @given(document=oracle.documents)
 def test_the_optimum_equals_brute_force(solver, method, document):
-    assert_optimal(solved(load(document), method, solver=solver), oracle.optimum(document))
+    assert_optimal(solved(load_problem(document), method, solver=solver), oracle.optimum(document))
 
 
 @solvers
@@ -59,7 +68,9 @@ def test_the_optimum_equals_brute_force(solver, method, document):
 @given(document=oracle.documents)
 def test_variants_from_a_warm_start(solver, variant, document):
     valid = [starts for starts in oracle.schedules(document) if oracle.score(document, starts)[1]]
-    board = solved(load(document), solver=solver, start=valid[0] if valid else None, **variant)
+    board = solved(
+        load_problem(document), solver=solver, start=valid[0] if valid else None, **variant
+    )
     assert_optimal(board, oracle.optimum(document))
 
 
@@ -69,16 +80,16 @@ def test_variants_from_a_warm_start(solver, variant, document):
 def test_cumulative_variables(solver, document):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(master, "LONG_DURATION", 0)
-        assert_optimal(solved(load(document), solver=solver), oracle.optimum(document))
+        assert_optimal(solved(load_problem(document), solver=solver), oracle.optimum(document))
 
 
 @given(oracle.documents)
 def test_rounded_rows_and_cliques_admit_exactly_the_valid_schedules(document):
-    instance = load(document)
-    rules = slot_rows(instance)
-    matrix = (rules.matrix @ slot_matrix(instance)).toarray()
+    problem = load_problem(document)
+    rules = slot_rows(problem)
+    matrix = (rules.matrix @ slot_matrix(problem)).toarray()
     for starts in oracle.schedules(document):
-        totals = matrix[:, instance.options_of(np.array(starts))].sum(axis=1)
+        totals = matrix[:, problem.options_of(np.array(starts))].sum(axis=1)
         is_admitted = ((rules.lower - 1e-9 <= totals) & (totals <= rules.upper + 1e-9)).all()
         assert is_admitted == oracle.score(document, starts)[1]
 
@@ -86,15 +97,15 @@ def test_rounded_rows_and_cliques_admit_exactly_the_valid_schedules(document):
 @settings(max_examples=50)
 @given(oracle.documents)
 def test_scenario_ceilings_hold_for_every_valid_schedule(document):
-    instance = load(document).with_objective(alpha=0.5)
-    model = master.Master(instance, np.ones(instance.num_options, dtype=bool))
+    problem = load(document).with_objective(alpha=0.5).problem
+    model = master.Master(problem, np.ones(problem.num_options, dtype=bool))
     points = [
         model.values(np.array(s))
         for s in oracle.schedules(document)
         if oracle.score(document, s)[1]
     ]
     for period in model.periods:
-        ceilings = Ceilings(instance).of(period.index, period.lists, period.risks)
+        ceilings = Ceilings(problem).of(period.index, period.lists, period.risks)
         assert all(
             (period.point(values) @ period.risks <= ceilings + 1e-9).all() for values in points
         )
@@ -103,9 +114,7 @@ def test_scenario_ceilings_hold_for_every_valid_schedule(document):
 @solvers
 @pytest.mark.parametrize("method", PAPER_METHODS)
 def test_every_method_proves_a_09(real_data, solver, method):
-    assert_optimal(
-        solved(read_instance(real_data("A_09.json")), method, solver=solver), 1507.284784
-    )
+    assert_optimal(solved(read_problem(real_data("A_09.json")), method, solver=solver), 1507.284784)
 
 
 @solvers
@@ -115,7 +124,7 @@ def test_an_exception_in_a_callback_is_no_verdict(monkeypatch, solver, callback)
         raise ZeroDivisionError
 
     monkeypatch.setattr(f"rte_maint.milp.cuts.generation.QuantileCallbacks.{callback}", fail)
-    board = Board(read_instance(EXAMPLE), seconds=1000)
+    board = Board(read_problem(EXAMPLE), seconds=1000)
     with pytest.raises(ZeroDivisionError):
         solve_milp(
             board, Options(method="cgen+subs", solver=solver), RECIPES["cgen+subs"], board.allowed
@@ -128,7 +137,7 @@ def test_an_exception_in_a_callback_is_no_verdict(monkeypatch, solver, callback)
 def test_the_written_model_has_the_same_optimum(tmp_path, solver, suffix):
     import pyscipopt
 
-    solved(read_instance(TINY), "full", solver=solver, write_model=tmp_path / f"model{suffix}")
+    solved(read_problem(TINY), "full", solver=solver, write_model=tmp_path / f"model{suffix}")
     reader = pyscipopt.Model()
     reader.hideOutput()
     reader.readProblem(str(tmp_path / f"model{suffix}"))
@@ -140,12 +149,12 @@ def test_the_written_model_has_the_same_optimum(tmp_path, solver, suffix):
     ("solver", "name"), [("cplex", "timelimit"), ("scip", "limits/time"), ("highs", "time_limit")]
 )
 def test_parameters_reach_the_solver(solver, name):
-    board = Board(read_instance(EXAMPLE), seconds=1000)
+    board = Board(read_problem(EXAMPLE), seconds=1000)
     options = Options(method="cgen", solver=solver, parameters={name: "0"})
     assert not solve_milp(board, options, RECIPES["cgen"], board.allowed)
     for parameters in ({name: "soon"}, {"no.such": "1"}):
         with pytest.raises(InputError, match="has no parameter"):
-            solved(read_instance(TINY), solver=solver, parameters=parameters)
+            solved(read_problem(TINY), solver=solver, parameters=parameters)
 
 
 @solvers
@@ -153,12 +162,12 @@ def test_a_schedule_just_past_the_tolerance_is_not_the_answer(solver):
     document = tiny_document()
     document["Interventions"]["Transformer"]["workload"]["Crew"]["4"]["4"] = 2.00001001
     assert oracle.optimum(document) > TINY_OPTIMUM
-    assert_optimal(solved(load(document), solver=solver), oracle.optimum(document))
+    assert_optimal(solved(load_problem(document), solver=solver), oracle.optimum(document))
 
 
 @solvers
 def test_a_solver_that_is_cut_short_claims_no_more_than_it_proved(solver):
-    board = Board(read_instance(EXAMPLE), seconds=1000, gap=0.9)
+    board = Board(read_problem(EXAMPLE), seconds=1000, gap=0.9)
     board.prove(1000)
     solve_milp(board, Options(method="cgen", solver=solver), RECIPES["cgen"], board.allowed)
     gc.collect()
@@ -180,7 +189,7 @@ def scaled(document, factor, shift=0.0):
 @given(document=oracle.documents)
 def test_risks_of_any_size(solver, factor, document):
     optimum = oracle.optimum(document)
-    board = solved(load(scaled(document, factor)), solver=solver)
+    board = solved(load_problem(scaled(document, factor)), solver=solver)
     assert board.bound / factor == pytest.approx(optimum, abs=2e-5)
 
 
@@ -188,8 +197,8 @@ def test_risks_of_any_size(solver, factor, document):
 @pytest.mark.parametrize("method", ["cgen+subs", "cgen"])
 @pytest.mark.parametrize("seconds", [0, 0.02, 0.05, 0.1])
 def test_a_solver_out_of_time_gives_no_false_bound(solver, method, seconds):
-    instance = load(scaled(json.loads(EXAMPLE.read_text()), 1, shift=-1e4))
-    board = Board(instance, seconds=seconds)
+    problem = load_problem(scaled(json.loads(EXAMPLE.read_text()), 1, shift=-1e4))
+    board = Board(problem, seconds=seconds)
     solve_milp(board, Options(method=method, solver=solver), RECIPES[method], board.allowed)
     # The shift makes every objective negative, so that a default of zero would be false.
     assert board.bound < -1000
@@ -198,21 +207,21 @@ def test_a_solver_out_of_time_gives_no_false_bound(solver, method, seconds):
 def test_a_model_that_the_licence_refuses(monkeypatch):
     monkeypatch.setattr("rte_maint.milp.backends.cplex.COMMUNITY_LIMIT", 5)
     monkeypatch.setattr("rte_maint.milp.backends.cplex._is_community_edition", lambda: True)
-    assert "solver: scip (CPLEX Community Edition" in solved(read_instance(TINY)).messages[0]
+    assert "solver: scip (CPLEX Community Edition" in solved(read_problem(TINY)).messages[0]
     with pytest.raises(InputError, match="docplex config --upgrade"):
-        solved(read_instance(TINY), solver="cplex")
+        solved(read_problem(TINY), solver="cplex")
 
 
 def test_a_model_that_cannot_fit_says_so(monkeypatch):
     monkeypatch.setattr(memory, "available_bytes", lambda: 1000)
     with pytest.raises(InputError, match="GB of memory"):
-        solved(read_instance(TINY), "full")
+        solved(read_problem(TINY), "full")
 
 
 @settings(max_examples=40)
 @given(oracle.documents)
 def test_the_feasibility_phase_agrees_with_brute_force(document):
-    board = Board(load(document))
+    board = Board(load_problem(document))
     settle_feasibility(board, 60)
     is_feasible = oracle.optimum(document) < math.inf
     assert (board.best is not None, board.is_infeasible) == (is_feasible, not is_feasible)
@@ -230,10 +239,10 @@ def test_the_conflict_has_nothing_to_spare():
     document = tiny_document()
     document["Resources"]["Crew"]["max"] = [2, 0, 0.5, 2]
     instance = load(document)
-    *_, conflict = shrink_conflict(instance, np.ones(instance.num_options, dtype=bool), 60)
-    assert conflict == [
+    conflict, _ = diagnosed(instance)
+    assert list(conflict.lines()) == [
         "Crew in period 2: maximum 0",
         "Crew in period 3: maximum 0.5",
         "involved: Line; at best, Crew in period 2 is 1 over",
     ]
-    assert not evaluate(instance, [0, 3, 3]).is_valid
+    assert not score(instance.problem, [0, 3, 3]).is_valid

@@ -1,17 +1,12 @@
-import dataclasses
-
 import numpy as np
 import pytest
 
-from rte_maint import evaluate, read_instance
-from rte_maint.milp.diagnosis.conflict import shrink_conflict
-from rte_maint.milp.diagnosis.repair import find_repair
+from rte_maint import read_instance, replan
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.enumeration import find_optimum
-from rte_maint.problem.pinning import is_plainly_infeasible, pinned_options
-from rte_maint.problem.rules.windows import StartWindow
+from rte_maint.problem.pinning import is_plainly_infeasible
 from rte_maint.run.prover import settle
-from tests.replanning import COMBINATIONS, random_case
+from tests.replanning import COMBINATIONS, diagnosed, random_case
 from tests.support import TINY
 
 COUNT = len(COMBINATIONS)
@@ -31,8 +26,8 @@ def test_enumeration_minds_the_price_and_the_limit():
     for seed in range(30):
         case = random_case(seed, ("max_moves", "move_cost"))
         board = case.board()
-        if not is_plainly_infeasible(board.instance, board.allowed):
-            optimum = find_optimum(board.instance, board.allowed, np.inf, lambda: False)
+        if not is_plainly_infeasible(board.problem, board.allowed, board.terms):
+            optimum = find_optimum(board.problem, board.allowed, np.inf, lambda: False, board.terms)
             costs = [cost for cost, *_ in case.ranked()]
             assert optimum.objective == pytest.approx(min(costs, default=np.inf))
 
@@ -41,55 +36,41 @@ def test_every_infeasible_case_gets_a_conflict_and_a_repair_that_works():
     cases = [case for case in map(random_case, range(2 * COUNT)) if not case.ranked()]
     assert len(cases) > 10
     for case in cases:
-        instance = case.board().instance
-        pinned = pinned_options(instance, case.pins)
-        *_, conflict = shrink_conflict(instance, pinned, 1000)
-        assert any(name in " ".join(conflict) for name in (*instance.interventions, "under"))
-        repair = find_repair(instance, pinned, 1000)
-        assert repair.sentences and evaluate(repair.instance, repair.starts).is_valid
+        instance = case.instance
+        conflict, repairs = diagnosed(instance, case.pins, **case.settings)
+        words = " ".join(conflict.lines())
+        assert repairs and any(name in words for name in (*instance.interventions, "under"))
 
 
-def explained(instance, pins=None):
-    pinned = pinned_options(instance, pins)
-    *_, conflict = shrink_conflict(instance, pinned, 1000)
-    return conflict, find_repair(instance, pinned, 1000).sentences
+def explained(changes, pins=None, **settings):
+    """With Line at 1, Pylon at 3 and Transformer at 4."""
+    instance = replan(read_instance(TINY), baseline=[0, 2, 3], changes=changes)
+    conflict, repairs = diagnosed(instance, pins, **settings)
+    return list(conflict.lines()), list(map(str, repairs))
 
 
-@pytest.fixture
-def planned():
-    """Line at 1, Pylon at 3 and Transformer at 4, with a date for each period."""
-    instance = read_instance(TINY).with_terms(baseline=np.array([0, 2, 3]))
-    return dataclasses.replace(instance, period_labels=("Mon", "Tue", "Wed", "Thu"))
-
-
-def test_a_cut_and_the_move_limit_are_named(planned):
-    most = planned.resource_max.copy()
-    most[3, 0] = 0.25
-    instance = dataclasses.replace(planned, resource_max=most).with_terms(
-        changed_limits={(3, 0, "max"): "the strike"}, max_moves=0
-    )
+def test_a_cut_and_the_move_limit_are_named():
+    cut = {"capacity": [{"resource": "Crew", "first": 4, "max": 0.25}]}
     # Transformer needs one crew in period 4, and can move away.
-    assert explained(instance) == (
+    assert explained(cut, max_moves=0) == (
         [
-            "Crew in period 4 (Thu): maximum 0.25, set by the strike",
+            "Crew in period 4: maximum 0.25, set by [[capacity]] 1",
             "the move limit: at most 0 moves",
-            "involved: Transformer; at best, Crew in period 4 (Thu) is 0.75 over",
+            "involved: Transformer; at best, Crew in period 4 is 0.75 over",
         ],
         ["allow 1 move in place of 0"],
     )
 
 
-def test_a_window_and_a_pin_are_named(planned):
-    instance = planned.with_terms(windows=(StartWindow(0, 1, 1, "the permit"),))
-    assert explained(instance, [0, -1, -1]) == (
-        ["the permit: Line starts in period 2 (Tue)", "Line is pinned to start in period 1 (Mon)"],
-        ["widen the permit to let Line start in period 1 (Mon)"],
+def test_a_window_and_a_pin_are_named():
+    assert explained({"window": {"Line": {"start": 2}}}, [0, -1, -1]) == (
+        ["[window] Line: Line starts in period 2", "Line is pinned to start in period 1"],
+        ["widen [window] Line to let Line start in period 1"],
     )
 
 
-def test_a_window_after_the_last_start(planned):
-    instance = planned.with_terms(windows=(StartWindow(0, 3, 3, "the permit"),))
-    assert explained(instance) == (
-        ["the permit: Line starts no earlier than period 4 (Thu), but its last start is 3 (Wed)"],
-        ["widen the permit to let Line start in period 3 (Wed)"],
+def test_a_window_after_the_last_start():
+    assert explained({"window": {"Line": {"start": 4}}}) == (
+        ["[window] Line: Line starts no earlier than period 4, but its last start is 3"],
+        ["widen [window] Line to let Line start in period 3"],
     )

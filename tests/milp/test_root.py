@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from scipy.optimize import LinearConstraint, milp
 
-from rte_maint import InputError, read_instance
+from rte_maint import InputError
 from rte_maint.board import Board
 from rte_maint.milp import methods
 from rte_maint.milp.backends import backend_class
@@ -27,7 +27,7 @@ from rte_maint.quantile.inequalities import subset_constraints
 from rte_maint.run.prover import settle
 from tests import extremes, oracle
 from tests.replanning import COMBINATIONS, random_case
-from tests.support import EXAMPLE, TINY, load
+from tests.support import EXAMPLE, TINY, load, load_problem, read_problem
 
 pytestmark = pytest.mark.usefixtures("solvers_alone")
 OPEN_SOLVERS = "scip", "highs"
@@ -51,8 +51,8 @@ def cplex_refuses(monkeypatch):
     monkeypatch.setattr("rte_maint.milp.backends.cplex._is_community_edition", lambda: True)
 
 
-def run(instance, method="cgen+subs", solver="highs", pins=None, **options):
-    board = Board(instance, seconds=1000, gap=0, allowed=allowed_options(instance, pins))
+def run(problem, method="cgen+subs", solver="highs", pins=None, **options):
+    board = Board(problem, seconds=1000, gap=0, allowed=allowed_options(problem, pins))
     return board, settle(board, Options(method=method, solver=solver, threads=1, **options), None)
 
 
@@ -63,7 +63,7 @@ def test_plain_and_extreme_instances_are_settled_rightly(all_large, solver, meth
     for seed in range(first, first + len(extremes.KINDS)):
         document = (extremes.extreme_document if seed % 3 else oracle.random_document)(seed)
         pins = extremes.random_pins(document, seed)
-        board, is_settled = run(load(document), method, solver, pins)
+        board, is_settled = run(load_problem(document), method, solver, pins)
         assert extremes.false_claim(document, board, is_settled, pins) is None, seed
         assert is_settled, seed
 
@@ -74,7 +74,7 @@ def test_the_root_proves_no_more_than_brute_force(root_alone, monkeypatch, long_
     num_tight = 0
     for seed in range(18):
         document = oracle.random_document(seed, interventions=4, periods=5, scenarios=7)
-        board, _ = run(load(document), ("cgen", "cgen+subs", "full+subs")[seed % 3])
+        board, _ = run(load_problem(document), ("cgen", "cgen+subs", "full+subs")[seed % 3])
         assert board.bound <= oracle.optimum(document) + 1e-9, seed
         num_tight += board.gap < 1e-6
     assert num_tight
@@ -83,10 +83,10 @@ def test_the_root_proves_no_more_than_brute_force(root_alone, monkeypatch, long_
 @pytest.mark.parametrize("long_duration", [0, master.LONG_DURATION])
 def test_sifting_reaches_the_bound_of_the_whole_lp(root_alone, monkeypatch, long_duration):
     monkeypatch.setattr(master, "LONG_DURATION", long_duration)
-    instance = read_instance(EXAMPLE)
-    board, is_settled = run(instance, "full+subs")
-    scaling = Scaling.for_solving(instance, board.allowed, None)
-    whole = master.Master(instance, scaling.source.allowed, scaling)
+    problem = read_problem(EXAMPLE)
+    board, is_settled = run(problem, "full+subs")
+    scaling = Scaling.for_solving(problem, board.allowed, None, board.terms)
+    whole = master.Master(problem, scaling.source.allowed, scaling)
     formulate(whole, Claims(board), Options(), RECIPES["cgen+subs"], has_indicators=False)
     model = whole.builder.build()
     rows = LinearConstraint(model.matrix, model.row_lower, model.row_upper)
@@ -98,9 +98,9 @@ def test_sifting_reaches_the_bound_of_the_whole_lp(root_alone, monkeypatch, long
 @settings(max_examples=30)
 @given(oracle.documents)
 def test_the_most_violated_deferred_subset_constraint_is_found(document):
-    instance = load(document).with_objective(alpha=0.5)
-    model = master.Master(instance, np.ones(instance.num_options, dtype=bool))
-    values = model.expansion() @ (1 / instance.num_starts[instance.option_intervention])
+    problem = load(document).with_objective(alpha=0.5).problem
+    model = master.Master(problem, np.ones(problem.num_options, dtype=bool))
+    values = model.expansion() @ (1 / problem.num_starts[problem.option_intervention])
     for period in model.periods:
         point = period.point(values)
         highest = max(cut.at(point) for cut in subset_constraints(period.centred, period.rank))
@@ -110,10 +110,10 @@ def test_the_most_violated_deferred_subset_constraint_is_found(document):
 
 @pytest.mark.parametrize("limit", ["LARGE_CELLS", "LARGE_RISK_VALUES"])
 def test_the_solver_is_chosen_by_size(cplex_refuses, monkeypatch, limit):
-    instance = read_instance(TINY)
+    problem = read_problem(TINY)
     for size, solver in ((1000, "scip"), (1, "highs")):
         monkeypatch.setattr(methods, limit, size)
-        board, is_settled = run(instance, solver="auto")
+        board, is_settled = run(problem, solver="auto")
         assert is_settled and board.statistics["solver"] == solver
         assert any(line.startswith("root:") for line in board.messages) == (solver == "highs")
 
@@ -127,7 +127,7 @@ def test_many_scenario_rows_bring_the_root_and_keep_the_solver(
 ):
     for limit, expected in ((1000, False), (1, has_root)):
         monkeypatch.setattr(methods, "MANY_SCENARIO_ROWS", limit)
-        board, is_settled = run(read_instance(TINY), method, solver="auto")
+        board, is_settled = run(read_problem(TINY), method, solver="auto")
         assert is_settled and board.statistics["solver"] == solver
         assert any(line.startswith("root:") for line in board.messages) == expected
 
@@ -142,7 +142,7 @@ def test_each_combination_of_terms_against_brute_force(all_large):
 
 def test_a_bad_parameter_is_refused_before_the_root(all_large):
     with pytest.raises(InputError, match="has no parameter"):
-        run(read_instance(TINY), parameters={"no": "1"})
+        run(read_problem(TINY), parameters={"no": "1"})
 
 
 @pytest.mark.parametrize("solver", ["cplex", *OPEN_SOLVERS])
@@ -157,7 +157,7 @@ def test_the_log_shows_the_nodes(monkeypatch, solver):
                 self.is_finished |= is_detail and min(map(int, counts.groups())) > 0
 
     document = oracle.random_document(0, interventions=6, periods=8, scenarios=20)
-    board = UntilBranched(load(document).with_objective(alpha=0.1, quantile=0.7))
+    board = UntilBranched(load(document).with_objective(alpha=0.1, quantile=0.7).problem)
     parameters = {"mip_min_logging_interval": "0"} if solver == "highs" else {}
     options = Options(method="full", solver=solver, threads=1, parameters=parameters)
     solve_milp(board, options, RECIPES["full"], board.allowed)
@@ -177,16 +177,16 @@ def test_cplex_takes_the_subsets_of_a_large_model_as_cuts(all_large, monkeypatch
     monkeypatch.setattr("rte_maint.milp.proof.CHECK_ADDITIONS", 0)
     for seed in range(8):
         document = oracle.random_document(seed, interventions=4, periods=5, scenarios=7)
-        board, is_settled = run(load(document), method, "cplex")
+        board, is_settled = run(load_problem(document), method, "cplex")
         assert is_settled and extremes.false_claim(document, board, is_settled, None) is None
 
 
 def test_a_model_that_does_not_fit_in_cplex_goes_to_an_open_solver(monkeypatch):
     monkeypatch.setattr(memory, "needed_bytes", lambda *_, has_subsets, **__: 1e18 * has_subsets)
-    board, is_settled = run(read_instance(TINY), solver="auto")
+    board, is_settled = run(read_problem(TINY), solver="auto")
     assert is_settled and board.statistics["solver"] == "highs"
     with pytest.raises(memory.ModelTooLargeError):
-        run(read_instance(TINY), solver="cplex")
+        run(read_problem(TINY), solver="cplex")
 
 
 @pytest.mark.parametrize(("method", "is_heard"), [("full", False), ("cgen", True)])
@@ -198,4 +198,4 @@ def test_only_lazy_rows_listen_to_cplex_candidates(monkeypatch, method, is_heard
         invoke(callback, context)
 
     monkeypatch.setattr(GenericCallback, "invoke", listen)
-    assert run(read_instance(TINY), method, "cplex")[1] and any(heard) == is_heard
+    assert run(read_problem(TINY), method, "cplex")[1] and any(heard) == is_heard

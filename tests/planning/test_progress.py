@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from rte_maint import InputWarning, Model, evaluate, read_instance, replan, solve
+from rte_maint.instance.schedules import to_starts
 from tests.support import EXAMPLE, load, run, tiny_document
 
 WEEKS = "2027-01-04:week"
@@ -29,7 +30,7 @@ def today(plan=PLAN, **changes):
 
 def test_a_date_inside_a_period_rounds_the_safe_way():
     friday = today(now="2027-01-22")
-    assert friday.terms.now == 3 and today(now="2027-01-18").terms.now == 2
+    assert friday.year.now == 3 and today(now="2027-01-18").year.now == 2
     assert [one.kind for one in evaluate(friday, PLAN | {"B": 4}).violations] == ["window"]
     window = {"C": {"earliest": "2027-02-12"}}
     assert not evaluate(today(window=window), PLAN).is_valid
@@ -61,7 +62,7 @@ def test_facts_are_never_violations_and_no_moves():
     said = " ".join(str(one.message) for one in caught)
     assert "Crew in period 4" in said and "[[link]] 1" in said and "counts as zero" in said
     assert evaluate(instance, PLAN).is_valid
-    assert instance.count_moves(instance.completed(np.array([0, 2, 5]))) == 0
+    assert instance.problem.count_moves(to_starts(instance, PLAN)) == 0
 
 
 def test_what_did_not_start_is_planned_again_and_counts_as_moved():

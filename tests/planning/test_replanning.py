@@ -98,7 +98,7 @@ def test_a_baseline_may_be_older_than_the_instance():
     with warnings.catch_warnings(record=True, action="always") as caught:
         baseline = {"Line": 1, "Pylon": 3, "Transfomer": 4}
         instance = replan(read_instance(TINY), baseline=baseline, changes={"cancel": ["Line"]})
-    assert instance.terms.baseline.tolist() == [2, -1] and not instance.exclusions
+    assert instance.problem.baseline.tolist() == [2, -1] and not instance.problem.exclusions
     unknown, new = (str(one.message) for one in caught)
     assert "did you mean 'Transformer'" in unknown and "Transformer (taken as new)" in new
 

@@ -5,17 +5,18 @@ import math
 import numpy as np
 import pytest
 
-from rte_maint import InputError, Model, evaluate, explain, replan, schedule_to_dict, solve
+from rte_maint import InputError, Model, evaluate, explain, replan, solve
 from rte_maint.auto import loop
 from rte_maint.auto.relaxations import Relaxations
 from rte_maint.board import Board
+from rte_maint.instance.schedules import to_starts
 from rte_maint.milp import methods
-from rte_maint.milp.diagnosis.conflict import shrink_conflict
-from rte_maint.milp.diagnosis.repair import find_repair
 from rte_maint.options import PAPER_METHODS, Options
 from rte_maint.problem.enumeration import find_optimum
+from rte_maint.problem.moves import FREE_MOVES
 from rte_maint.run.prover import settle
 from rte_maint.search.greedy import find_valid
+from tests.replanning import diagnosed
 from tests.search.support import both_pricings, searched
 from tests.year import COMBINATIONS, random_year
 
@@ -34,7 +35,9 @@ def test_the_checker_and_enumeration():
         instance = year.instance
         for plan in year.plans():
             assert evaluate(instance, plan).is_valid == (year.total(plan) < math.inf), plan
-        optimum = find_optimum(instance, instance.option_start >= 0, 1e12, lambda: False)
+        optimum = find_optimum(
+            instance.problem, year.board().allowed, 1e12, lambda: False, FREE_MOVES
+        )
         assert optimum.objective == pytest.approx(year.optimum())
         num_valid += optimum.starts is not None
     assert num_valid > 10
@@ -51,7 +54,7 @@ def test_each_method_proves_the_optimum(solvers_alone, monkeypatch, method):
         valid = [plan for plan in year.plans() if year.total(plan) < math.inf]
         monkeypatch.setattr(loop, "TINY_OPTIONS", 0 if valid else 1000)
         if valid and method == "auto":
-            board.offer(max(valid, key=year.total))
+            board.offer(to_starts(year.instance, max(valid, key=year.total)))
         assert settle(board, Options(method=method, solver=solver, threads=1), None), seed
         year.assert_best(board)
         assert board.bound == pytest.approx(year.optimum(), abs=2e-5), seed
@@ -69,7 +72,7 @@ def test_the_relaxations_stay_below_the_optimum_and_feel_a_link():
     for name in "AB":
         model.add_intervention(name, 1, [[4], [8], [12], [16]])
     model.add_link("A", "B", min_gap=1)
-    board = Board(model.instance())
+    board = Board(model.instance().problem)
     board.offer([0, 3])
     relaxations = Relaxations(board)
     for _ in range(100):
@@ -83,23 +86,21 @@ def test_the_search_finds_the_optimum(pricing):
     # With 16 or 32 periods, putting off is a start beyond the last vector.
     for year in [*map(random_year, SEEDS), *(random_year(30, n, 3) for n in (16, 32))]:
         board = year.board()
-        year.assert_best(searched(board.instance, allowed=board.allowed, pricing=pricing), 5e-3)
+        year.assert_best(searched(board.problem, allowed=board.allowed, pricing=pricing), 5e-3)
 
 
 def test_construction_explanations_conflicts_and_repairs():
     num_infeasible = 0
     for year in map(random_year, SEEDS):
         board = year.board()
-        instance, everything = board.instance, board.instance.option_start >= 0
+        instance = year.instance
         if year.optimum() == math.inf:
             num_infeasible += 1
-            repair = find_repair(instance, everything, 1000)
-            assert repair.sentences and evaluate(repair.instance, repair.starts).is_valid
-            *_, conflict = shrink_conflict(instance, everything, 1000)
-            assert len(conflict) < 25
+            conflict, repairs = diagnosed(instance)
+            assert repairs and len(conflict.requirements) < 25
             continue
         find_valid(board, None, 0, lambda: False)
-        plan = schedule_to_dict(instance, board.best.starts)
+        plan = year.plan_on(board)
         for name in instance.interventions:
             for one in explain(instance, plan, name).starts:
                 other = {key: (plan | {name: one.start}).get(key) for key in instance.interventions}
@@ -124,6 +125,14 @@ def test_of_three_in_an_outage_each_runs_within_the_longest():
     assert (violation.kind, violation.interventions) == ("together", ("Long one", "B"))
     rest = replan(instance, changes={"cancel": ["Long one"]})
     assert [evaluate(rest, {"A": start, "B": 4}).is_valid for start in (2, 5)] == [False, True]
+
+
+def test_an_outage_means_the_same_whether_its_longest_is_put_off_or_cancelled():
+    (model := three_jobs()).add_together(["A", "Long one", "B"])
+    for changes in ({"cancel": ["Long one"]}, {"optional": {"Long one": 0}}):
+        instance = replan(model.instance(), changes=changes)
+        verdicts = [evaluate(instance, {"A": start, "B": 4}).is_valid for start in range(1, 7)]
+        assert verdicts == [False, False, False, True, True, False]
 
 
 def test_a_model_takes_every_rule():

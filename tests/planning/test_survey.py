@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rte_maint import evaluate, explain, replan
+from rte_maint.instance.making import make_instance
 from rte_maint.planning.explanation import own_blockers
 from rte_maint.planning.survey import Survey
 from tests import oracle
@@ -34,7 +35,8 @@ def test_it_equals_evaluating_each_start_of_each_intervention(document, seed):
     if rng.random() < 0.3:
         # A negative workload can mend a maximum that the others break.
         signs = np.array([rng.choice([1, 2, -1]) for _ in instance.loads])
-        instance = replace(instance, loads=instance.loads * signs[:, None])
+        work = replace(instance.year.work, loads=instance.loads * signs[:, None])
+        instance = make_instance(replace(instance.year, work=work))
     schedule = np.array([rng.randrange(count) for count in instance.num_starts])
     if rng.random() < 0.5:
         now, latest = (rng.randint(1, instance.num_periods) for _ in range(2))
@@ -83,7 +85,7 @@ def test_it_equals_evaluating_each_start_of_each_intervention(document, seed):
 
 def test_an_overload_names_its_heaviest_users_and_keeps_them_all():
     instance = load(oracle.random_document(1, interventions=60, periods=2, scenarios=1))
-    instance = replace(instance, resource_max=instance.resource_max * 0)
+    instance = make_instance(replace(instance.year, resource_max=instance.resource_max * 0))
     overload = evaluate(instance, [0] * 60).violations[0]
     assert len(overload.interventions) > 10 and overload.message.count("(1.3)") == 5
     assert overload.message.endswith(f" and {len(overload.interventions) - 5} more")

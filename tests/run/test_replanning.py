@@ -3,9 +3,8 @@ import time
 import numpy as np
 import pytest
 
-from rte_maint import InputError, Observer, evaluate, read_instance, solve
+from rte_maint import InputError, Observer, evaluate, read_instance, replan, solve
 from rte_maint.options import Options
-from rte_maint.problem.rules.windows import StartWindow
 from rte_maint.run.state import RunState
 from tests.replanning import FEATURES, random_case
 from tests.support import TINY, TINY_OPTIMUM
@@ -27,8 +26,14 @@ def test_a_run_under_all_terms():
 
 
 def test_a_plan_is_not_optimal_until_its_count_is_proven():
-    instance = read_instance(TINY).with_terms(baseline=np.array([0, 0, 3]), fewest_moves=True)
-    state = RunState(instance, Options(), instance.option_start >= 0, Observer(), time.monotonic())
+    instance = replan(read_instance(TINY), baseline=[0, 0, 3])
+    state = RunState(
+        instance,
+        Options(fewest_moves=True),
+        instance.problem.option_start >= 0,
+        Observer(),
+        time.monotonic(),
+    )
     state.offer(np.array([0, 2, 3]))
     state.prove(TINY_OPTIMUM)
     assert (state.result(None).status, state.met_goal) == ("feasible", None)
@@ -40,13 +45,13 @@ def test_a_plan_is_not_optimal_until_its_count_is_proven():
 
 
 def test_the_search_alone_reports_a_move_that_the_limit_forbids():
-    window = StartWindow(0, 1, 2, "the permit")
-    instance = read_instance(TINY).with_terms(baseline=np.array([0, 2, 3]), windows=(window,))
+    changes = {"window": {"Line": {"earliest": 2}}}
+    instance = replan(read_instance(TINY), baseline=[0, 2, 3], changes=changes)
     result = solve(instance, method="search", max_moves=0)
     assert result.status == "infeasible" and result.repair
     assert result.conflict[:2] == (
         "the move limit: at most 0 moves",
-        "the permit: Line starts no earlier than period 2",
+        "[window] Line: Line starts no earlier than period 2",
     )
 
 

@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 import rte_maint
+from rte_maint.basics import shared_array
 from rte_maint.options import Options
-from rte_maint.problem import shared_array
 from rte_maint.run.channel import Channel
 from rte_maint.run.state import RunState
 from tests.support import TINY, TINY_OPTIMUM

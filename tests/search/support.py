@@ -5,6 +5,7 @@ import pytest
 
 from rte_maint.board import Board
 from rte_maint.options import Options
+from rte_maint.problem.moves import FREE_MOVES
 from rte_maint.problem.narrowing import Costs
 from rte_maint.search.annealing.annealer import Annealer
 from rte_maint.search.annealing.budget import Budget
@@ -16,27 +17,27 @@ from rte_maint.search.strategy import search
 both_pricings = pytest.mark.parametrize("pricing", Pricing)
 
 
-def searched(instance, iterations=20_000, warm_start=None, allowed=None, pricing=None, **options):
-    board = Board(instance, allowed=allowed)
+def searched(problem, iterations=20_000, warm_start=None, allowed=None, pricing=None, **options):
+    board = Board(problem, allowed=allowed)
     options = Options(**{"threads": 1, "iterations": iterations, **options})
     search(board, options, warm_start, pricing)
     return board
 
 
-def measured(instance):
+def measured(problem):
     """Its costs, the sizes of its lists, and its scenarios, with every start allowed."""
-    allowed = instance.option_start >= 0
-    costs = Costs.of(instance, allowed)
-    return costs, ListSizes.of(costs), TrackedScenarios(instance, allowed)
+    allowed = problem.option_start >= 0
+    costs = Costs.of(problem, allowed, FREE_MOVES)
+    return costs, ListSizes.of(costs), TrackedScenarios(problem, allowed)
 
 
-def state_of(instance, pricing=Pricing.SMOOTHED):
+def state_of(problem, pricing=Pricing.SMOOTHED):
     """For the kernels. It follows all scenarios, and its band has no end."""
-    costs, sizes, tracked = measured(instance)
-    tracked.num_stormy = tracked.counts = instance.num_scenarios
+    costs, sizes, tracked = measured(problem)
+    tracked.num_stormy = tracked.counts = problem.num_scenarios
     layout, spreads = Layout.of(pricing, costs, sizes, tracked), Spreads.of(costs, sizes)
-    budget = Budget(Board(instance), 1)
-    state = Annealer(instance, layout, spreads, budget, np.random.default_rng(0)).state
+    budget = Budget(Board(problem), 1)
+    state = Annealer(problem, layout, spreads, budget, np.random.default_rng(0)).state
     if pricing is Pricing.SMOOTHED:
         state.smoothed.band = 1e20
     return state

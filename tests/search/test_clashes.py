@@ -4,7 +4,7 @@ import pytest
 from rte_maint.search.kernels.sweeps import run_sweeps
 from rte_maint.search.kernels.trial import set_schedule
 from tests.search.support import both_pricings, state_of
-from tests.support import load
+from tests.support import load_problem
 
 
 @both_pricings
@@ -19,8 +19,8 @@ def test_two_long_interventions_change_order(pricing, clash_step):
     document |= {"Resources": {}, "Seasons": {"all": list(range(1, 13))}}
     document["Interventions"] = {"Long": job(8, 5), "Short": job(4, 9), "Fixed": job(1, 1)}
     document["Exclusions"] = {"A": ["Long", "Short", "all"], "B": ["Long", "Fixed", "all"]}
-    instance = load(document)
-    state = state_of(instance, pricing)
+    problem = load_problem(document)
+    state = state_of(problem, pricing)
     state.picks, state.num_picks = np.arange(3), 3
     state.eject_share = state.recreate_share = state.swap_share = 0
     state.temperature, state.clash_step = 1e-3, clash_step

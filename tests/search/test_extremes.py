@@ -10,7 +10,7 @@ from rte_maint.options import Options
 from rte_maint.search.greedy import find_valid
 from rte_maint.search.strategy import search
 from tests import extremes, oracle
-from tests.support import load
+from tests.support import load_problem
 
 
 def wide_loads(document, rng):
@@ -22,7 +22,7 @@ KINDS = [wide_loads if kind is extremes.wide_loads else kind for kind in extreme
 
 
 def searched(document, iterations=10_000):
-    board = Board(load(document))
+    board = Board(load_problem(document))
     search(board, Options(threads=1, iterations=iterations))
     return board.best.objective if board.best else math.inf
 
@@ -39,7 +39,7 @@ def test_the_optimum_of_extreme_instances_equals_brute_force(kind):
 def test_the_uncompiled_construction_under_extreme_workloads(kind):
     for seed in range(15):
         document = extremes.extreme_document(seed, [kind])
-        board = Board(load(document))
+        board = Board(load_problem(document))
         find_valid(board, None, 0, lambda: False)
         assert (board.best is not None) == (oracle.optimum(document) < math.inf), seed
 
@@ -51,7 +51,7 @@ def test_penalties_on_other_starts_do_not_spoil_the_schedule(penalty, is_whole_s
     document |= {"Alpha": 0.5, "Quantile": 0.8, "Exclusions": {}}
     document["Resources"] = {name: {"min": [0] * 20, "max": [9] * 20} for name in ("R1", "R2")}
     extremes.change_risks(document, lambda *entry: np.abs(entry[3]).tolist())
-    board = Board(load(document))
+    board = Board(load_problem(document))
     search(board, Options(threads=1, iterations=100_000))
     kept = dict(zip(document["Interventions"], board.best.starts + 1, strict=True))
 

@@ -5,7 +5,7 @@ from rte_maint.search.kernels.neighbourhoods import MOST_EJECTED
 from rte_maint.search.kernels.sweeps import run_sweeps
 from rte_maint.search.kernels.trial import set_schedule
 from tests.search.support import both_pricings, state_of
-from tests.support import load
+from tests.support import load_problem
 
 
 def knot(size):
@@ -23,14 +23,14 @@ def knot(size):
     pairs = {f"E{child}": [f"I{child}", f"I{parent}", "all"] for child, parent in parents.items()}
     document = {"T": 2, "Scenarios_number": [1, 1], "Quantile": 0.5, "Alpha": 0.5, "Resources": {}}
     document |= {"Seasons": {"all": [1, 2]}, "Interventions": jobs, "Exclusions": pairs}
-    return load(document), np.array(starts, dtype=np.int32)
+    return load_problem(document), np.array(starts, dtype=np.int32)
 
 
 @both_pricings
 @pytest.mark.parametrize("size", [2, 5, MOST_EJECTED, MOST_EJECTED + 1])
 def test_an_ejection_turns_a_whole_knot_of_exclusions(size, pricing):
-    instance, starts = knot(size)
-    state = state_of(instance, pricing)
+    problem, starts = knot(size)
+    state = state_of(problem, pricing)
     state.picks, state.num_picks = np.arange(size), size
     state.eject_share, state.recreate_share, state.swap_share = 1, 0, 0
     state.temperature = 1e-3

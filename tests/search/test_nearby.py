@@ -2,19 +2,21 @@ import dataclasses
 
 import pytest
 
-from rte_maint import evaluate, read_instance
 from rte_maint.board import Board
 from rte_maint.options import Options
+from rte_maint.planning.repairs import repairs_for
+from rte_maint.problem.moves import MoveTerms
 from rte_maint.problem.pinning import starting_schedule
-from rte_maint.run.diagnosis import search_repair
+from rte_maint.problem.scoring import score
+from rte_maint.run.diagnosis import search_nearest
 from rte_maint.search.strategy import search
 from tests.replanning import COMBINATIONS, random_case
-from tests.support import EXAMPLE
+from tests.support import EXAMPLE, read_problem
 
 
 def run(board, iterations, pins=None, threads=1):
     options = Options(method="search", iterations=iterations, threads=threads)
-    search(board, options, starting_schedule(board.instance, None, pins))
+    search(board, options, starting_schedule(board.problem, None, pins))
     return board.best
 
 
@@ -34,17 +36,18 @@ def test_a_search_tells_how_many_moves_would_do():
     )
     case.settings = {"max_moves": 1}
     board = case.board()
-    repair = search_repair(board, board.instance.option_start >= 0, 1000, iterations=10_000)
-    assert repair.sentences == ["allow 2 moves in place of 1"]
+    starts = search_nearest(board, board.problem.option_start >= 0, 1000, iterations=10_000)
+    [repair] = repairs_for(case.instance, board.terms, (), starts)
+    assert (str(repair), repair.max_moves, repair.text) == ("allow 2 moves in place of 1", 2, "")
 
 
 def test_it_uses_the_moves_that_it_may_and_repeats_exactly():
-    plain = read_instance(EXAMPLE)
+    plain = read_problem(EXAMPLE)
     poor = run(
         Board(dataclasses.replace(plain, risk_mean=-plain.risk_mean, alpha=1)), 20_000
     ).starts
-    instance = plain.with_terms(baseline=poor, max_moves=3)
-    first, second = (run(Board(instance), 40_000, threads=2) for _ in range(2))
+    problem, terms = dataclasses.replace(plain, baseline=poor), MoveTerms(max_moves=3)
+    first, second = (run(Board(problem, terms=terms), 40_000, threads=2) for _ in range(2))
     assert first.starts.tolist() == second.starts.tolist()
     assert (first.starts != poor).sum() == 3
-    assert first.objective < evaluate(plain, poor).objective
+    assert first.objective < score(plain, poor).objective

@@ -16,7 +16,7 @@ from rte_maint.search.layout.pricings import Pricing
 from rte_maint.search.strategy import search
 from tests import oracle
 from tests.search.support import both_pricings, searched, stormy
-from tests.support import load
+from tests.support import load_problem
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -30,7 +30,7 @@ def test_many_replicas_find_the_optimum_and_repeat_exactly(threads, monkeypatch)
     monkeypatch.setattr(Population, "_resample", noting)
     monkeypatch.setattr(rounds, "MOST_REPLICAS", 12)
     for _ in range(2):
-        board = searched(load(document), 30_000, pricing=Pricing.SMOOTHED, threads=threads)
+        board = searched(load_problem(document), 30_000, pricing=Pricing.SMOOTHED, threads=threads)
         assert board.objective == pytest.approx(oracle.optimum(document), rel=1e-4)
     first, second = np.split(np.array(sizes), 2)
     assert first[0, 0] == threads and first[:, 0].max() == 12
@@ -40,7 +40,7 @@ def test_many_replicas_find_the_optimum_and_repeat_exactly(threads, monkeypatch)
 @both_pricings
 def test_a_round_that_is_cut_short_cools_to_its_end_in_what_is_left(pricing, monkeypatch):
     """Moves stand in for the clock, so that a busy machine changes nothing."""
-    board, advance, stages = Board(load(stormy(40, 20, 4))), Annealer.advance, []
+    board, advance, stages = Board(load_problem(stormy(40, 20, 4))), Annealer.advance, []
     end = [math.inf]
 
     def stopping(annealer, replica, schedule, length):

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from rte_maint import evaluate, read_instance
 from rte_maint.board import Board
 from rte_maint.compiled.jit import hot_kernel
 from rte_maint.compiled.selection import PADDING, kth_largest
 from rte_maint.problem.pinning import allowed_options
+from rte_maint.problem.scoring import score
 from rte_maint.search.greedy import find_valid
 from rte_maint.search.kernels.sweeps import run_sweeps
 from rte_maint.search.kernels.trial import set_schedule
 from rte_maint.search.layout.pricings import Pricing
 from tests import oracle
 from tests.search.support import both_pricings, searched, state_of
-from tests.support import EXAMPLE, load, tiny_document
+from tests.support import EXAMPLE, load_problem, read_problem, tiny_document
 
 
 @hot_kernel
@@ -33,24 +33,24 @@ def test_selection_from_any_guess(spread):
         assert select(row, rank, guess) == np.sort(values)[-rank]
 
 
-def rounding(instance, pricing):
+def rounding(problem, pricing):
     """Smoothed entries have 16 bits."""
-    largest = instance.risk_range.max(initial=0)
-    return 1e-6 + (pricing is Pricing.SMOOTHED) * instance.num_interventions * largest / 2**15
+    largest = problem.risk_range.max(initial=0)
+    return 1e-6 + (pricing is Pricing.SMOOTHED) * problem.num_interventions * largest / 2**15
 
 
 def assert_tracks_the_oracle(document, pricing):
-    instance, rng = load(document), np.random.default_rng(0)
-    state = state_of(instance, pricing)
-    count = instance.num_interventions
+    problem, rng = load_problem(document), np.random.default_rng(0)
+    state = state_of(problem, pricing)
+    count = problem.num_interventions
     state.picks, state.num_picks = np.arange(count), count
     state.temperature, state.swap_share, state.ramp = 3.0, 0.3, 1.0
-    set_schedule(state, rng.integers(instance.num_starts).astype(np.int32))
+    set_schedule(state, rng.integers(problem.num_starts).astype(np.int32))
     for _ in range(20):
         run_sweeps(state, 2, 25, 1.1, 0.9, 1.0)
         objective, is_valid = oracle.score(document, state.start[:count].tolist())
-        error = rounding(instance, pricing)
-        assert state.cost / instance.num_periods == pytest.approx(objective, abs=error)
+        error = rounding(problem, pricing)
+        assert state.cost / problem.num_periods == pytest.approx(objective, abs=error)
         assert (state.num_violations == 0) == is_valid
 
 
@@ -71,17 +71,17 @@ def test_the_incremental_objective_across_several_vectors(seed, pricing):
 @settings(max_examples=50)
 @given(oracle.documents)
 def test_the_optimum_equals_brute_force(pricing, document):
-    instance = load(document)
-    best = searched(instance, pricing=pricing).best
+    problem = load_problem(document)
+    best = searched(problem, pricing=pricing).best
     assert (best.objective if best else math.inf) == pytest.approx(
-        oracle.optimum(document), abs=2 * rounding(instance, pricing)
+        oracle.optimum(document), abs=2 * rounding(problem, pricing)
     )
 
 
 @settings(max_examples=60)
 @given(oracle.documents)
 def test_the_uncompiled_repair_finds_a_schedule_where_there_is_one(document):
-    board = Board(load(document))
+    board = Board(load_problem(document))
     find_valid(board, None, 0, lambda: False)
     assert (board.best is not None) == (oracle.optimum(document) < math.inf)
 
@@ -89,16 +89,16 @@ def test_the_uncompiled_repair_finds_a_schedule_where_there_is_one(document):
 @both_pricings
 @pytest.mark.parametrize("threads", [1, 3])
 def test_an_iteration_budget_repeats_exactly(threads, pricing):
-    instance = load(oracle.random_document(3, interventions=60, periods=30, scenarios=20))
-    boards = [searched(instance, seed=seed, threads=threads, pricing=pricing) for seed in (1, 1, 2)]
+    problem = load_problem(oracle.random_document(3, interventions=60, periods=30, scenarios=20))
+    boards = [searched(problem, seed=seed, threads=threads, pricing=pricing) for seed in (1, 1, 2)]
     first, again, other = ((board.best or board.closest).starts.tolist() for board in boards)
     assert first == again != other
 
 
 def test_pins_hold():
-    instance = read_instance(EXAMPLE)
-    pins = np.where(np.arange(instance.num_interventions) % 2, searched(instance).best.starts, -1)
-    starts = searched(instance, allowed=allowed_options(instance, pins), seed=5).best.starts
+    problem = read_problem(EXAMPLE)
+    pins = np.where(np.arange(problem.num_interventions) % 2, searched(problem).best.starts, -1)
+    starts = searched(problem, allowed=allowed_options(problem, pins), seed=5).best.starts
     assert (starts[1::2] == pins[1::2]).all()
 
 
@@ -107,7 +107,9 @@ def test_self_exclusions_zero_durations_and_negative_workloads():
     document["Exclusions"]["Alone"] = ["Transformer", "Transformer", "summer"]
     document["Interventions"]["Line"]["Delta"][2] = 0
     document["Interventions"]["Pylon"]["workload"]["Crew"]["1"]["1"] = -1
-    assert searched(load(document)).best.objective == pytest.approx(oracle.optimum(document))
+    assert searched(load_problem(document)).best.objective == pytest.approx(
+        oracle.optimum(document)
+    )
 
 
 def test_a_perfect_packing_is_found():
@@ -132,5 +134,5 @@ def test_a_perfect_packing_is_found():
         "Exclusions": {},
         "Interventions": jobs,
     }
-    instance = load(document)
-    assert (evaluate(instance, searched(instance, 300_000).best.starts).usage == 2).all()
+    problem = load_problem(document)
+    assert (score(problem, searched(problem, 300_000).best.starts).usage == 2).all()

@@ -12,7 +12,7 @@ from rte_maint.search.rounds import Rounds
 from rte_maint.search.strategy import search
 from tests import extremes
 from tests.search.support import both_pricings, measured, searched, stormy
-from tests.support import load, tiny_document
+from tests.support import load_problem, tiny_document
 
 SPREADS = Spreads(np.array([1.0, 9.0]), np.array([1.0, 9.0]), 1.0, np.arange(2))
 
@@ -35,18 +35,18 @@ def test_the_guess_stands_after_a_pilot_that_tells_nothing(rates):
 @both_pricings
 def test_the_unit_of_risk_makes_no_difference(pricing):
     document = stormy(30, 12, 3)
-    plain = searched(load(document), pricing=pricing)
+    plain = searched(load_problem(document), pricing=pricing)
     extremes.change_risks(document, lambda *entry: [1024 * value for value in entry[3]])
-    scaled = searched(load(document), pricing=pricing)
+    scaled = searched(load_problem(document), pricing=pricing)
     assert scaled.objective == pytest.approx(1024 * plain.objective, rel=2e-3)
 
 
 def test_sheets_are_not_tried_for_short_interventions_or_under_penalties():
     long = stormy(40, 12, 4)
-    assert list_pricings(*measured(load(long))) == list(Pricing)
-    assert list_pricings(*measured(load(stormy(40, 200, 1)))) == [Pricing.HINTED]
+    assert list_pricings(*measured(load_problem(long))) == list(Pricing)
+    assert list_pricings(*measured(load_problem(stormy(40, 200, 1)))) == [Pricing.HINTED]
     long["Interventions"]["I0"]["risk"][1][1][0] = 1e9
-    assert list_pricings(*measured(load(long))) == [Pricing.HINTED]
+    assert list_pricings(*measured(load_problem(long))) == [Pricing.HINTED]
 
 
 @pytest.mark.parametrize("winner", Pricing)
@@ -58,14 +58,14 @@ def test_the_winner_of_the_race_gets_most_of_the_run(winner, monkeypatch):
         return run(rounds, length) + 1e9 * (rounds.pricing is not winner)
 
     monkeypatch.setattr(Rounds, "run", rigged)
-    board = searched(load(stormy(10, 12, 4)), 100_000)
+    board = searched(load_problem(stormy(10, 12, 4)), 100_000)
     assert board.statistics["pricing"] == winner.value
     assert min(lengths.values()) > 0 and lengths[winner] > 85_000
 
 
 @pytest.mark.parametrize("iterations", [5_000, 10_000, 40_000])
 def test_rounds_fill_the_run(iterations):
-    board = searched(load(tiny_document()), iterations)
+    board = searched(load_problem(tiny_document()), iterations)
     assert board.statistics["moves"] == pytest.approx(iterations, rel=0.01)
 
 
@@ -82,9 +82,9 @@ class Expiring(Board):
 
 @pytest.mark.parametrize("pricing", [None, *Pricing])
 def test_the_time_may_run_out_at_any_step(pricing):
-    instance, has_schedule = load(tiny_document()), []
+    problem, has_schedule = load_problem(tiny_document()), []
     for num_looks in range(0, 400, 3):
-        board = Expiring(instance)
+        board = Expiring(problem)
         board.num_looks = num_looks
         search(board, Options(threads=1), None, pricing)
         has_schedule.append(board.best is not None)
@@ -93,8 +93,8 @@ def test_the_time_may_run_out_at_any_step(pricing):
 
 def test_any_number_of_iterations_is_spent():
     """Some leave just too little for a last round."""
-    instance = load(stormy(6, 6, 3))
+    problem = load_problem(stormy(6, 6, 3))
     for iterations in range(450, 900, 9):
-        board = Board(instance, seconds=300)
+        board = Board(problem, seconds=300)
         search(board, Options(threads=1, iterations=iterations), None, Pricing.HINTED)
         assert board.statistics["moves"] >= iterations

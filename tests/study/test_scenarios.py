@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from rte_maint import Model, evaluate
+from rte_maint import Model
+from rte_maint.problem.scoring import score
 from rte_maint.study.scenarios import (
     Trial,
     fresh_objectives,
@@ -11,21 +12,21 @@ from rte_maint.study.scenarios import (
     with_scenarios,
 )
 from tests import extremes, oracle
-from tests.support import load
+from tests.support import load_problem
 
 
 def one_job(risk, quantile=0.9):
     periods, scenarios = risk.shape
     model = Model(periods, scenarios, quantile=quantile)
     model.add_intervention("Line", periods, risk)
-    return model.instance()
+    return model.instance().problem
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_half_scores_as_a_file_with_just_those_scenarios(seed):
     document = oracle.random_document(seed, scenarios=7)
-    instance = load(document)
-    half, rest = random_halves(instance, np.random.default_rng(seed))
+    problem = load_problem(document)
+    half, rest = random_halves(problem, np.random.default_rng(seed))
     for one, other in zip(half, rest, strict=True):
         assert (one != other).all() and abs(one.sum() - other.sum()) <= 1
 
@@ -34,9 +35,9 @@ def test_a_half_scores_as_a_file_with_just_those_scenarios(seed):
 
     extremes.change_risks(document, chosen)
     document["Scenarios_number"] = [int(mask.sum()) for mask in half]
-    smaller = with_scenarios(instance, half)
+    smaller = with_scenarios(problem, half)
     for starts in oracle.schedules(document):
-        found = evaluate(smaller, np.array(starts)).objective
+        found = score(smaller, np.array(starts)).objective
         assert found == pytest.approx(oracle.score(document, starts)[0], abs=1e-9)
 
 
@@ -57,11 +58,11 @@ def test_equal_scenarios_count_as_one():
 
 def test_the_estimate_is_centred_on_the_truth_and_its_interval_mostly_holds_it():
     rng, start, errors, margins = np.random.default_rng(1), np.zeros(1, int), [], []
-    truth = evaluate(one_job(rng.lognormal(0, 0.7, (10, 50_000))), start).objective
+    truth = score(one_job(rng.lognormal(0, 0.7, (10, 50_000))), start).objective
     for seed in range(100):
-        instance = one_job(rng.lognormal(0, 0.7, (10, 63)))
-        trials = [Trial(start, mask) for _ in range(4) for mask in random_halves(instance, rng)]
-        scores, resampled = fresh_objectives(instance, trials, seed)
+        problem = one_job(rng.lognormal(0, 0.7, (10, 63)))
+        trials = [Trial(start, mask) for _ in range(4) for mask in random_halves(problem, rng)]
+        scores, resampled = fresh_objectives(problem, trials, seed)
         errors.append(scores.mean() - truth)
         margins.append(1.645 * resampled.std())
     assert abs(np.mean(errors)) < 0.02 * truth

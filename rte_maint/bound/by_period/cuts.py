@@ -14,11 +14,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints, offsets
 from rte_maint.bound.ascent import LinearCuts, Pacing, Steps
 from rte_maint.bound.by_period.sets import PeriodSets
 from rte_maint.bound.by_period.splits import Split
 from rte_maint.bound.relaxation import Cut, Point, soften
-from rte_maint.problem.instance import Floats, Instance, Ints, offsets
+from rte_maint.problem.problem import Problem
 from rte_maint.problem.rules.capacity import Ceilings
 from rte_maint.problem.rules.matrices import Matrix, matrix_of
 
@@ -47,31 +48,31 @@ class PeriodCuts(LinearCuts):
     sensitivities: Floats | float = 0.0
 
     def __init__(
-        self, instance: Instance, splits: list[Split], prices: Floats, is_reset: bool
+        self, problem: Problem, splits: list[Split], prices: Floats, is_reset: bool
     ) -> None:
         """Starts from the prices of a cut through the origin.
 
         With `is_reset`, light lists fall to their least entries. Otherwise they keep their prices.
         """
-        super().__init__(prices, instance.num_periods)
+        super().__init__(prices, problem.num_periods)
         self._prices = prices.copy()
         self._periods = [_Period(split.period, split.heavy, split.sets) for split in splits]
-        ceilings = Ceilings(instance)
+        ceilings = Ceilings(problem)
         for split in splits:
             period, light = split.period, split.light
-            columns = instance.centred_matrix(period, split.heavy)
-            rank = int(instance.quantile_rank[period])
+            columns = problem.centred_matrix(period, split.heavy)
+            rank = int(problem.quantile_rank[period])
             if is_reset:
                 self._prices[light] = split.least
                 floors = None if len(light) else np.zeros(len(columns))
                 base = np.zeros(len(split.scenarios))
                 split.sets.evaluate(columns[:, split.scenarios], base, rank, floors)
             else:
-                shortfalls = prices[light, None] - instance.centred_matrix(period, light)
+                shortfalls = prices[light, None] - problem.centred_matrix(period, light)
                 base = -ceilings.of(period, light, shortfalls)
                 split.sets.evaluate(columns, base, rank, prices[split.heavy])
         self._heavy = np.concatenate([split.heavy for split in splits])
-        ranges = instance.risk_range[self._heavy]
+        ranges = problem.risk_range[self._heavy]
         self._step_sizes = (PRICE_STEP if is_reset else PRICE_STEP / 2) * ranges
         self._softest = SET_SOFTNESS * (float(ranges.mean()) if len(ranges) else 1.0)
         self._steps, self._mean_prices = Steps(len(ranges), has_gains=False), self._prices.copy()

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from rte_maint.basics.arrays import EPSILON, Bools, Floats, Ints
 from rte_maint.compiled.jit import inlined, int64, kernel
 from rte_maint.compiled.lanes import LANES, bits_above, load, padded, store
 from rte_maint.compiled.selection import LARGEST, PADDING, kth_largest
-from rte_maint.problem.instance import EPSILON, Bools, Floats, Ints
 
 MOST_MEMBERS = 255
 """Members and depths are single bytes."""

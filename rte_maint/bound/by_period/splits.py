@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.bound.by_period.sets import MOST_MEMBERS, PeriodSets
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.problem.problem import Problem
 from rte_maint.problem.rules.capacity import resource_limits
 
 SCENARIO_CHOICES = 12
@@ -29,14 +30,14 @@ class Split:
     """For each light list, its least centred entry in P."""
 
 
-def split_periods(instance: Instance, allowed: Bools, most_sets: int) -> list[Split]:
-    capacity = resource_limits(instance)[1] * (1 + 1e-12)
-    needed = instance.varying_lists(allowed)
+def split_periods(problem: Problem, allowed: Bools, most_sets: int) -> list[Split]:
+    capacity = resource_limits(problem)[1] * (1 + 1e-12)
+    needed = problem.varying_lists(allowed)
     periods = [period for period, lists in enumerate(needed) if len(lists)]
     splits: list[Split] = []
     for period in periods:
         share = max(1, most_sets // (len(periods) - len(splits)))
-        splits.append(_split(instance, period, needed[period], capacity[period], share))
+        splits.append(_split(problem, period, needed[period], capacity[period], share))
         most_sets -= len(splits[-1].sets)
     return splits
 
@@ -48,18 +49,18 @@ def is_worth_resetting(splits: list[Split], prices: Floats) -> bool:
     return bool(HEAVY_DISCOUNT * gains > losses)
 
 
-def _split(instance: Instance, period: int, lists: Ints, capacity: Floats, most_sets: int) -> Split:
-    columns = instance.centred_matrix(period, lists)
+def _split(problem: Problem, period: int, lists: Ints, capacity: Floats, most_sets: int) -> Split:
+    columns = problem.centred_matrix(period, lists)
     order = np.argsort(-columns.std(axis=1))
-    candidates, is_usable = lists[order[:MOST_MEMBERS]], instance.is_only_consumed
-    loads = instance.least_loads[candidates][:, is_usable]
+    candidates, is_usable = lists[order[:MOST_MEMBERS]], problem.is_only_consumed
+    loads = problem.least_loads[candidates][:, is_usable]
     sets = PeriodSets(
-        loads, capacity[is_usable], _conflicts(instance, period, candidates), most_sets
+        loads, capacity[is_usable], _conflicts(problem, period, candidates), most_sets
     )
     heavy, light = order[: sets.num_members], np.sort(order[sets.num_members :])
 
-    rank = int(instance.quantile_rank[period])
-    ranked = np.argsort(-(columns / instance.risk_range[lists, None]).sum(axis=0))
+    rank = int(problem.quantile_rank[period])
+    ranked = np.argsort(-(columns / problem.risk_range[lists, None]).sum(axis=0))
     sizes = np.unique(np.geomspace(rank, len(ranked), SCENARIO_CHOICES).round().astype(int))[::-1]
     alone = np.array(
         [np.sort(columns[heavy][:, ranked[:size]], axis=1)[:, -rank] for size in sizes]
@@ -71,12 +72,12 @@ def _split(instance: Instance, period: int, lists: Ints, capacity: Floats, most_
     )
 
 
-def _conflicts(instance: Instance, period: int, lists: Ints) -> Bools:
+def _conflicts(problem: Problem, period: int, lists: Ints) -> Bools:
     """Whether each two lists cannot run together."""
-    owners = instance.risk_intervention[lists]
+    owners = problem.risk_intervention[lists]
     clashes = owners[:, None] == owners
     present = set(owners.tolist())
-    for (first, second), periods in instance.excluded_pairs.items():
+    for (first, second), periods in problem.excluded_pairs.items():
         if first in present and second in present and periods[period]:
             clashes |= np.outer(owners == first, owners == second)
     return clashes | clashes.T

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.bound.ascent import LinearCuts, Pacing
 from rte_maint.bound.kept_sets.tree import Tree
 from rte_maint.bound.relaxation import Cut, Point
-from rte_maint.problem.instance import Bools, Floats, Instance
+from rte_maint.problem.problem import Problem
 
 PACING = Pacing(softness=0.6, head_start=20, follows_spreads=True)
 
@@ -18,19 +19,19 @@ class KeptSets(LinearCuts):
 
     def __init__(
         self,
-        instance: Instance,
+        problem: Problem,
         allowed: Bools,
         running: Floats,
         trimmed: Floats,
         most_bytes: float,
     ) -> None:
         """`running` is a fractional schedule. Trees stop growing once they take `most_bytes`."""
-        super().__init__(trimmed, instance.num_periods)
+        super().__init__(trimmed, problem.num_periods)
         self._trimmed, self._most_bytes = trimmed.copy(), most_bytes
         self.trees = [
-            (period, lists, Tree(instance, period, lists, running[lists], trimmed[lists]))
-            for period, lists in enumerate(instance.varying_lists(allowed))
-            if len(lists) and instance.quantile_rank[period] > 1
+            (period, lists, Tree(problem, period, lists, running[lists], trimmed[lists]))
+            for period, lists in enumerate(problem.varying_lists(allowed))
+            if len(lists) and problem.quantile_rank[period] > 1
         ]
 
     def adapt(self, point: Point, pace: float, averaging: float) -> None:

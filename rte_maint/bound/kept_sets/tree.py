@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.bound.kept_sets import leaves
 from rte_maint.bound.kept_sets.branching import NUM_CUT_ROWS, refine
 from rte_maint.bound.kept_sets.leaves import BLOCK, NONE
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.structs import aligned_zeros
-from rte_maint.problem.instance import Bools, Floats, Instance
+from rte_maint.problem.problem import Problem
 
 MOST_KEPT = 16
 """Rows to which one leaf gives weight. The best weights seldom need ten."""
@@ -55,11 +56,11 @@ class Tree:
     """Lives in single precision, in a unit in which no entry is above one."""
 
     def __init__(
-        self, instance: Instance, period: int, lists: np.ndarray, running: Floats, trimmed: Floats
+        self, problem: Problem, period: int, lists: np.ndarray, running: Floats, trimmed: Floats
     ) -> None:
         """`running` is a fractional schedule, and `trimmed` a valid cut, both for these lists."""
-        rank, self._num_lists = int(instance.quantile_rank[period]), len(lists)
-        entries = instance.centred_matrix(period, lists).T
+        rank, self._num_lists = int(problem.quantile_rank[period]), len(lists)
+        entries = problem.centred_matrix(period, lists).T
         entries = entries[np.argsort(-(entries @ running))[: _most_scenarios(rank)]]
         self._unit = float(2.0 ** np.frexp(max(abs(entries).max(), abs(trimmed).max()))[1])
         entries /= self._unit
@@ -145,10 +146,10 @@ class Tree:
         self._lagging_values = self._values[self._steering]
 
 
-def entry_bytes(instance: Instance, allowed: Bools) -> int:
+def entry_bytes(problem: Problem, allowed: Bools) -> int:
     """What all periods' trees take before they have leaves."""
-    widths = padded(np.array([len(lists) for lists in instance.varying_lists(allowed)]), BLOCK)
-    rows = np.minimum(instance.num_scenarios, _most_scenarios(instance.quantile_rank))
+    widths = padded(np.array([len(lists) for lists in problem.varying_lists(allowed)]), BLOCK)
+    rows = np.minimum(problem.num_scenarios, _most_scenarios(problem.quantile_rank))
     return int(widths @ rows) * np.float32().itemsize
 
 

@@ -19,6 +19,7 @@ from typing import Any
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, offsets
 from rte_maint.bound.relaxation import ROUNDING, Cut, Point
 from rte_maint.bound.spectral import kernels as kernels
 from rte_maint.bound.spectral.directions import Directions
@@ -27,7 +28,7 @@ from rte_maint.bound.spectral.pools import Pool
 from rte_maint.bound.spectral.stretch_cut import StretchCut
 from rte_maint.compiled.lanes import padded
 from rte_maint.compiled.structs import aligned_zeros
-from rte_maint.problem.instance import Floats, Instance, offsets
+from rte_maint.problem.problem import Problem
 
 RANK_PER_PERIOD = 1.5
 LEAST_RANK = 12
@@ -51,9 +52,9 @@ class Spectral(StretchCut):
     steps_per_proof = STEPS_PER_PROOF
 
     def __init__(
-        self, instance: Instance, interval: Interval, pools: Sequence[Pool], trimmed: Floats
+        self, problem: Problem, interval: Interval, pools: Sequence[Pool], trimmed: Floats
     ) -> None:
-        super().__init__(instance, interval, pools, trimmed)
+        super().__init__(problem, interval, pools, trimmed)
         self._count = count = len(pools)
         num_strands, width = interval.num_strands, padded(count)
         rank = padded(int(RANK_PER_PERIOD * count) + LEAST_RANK)

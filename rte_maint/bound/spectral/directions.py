@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import lapack
 
+from rte_maint.basics.arrays import EPSILON, Floats
 from rte_maint.bound.spectral.pools import Pool
-from rte_maint.problem.instance import EPSILON, Floats
 
 MOMENTUM = 0.5
 BALANCING_STEPS = 3

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.compiled.jit import kernel
-from rte_maint.problem.instance import Bools, Instance, Ints
+from rte_maint.problem.problem import Problem
 
 NO_LIST = -1
 
@@ -38,19 +39,19 @@ class Interval:
         return len(self.may_rest)
 
 
-def interval_of(instance: Instance, allowed: Bools, periods: range) -> Interval:
+def interval_of(problem: Problem, allowed: Bools, periods: range) -> Interval:
     """Leaves out the strands whose lists are all the same in every scenario."""
-    first = (instance.option_start - periods.start).clip(0)
-    end = (instance.option_start + instance.option_duration).clip(max=periods.stop) - periods.start
+    first = (problem.option_start - periods.start).clip(0)
+    end = (problem.option_start + problem.option_duration).clip(max=periods.stop) - periods.start
     options = np.flatnonzero(allowed & (first < end))
-    first, end, owners = first[options], end[options], instance.option_intervention[options]
-    origins = instance.first_cell[options] + periods.start - instance.option_start[options]
-    strand, lists = _strands(owners, origins, first, end, instance.cell_risk, len(periods))
+    first, end, owners = first[options], end[options], problem.option_intervention[options]
+    origins = problem.first_cell[options] + periods.start - problem.option_start[options]
+    strand, lists = _strands(owners, origins, first, end, problem.cell_risk, len(periods))
 
     strand_owners = owners[np.unique(strand, return_index=True)[1]]
-    num_allowed = np.add.reduceat(allowed, instance.first_option[:-1])
+    num_allowed = np.add.reduceat(allowed, problem.first_option[:-1])
     may_rest = np.bincount(strand) < num_allowed[strand_owners]
-    varies = ((lists != NO_LIST) & (instance.risk_range[lists] > 0)).any(axis=1)
+    varies = ((lists != NO_LIST) & (problem.risk_range[lists] > 0)).any(axis=1)
     kept = varies[strand]
     strand = (varies.cumsum() - 1)[strand[kept]]
     strands = lists[varies].T, strand_owners[varies], may_rest[varies]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.bound.ascent import Steps
-from rte_maint.problem.instance import Bools, Floats
 
 MIX_STEP = 0.05
 LEAST_POOLED = 1e-3

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.bound.spectral.interval import NO_LIST
-from rte_maint.problem.instance import Floats, Instance, Ints
+from rte_maint.problem.problem import Problem
 
 LARGEST_POOL = 320
 WORST_DISTANCE = 0.8
@@ -35,26 +36,26 @@ class Pool:
         """The length of a kept set's centred indicator, divided by its size."""
         return math.sqrt(1 / self.num_kept - 1 / len(self.scenarios))
 
-    def entries(self, instance: Instance, lists: Ints) -> Floats:
+    def entries(self, problem: Problem, lists: Ints) -> Floats:
         """(lists, scenarios): centred, and zero for `NO_LIST`."""
         entries, is_real = np.zeros((len(lists), len(self.scenarios))), lists != NO_LIST
-        entries[is_real] = instance.centred_matrix(self.period, lists[is_real])[:, self.scenarios]
+        entries[is_real] = problem.centred_matrix(self.period, lists[is_real])[:, self.scenarios]
         return entries
 
 
 def find_pool(
-    instance: Instance, period: int, lists: Ints, running: Floats, prices: Floats
+    problem: Problem, period: int, lists: Ints, running: Floats, prices: Floats
 ) -> Pool | None:
     """One that suits a fractional schedule. None where the period gives up no scenario.
 
     Scenarios are ranked by their total, and each prefix is rated by a guess at its cut: the mean
     over the pool, less what the lists can gain by running just when the kept set suits them.
     """
-    rank, point = int(instance.quantile_rank[period]), running[lists].clip(0, 1)
-    largest = min(int(instance.num_scenarios[period]), LARGEST_POOL)
+    rank, point = int(problem.quantile_rank[period]), running[lists].clip(0, 1)
+    largest = min(int(problem.num_scenarios[period]), LARGEST_POOL)
     if not 1 < rank < largest or not len(lists):
         return None
-    columns = instance.centred_matrix(period, lists)
+    columns = problem.centred_matrix(period, lists)
     order = np.argsort(-(point @ columns))[:largest]
     table = np.vstack([columns, point @ columns])[:, order]
     sizes = np.arange(rank, largest + 1)

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.bound.relaxation import Cut, Point, sums_by
 from rte_maint.bound.spectral.interval import NO_LIST, Interval
 from rte_maint.bound.spectral.mixing import Caps, Mix
 from rte_maint.bound.spectral.pools import Pool
-from rte_maint.problem.instance import Floats, Instance, Ints
+from rte_maint.problem.problem import Problem
 
 SENSITIVITY = 0.3
 """How much an intervention's costs move with its shares, in deviations summed over its lists."""
@@ -28,7 +29,7 @@ class StretchCut:
     """For each strand, the entry of its empty stretch."""
 
     def __init__(
-        self, instance: Instance, interval: Interval, pools: Sequence[Pool], trimmed: Floats
+        self, problem: Problem, interval: Interval, pools: Sequence[Pool], trimmed: Floats
     ) -> None:
         """`trimmed` has the prices of a valid cut in each period."""
         self._mix = Mix([pool.is_promising for pool in pools])
@@ -41,7 +42,7 @@ class StretchCut:
         self._is_real = np.arange(self._sizes.max()) < self._sizes
         entries = np.zeros((len(pools), interval.num_strands, self._sizes.max()))
         for table, pool, lists in zip(entries, pools, interval.lists, strict=True):
-            table[:, : len(pool.scenarios)] = pool.entries(instance, lists)
+            table[:, : len(pool.scenarios)] = pool.entries(problem, lists)
         self._unit = float(2.0 ** np.frexp(abs(entries).max())[1])
         self._caps = Caps(entries / self._unit, self._is_real)
         self._decompose(self._caps.entries)
@@ -51,7 +52,7 @@ class StretchCut:
         """(periods, strands): the standard deviation of a kept mean, over the kept sets."""
         sensitivities = SENSITIVITY * self._unit * standard_errors.sum(axis=0)
         self.sensitivities: Floats | float = sums_by(
-            interval.owners, sensitivities, instance.num_interventions
+            interval.owners, sensitivities, problem.num_interventions
         )
 
     def _decompose(self, entries: Floats) -> None:

@@ -5,16 +5,17 @@ import os
 from pathlib import Path
 from typing import Any
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.cli.common import Exit, Printer, say, write_file, write_json
 from rte_maint.cli.solving.keeper import Keeper
 from rte_maint.cli.solving.session import Session
 from rte_maint.cli.summary import summary_lines
 from rte_maint.errors import InputError
 from rte_maint.formats.files.output import is_same_file, is_stream
+from rte_maint.instance.schedules import to_starts
+from rte_maint.planning.comparison import new_starts
 from rte_maint.planning.replanning import Revision
-from rte_maint.problem.instance import Ints
 from rte_maint.report.next_run import Origin
-from rte_maint.report.plan import new_starts
 from rte_maint.result import Result
 
 STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
@@ -59,7 +60,7 @@ def conclude(given: dict[str, Any], session: Session, result: Result, printer: P
     except InputError as error:
         raise InputError(f"{error}; the new plan is in {saved}") if is_waiting else error from None
     if status != Exit.OK and any(
-        replaces(given[key], given["baseline"]) for key in ("output", "csv_path")
+        replaces(path, given["baseline"]) for path in (given["output"], *given["writers"])
     ):
         say(f"{given['baseline']} is unchanged")
     return status
@@ -80,8 +81,11 @@ def _write_others(
         "move_cost": given["move_cost"],
     }
     if revision is not None:
-        content |= {"alpha": revision.instance.alpha, "quantile": revision.instance.quantile}
-        placed = {} if result.schedule is None else new_starts(revision.instance, result.schedule)
+        instance, placed = revision.instance, {}
+        content |= {"alpha": instance.year.alpha, "quantile": instance.year.quantile}
+        if result.schedule is not None:
+            starts = to_starts(instance, result.schedule)
+            placed = new_starts(instance, starts, result.comparison if revision.baseline else None)
         content["new"] = [{"name": name, "start": start} for name, start in placed.items()]
     write_json(given["json_path"], content)
 
@@ -96,14 +100,13 @@ def _write_others(
         if given["writers"]:
             say(f"there is no schedule, so no {'export' if given['exports'] else 'CSV'} is written")
         return
-    instance = revision.instance
     if given["report"]:
         from rte_maint.report.page import render_report
 
         origin = _origin(given, revision, session.pins, output)
         page = render_report(
             instance,
-            result.schedule,
+            starts,
             result.evaluation,
             given["path"],
             content,
@@ -113,13 +116,13 @@ def _write_others(
         write_file(given["report"], page.encode())
     for path, writer in given["writers"].items():
         if is_success or not replaces(path, given["baseline"]):
-            write_file(path, writer(instance, result.schedule))
+            write_file(path, writer(instance, starts))
 
 
 def _origin(
     given: dict[str, Any], revision: Revision, pins: Ints | None, output: str | None
 ) -> Origin:
-    is_replaced = any(replaces(path, given["baseline"]) for path in (output, given["csv_path"]))
+    is_replaced = any(replaces(path, given["baseline"]) for path in (output, *given["writers"]))
     # A temporary file may not last, so the page then offers the plan itself.
     plan_path = output if output == given["output"] else None
     return Origin(revision, plan_path, None if is_replaced else given["baseline"], pins, given)

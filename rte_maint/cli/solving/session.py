@@ -7,12 +7,12 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.cli.common import say
 from rte_maint.cli.progress import ProgressDisplay
 from rte_maint.cli.solving.keeper import Keeper
 from rte_maint.formats.plan.solution_file import solution_text
 from rte_maint.planning.replanning import Revision
-from rte_maint.problem.instance import Ints
 from rte_maint.result import Observer, Progress
 
 POLL_SECONDS = 0.02

@@ -7,12 +7,14 @@ from typing import Any
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import values
 from rte_maint.formats.calendar import DateReader
-from rte_maint.problem.instance import Instance
-from rte_maint.problem.rules.named import KINDS
+from rte_maint.year.rules import KINDS
+from rte_maint.year.year import Year
 
 PLAIN_KEYS = ("now", "cancel")
 NAMED_TABLES = ("window", "progress", "optional")
-KEYS = (*PLAIN_KEYS, "capacity", *NAMED_TABLES, "new", *KINDS)
+KEYS = tuple(
+    dict.fromkeys((*PLAIN_KEYS, "capacity", *NAMED_TABLES, "new", *KINDS, "lift", "cancelled"))
+)
 TOP = "the top level"
 
 
@@ -20,7 +22,7 @@ TOP = "the top level"
 class Table:
     """One table, with its place in the file for messages."""
 
-    instance: Instance
+    year: Year
     reader: DateReader
     known: dict[str, None]
     """The names of interventions, in order. All tables of a file share them."""
@@ -28,8 +30,8 @@ class Table:
     where: str
 
     @classmethod
-    def top(cls, instance: Instance, reader: DateReader, document: Mapping[str, Any]) -> "Table":
-        table = cls(instance, reader, dict.fromkeys(instance.interventions), {}, TOP)
+    def top(cls, year: Year, reader: DateReader, document: Mapping[str, Any]) -> "Table":
+        table = cls(year, reader, dict.fromkeys(year.work.names), {}, TOP)
         return table._inner(document, TOP, KEYS)
 
     def __contains__(self, key: str) -> bool:
@@ -83,16 +85,32 @@ class Table:
     def integer(self, key: str) -> int:
         return values.as_integer(self[key], self._place(key))
 
+    def price(self, key: str) -> float:
+        return values.as_price(self[key], self._place(key))
+
+    def text(self, key: str) -> str:
+        if not isinstance(self[key], str):
+            raise values.wrong(self[key], "a word in quotes", self._place(key))
+        return self[key]
+
+    def flag(self, key: str, default: bool) -> bool:
+        if not isinstance(value := self.content.get(key, default), bool):
+            raise values.wrong(value, "true or false", self._place(key))
+        return value
+
+    def periods(self) -> range:
+        return self.span("first", "last")
+
     def period(self, key: str, *, is_rounded_up: bool = False) -> int:
         return self.reader.first_period(self[key], self._place(key), is_rounded_up=is_rounded_up)
 
     def span(self, opens: str, closes: str, *, is_rounded_up: bool = False) -> range:
         """By default, from the first period to the last."""
         first = self.period(opens, is_rounded_up=is_rounded_up) if opens in self else 0
-        closing = self.content.get(closes, self.instance.num_periods)
+        closing = self.content.get(closes, self.reader.num_periods)
         last, name = (
             self.reader.last_period(closing, self._place(closes)),
-            self.instance.name_period,
+            self.year.horizon.name_period,
         )
         if first > last:
             raise InputError(

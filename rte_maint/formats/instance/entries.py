@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.errors import InputError
 from rte_maint.formats import values
-from rte_maint.problem.instance import Floats, Ints
 
 KEYS = ("tmax", "Delta", "workload", "risk")
 

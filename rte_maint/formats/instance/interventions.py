@@ -1,4 +1,4 @@
-"""Gathers interventions into the instance's arrays as they are read.
+"""Gathers interventions into a year's packed arrays as they are read.
 
 Files give the horizon, the scenarios and sometimes the resources after the interventions, so
 checks against those wait for `finish`.
@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats, Ints, offsets, ranges
+from rte_maint.basics.shared_array import SharedArrayWriter
 from rte_maint.errors import InputError
 from rte_maint.formats import limits, values
 from rte_maint.formats.instance.entries import Entries
 from rte_maint.formats.instance.oddities import Oddities, Oddity, Trimming, trim
-from rte_maint.problem.instance import Bools, Floats, Ints, offsets, ranges
-from rte_maint.problem.shared_array import SharedArrayWriter
+from rte_maint.year.work import Work
 
 ABSENT = -1
 
@@ -51,11 +52,8 @@ class Interventions:
         self._add_workloads(name, entries, first_cell)
         self._add_risks(entries, first_cell)
 
-    def finish(self, resources: tuple[str, ...], num_scenarios: Ints) -> dict[str, Any]:
-        """The fields of `Instance` that describe interventions.
-
-        `loads` has one more column than there are resources if `OVERRUN_RESOURCE` is needed.
-        """
+    def finish(self, resources: tuple[str, ...], num_scenarios: Ints) -> Work:
+        """Its `loads` have a column beyond the resources if `OVERRUN_RESOURCE` is needed."""
         if not self.names:
             raise InputError("'Interventions' is empty: there is nothing to schedule")
         trimming = trim(
@@ -84,20 +82,20 @@ class Interventions:
             lists, cell_risk, np.count_nonzero(loads, axis=1) == 0, cell_load, trimming
         )
         self._risk_values.append(np.zeros(num_scenarios.max()))
-        return {
-            "interventions": tuple(self.names),
-            "first_option": offsets(trimming.num_starts),
-            "first_cell": offsets(trimming.durations),
-            "cell_load": cell_load,
-            "loads": loads,
-            "cell_risk": cell_risk,
-            "risk_intervention": lists["owners"],
-            "risk_period": lists["periods"],
-            "risk_mean": lists["sums"] / expected,
-            "risk_range": lists["ranges"],
-            "first_risk_value": lists["firsts"],
-            "risk_values": self._risk_values.finish(),
-        }
+        return Work(
+            names=tuple(self.names),
+            first_option=offsets(trimming.num_starts),
+            first_cell=offsets(trimming.durations),
+            cell_load=cell_load,
+            loads=loads,
+            cell_risk=cell_risk,
+            risk_intervention=lists["owners"],
+            risk_period=lists["periods"],
+            risk_mean=lists["sums"] / expected,
+            risk_range=lists["ranges"],
+            first_risk_value=lists["firsts"],
+            risk_values=self._risk_values.finish(),
+        )
 
     def _check_lengths(self, lists: dict[str, Any], expected: Ints) -> None:
         limits.require(int(expected.sum()), limits.RISK_VALUES, "risk values")

@@ -1,36 +1,53 @@
 """Builds an instance from arrays and plain values. Periods and starts count from one."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rte_maint.basics.arrays import Bools, Floats, Ints, offsets, ranges
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import limits
 from rte_maint.formats.arrays import Shapes, as_floats, as_table, as_whole, require_known, shaped
+from rte_maint.formats.instance.arguments import RuleArguments, require_added
+from rte_maint.formats.instance.assembly import assemble
 from rte_maint.formats.instance.entries import Entries
-from rte_maint.formats.instance.instance_file import assemble
 from rte_maint.formats.instance.interventions import Interventions
 from rte_maint.formats.instance.oddities import Oddities
-from rte_maint.formats.values import as_price
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets, ranges
-from rte_maint.problem.jobs import with_deferrals
-from rte_maint.problem.rules.named import NamedRule, with_named_rules
-from rte_maint.problem.rules.windows import StartWindow
-from rte_maint.problem.schedules import is_labelled
+from rte_maint.formats.rules import read_rule
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.making import make_instance
+from rte_maint.instance.schedules import is_labelled
+from rte_maint.year.changes import Window
+from rte_maint.year.rules import KINDS
+from rte_maint.year.statements import Rule
+from rte_maint.year.year import Year
 
 _AXES = "start", "period", "scenario"
 
 
 class Model:
-    """Add resources, then interventions, then rules on them, and call `instance`."""
+    """Builds an instance: add resources, then interventions, then rules, and call `instance`.
+
+    Periods and starts count from one. Each call checks its arguments, and raises `InputError`.
+
+    Parameters
+    ----------
+    periods : int
+        The number of periods.
+    scenarios : int, or array of shape (periods,)
+        The number of risk scenarios in each period.
+    quantile : float
+        The quantile of the risk whose excess over the mean counts.
+    alpha : float
+        The weight of the mean risk. That excess has the rest.
+    """
 
     def __init__(
         self, periods: int, scenarios: ArrayLike, *, quantile: float = 0.95, alpha: float = 0.5
     ) -> None:
-        """`periods` is a count, and `scenarios` a count or one for each period. The objective is
-        `alpha` times the mean risk, plus `1 - alpha` times the excess of `quantile` over it."""
         self._periods = int(as_whole(periods, "periods", 1, limits.PERIODS, {(): ""}))
         self._by_period = {(): "a number", (self._periods,): "one for each period"}
         counts = as_whole(scenarios, "scenarios", 1, limits.SCENARIOS, self._by_period)
@@ -46,12 +63,19 @@ class Model:
         self._exclusions: dict[str, list[str]] = {}
         self._seasons: dict[tuple[int, ...], str] = {}
         self._scenario_labels: list[Any] = []
-        self._windows: list[StartWindow] = []
-        self._rules: list[NamedRule] = []
-        self._prices: dict[str, float] = {}
+        self._windows: list[Window] = []
+        self._rules: list[Rule] = []
 
     def add_resource(self, name: str, max: ArrayLike, min: ArrayLike = 0) -> None:
-        """`max` and `min` bound its workload. Each is a number, or one for each period."""
+        """Add a resource, such as a crew.
+
+        Parameters
+        ----------
+        name : str
+            Its name, by which workloads refer to it.
+        max, min : float, or array of shape (periods,)
+            The limits on its workload in each period.
+        """
         where = _new(name, self._resources, "resource")
         least, most = (
             np.broadcast_to(as_floats(limit, f"{where}, {side}", self._by_period), self._periods)
@@ -71,12 +95,23 @@ class Model:
         last_start: int | None = None,
         earliest_start: int = 1,
     ) -> None:
-        """`duration` is a number, or one for each start up to `last_start`.
+        """Add an intervention. Its values count only in the periods in which a start runs.
 
-        `risk` is a number, (periods, scenarios) or (starts, periods, scenarios). A period with
-        fewer scenarios than the most uses its first columns. `workload` has, by resource, a number,
-        (periods,) or (starts, periods). Values count only in the periods in which a start runs.
-        It starts no earlier than `earliest_start`.
+        Parameters
+        ----------
+        name : str
+            Its name.
+        duration : int, or array of shape (starts,)
+            The number of periods that it takes.
+        risk : float, or array of shape (periods, scenarios) or (starts, periods, scenarios)
+            What it risks while it runs. A period with fewer scenarios than the most uses its first
+            columns.
+        workload : mapping, optional
+            By resource: a number, or an array of shape (periods,) or (starts, periods).
+        last_start : int, optional
+            By default, the last start that ends within the horizon.
+        earliest_start : int
+            It starts no earlier than this.
         """
         where = _new(name, self._interventions, "intervention")
         durations = self._durations(duration, last_start, where)
@@ -92,7 +127,7 @@ class Model:
 
         numbers, rows = [], [np.zeros((0, 4), dtype=np.int64)]
         for index, (resource, amounts) in enumerate(workload.items()):
-            _known(resource, self._resources, "resource", where)
+            require_added(resource, self._resources, "resource", where)
             place = f"{where}, workload of {resource!r}"
             table = self._by_start(as_table(amounts, place), place, len(durations), self._by_period)
             require_known(table, place, _AXES[:2], _running(starts, periods, table.shape))
@@ -109,85 +144,115 @@ class Model:
             np.column_stack([periods + 1, starts + 1, positions, self._scenarios[periods]]),
             np.concatenate([*numbers, values]),
         )
-        self._add_window(name, first - 1, len(durations) - 1)
+        if first > 1:
+            self._windows.append(own_window(str(name), first - 1, len(durations) - 1))
 
     def add_exclusion(self, first: str, second: str, periods: Iterable[int] | None = None) -> None:
-        """`first` and `second` never both run in one of `periods`. None means all."""
+        """Add an exclusion, as RTE's format has them.
+
+        Parameters
+        ----------
+        first, second : str
+            The interventions that never both run in one of the periods.
+        periods : iterable of int, optional
+            By default, all.
+        """
         where = f"exclusion of {first!r} and {second!r}"
         for name in (first, second):
-            _known(name, self._interventions, "intervention", where)
+            require_added(name, self._interventions, "intervention", where)
         listed = list(range(1, self._periods + 1) if periods is None else periods)
         shapes = {(len(listed),): "a list"}
         chosen = np.unique(as_whole(listed, f"{where}, periods", 1, self._periods, shapes))
         season = self._seasons.setdefault(tuple(chosen.tolist()), f"S{len(self._seasons) + 1}")
         self._exclusions[f"E{len(self._exclusions) + 1}"] = [str(first), str(second), season]
 
+    def add_rule(self, kind: str, **keys: Any) -> None:
+        """Add a rule of any kind, as the changes file would have it.
+
+        Parameters
+        ----------
+        kind : str
+            `link`, `together`, `apart`, `blackout` or `optional`.
+        **keys
+            The rule's keys. One that is None is left out.
+        """
+        if kind not in KINDS:
+            raise InputError(f"unknown kind of rule {kind!r}{suggestion(kind, KINDS)}")
+        for key in sorted(keys.keys() - KINDS[kind].spellings()):
+            raise TypeError(f"{kind} has no key {key!r}{suggestion(key, KINDS[kind].spellings())}")
+        where = f"{kind} {sum(rule.kind == kind for rule in self._rules) + 1}"
+        arguments = RuleArguments(where, keys, self._interventions, self._periods)
+        self._rules.append(read_rule(KINDS[kind], arguments))
+
     def add_link(self, first: str, then: str, min_gap: int = 0, max_gap: int | None = None) -> None:
-        """`then` starts after `first` has ended, `min_gap` to `max_gap` free periods later."""
-        least = int(as_whole(min_gap, "min_gap", 0, limits.PERIODS, {(): ""}))
-        most = (
-            None
-            if max_gap is None
-            else int(as_whole(max_gap, "max_gap", 0, limits.PERIODS, {(): ""}))
-        )
-        self._add_named("link", [first, then], range(0), least, most)
+        """Make one intervention follow another.
+
+        Parameters
+        ----------
+        first, then : str
+            `then` starts after `first` has ended.
+        min_gap : int
+            The fewest free periods between the two.
+        max_gap : int, optional
+            The most free periods between the two. By default there is no limit.
+        """
+        self.add_rule("link", first=first, then=then, min_gap=min_gap, max_gap=max_gap)
 
     def add_together(self, names: Iterable[str]) -> None:
-        """Each of `names` runs wholly within the longest of them."""
-        self._add_named("together", names)
+        """Make interventions share one outage.
+
+        Parameters
+        ----------
+        names : iterable of str
+            Each runs wholly within the longest of those that are carried out.
+        """
+        self.add_rule("together", names=names)
 
     def add_apart(self, names: Iterable[str], first: int = 1, last: int | None = None) -> None:
-        """No two of `names` run at once, from period `first` to `last`, or else to the end."""
-        self._add_named("apart", names, self._span(first, last))
+        """Keep interventions from running at once.
+
+        Parameters
+        ----------
+        names : iterable of str
+            No two of these run in the same period.
+        first, last : int, optional
+            The periods in which that holds. By default it always does.
+        """
+        self.add_rule("apart", names=names, first=first, last=last)
 
     def add_blackout(self, first: int, last: int, names: Iterable[str] | None = None) -> None:
-        """None of `names` runs from period `first` to `last`. Without names, nothing does."""
-        if names is not None and not (names := [names] if isinstance(names, str) else list(names)):
-            raise InputError("blackout: names is empty: leave it out to stop all work")
-        self._add_named("blackout", names or [], self._span(first, last))
+        """Keep work out of some periods.
+
+        Parameters
+        ----------
+        first, last : int
+            The first and the last of those periods.
+        names : iterable of str, optional
+            The interventions that may not run then. By default, none may.
+        """
+        self.add_rule("blackout", names=names, first=first, last=last)
 
     def add_optional(self, name: str, price: float) -> None:
-        """`name` may be put off past the horizon, at this `price` in units of the objective."""
-        _known(name, self._interventions, "intervention", "optional")
-        self._prices[str(name)] = as_price(float(as_floats(price, "price", {(): ""})), "price")
+        """Let an intervention be put off past the horizon.
+
+        Parameters
+        ----------
+        name : str
+            The intervention.
+        price : float
+            What it costs to put it off, in units of the objective.
+        """
+        self.add_rule("optional", names=[name], price=price)
 
     def instance(self) -> Instance:
-        """All that has been added so far."""
-        oddities = Oddities()
-        interventions = Interventions(oddities)
-        for name, entries in self._interventions.items():
-            interventions.add(name, entries)
-        document = {
-            "T": self._periods,
-            "Scenarios_number": self._scenarios.tolist(),
-            "Resources": self._resources,
-            "Seasons": {name: list(periods) for periods, name in self._seasons.items()},
-            "Exclusions": self._exclusions,
-            "Interventions": interventions,
-        }
-        instance = with_deferrals(assemble(document | self._weights, oddities), self._prices)
-        return with_named_rules(instance.with_terms(windows=tuple(self._windows)), self._rules)
+        """Make the instance.
 
-    def _add_window(self, name: str, first: int, last: int) -> None:
-        """For the intervention that was added last. Periods count from zero."""
-        if first > 0 or last < self._interventions[name].last_start - 1:
-            index = len(self._interventions) - 1
-            self._windows.append(StartWindow(index, first, last, f"the window of {name}", "own"))
-
-    def _add_named(self, kind: str, names: Iterable[str], *settings: Any) -> None:
-        source = f"{kind} {sum(rule.kind == kind for rule in self._rules) + 1}"
-        members = (names,) if isinstance(names, str) else tuple(map(str, names))
-        self._add_rule(NamedRule(kind, source, members, *settings))
-
-    def _add_rule(self, rule: NamedRule) -> None:
-        for name in rule.names:
-            _known(name, self._interventions, "intervention", rule.source)
-        self._rules.append(rule)
-
-    def _span(self, first: int, last: int | None) -> range:
-        first = int(as_whole(first, "first", 1, self._periods, {(): ""}))
-        last = self._periods if last is None else last
-        return range(first - 1, int(as_whole(last, "last", first, self._periods, {(): ""})))
+        Returns
+        -------
+        Instance
+            All that has been added so far. Later calls to the model do not change it.
+        """
+        return make_instance(year_of(self))
 
     def _durations(self, duration: ArrayLike, last_start: int | None, where: str) -> Ints:
         """One for each allowed start. By default, those before the first that does not fit."""
@@ -241,6 +306,28 @@ class Model:
         return shaped(array, where, {**shapes, (num_starts, *shape): "that for each start"})
 
 
+def year_of(model: Model) -> Year:
+    """What a model holds. Readers that fill one take this, and not its instance."""
+    oddities = Oddities()
+    interventions = Interventions(oddities)
+    for name, entries in model._interventions.items():
+        interventions.add(name, entries)
+    document = {
+        "T": model._periods,
+        "Scenarios_number": model._scenarios.tolist(),
+        "Resources": model._resources,
+        "Seasons": {name: list(periods) for periods, name in model._seasons.items()},
+        "Exclusions": model._exclusions,
+        "Interventions": interventions,
+    }
+    year = assemble(document | model._weights, oddities)
+    return replace(year, rules=(*year.rules, *model._rules), windows=tuple(model._windows))
+
+
+def own_window(name: str, earliest: int, latest: int) -> Window:
+    return Window(source=f"the window of {name}", name=name, earliest=earliest, latest=latest)
+
+
 def _running(starts: Ints, periods: Ints, shape: tuple[int, ...]) -> Bools:
     """Which cells of a table count: it is a number, by period, or by start and period."""
     runs = np.full(shape, not shape)
@@ -256,9 +343,3 @@ def _new(name: str, taken: Mapping[str, Any], kind: str) -> str:
     if name in taken:
         raise InputError(f"{kind} {name!r} is added twice")
     return f"{kind} {str(name)!r}"
-
-
-def _known(name: str, known: Mapping[str, Any], kind: str, where: str) -> None:
-    if name not in known:
-        hint = suggestion(name, known) or "; add it first"
-        raise InputError(f"{where}: unknown {kind} {name!r}{hint}")

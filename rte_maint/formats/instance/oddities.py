@@ -6,8 +6,8 @@ from enum import Enum
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats, Ints, offsets, ranges
 from rte_maint.errors import InputError
-from rte_maint.problem.instance import Bools, Floats, Ints, offsets, ranges
 
 
 class Oddity(Enum):
@@ -51,11 +51,6 @@ class Oddities:
                 f"{len(lines) - MOST_WARNINGS:,} more unknown keys are ignored"
             ]
         return lines
-
-
-OVERRUN_RESOURCE = "Work past the horizon"
-"""An instance's starts have no gaps. So a late start that comes before one that fits stays, and
-uses this resource, of which there is none."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,12 +12,12 @@ import orjson
 from numba import typeof, types
 from numpy.typing import NDArray
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.linking import entry_kernel, linked
 from rte_maint.formats import limits
 from rte_maint.formats.instance.entries import Entries
 from rte_maint.formats.instance.json_stream import JsonStream
-from rte_maint.problem.instance import Floats, Ints
 
 Text: TypeAlias = Annotated[NDArray[np.uint8], types.Array(types.uint8, 1, "C", readonly=True)]
 

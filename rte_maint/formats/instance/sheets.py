@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import values
+from rte_maint.formats.calendar import DateReader
 from rte_maint.formats.tables.cells import (
     MERGED,
     UNSAVED,
@@ -20,6 +21,8 @@ from rte_maint.formats.tables.names import NameFinder
 
 Spellings = Mapping[str, str]
 """For each meaning, a pattern for the letters of its heading."""
+NAME = "(intervention|job|task)?names?|noms?|interventions?|job|task|tache"
+SPAN = {"first": "first(period)?|from|premiere?|du", "last": "last(period)?|to|until|derniere?|au"}
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,17 @@ class Record:
 
     def name(self, column: str | int, finder: NameFinder, known: Sequence[str]) -> str:
         return known_name(self.cell(column), finder, known, self.where(column))
+
+    def span(self, dates: DateReader) -> range:
+        """The periods from `first` to `last`. By default, they run from the first to the last."""
+        first, last = 0, dates.num_periods - 1
+        if "first" in self:
+            first = dates.first_period(self.cell("first"), self.where("first"))
+        if "last" in self:
+            last = dates.last_period(self.cell("last"), self.where("last"))
+        if first > last:
+            raise InputError(f"{self.where('first')}: the first period is after the last")
+        return range(first, last + 1)
 
     def _place(self, column: str | int) -> int | None:
         return self.columns.get(column) if isinstance(column, str) else column

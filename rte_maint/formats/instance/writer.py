@@ -7,29 +7,41 @@ from typing import Any
 import numpy as np
 import orjson
 
+from rte_maint.basics.arrays import Bools
 from rte_maint.errors import InputWarning
 from rte_maint.formats.files.output import write_atomically
 from rte_maint.formats.files.source import FilePath
-from rte_maint.problem.instance import Instance
-from rte_maint.problem.jobs import with_deferrals
-from rte_maint.problem.schedules import require_instance
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.schedules import require_instance
+from rte_maint.year.rules import Exclusion
 
 _STYLE = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
-    """Write atomically, one intervention at a time. `-` is standard output."""
+    """Write an instance as RTE's JSON, atomically.
+
+    The format has no place for a baseline, `now`, windows, links, shared outages or putting off.
+    They are left out, with an `InputWarning`.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance to write.
+    path : path
+        The file, or `-` for standard output.
+    """
     require_instance(instance)
-    terms = instance.terms
-    if terms.windows or terms.baseline is not None:
+    problem = instance.problem
+    if problem.windows or problem.baseline is not None:
         message = "RTE's format cannot hold a baseline, `now` or windows, so they are left out"
         warnings.warn(message, InputWarning, stacklevel=2)
-    if instance.links or instance.deferral_prices:
+    if problem.links or problem.is_optional.any():
         message = (
             "RTE's format cannot hold links, shared outages or putting off, so they are left out"
         )
         warnings.warn(message, InputWarning, stacklevel=2)
-    write_atomically(path, _parts(with_deferrals(instance, {})))
+    write_atomically(path, _parts(instance))
 
 
 def _parts(instance: Instance) -> Iterator[bytes]:
@@ -42,14 +54,14 @@ def _parts(instance: Instance) -> Iterator[bytes]:
 
 def _frame(instance: Instance) -> dict[str, Any]:
     """All but the interventions."""
-    names, seconds = instance.interventions, instance.time_limit
-    seasons = {**instance.seasons, **{rule.season: rule.periods for rule in instance.exclusions}}
-    limits = zip(instance.resource_min.T.tolist(), instance.resource_max.T.tolist(), strict=True)
+    problem, seconds = instance.problem, instance.year.time_limit
+    seasons, exclusions = _exclusions(instance)
+    limits = zip(problem.resource_min.T.tolist(), problem.resource_max.T.tolist(), strict=True)
     return {
         "T": instance.num_periods,
-        "Scenarios_number": instance.num_scenarios.tolist(),
-        "Quantile": instance.quantile,
-        "Alpha": instance.alpha,
+        "Scenarios_number": problem.num_scenarios.tolist(),
+        "Quantile": problem.quantile,
+        "Alpha": problem.alpha,
         **({} if seconds is None else {"ComputationTime": seconds / 60}),
         "Resources": {
             name: {"min": least, "max": most}
@@ -58,30 +70,40 @@ def _frame(instance: Instance) -> dict[str, Any]:
         "Seasons": {
             name: (np.flatnonzero(periods) + 1).tolist() for name, periods in seasons.items()
         },
-        "Exclusions": {
-            rule.name + f" ({number})" * (rule.kind != "exclusion"): [
-                names[rule.first],
-                names[rule.second],
-                rule.season,
-            ]
-            for number, rule in enumerate(instance.exclusions, 1)
-        },
+        "Exclusions": exclusions,
     }
 
 
+def _exclusions(instance: Instance) -> tuple[dict[str, Bools], dict[str, list[str]]]:
+    """The seasons and the exclusions. A rule whose periods are no season gives its name to one."""
+    seasons, exclusions = dict(instance.year.seasons), dict[str, list[str]]()
+    for number, constraint in enumerate(instance.problem.exclusions, 1):
+        rule = instance.rule_of(constraint)
+        season = rule.season if isinstance(rule, Exclusion) else rule.source
+        while not np.array_equal(
+            seasons.setdefault(season, constraint.periods), constraint.periods
+        ):
+            season += "'"
+        is_free = isinstance(rule, Exclusion) and rule.source not in exclusions
+        name = rule.source if is_free else f"{rule.source} ({number})"
+        exclusions[name] = [*instance.pair_of(constraint), season]
+    return seasons, exclusions
+
+
 def _intervention(instance: Instance, index: int) -> dict[str, Any]:
-    options = np.arange(*instance.first_option[index : index + 2])
-    durations, cells = instance.option_duration[options], instance.cells_of(options)
-    starts, lists = np.repeat(np.arange(len(options)), durations), instance.cell_risk[cells]
+    problem = instance.problem
+    options = problem.first_option[index] + np.arange(problem.num_real_starts[index])
+    durations, cells = problem.option_duration[options], problem.cells_of(options)
+    starts, lists = np.repeat(np.arange(len(options)), durations), problem.cell_risk[cells]
     places = list(
-        zip((instance.risk_period[lists] + 1).tolist(), (starts + 1).tolist(), strict=True)
+        zip((problem.risk_period[lists] + 1).tolist(), (starts + 1).tolist(), strict=True)
     )
     risk: dict[int, dict[int, Any]] = {}
-    for (period, start), first in zip(places, instance.first_risk_value[lists], strict=True):
-        values = instance.risk_values[first : first + instance.num_scenarios[period - 1]]
+    for (period, start), first in zip(places, problem.first_risk_value[lists], strict=True):
+        values = problem.risk_values[first : first + problem.num_scenarios[period - 1]]
         risk.setdefault(period, {})[start] = values
     workload: dict[str, dict[int, dict[int, float]]] = {}
-    loads = instance.loads[instance.cell_load[cells]]
+    loads = problem.loads[problem.cell_load[cells]]
     for cell, resource in np.argwhere(loads).tolist():
         period, start = places[cell]
         table = workload.setdefault(instance.resources[resource], {})

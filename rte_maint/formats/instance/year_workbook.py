@@ -7,21 +7,25 @@ from dataclasses import replace
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import limits, values
-from rte_maint.formats.calendar import PERIOD_DAYS, Calendar, DateReader
-from rte_maint.formats.instance.model import Model
+from rte_maint.formats.calendar import PERIOD_DAYS, DateReader, parse_calendar
+from rte_maint.formats.instance.model import Model, own_window, year_of
+from rte_maint.formats.instance.rules_sheet import read_rules
 from rte_maint.formats.instance.sheets import (
+    NAME,
+    SPAN,
     Record,
     find_sheets,
-    known_name,
     meaning_of,
     read_table,
 )
 from rte_maint.formats.tables.cells import MERGED, UNSAVED, Sheet, letters
 from rte_maint.formats.tables.names import NameFinder
-from rte_maint.problem.instance import Floats, Instance
-from rte_maint.problem.rules.named import NamedRule
+from rte_maint.year.calendar import Calendar, Horizon
+from rte_maint.year.changes import Window
+from rte_maint.year.year import Year
 
 SHEETS = {
     "Settings": "settings?|parameters|parametres|reglages",
@@ -38,51 +42,26 @@ SETTINGS = {
 }
 SETTING_VALUE = {"value": "values?|valeurs?"}
 TOTAL = {"total": "(grand|sub|sous)?tota(ls?|ux)|sum|somme"}
-_NAME = "(intervention|job|task)?names?|noms?|interventions?|job|task|tache"
-_SPAN = {"first": "first(period)?|from|premiere?|du", "last": "last(period)?|to|until|derniere?|au"}
 RESOURCES = {
     "name": "(resource)?name|nom|ress?ource",
     "max": "max(imum)?|capacity|capacite",
     "min": "min(imum)?",
-    **_SPAN,
+    **SPAN,
 }
 INTERVENTIONS = {
-    "name": _NAME,
+    "name": NAME,
     "duration": "duration|duree",
     "earliest": "earliest(start)?|(debut)?auplustot",
     "latest": "latest(start)?|(debut)?auplustard",
     "risk": "risk|risque",
 }
-RISK = {"name": _NAME, "period": "periode?|week|semaine|date"}
-RULES = {
-    "rule": "rule|kind|type|regle",
-    "names": _NAME,
-    "then": "then|puis",
-    "min_gap": "min(imum)?gap",
-    "max_gap": "max(imum)?gap",
-    "price": "price|prix",
-    **_SPAN,
-}
-RULE_KINDS = {
-    "link": "link|lien",
-    "together": "together|ensemble",
-    "apart": "apart|separes?",
-    "blackout": "blackout",
-    "optional": "optional|optionnel(le)?|putoff",
-}
-RULE_COLUMNS = {
-    "link": {"names", "first", "then", "min_gap", "max_gap"},
-    "together": {"names"},
-    "apart": {"names", "first", "last"},
-    "blackout": {"names", "first", "last"},
-    "optional": {"names", "price"},
-}
+RISK = {"name": NAME, "period": "periode?|week|semaine|date"}
 
 
-def read_year(sheets: list[Sheet], calendar: str | None) -> tuple[Instance, list[str]]:
+def read_workbook(sheets: list[Sheet], calendar: str | None) -> tuple[Year, list[str]]:
     """With the warnings. `calendar` takes the place of the workbook's own."""
     reader = _Reader(sheets, calendar)
-    return reader.instance(), reader.warnings
+    return reader.year(), reader.warnings
 
 
 @contextmanager
@@ -116,12 +95,13 @@ class _Reader:
             raise values.wrong(
                 count, f"1 to {limits.PERIODS} periods", settings["periods"].where("value")
             )
-        self._calendar = Calendar.parse(calendar) if calendar else self._own_calendar()
+        self._calendar = parse_calendar(calendar) if calendar else self._own_calendar()
         rows = (row for sheet in found.values() for row in sheet.rows)
         texts = {cell for row in rows for cell in row.cells.values() if isinstance(cell, str)}
-        self._dates = DateReader(self._calendar, count, texts)
+        self._dates = DateReader(Horizon(count, self._calendar), texts)
+        self._windows: list[Window] = []
 
-    def instance(self) -> Instance:
+    def year(self) -> Year:
         resources = self._read_resources()
         spellings = {f"uses {name}": re.escape(letters(name)) for name in resources}
         header, rows = read_table(
@@ -142,9 +122,8 @@ class _Reader:
         for name, job in jobs.items():
             workload = {resource: job.number(at) for resource, at in uses.items() if at in job}
             self._add_job(model, name, job, workload, lists.get(name, {}), int(counts.max()))
-        if "Rules" in self._sheets and self._sheets["Rules"].rows:
-            for rule in read_table(self._sheets["Rules"], RULES, ("rule",))[1]:
-                self._add_rule(model, rule)
+        sheet = self._sheets.get("Rules")
+        rules = tuple(read_rules(sheet, self._names, self._dates)) if sheet and sheet.rows else ()
         own = header.row.cells.keys() - {*header.columns.values(), *uses.values()}
         columns: dict[str, dict[str, str]] = {}
         for at in sorted(own):
@@ -155,8 +134,10 @@ class _Reader:
                 columns[heading] = {
                     name: one for name, one in cells.items() if one not in ("", MERGED)
                 }
-        labels = self._calendar.labels(self._periods) if self._calendar else ()
-        return replace(model.instance(), columns=columns, period_labels=labels)
+        windows = tuple(self._windows)
+        return replace(
+            year_of(model), rules=rules, windows=windows, columns=columns, calendar=self._calendar
+        )
 
     def _read_settings(self) -> Iterator[tuple[str, Record]]:
         sheet, seen = self._sheets["Settings"], set()
@@ -186,7 +167,7 @@ class _Reader:
         if "unit" in record and record.text("unit").casefold() in PERIOD_DAYS:
             text += f":{record.text('unit')}"
         with _located(record.where("value")):
-            return Calendar.parse(text)
+            return parse_calendar(text)
 
     def _model(self, counts: np.ndarray) -> Model:
         weights = {}
@@ -197,16 +178,6 @@ class _Reader:
             with _located(record.where("value")):
                 Model(1, 1, **{key: weights[key]})
         return Model(self._periods, counts, **weights)
-
-    def _span(self, record: Record) -> range:
-        first, last = 0, self._periods - 1
-        if "first" in record:
-            first = self._dates.first_period(record.cell("first"), record.where("first"))
-        if "last" in record:
-            last = self._dates.last_period(record.cell("last"), record.where("last"))
-        if first > last:
-            raise InputError(f"{record.where('first')}: the first period is after the last")
-        return range(first, last + 1)
 
     def _read_resources(self) -> dict[str, Floats]:
         """By name: the minimums and the maximums. A later row overrides an earlier one."""
@@ -219,9 +190,9 @@ class _Reader:
             name = NameFinder(list(found)).find(record.text("name"), record.where("name"))
             sides = found.setdefault(name, np.repeat([[0.0], [np.nan]], self._periods, axis=1))
             if "min" in record:
-                sides[0, self._span(record)] = record.number("min")
+                sides[0, record.span(self._dates)] = record.number("min")
             if "max" in record or "min" not in record:
-                sides[1, self._span(record)] = record.number("max")
+                sides[1, record.span(self._dates)] = record.number("max")
         for name, (_, most) in found.items():
             for period in np.flatnonzero(np.isnan(most))[:1]:
                 raise InputError(
@@ -337,52 +308,5 @@ class _Reader:
             )
         with _located(job.where("name")):
             model.add_intervention(name, duration, risk, workload)
-            model._add_window(name, first, last)
-
-    def _add_rule(self, model: Model, record: Record) -> None:
-        if not any(key in record for key in record.columns):
-            return
-        if (kind := meaning_of(record.cell("rule"), RULE_KINDS)) is None:
-            raise values.wrong(
-                record.text("rule"), f"one of {', '.join(RULE_KINDS)}", record.where("rule")
-            )
-        for key in sorted(record.columns.keys() - RULE_COLUMNS[kind] - {"rule"}):
-            if key in record:
-                raise InputError(f"{record.where(key)}: a row for {kind} has no {key}")
-        where, names = record.sheet.place(record.row), self._names_in(record)
-        if kind == "optional":
-            price = values.as_price(record.number("price"), record.where("price"))
-            for name in names or [record.text("names")]:
-                model.add_optional(name, price)
-        elif kind == "link":
-            if len(names) + ("first" in record) + ("then" in record) != 2:
-                raise InputError(f"{where}: a link has two names: first and then")
-            first, then = (
-                [record.name(key, self._finder, self._names)] if key in record else []
-                for key in ("first", "then")
-            )
-            least, most = (
-                record.integer(key) if key in record else None for key in ("min_gap", "max_gap")
-            )
-            model._add_rule(
-                NamedRule(kind, where, (*first, *names, *then), range(0), least or 0, most)
-            )
-        elif kind == "blackout" and not ("first" in record or "last" in record):
-            raise InputError(f"{where}: a blackout needs its first or its last period")
-        else:
-            model._add_rule(NamedRule(kind, where, tuple(names), self._span(record)))
-
-    def _names_in(self, record: Record) -> list[str]:
-        """Between commas, semicolons or line breaks. A name may hold those itself."""
-        if "names" not in record:
-            return []
-        if self._finder.knows(cell := record.cell("names")) or not isinstance(cell, str):
-            return [record.name("names", self._finder, self._names)]
-        parts, names = re.split(r"([,;\n])", cell), []
-        while parts:
-            ends = range(len(parts), 0, -2)
-            end = next((end for end in ends if self._finder.knows("".join(parts[:end]).strip())), 1)
-            if name := "".join(parts[:end]).strip():
-                names.append(known_name(name, self._finder, self._names, record.where("names")))
-            parts = parts[end + 1 :]
-        return names
+        if first > 0 or last < self._periods - duration:
+            self._windows.append(own_window(name, first, last))

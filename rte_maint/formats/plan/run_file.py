@@ -1,5 +1,6 @@
 """Reads back the JSON that `rte-solve --json` writes."""
 
+import re
 from typing import Any
 
 import orjson
@@ -39,7 +40,22 @@ def _check_replanning(run: dict[str, Any]) -> None:
         for key in ("from", "to"):
             if (start := values.entry(move, key, "a move")) is not None:
                 move[key] = values.as_integer(start, key)
+    if conditions := run.get("conditions"):
+        kinds = run.setdefault("condition_kinds", list(map(_kind_of_old, conditions)))
+        if len(values.as_list(kinds, "condition_kinds")) != len(conditions):
+            raise InputError("condition_kinds: there must be one for each of the conditions")
+    if not isinstance(run.get("calendar"), str | None):
+        raise values.wrong(run["calendar"], "a text", "calendar")
     run |= _numbers(run, " ".join(run.keys() & {"move_cost", "total"}))
+
+
+def _kind_of_old(condition: str) -> str:
+    """Releases up to 2bcb228 stored only the sentence. These are their words, and never change."""
+    if re.fullmatch(r"The result holds with \d+ interventions? pinned\.", condition):
+        return "pins"
+    if condition.startswith(("The result holds under these changes: ", "The result holds with ")):
+        return "changes"
+    return "prices" if condition.endswith(" may be put off, at a price.") else "moves"
 
 
 def _numbers(table: dict[str, Any], keys: str) -> dict[str, float | None]:

@@ -2,14 +2,15 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.errors import InputError, InputWarning, suggestion
 from rte_maint.formats import dates, limits, values
-from rte_maint.formats.calendar import Calendar, DateReader
+from rte_maint.formats.calendar import DateReader
 from rte_maint.formats.files import code_pages
 from rte_maint.formats.files.output import write_atomically
 from rte_maint.formats.files.source import FilePath, Source, open_source, source_name
@@ -19,10 +20,12 @@ from rte_maint.formats.plan.table import PlanEntry, PlanTable, table_in_sheets, 
 from rte_maint.formats.tables.names import NameFinder
 from rte_maint.formats.tables.separated import SEPARATORS
 from rte_maint.formats.tables.workbook import read_sheets
-from rte_maint.problem.evaluation import Evaluation, evaluate
-from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
-from rte_maint.problem.rules.placement import Violation
-from rte_maint.problem.schedules import Schedule, require_instance, schedule_to_dict
+from rte_maint.instance.evaluation import Evaluation, evaluate
+from rte_maint.instance.instance import Instance
+from rte_maint.instance.schedules import Schedule, require_instance, schedule_to_dict
+from rte_maint.instance.violations import Violation
+from rte_maint.problem.problem import UNSCHEDULED
+from rte_maint.year.year import Plan, Year
 
 MOST_WORDS = 100
 """In a name."""
@@ -34,8 +37,9 @@ SUGGESTIONS = 20
 class SolutionFile:
     """A plan as it was read, with all that was wrong with it."""
 
+    names: tuple[str, ...]
     starts: Ints
-    """From zero, and `UNSCHEDULED` where the file gives none."""
+    """For each name, from zero, and -1 where the file gives none."""
     faults: tuple[Violation, ...]
     """Lines that `starts` cannot hold: an unknown name, a second start, a start below one."""
     notes: tuple[str, ...]
@@ -43,7 +47,7 @@ class SolutionFile:
     cancelled: dict[str, int]
     """The cancelled interventions that it names, with their starts."""
     warnings: tuple[str, ...] = ()
-    """Spellings that RTE's checker would refuse."""
+    """Spellings that RTE's checker would refuse, if the instance is one that it can read."""
     table: PlanTable | None = None
     """If it is a spreadsheet."""
 
@@ -51,15 +55,22 @@ class SolutionFile:
     def remarks(self) -> list[str]:
         return [*self.notes, *(f"{name} is cancelled, so it is skipped" for name in self.cancelled)]
 
-    def completed(self, instance: Instance) -> "SolutionFile":
-        """As a whole plan: real starts replace its own, and what it may lack is put off."""
-        notes = [
-            f"{instance.interventions[index]} really started at {instance.name_period(start)}, "
-            "so that is its start"
-            for index, start in instance.terms.real_starts.items()
-            if self.starts[index] != start
-        ]
-        return replace(self, starts=instance.completed(self.starts), notes=(*self.notes, *notes))
+    @property
+    def plan(self) -> Plan:
+        """All its starts by name, those of cancelled work too."""
+        rows = zip(self.names, self.starts.tolist(), strict=True)
+        return {name: start for name, start in rows if start != UNSCHEDULED} | self.cancelled
+
+    def with_real_starts(self, instance: Instance) -> "SolutionFile":
+        """The starts that were reported as progress replace its own, each with a note."""
+        starts, notes = self.starts.copy(), list(self.notes)
+        for name, start in instance.year.real_starts.items():
+            if starts[index := instance.indices[name]] != start:
+                starts[index] = start
+                notes.append(
+                    f"{name} really started at {instance.name_period(start)}, so that is its start"
+                )
+        return replace(self, starts=starts, notes=tuple(notes))
 
     def evaluate(self, instance: Instance) -> Evaluation:
         """With the faults among the violations."""
@@ -73,7 +84,25 @@ class SolutionFile:
 
 
 def read_solution(instance: Instance, path: FilePath) -> Ints:
-    """The starts of `instance` in the plan at `path`, from zero, and -1 where it gives none."""
+    """Read a plan from a solution file or a spreadsheet.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance that the plan is for.
+    path : path
+        The file, or `-` for standard input.
+
+    Returns
+    -------
+    ndarray of int
+        The starts from zero, and -1 where the file gives none.
+
+    Raises
+    ------
+    InputError
+        If it names an unknown intervention, or one twice.
+    """
     solution = parse_solution(instance, path)
     for note in solution.remarks:
         warnings.warn(f"{source_name(path)}: {note}", InputWarning, stacklevel=2)
@@ -81,7 +110,17 @@ def read_solution(instance: Instance, path: FilePath) -> Ints:
 
 
 def write_solution(instance: Instance, schedule: Schedule, path: FilePath) -> None:
-    """Write a `schedule` of `instance` to `path`, atomically and as RTE's checker reads it."""
+    """Write a schedule as RTE's checker reads it, atomically.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance that the schedule is for.
+    schedule : array of int, or mapping of str to int
+        A start for each intervention, from zero, or `{name: start}` from one.
+    path : path
+        The file, or `-` for standard output.
+    """
     write_atomically(path, solution_text(instance, schedule).encode())
 
 
@@ -91,19 +130,28 @@ def solution_text(instance: Instance, schedule: Schedule) -> str:
 
 
 def parse_solution(instance: Instance, path: FilePath) -> SolutionFile:
+    """A plan for the instance as it stands."""
     require_instance(instance)
+    counts = instance.problem.num_real_starts
+    last_starts = {name: int(counts[instance.indices[name]]) for name in instance.year.prices}
     with open_source(path) as source:
-        return _parse(instance, source)
+        return _parse(instance.year, source, last_starts)
+
+
+def parse_earlier_plan(year: Year, path: FilePath) -> SolutionFile:
+    """A plan that may be older than the year, so that a start which is too late is no fault."""
+    with open_source(path) as source:
+        return _parse(year, source, {})
 
 
 def place_entries(
-    instance: Instance, entries: list[PlanEntry], texts: Iterable[str] = ()
+    year: Year, entries: list[PlanEntry], last_starts: Mapping[str, int], texts: Iterable[str] = ()
 ) -> SolutionFile:
-    """`texts` are the file's other cells."""
-    indices, counts = instance.indices, instance.num_real_starts
-    starts = np.full(instance.num_interventions, UNSCHEDULED)
+    """A start after one of `last_starts` is a fault. `texts` are the file's other cells."""
+    indices = {name: index for index, name in enumerate(year.names)}
+    starts = np.full(len(indices), UNSCHEDULED)
     texts = [*texts, *(text for entry in entries for text in (entry.start, entry.start_date))]
-    reader = DateReader(Calendar.of(instance), instance.num_periods, texts)
+    reader = DateReader(year.horizon, texts)
     faults: list[Violation] = []
     notes, cancelled = [], {}
     for entry in entries:
@@ -112,8 +160,8 @@ def place_entries(
             if name not in indices:
                 notes.append(f"{entry.where}: {name!r} has no start, so it is skipped")
             continue
-        start = read_start(instance, reader, entry)
-        if name in instance.terms.cancelled:
+        start = read_start(year.horizon, reader, entry)
+        if name in year.cancelled:
             cancelled[name] = start - 1
             continue
         if name not in indices:
@@ -121,19 +169,19 @@ def place_entries(
             cause = f"unknown intervention {name!r}{hint}"
         elif starts[indices[name]] != UNSCHEDULED:
             cause = f"{name} has a second start"
-        elif start < 1 or (name in instance.deferral_prices and start > counts[indices[name]]):
-            cause = f"{name} starts at {start}, outside 1..{counts[indices[name]]}"
+        elif not 1 <= start <= last_starts.get(name, start):
+            cause = f"{name} starts at {start}, outside 1..{year.num_starts(name)}"
         else:
             starts[indices[name]] = start - 1
             continue
         faults.append(Violation("line", name, None, f"{entry.where}: {cause}"))
-    if not instance.period_labels and any(entry.start_date for entry in entries):
+    if year.calendar is None and any(entry.start_date for entry in entries):
         notes.append("its dates are ignored without a calendar: only `start` is read")
-    return SolutionFile(starts, tuple(faults), tuple(notes), cancelled)
+    return SolutionFile(year.names, starts, tuple(faults), tuple(notes), cancelled)
 
 
-def _parse(instance: Instance, source: Source) -> SolutionFile:
-    names = (*instance.interventions, *instance.terms.cancelled)
+def _parse(year: Year, source: Source, last_starts: Mapping[str, int]) -> SolutionFile:
+    names = (*year.names, *year.cancelled)
     data, finder = _content(source, names), NameFinder(names)
     table: PlanTable | None
     if source.is_workbook:
@@ -142,16 +190,16 @@ def _parse(instance: Instance, source: Source) -> SolutionFile:
         text, code_page = code_pages.decode(data, names)
         table = table_in_text(text, finder, is_plain=_begins_plainly(text, names))
     if table is not None:
-        solution = place_entries(instance, table.entries, table.texts)
-        refusals = ("RTE's checker would refuse a spreadsheet",)
+        solution = place_entries(year, table.entries, last_starts, table.texts)
+        refusals = ("RTE's checker would refuse a spreadsheet",) * year.is_rte_file
         notes = (*table.notes, *solution.notes)
         return replace(solution, notes=notes, warnings=refusals, table=table)
     entries, quirks = _plain_entries(re.split(r"\r\n?|\n", text), set(names))
     quirks = [*source.quirks, *["text that is not UTF-8"] * bool(code_page), *quirks]
     if code_page:
         _require_known_accents(entries, names)
-    warnings = tuple(f"RTE's checker would refuse {what}" for what in quirks)
-    return replace(place_entries(instance, entries), warnings=warnings)
+    warnings = tuple(f"RTE's checker would refuse {what}" for what in quirks if year.is_rte_file)
+    return replace(place_entries(year, entries, last_starts), warnings=warnings)
 
 
 def _begins_plainly(text: str, names: Collection[str]) -> bool:

@@ -7,12 +7,12 @@ from rte_maint.formats import values
 from rte_maint.formats.calendar import DateReader
 from rte_maint.formats.plan.table import PlanEntry
 from rte_maint.formats.tables.cells import MERGED, UNSAVED
-from rte_maint.problem.instance import Instance
+from rte_maint.year.calendar import Horizon
 
 _CURES = {UNSAVED: "open the workbook and save it again", MERGED: "unmerge them"}
 
 
-def read_start(instance: Instance, reader: DateReader, entry: PlanEntry) -> int:
+def read_start(horizon: Horizon, reader: DateReader, entry: PlanEntry) -> int:
     """From a period, a date or both. Counted from one. A week means its first period."""
     where = entry.where
     for text in _CURES.keys() & {entry.start, entry.start_date}:
@@ -35,7 +35,7 @@ def read_start(instance: Instance, reader: DateReader, entry: PlanEntry) -> int:
         if not (reader.is_date(text) and dated - 1 in reader.periods(text, where)):
             raise InputError(
                 f"{where}: the date {entry.start_date} is in period {dated}, but the "
-                f"start is {instance.name_period(start - 1)}: correct or empty one"
+                f"start is {horizon.name_period(start - 1)}: correct or empty one"
             )
         return dated
     return start

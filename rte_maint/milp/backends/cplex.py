@@ -11,6 +11,7 @@ import numpy as np
 from docplex.mp.model import Model
 from docplex.mp.utils import DOcplexException, DOcplexLimitsExceeded
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends.cplex_callback import GenericCallback
 from rte_maint.milp.backends.interface import (
@@ -22,7 +23,6 @@ from rte_maint.milp.backends.interface import (
     bad_parameter,
 )
 from rte_maint.milp.model.linear import LinearModel
-from rte_maint.problem.instance import Floats
 from rte_maint.problem.rules.matrices import Matrix
 
 COMMUNITY_LIMIT = 1000

@@ -10,9 +10,9 @@ import numpy as np
 from cplex import SparsePair
 from cplex.callbacks import Context, SolutionStrategy, UseCut
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.milp.backends.interface import Callbacks
 from rte_maint.milp.model.linear import Row
-from rte_maint.problem.instance import Floats
 
 NO_BOUND = 1e20
 

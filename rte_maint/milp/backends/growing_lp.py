@@ -6,10 +6,10 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends.highs import prepare_scheduler
 from rte_maint.milp.backends.interface import Settings
-from rte_maint.problem.instance import Floats, Ints
 from rte_maint.problem.rules.matrices import Matrix
 
 

@@ -10,10 +10,10 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends.interface import Backend, Callbacks, Outcome, Settings, bad_parameter
 from rte_maint.milp.model.linear import LinearModel, Row, stack_rows
-from rte_maint.problem.instance import Floats
 
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 """No model here is unbounded."""

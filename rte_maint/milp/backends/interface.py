@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.errors import InputError
 from rte_maint.milp.model.linear import LinearModel, Row
-from rte_maint.problem.instance import Floats
 
 
 class UnavailableError(InputError):

@@ -11,10 +11,10 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT, SCIP_STAGE
 from pyscipopt.scip import Expr, ExprCons, Term
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.errors import SolverError
 from rte_maint.milp.backends.interface import Backend, Callbacks, Outcome, Settings, bad_parameter
 from rte_maint.milp.model.linear import LinearModel, Row
-from rte_maint.problem.instance import Floats, Ints
 
 INFINITY = 1e20
 LAST = -5_000_000

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.milp.backends.highs import solve_plain
 from rte_maint.milp.model.linear import ModelBuilder
-from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality, largest_scenarios, subset_inequality
 
 ZERO = 1e-7

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.board import Board, Scored
 from rte_maint.milp.backends.interface import Callbacks
 from rte_maint.milp.model.linear import Row
 from rte_maint.milp.model.master import Master, Period
 from rte_maint.milp.model.scaling import Scaling
 from rte_maint.milp.model.scenario_rows import CompactRows, ScenarioRows
-from rte_maint.problem.instance import Floats, Ints
 from rte_maint.quantile.inequalities import Inequality, subset_inequality
 
 
@@ -196,7 +196,7 @@ class QuantileCallbacks(Callbacks):
     def report_solution(self, values: Floats) -> None:
         """A point that understates its excess is still a schedule."""
         starts = self._master.schedule(values)
-        if len(starts) == self._board.instance.num_interventions:
+        if len(starts) == self._board.problem.num_interventions:
             self._board.offer(starts)
 
     def report_bound(self, bound: float, source: str | None = None) -> None:

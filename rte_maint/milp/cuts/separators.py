@@ -3,12 +3,12 @@
 import math
 import time
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.board import Board
 from rte_maint.milp.cuts.generation import Separation
 from rte_maint.milp.model.linear import Row
 from rte_maint.milp.model.master import Period
 from rte_maint.milp.model.scenario_rows import ScenarioRows
-from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality, largest_scenarios, subset_inequality
 
 ROOT_ROUNDS = 20

@@ -1,70 +1,102 @@
-"""Everything that a schedule must meet, item by item, with the words for each."""
+"""Everything that a schedule must meet, as rows and as forbidden options."""
 
 import numpy as np
 from scipy import sparse
 
+from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.milp.backends.highs import HighsBackend
 from rte_maint.milp.backends.interface import WITHOUT_PRESOLVE, Callbacks, Outcome, Settings
 from rte_maint.milp.model.grid_rows import on_grid
 from rte_maint.milp.model.linear import ModelBuilder
-from rte_maint.problem.instance import RESOURCE_TOLERANCE, Bools, Instance, Ints
+from rte_maint.problem.constraints import NoOverlap, StartWindow
+from rte_maint.problem.demands import (
+    Demand,
+    LimitDemand,
+    MoveLimitDemand,
+    PairDemand,
+    PinDemand,
+    WindowDemand,
+)
+from rte_maint.problem.problem import RESOURCE_TOLERANCE, Problem
 from rte_maint.problem.rules.matrices import Matrix, slot_matrix
 from rte_maint.problem.rules.resource_rows import resource_rows
-from rte_maint.problem.rules.resources import describe_limits
+from rte_maint.problem.rules.resources import SIDES
 from rte_maint.problem.rules.rows import pair_rows
-from rte_maint.problem.rules.windows import StartWindow, window_options
-from rte_maint.problem.wording import counted
+from rte_maint.problem.rules.windows import window_options
 
 
-class Demands:
+class DemandRows:
     """`matrix @ options <= limits`: maximums, minimums, rules on pairs, and any move limit.
 
     Workloads are on a grid that loses no schedule, or else in units of their resource's median.
     """
 
-    def __init__(self, instance: Instance, *, is_on_grid: bool) -> None:
-        resources = resource_rows(instance)
+    def __init__(self, problem: Problem, max_moves: int | None, *, is_on_grid: bool) -> None:
+        resources = resource_rows(problem)
         matrix = sparse.vstack([resources.matrix, -resources.matrix], format="csr")
         limits = np.concatenate([resources.upper, -resources.lower])
         if is_on_grid:
             matrix, limits = on_grid(matrix, limits)
         else:
-            amounts = [loads[loads > RESOURCE_TOLERANCE] for loads in np.abs(instance.loads.T)]
+            amounts = [loads[loads > RESOURCE_TOLERANCE] for loads in np.abs(problem.loads.T)]
             typical = [np.median(loads) if len(loads) else 1.0 for loads in amounts]
-            units = np.tile(typical, 2 * instance.num_periods)
+            units = np.tile(typical, 2 * problem.num_periods)
             matrix, limits = Matrix(sparse.diags_array(1 / units) @ matrix), limits / units
-        pairs, rules, labels = pair_rows(instance, instance.pair_rules)
-        blocks = [matrix @ slot_matrix(instance), pairs]
-        self.limits = np.concatenate([limits, np.ones(len(rules))])
-        self.labels = describe_limits(instance) + labels
-        self.rules = np.concatenate([np.arange(len(limits)), len(limits) + rules])
+        pairs, pair_limits, self._pair_rules = pair_rows(problem, problem.pair_rules)
+        blocks = [matrix @ slot_matrix(problem), pairs]
+        self._problem, self._max_moves, self.num_limits = problem, max_moves, len(limits)
+        self.limits = np.concatenate([limits, pair_limits])
+        self.rules = np.concatenate([np.arange(len(limits)), len(limits) + self._pair_rules])
         """For each row, a number that it shares with the other rows of its rule."""
-        if (limit := instance.terms.max_moves) is not None:
-            blocks.append(Matrix(1.0 * instance.option_is_move[None]))
-            self.limits = np.append(self.limits, limit)
+        if max_moves is not None:
+            blocks.append(Matrix(1.0 * problem.option_is_move[None]))
+            self.limits = np.append(self.limits, max_moves)
             self.rules = np.append(self.rules, self.rules.max(initial=-1) + 1)
-            self.labels.append(f"the move limit: at most {counted(limit, 'move')}")
         self.matrix: Matrix = sparse.vstack(blocks, format="csr")
 
+    def first_rows(self) -> Ints:
+        """For each row, the first row of its demand. An exclusion has a demand in each row."""
+        firsts = np.searchsorted(self.rules, self.rules)
+        is_periodic = np.array(
+            [isinstance(one, NoOverlap) for one in self._problem.pair_rules], bool
+        )
+        periodic = self.num_limits + np.flatnonzero(is_periodic[self._pair_rules])
+        firsts[periodic] = periodic
+        return firsts
 
-def solve_demands(instance: Instance, builder: ModelBuilder, seconds: float) -> Outcome:
-    settings = Settings() if instance.terms.max_moves is None else WITHOUT_PRESOLVE
+    def demand(self, row: int) -> Demand:
+        problem, place = self._problem, row - self.num_limits
+        if place < 0:
+            return self.limit(row)
+        if place == len(self._pair_rules):
+            return MoveLimitDemand(self._max_moves or 0)
+        number = int(self._pair_rules[place])
+        if not isinstance(rule := problem.pair_rules[number], NoOverlap):
+            return PairDemand(number, None)
+        rank = place - np.searchsorted(self._pair_rules, number)
+        return PairDemand(number, int(np.flatnonzero(rule.periods)[rank]))
+
+    def limit(self, row: int) -> LimitDemand:
+        side, period, resource = np.unravel_index(row, (2, *self._problem.resource_max.shape))
+        return LimitDemand(SIDES[side], int(period), int(resource))
+
+
+def solve_demands(builder: ModelBuilder, max_moves: int | None, seconds: float) -> Outcome:
+    settings = Settings() if max_moves is None else WITHOUT_PRESOLVE
     return HighsBackend(builder.build(), settings).solve(Callbacks(), seconds)
 
 
-def list_restrictions(instance: Instance, pinned: Bools) -> dict[str, Ints]:
-    """The words for each pin and for the windows of each change, with the options it forbids."""
-    by_source: dict[str, list[StartWindow]] = {}
-    for window in instance.terms.windows:
-        by_source.setdefault(window.source, []).append(window)
-    restrictions = {}
-    for source, windows in by_source.items():
-        many = f"it limits the starts of {counted(len(windows), 'intervention')}"
-        label = f"{source}: {many if len(windows) > 1 else windows[0].describe(instance)}"
-        restrictions[label] = np.flatnonzero(~window_options(instance, windows))
-    for intervention in np.unique(instance.option_intervention[~pinned]):
-        own = instance.own_options(intervention)
-        period = instance.name_period(int(pinned[own].argmax()))
-        label = f"{instance.interventions[intervention]} is pinned to start in period {period}"
-        restrictions[label] = own.start + np.flatnonzero(~pinned[own])
+def list_restrictions(problem: Problem, pinned: Bools) -> dict[Demand, Ints]:
+    """Each pin, and the windows of each origin, with the options that it forbids."""
+    by_origin: dict[int, list[StartWindow]] = {}
+    for window in problem.windows:
+        by_origin.setdefault(window.origin, []).append(window)
+    restrictions: dict[Demand, Ints] = {
+        WindowDemand(origin): np.flatnonzero(~window_options(problem, windows))
+        for origin, windows in by_origin.items()
+    }
+    for intervention in np.unique(problem.option_intervention[~pinned]).tolist():
+        own = problem.own_options(intervention)
+        pin = PinDemand(intervention, int(pinned[own].argmax()))
+        restrictions[pin] = own.start + np.flatnonzero(~pinned[own])
     return restrictions

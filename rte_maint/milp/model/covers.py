@@ -2,36 +2,37 @@
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.milp.model.linear import Row
 from rte_maint.milp.model.master import Master
-from rte_maint.problem.evaluation import evaluate
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.problem.problem import Problem
 from rte_maint.problem.rules.capacity import resource_limits, summation_error
 from rte_maint.problem.rules.resources import broken_limits
+from rte_maint.problem.scoring import score
 
 
 def rows_against(master: Master, starts: Ints) -> list[Row]:
     """One for the schedule, and one for all that break each of its limits in the same way."""
-    instance = master.instance
-    usage = evaluate(instance, starts).usage
-    least, most = resource_limits(instance)
-    errors = summation_error(instance, usage)
+    problem = master.problem
+    usage = score(problem, starts).usage
+    least, most = resource_limits(problem)
+    errors = summation_error(problem, usage)
     rows = [master.forbid(starts)]
     for sign, limits, is_broken in zip(
-        (1, -1), (most, least), broken_limits(instance, usage), strict=True
+        (1, -1), (most, least), broken_limits(problem, usage), strict=True
     ):
         for period, resource in np.argwhere(is_broken).tolist():
-            cells = np.flatnonzero(instance.cell_period == period)
-            loads = np.zeros(instance.num_options)
-            loads[instance.cell_option[cells]] = instance.loads[instance.cell_load[cells], resource]
+            cells = np.flatnonzero(problem.cell_period == period)
+            loads = np.zeros(problem.num_options)
+            loads[problem.cell_option[cells]] = problem.loads[problem.cell_load[cells], resource]
             overload = sign * (usage - limits)[period, resource] - 2 * errors[period, resource]
-            weights, size = _cover(instance, master.allowed, starts, sign * loads, overload)
+            weights, size = _cover(problem, master.allowed, starts, sign * loads, overload)
             rows.append(master.over_columns(-weights, 1.0 - size))
     return rows
 
 
 def _cover(
-    instance: Instance, allowed: Bools, starts: Ints, loads: Floats, overload: float
+    problem: Problem, allowed: Bools, starts: Ints, loads: Floats, overload: float
 ) -> tuple[Floats, int]:
     """Options of which fewer than the returned number may be chosen, by their load in one row.
 
@@ -39,9 +40,9 @@ def _cover(
     cover keeps at least its load, and also if a member gives way to a load above all of theirs.
     `overload` is how far the row is broken beyond doubt.
     """
-    owners, firsts = instance.option_intervention, instance.first_option[:-1]
+    owners, firsts = problem.option_intervention, problem.first_option[:-1]
     least = np.minimum.reduceat(np.where(allowed, loads, np.inf), firsts)
-    chosen = loads[instance.options_of(starts)]
+    chosen = loads[problem.options_of(starts)]
     extras = chosen - least
     order = np.argsort(extras)
     is_member = extras > 0

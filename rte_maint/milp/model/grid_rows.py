@@ -6,7 +6,7 @@ there are no such numbers. Rows only ever get weaker, so they keep every valid s
 
 import numpy as np
 
-from rte_maint.problem.instance import Bools, Floats
+from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.problem.rules.capacity import GRID
 from rte_maint.problem.rules.matrices import Matrix
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from rte_maint.problem.instance import Bools, Floats, Ints
+from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.problem.rules.matrices import Matrix, matrix_of, widened
 
 

@@ -12,10 +12,12 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from rte_maint.basics.arrays import Bools, Floats, Ints, ranges
 from rte_maint.milp.model.grid_rows import on_grid
 from rte_maint.milp.model.linear import ModelBuilder, Row
 from rte_maint.milp.model.scaling import Scaling
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints, ranges
+from rte_maint.problem.moves import FREE_MOVES
+from rte_maint.problem.problem import Problem
 from rte_maint.problem.rules.matrices import (
     Matrix,
     assignment_matrix,
@@ -35,7 +37,7 @@ LONG_DURATION = 12
 class Period:
     """The constraint e_t >= Q_k(Ay), with a y for each risk list that varies by scenario."""
 
-    instance: Instance
+    problem: Problem
     scaling: Scaling
     index: int
     excess: int
@@ -46,20 +48,20 @@ class Period:
 
     @property
     def rank(self) -> int:
-        return int(self.instance.quantile_rank[self.index])
+        return int(self.problem.quantile_rank[self.index])
 
     @property
     def means(self) -> Floats:
         if self.scaling.is_centred:
             return np.zeros(len(self.lists))
-        return self.scaling.factor * self.instance.risk_mean[self.lists]
+        return self.scaling.factor * self.problem.risk_mean[self.lists]
 
     @property
     def risks(self) -> Floats:
         """(lists, scenarios)"""
         if self.scaling.is_centred:
             return self.centred
-        return self.scaling.factor * self.instance.risk_matrix(self.index, self.lists)
+        return self.scaling.factor * self.problem.risk_matrix(self.index, self.lists)
 
     @cached_property
     def centred(self) -> Floats:
@@ -98,33 +100,33 @@ class Master:
 
     def __init__(
         self,
-        instance: Instance,
+        problem: Problem,
         allowed: Bools,
         scaling: Scaling | None = None,
         *,
         may_cumulate: bool = True,
     ) -> None:
-        """Without a scaling, the risks are the instance's own."""
-        self.instance, self.allowed = instance, allowed
-        self.scaling = scaling or Scaling.unchanged(instance, allowed)
+        """Without a scaling, the risks are the problem's own, and moves are free."""
+        self.problem, self.allowed = problem, allowed
+        self.scaling = scaling or Scaling.unchanged(problem, allowed, FREE_MOVES)
         self.builder = ModelBuilder()
         self._options = np.flatnonzero(allowed)
         self._add_starts(may_cumulate)
         self._add_rules()
         self._add_move_limit()
-        self.periods = self._add_excesses() if instance.alpha < 1 else []
+        self.periods = self._add_excesses() if problem.alpha < 1 else []
 
     def schedule(self, values: Floats) -> Ints:
         """The starts at an integer point."""
         chosen = np.flatnonzero(self._encoding @ values[: len(self._options)] > 0.5)
-        return self.instance.option_start[chosen]
+        return self.problem.option_start[chosen]
 
     def values(self, starts: Ints) -> Floats | None:
         """The point of a schedule, or None if it has an option that is not allowed."""
-        instance = self.instance
-        if not self.allowed[instance.options_of(starts)].all():
+        problem = self.problem
+        if not self.allowed[problem.options_of(starts)].all():
             return None
-        lateness = instance.option_start[self._options] - starts[self._owners]
+        lateness = problem.option_start[self._options] - starts[self._owners]
         values = np.zeros(self.builder.num_columns)
         values[: len(lateness)] = np.where(self._is_cumulative, lateness >= 0, lateness == 0)
         if self.periods:
@@ -147,8 +149,8 @@ class Master:
 
     def forbid(self, starts: Ints) -> Row:
         """Not all of these starts together."""
-        weights = np.zeros(self.instance.num_options)
-        weights[self.instance.options_of(starts)] = -1
+        weights = np.zeros(self.problem.num_options)
+        weights[self.problem.options_of(starts)] = -1
         return self.over_columns(weights, 1.0 - len(starts))
 
     def over_columns(self, weights: Floats, lower: float) -> Row:
@@ -161,36 +163,36 @@ class Master:
 
         It counts those that stay, which takes one start of each and not all the others.
         """
-        instance = self.instance
-        may_move = np.logical_or.reduceat(instance.option_is_move, instance.first_option[:-1])
-        stays = may_move[instance.option_intervention] & ~instance.option_is_move
+        problem = self.problem
+        may_move = np.logical_or.reduceat(problem.option_is_move, problem.first_option[:-1])
+        stays = may_move[problem.option_intervention] & ~problem.option_is_move
         return -1.0 * stays @ self._encoding, int(may_move.sum())
 
     def _add_move_limit(self) -> None:
         """The number of moves <= max_moves."""
-        if (limit := self.instance.terms.max_moves) is not None:
+        if (limit := self.scaling.source.terms.max_moves) is not None:
             weights, constant = self.count_moves()
             if limit < constant:
                 self.builder.add_rows(weights[None], upper=limit - constant)
 
     def _add_starts(self, may_cumulate: bool) -> None:
         """Each intervention starts once. With cumulative variables z, x_s = z_s - z_(s-1) >= 0."""
-        instance, options = self.instance, self._options
-        owners = self._owners = instance.option_intervention[options]
-        surplus = np.bincount(owners, instance.option_duration[options] - LONG_DURATION)
+        problem, options = self.problem, self._options
+        owners = self._owners = problem.option_intervention[options]
+        surplus = np.bincount(owners, problem.option_duration[options] - LONG_DURATION)
         self._is_cumulative = may_cumulate & (surplus[owners] >= 0)
         later = np.flatnonzero(self._is_cumulative[1:] & (owners[1:] == owners[:-1])) + 1
-        shape = instance.num_options, len(options)
+        shape = problem.num_options, len(options)
         self._encoding = matrix_of(options, np.arange(len(options)), 1.0, shape) - matrix_of(
             options[later], later - 1, 1.0, shape
         )
-        labels = zip(self._is_cumulative, owners, instance.option_start[options], strict=True)
+        labels = zip(self._is_cumulative, owners, problem.option_start[options], strict=True)
         self.builder.add_columns(
             [f"{'z' if is_z else 'x'}_{owner + 1}_{start + 1}" for is_z, owner, start in labels],
             cost=self.scaling.costs @ self._encoding,
             is_binary=True,
         )
-        self.builder.add_rows(assignment_matrix(instance) @ self._encoding, 1.0, 1.0)
+        self.builder.add_rows(assignment_matrix(problem) @ self._encoding, 1.0, 1.0)
         self.builder.add_rows(self._encoding[options[later]], lower=0.0)
 
     def _add_rules(self) -> None:
@@ -198,8 +200,8 @@ class Master:
 
         Each has one side, as a file would turn a minimum above its maximum into a range.
         """
-        rules = slot_rows(self.instance)
-        slots = slot_matrix(self.instance)
+        rules = slot_rows(self.problem)
+        slots = slot_matrix(self.problem)
         floors = np.flatnonzero(rules.lower > -np.inf)
         matrix = sparse.vstack([rules.matrix, -rules.matrix[floors]], format="csr")
         matrix.data *= (slots @ self.allowed > 0)[matrix.indices]
@@ -209,35 +211,34 @@ class Master:
             matrix, limits = on_grid(matrix, limits)
         kept = np.flatnonzero(matrix.maximum(0).sum(axis=1) > limits)
         self.builder.add_rows(matrix[kept] @ (slots @ self._encoding), upper=limits[kept])
-        self.builder.add_rows(link_rows(self.instance, self.allowed) @ self._encoding, upper=1.0)
+        links, limits = link_rows(self.problem, self.allowed)
+        self.builder.add_rows(links @ self._encoding, upper=limits)
 
     def _add_excesses(self) -> list[Period]:
         """A list that several starts share gets a variable y = their sum, so cuts stay short."""
-        instance = self.instance
-        running = list_matrix(instance) @ self._encoding
+        problem = self.problem
+        running = list_matrix(problem) @ self._encoding
         sizes = np.diff(running.indptr)
-        is_needed = (instance.risk_range > 0) & (sizes > 0)
+        is_needed = (problem.risk_range > 0) & (sizes > 0)
         shared = np.flatnonzero(is_needed & (sizes > 1))
         self._list_definitions = running[shared]
         self._list_columns = self.builder.add_columns([f"y_{index + 1}" for index in shared])
         self.builder.add_rows(
             sparse.hstack([self._list_definitions, -sparse.eye_array(len(shared))]), 0.0, 0.0
         )
-        shape = instance.num_risk_lists, self.builder.num_columns
+        shape = problem.num_risk_lists, self.builder.num_columns
         running = sparse.diags_array(1.0 * (sizes == 1)) @ widened(running, shape[1]) + matrix_of(
             shared, self._list_columns, 1.0, shape
         )
 
         periods = []
-        cost = (1 - instance.alpha) / instance.num_periods
-        for index, lists in enumerate(instance.period_risk_lists):
+        cost = (1 - problem.alpha) / problem.num_periods
+        for index, lists in enumerate(problem.period_risk_lists):
             if len(lists := lists[is_needed[lists]]):
                 [excess] = self.builder.add_columns(
                     [f"excess_{index + 1}"], cost=cost, upper=np.inf
                 )
                 periods.append(
-                    Period(
-                        instance, self.scaling, index, int(excess), lists, Matrix(running[lists])
-                    )
+                    Period(problem, self.scaling, index, int(excess), lists, Matrix(running[lists]))
                 )
         return periods

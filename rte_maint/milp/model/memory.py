@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.errors import InputError
 from rte_maint.host.limits import available_bytes
-from rte_maint.problem.instance import Bools, Instance, Ints
+from rte_maint.problem.problem import Problem
 
 BYTES_PER_NONZERO = 200
 """Our matrices, the modelling layer's objects, and the solver's own and presolved copies."""
@@ -18,35 +19,35 @@ class ModelTooLargeError(InputError):
     """The model would not fit in the free memory."""
 
 
-def count_lists(instance: Instance, allowed: Bools) -> Ints:
+def count_lists(problem: Problem, allowed: Bools) -> Ints:
     """(periods,) The risk lists that the model's quantile rows hold."""
-    return np.array(list(map(len, instance.varying_lists(allowed)))) * (instance.alpha < 1)
+    return np.array(list(map(len, problem.varying_lists(allowed)))) * (problem.alpha < 1)
 
 
 def needed_bytes(
-    instance: Instance, allowed: Bools, *, has_scenario_rows: bool, has_subsets: bool
+    problem: Problem, allowed: Bools, *, has_scenario_rows: bool, has_subsets: bool
 ) -> int:
     """About the peak of a solver's first minute. Its tree grows on from there."""
-    cells = allowed[instance.cell_option]
-    uses = np.count_nonzero(instance.loads, axis=1)[instance.cell_load[cells]].sum()
-    lists = count_lists(instance, allowed)
-    values = lists @ instance.num_scenarios
+    cells = allowed[problem.cell_option]
+    uses = np.count_nonzero(problem.loads, axis=1)[problem.cell_load[cells]].sum()
+    lists = count_lists(problem, allowed)
+    values = lists @ problem.num_scenarios
     nonzeros = uses + 2 * cells.sum() + has_scenario_rows * values + has_subsets * lists @ lists
-    scenarios = has_scenario_rows * instance.num_scenarios[lists > 0].sum()
+    scenarios = has_scenario_rows * problem.num_scenarios[lists > 0].sum()
     return int(
         BASE_BYTES
         + BYTES_PER_START * allowed.sum()
         + BYTES_PER_SCENARIO * scenarios
         + BYTES_PER_NONZERO * nonzeros
-        + instance.risk_values.itemsize * values
+        + problem.risk_values.itemsize * values
     )
 
 
 def require_memory(
-    instance: Instance, allowed: Bools, *, has_scenario_rows: bool, has_subsets: bool
+    problem: Problem, allowed: Bools, *, has_scenario_rows: bool, has_subsets: bool
 ) -> None:
     needed = needed_bytes(
-        instance, allowed, has_scenario_rows=has_scenario_rows, has_subsets=has_subsets
+        problem, allowed, has_scenario_rows=has_scenario_rows, has_subsets=has_subsets
     )
     available = available_bytes()
     if needed > available:

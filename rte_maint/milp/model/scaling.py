@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.board import Scored
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.problem.moves import MoveTerms
 from rte_maint.problem.narrowing import (
     WORTHWHILE_SHRINK,
     Costs,
     evaluation_error,
     least_by_intervention,
 )
+from rte_maint.problem.problem import Problem
 
 SAFE_SIZES = 2.0**8, 2.0**23
 """Solvers' tolerances are absolute, so a largest number outside this range is scaled to the aim."""
@@ -50,19 +52,21 @@ class Scaling:
     """Of the best schedule when this was chosen."""
 
     @classmethod
-    def unchanged(cls, instance: Instance, allowed: Bools) -> "Scaling":
-        return cls(Costs.of(instance, allowed))
+    def unchanged(cls, problem: Problem, allowed: Bools, terms: MoveTerms) -> "Scaling":
+        return cls(Costs.of(problem, allowed, terms))
 
     @classmethod
-    def for_solving(cls, instance: Instance, allowed: Bools, best: Scored | None) -> "Scaling":
+    def for_solving(
+        cls, problem: Problem, allowed: Bools, best: Scored | None, terms: MoveTerms
+    ) -> "Scaling":
         """Removes what the best schedule rules out, if that matters, and scales by the rest.
 
         A model that is fine as it stands is left so: solvers are no faster on the narrowed one.
         """
         objective = best.objective if best else math.inf
-        costs = Costs.of(instance, allowed)
-        sizes = np.abs(instance.risk_mean) + instance.risk_range
-        sizes = sizes[np.concatenate(instance.varying_lists(allowed))] * (instance.alpha < 1)
+        costs = Costs.of(problem, allowed, terms)
+        sizes = np.abs(problem.risk_mean) + problem.risk_range
+        sizes = sizes[np.concatenate(problem.varying_lists(allowed))] * (problem.alpha < 1)
         plain = cls._fitted(costs, objective, float(sizes.max(initial=0)))
         is_wide = plain.size > WIDEST_RISKS * sizes[sizes > 0].min(initial=math.inf)
         if is_wide or plain.error > NEGLIGIBLE_ERROR * abs(objective):
@@ -75,39 +79,39 @@ class Scaling:
         cls, costs: Costs, objective: float, largest_risk: float | None = None
     ) -> "Scaling":
         """Scenario rows hold whole risks if the largest of them is given, and else centred ones."""
-        instance, is_centred = costs.instance, largest_risk is None
+        problem, is_centred = costs.problem, largest_risk is None
         cost, entry = costs.largest()
-        size = max(cost / instance.num_periods, entry, largest_risk or 0.0)
+        size = max(cost / problem.num_periods, entry, largest_risk or 0.0)
         is_safe = not is_centred and SAFE_SIZES[0] <= size <= SAFE_SIZES[1]
         factor = 1.0 if is_safe or not size else _power_of_two(AIMED_SIZE / size)
-        error = RELATIVE_ERROR * max(cost, (1 - instance.alpha) * entry) / instance.num_periods
+        error = RELATIVE_ERROR * max(cost, (1 - problem.alpha) * entry) / problem.num_periods
         error += ABSOLUTE_ERROR / factor if size else 0.0
-        error += evaluation_error(instance, costs.allowed)
+        error += evaluation_error(problem, costs.allowed)
         return cls(costs, factor, is_centred, size=size, error=error, objective=objective)
 
     @classmethod
-    def for_writing(cls, instance: Instance, allowed: Bools) -> "Scaling":
+    def for_writing(cls, problem: Problem, allowed: Bools, terms: MoveTerms) -> "Scaling":
         """The whole instance, scaled by each intervention's least risk, which is never huge."""
-        sizes = np.abs(instance.risk_mean) + instance.risk_range
-        by_option = np.zeros(instance.num_options)
-        np.maximum.at(by_option, instance.cell_option, sizes[instance.cell_risk])
-        least = least_by_intervention(instance, allowed & (by_option > 0), by_option)
+        sizes = np.abs(problem.risk_mean) + problem.risk_range
+        by_option = np.zeros(problem.num_options)
+        np.maximum.at(by_option, problem.cell_option, sizes[problem.cell_risk])
+        least = least_by_intervention(problem, allowed & (by_option > 0), by_option)
         least = least[least < np.inf]
         typical = float(np.quantile(least, 0.5, method="lower")) if len(least) else 1.0
         is_safe = WRITTEN_SIZES[0] <= typical <= WRITTEN_SIZES[1]
         factor = 1.0 if is_safe else _power_of_two(SAFE_SIZES[0] / typical)
         if factor * (largest := by_option[allowed].max()) > LARGEST_WRITTEN:
             factor = _power_of_two(LARGEST_WRITTEN / largest)
-        return cls(Costs.of(instance, allowed), factor, is_verbatim=True)
+        return cls(Costs.of(problem, allowed, terms), factor, is_verbatim=True)
 
     @property
     def costs(self) -> Floats:
         """(options,)"""
-        return self.factor / self.source.instance.num_periods * self.source.option_cost
+        return self.factor / self.source.problem.num_periods * self.source.option_cost
 
     @property
     def constant(self) -> float:
-        return self.source.constant / self.source.instance.num_periods
+        return self.source.constant / self.source.problem.num_periods
 
     def centred_matrix(self, period: int, lists: Ints) -> Floats:
         matrix = self.factor * self.source.centred_matrix(period, lists)
@@ -132,7 +136,10 @@ class Scaling:
 
     def is_coarser_than_needed(self, allowed: Bools, best: Scored | None) -> bool:
         """Whether scaling afresh would at least halve the error."""
-        return 2 * Scaling.for_solving(self.source.instance, allowed, best).error < self.error
+        return (
+            2 * Scaling.for_solving(self.source.problem, allowed, best, self.source.terms).error
+            < self.error
+        )
 
 
 def _power_of_two(value: float) -> float:

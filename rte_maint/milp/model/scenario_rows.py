@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.milp.model.linear import ModelBuilder, Row
 from rte_maint.milp.model.master import Period
-from rte_maint.problem.instance import Floats, Ints
 from rte_maint.problem.rules.capacity import Ceilings
 from rte_maint.problem.rules.matrices import Matrix, widened
 from rte_maint.quantile.inequalities import Inequality

@@ -9,11 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.board import Board
 from rte_maint.milp.cuts.generation import QuantileCallbacks
 from rte_maint.milp.model.master import Master
 from rte_maint.milp.root.sifting import SiftedLp
-from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints
+from rte_maint.problem.problem import UNSCHEDULED, Problem
 
 Complete = Callable[[Board, Ints | None, Floats, int, Callable[[], bool], str], Ints]
 """Offers the board a partial schedule, filled in by a cost for each option, and made valid.
@@ -42,7 +43,7 @@ def construct(board: Board, complete: Complete, seed: int) -> None:
     def should_stop() -> bool:
         return board.is_finished or time.monotonic() > until
 
-    complete(board, None, _lone_costs(board.instance), seed, should_stop, "construction")
+    complete(board, None, _lone_costs(board.problem), seed, should_stop, "construction")
     if board.best is not None:
         board.log(f"construction: objective {board.objective:.10g}", is_detail=True)
 
@@ -85,7 +86,7 @@ class Root:
         """Left alone, the first LPs would crowd the periods that have no row yet."""
         lp, master = self._lp, self._master
         if (values := master.values(starts)) is not None:
-            lp.add_starts(np.searchsorted(lp.options, master.instance.options_of(starts)))
+            lp.add_starts(np.searchsorted(lp.options, master.problem.options_of(starts)))
             values[[period.excess for period in master.periods]] = 0
             # No-goods only if need be: they would hold the first roundings near this schedule.
             lp.add_cuts(callbacks.subset_rows(values) or callbacks.no_goods_against(starts, values))
@@ -109,10 +110,10 @@ class Root:
         allowance = FREE_PLACING_SECONDS + ROUNDING_SHARE * (began - self._began)
         if (seconds := min(allowance - self._rounding_seconds, _placing_seconds(board))) <= 0:
             return None
-        instance, is_whole = board.instance, lp.shares > WHOLE
-        starts = np.full(instance.num_interventions, UNSCHEDULED)
-        starts[lp.owners[is_whole]] = instance.option_start[lp.options[is_whole]]
-        ranks = np.full(instance.num_options, np.inf)
+        problem, is_whole = board.problem, lp.shares > WHOLE
+        starts = np.full(problem.num_interventions, UNSCHEDULED)
+        starts[lp.owners[is_whole]] = problem.option_start[lp.options[is_whole]]
+        ranks = np.full(problem.num_options, np.inf)
         ranks[lp.options[np.lexsort((lp.prices, -lp.shares))]] = np.arange(len(lp.options))
 
         def should_stop() -> bool:
@@ -133,17 +134,17 @@ def _placing_seconds(board: Board) -> float:
     return min(PLACING_SHARE * board.seconds_left, MOST_PLACING_SECONDS)
 
 
-def _lone_costs(instance: Instance) -> Floats:
+def _lone_costs(problem: Problem) -> Floats:
     """(options,)"""
-    excesses = np.zeros(instance.num_risk_lists)
-    for period, lists in enumerate(instance.period_risk_lists):
-        rank = instance.quantile_rank[period]
-        excesses[lists] = np.partition(instance.centred_matrix(period, lists), -rank)[:, -rank]
+    excesses = np.zeros(problem.num_risk_lists)
+    for period, lists in enumerate(problem.period_risk_lists):
+        rank = problem.quantile_rank[period]
+        excesses[lists] = np.partition(problem.centred_matrix(period, lists), -rank)[:, -rank]
     excess = np.bincount(
-        instance.cell_option, np.maximum(excesses, 0)[instance.cell_risk], instance.num_options
+        problem.cell_option, np.maximum(excesses, 0)[problem.cell_risk], problem.num_options
     )
     return (
-        instance.alpha * instance.option_mean
-        + (1 - instance.alpha) * excess
-        + instance.option_deferral_cost
+        problem.alpha * problem.option_mean
+        + (1 - problem.alpha) * excess
+        + problem.option_deferral_cost
     )

@@ -11,11 +11,11 @@ import math
 import numpy as np
 from scipy import sparse
 
+from rte_maint.basics.arrays import EPSILON, Floats, Ints
 from rte_maint.milp.backends.growing_lp import GrowingLp
 from rte_maint.milp.backends.interface import Settings
 from rte_maint.milp.model.linear import Row, stack_rows
 from rte_maint.milp.model.master import Master
-from rte_maint.problem.instance import EPSILON, Floats, Ints
 from rte_maint.problem.rules.matrices import Matrix, matrix_of
 
 RULE_TOLERANCE = 1e-5
@@ -33,7 +33,7 @@ class SiftedLp:
     def __init__(self, master: Master, seed: int) -> None:
         model = master.builder.build()
         self.options = np.flatnonzero(master.allowed)
-        self.owners = master.instance.option_intervention[self.options]
+        self.owners = master.problem.option_intervention[self.options]
         self._firsts = np.unique(self.owners, return_index=True)[1]
         self._expansion, self._cost = master.expansion(), model.cost
         self._excesses = np.array([period.excess for period in master.periods], dtype=int)

@@ -9,18 +9,34 @@ from numpy.typing import ArrayLike
 
 from rte_maint.errors import InputError
 from rte_maint.formats.arrays import require_known
+from rte_maint.instance.schedules import is_labelled
 from rte_maint.milp.user_model.rows import QuantileConstraints, QuantileRows
-from rte_maint.problem.schedules import is_labelled
 
 
 def add_quantile_constraint(
     model: Any, y: Any, matrix: ArrayLike, x: Sequence[Any], k: int
 ) -> QuantileConstraints:
-    """Add `y >= Q_k(matrix @ x)`, the k-th largest entry, to a model.
+    """Add `y >= Q_k(matrix @ x)` to a model, where `Q_k` is the k-th largest entry.
 
-    `model` is of docplex or PySCIPOpt, and `y` and the binary `x` are its variables. `matrix` has a
-    row for each scenario and a column for each of `x`. Call it once for each constraint. Returns
-    the model's counters, which all calls on it share.
+    Call it once for each such constraint.
+
+    Parameters
+    ----------
+    model : docplex.mp.model.Model or pyscipopt.Model
+        The model that `x` and `y` belong to.
+    y : variable
+        It is held at or above the quantile.
+    matrix : array of shape (scenarios, len(x))
+        What each of `x` adds in each scenario.
+    x : sequence of variables
+        They must be binary.
+    k : int
+        For the tau-quantile of S scenarios, it is `S - ceil(S * tau) + 1`.
+
+    Returns
+    -------
+    QuantileConstraints
+        The model's counters `num_lazy_rows` and `num_cuts`, which all calls on it share.
     """
     if isinstance(model, getattr(sys.modules.get("pyscipopt"), "Model", ())):
         from rte_maint.milp.user_model.scip_quantile import add, is_binary, is_variable

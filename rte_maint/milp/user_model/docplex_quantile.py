@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.errors import InputError
 from rte_maint.milp.backends.interface import Callbacks, UnavailableError
 from rte_maint.milp.model.linear import Row
 from rte_maint.milp.user_model.rows import QuantileConstraints, QuantileRows
-from rte_maint.problem.instance import Floats, Ints
 
 if TYPE_CHECKING:
     from rte_maint.milp.backends.cplex_callback import GenericCallback

@@ -5,11 +5,11 @@ import warnings
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.errors import InputError, InputWarning
 from rte_maint.milp.cuts.generation import is_violated, is_worth_adding
 from rte_maint.milp.cuts.separators import TRIMMED_ROOT_ROUNDS
 from rte_maint.milp.model.linear import Row
-from rte_maint.problem.instance import Floats
 from rte_maint.quantile.inequalities import Inequality, strong_no_good, subset_constraints
 from rte_maint.quantile.trimmed import TrimmedSeparator
 

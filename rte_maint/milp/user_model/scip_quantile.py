@@ -8,10 +8,10 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.milp.backends.scip import LAST, add_cut, allow_for_lazy_rows
 from rte_maint.milp.model.linear import Row
 from rte_maint.milp.user_model.rows import QuantileConstraints, QuantileRows
-from rte_maint.problem.instance import Floats
 
 _COUNTERS: weakref.WeakKeyDictionary[Any, QuantileConstraints] = weakref.WeakKeyDictionary()
 _NUMBERS = itertools.count(1)

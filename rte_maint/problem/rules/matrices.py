@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from rte_maint.problem.instance import Floats, Instance, Ints
+from rte_maint.basics.arrays import Floats, Ints
+from rte_maint.problem.problem import Problem
 
 Matrix: TypeAlias = sparse.csr_array
 
@@ -47,19 +48,19 @@ def widened(matrix: Matrix, num_columns: int) -> Matrix:
     return Matrix((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], num_columns))
 
 
-def assignment_matrix(instance: Instance) -> Matrix:
+def assignment_matrix(problem: Problem) -> Matrix:
     """(interventions, options): each row sums to one."""
-    shape = instance.num_interventions, instance.num_options
-    return matrix_of(instance.option_intervention, np.arange(instance.num_options), 1.0, shape)
+    shape = problem.num_interventions, problem.num_options
+    return matrix_of(problem.option_intervention, np.arange(problem.num_options), 1.0, shape)
 
 
-def list_matrix(instance: Instance) -> Matrix:
+def list_matrix(problem: Problem) -> Matrix:
     """(risk lists, options): whether the option runs with the list."""
-    shape = instance.num_risk_lists, instance.num_options
-    return matrix_of(instance.cell_risk, instance.cell_option, 1.0, shape)
+    shape = problem.num_risk_lists, problem.num_options
+    return matrix_of(problem.cell_risk, problem.cell_option, 1.0, shape)
 
 
-def slot_matrix(instance: Instance) -> Matrix:
+def slot_matrix(problem: Problem) -> Matrix:
     """(slots, options): whether the option runs in the slot."""
-    shape = len(instance.slots), instance.num_options
-    return matrix_of(instance.slots.of_cell, instance.cell_option, 1.0, shape)
+    shape = len(problem.slots), problem.num_options
+    return matrix_of(problem.slots.of_cell, problem.cell_option, 1.0, shape)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rte_maint.problem.instance import RESOURCE_TOLERANCE, Floats, Instance, Ints
+from rte_maint.basics.arrays import Floats, Ints
+from rte_maint.problem.problem import RESOURCE_TOLERANCE, Problem
 from rte_maint.problem.rules.capacity import resource_limits
 from rte_maint.problem.rules.matrices import Matrix, Rows, matrix_of
 
@@ -13,30 +14,30 @@ MOST_UNITS = 1e5
 """A row with a larger workload or limit is not rounded: division would blur its fractions."""
 
 
-def resource_rows(instance: Instance) -> Rows:
+def resource_rows(problem: Problem) -> Rows:
     """Row `period * resources + resource`: min <= sum of workloads <= max.
 
     A minimum that no schedule can fall below is minus infinity.
     """
-    uses = Matrix(instance.loads)[instance.slots.load].tocoo()
-    periods = instance.risk_period[instance.slots.risk].astype(np.int64)
-    rows = periods[uses.row] * instance.num_resources + uses.col
-    shape = instance.resource_max.size, len(instance.slots)
-    least, most = resource_limits(instance)
-    least[(least <= 0) & instance.is_only_consumed] = -np.inf
+    uses = Matrix(problem.loads)[problem.slots.load].tocoo()
+    periods = problem.risk_period[problem.slots.risk].astype(np.int64)
+    rows = periods[uses.row] * problem.num_resources + uses.col
+    shape = problem.resource_max.size, len(problem.slots)
+    least, most = resource_limits(problem)
+    least[(least <= 0) & problem.is_only_consumed] = -np.inf
     matrix = matrix_of(rows, uses.row, uses.data, shape)
     return Rows(matrix, least.ravel(), most.ravel(), np.arange(shape[0]))
 
 
-def rounded_rows(instance: Instance, resources: Rows) -> Rows:
+def rounded_rows(problem: Problem, resources: Rows) -> Rows:
     """The resource rows, and their mixed-integer roundings by each resource's usual workload.
 
     For a x <= b in that unit, with f the fraction of b:
     sum of (floor(a_j) + max(0, fraction(a_j) - f) / (1 - f)) x_j <= floor(b).
     A capacity of 1.6 crews thus admits one crew. Rows of whole a_j are rounded already.
     """
-    counts = np.bincount(instance.cell_load, minlength=len(instance.loads))
-    units = np.tile([_commonest(loads, counts) for loads in instance.loads.T], instance.num_periods)
+    counts = np.bincount(problem.cell_load, minlength=len(problem.loads))
+    units = np.tile([_commonest(loads, counts) for loads in problem.loads.T], problem.num_periods)
     sizes = np.diff(resources.matrix.indptr)
     entry_row = np.repeat(np.arange(len(sizes)), sizes)
     entries = resources.matrix.data / units[entry_row]

@@ -1,7 +1,7 @@
 /** A change in words, and whether time has overtaken it. */
 
 import { now } from "draft";
-import { jobs, numPeriods, resources } from "plan";
+import { jobs, plan, resources } from "plan";
 import { counted, endName, periodName, spanName } from "words";
 
 const byName = new Map(jobs.map((job) => [job.name, job]));
@@ -26,27 +26,25 @@ const WORDS = {
       : `${name} did not start`,
   new: ({ name, like, duration }) =>
     `Add ${name}, ${like ? `like ${like}` : `for ${counted(duration, "period")}`}`,
-  link: ({ names: [first, then], minGap, maxGap }) => {
-    const gap = maxGap === null ? minGap && `at least ${minGap}` : `${minGap} to ${maxGap}`;
-    return `Start ${then} after ${first} has ended${gap ? `, with ${gap} free between` : ""}`;
-  },
-  together: ({ names }) => `Give ${names.join(" and ")} one outage`,
-  apart: ({ names, first, last }) =>
-    `Keep ${names.join(" and ")} apart${first > 1 || last < numPeriods ? ` in ${spanName(first, last)}` : ""}`,
-  blackout: ({ names, first, last }) =>
-    `No work ${names.length ? `on ${names.join(" and ")} ` : ""}in ${spanName(first, last)}`,
   optional: ({ name, price }) => `${name} may be put off, at a price of ${price}`,
 };
 
+/** A rule that came with the page has its words. One that was made here has its kind's label. */
 export function describeChange(change) {
-  return WORDS[change.kind](change);
+  if (change.words) return change.words[0].toUpperCase() + change.words.slice(1);
+  if (!change.keys) return WORDS[change.kind](change);
+  const { first, last } = change.keys;
+  const rest = new Map(Object.entries(change.keys));
+  const label = plan.nextRun.ruleKinds[change.kind].label.replace(/\{(\w+)\}/g, (_, key) => {
+    rest.delete(key);
+    return [change.keys[key] ?? "anything"].flat().join(" and ");
+  });
+  const hasSpan = rest.delete("last") && rest.delete("first");
+  const others = [...rest].map(([key, value]) => `, ${key.replaceAll("_", " ")} ${value}`);
+  return `${label}${hasSpan ? ` in ${spanName(first, last)}` : ""}${others.join("")}`;
 }
 
 /** It bears on nothing that is still open. It stays in the file, as the record of the year. */
-export function hasExpired({ kind, name, names, last, started, end }) {
-  const isSettled = (one) => !byName.has(one) || byName.get(one).isBegun;
-  if (kind === "now") return false;
-  if (kind === "progress") return started && (end ?? byName.get(name).end) < now() - 1;
-  if (["capacity", "apart", "blackout"].includes(kind)) return last < now();
-  return (names ?? [name]).every(isSettled);
+export function hasExpired({ expiresAt }) {
+  return expiresAt !== null && expiresAt <= now();
 }

@@ -4,7 +4,7 @@ import { plan } from "plan";
 import { emit } from "state";
 
 /** A file may have many of these. Of the other kinds, it has one for each name. */
-const REPEATED = ["capacity", "link", "together", "apart", "blackout"];
+const REPEATED = ["capacity", ...Object.keys(plan.nextRun.ruleKinds)];
 let nextOrder = 0;
 
 const given = plan.nextRun.changes.map(numbered);

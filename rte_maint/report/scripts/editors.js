@@ -14,7 +14,7 @@ import {
   spanFields,
 } from "fields";
 import { startInForce } from "next_plan";
-import { jobs, numPeriods, periods, resources } from "plan";
+import { jobs, periods, resources } from "plan";
 import { lookAt, on, state } from "state";
 import { endName, periodName } from "words";
 
@@ -93,7 +93,7 @@ function planningFields(job, submit) {
     const [first, last] = fields.map(({ value }) => Number(value));
     if (first > last) return submit("The earliest start is after the latest.");
     if (last < now()) return submit(`Nothing can start before ${periodName(now())}, which is now.`);
-    submit({ kind: "window", name, first, last });
+    submit({ kind: "window", name, first, last, replace: windowOf(job)?.replace });
   };
   const toggleCancelled = () => {
     if (isCancelled(job)) drop({ kind: "cancel", name });
@@ -138,12 +138,15 @@ function linkFields(job, submit) {
     const other = jobNamed(partner.value.trim());
     if (!other || other === job) return submit("Choose another intervention from the list.");
     const names = relation.value === "after" ? [other.name, job.name] : [job.name, other.name];
-    if (relation.value === "together") return submit({ kind: "together", names });
-    if (!isLink()) return submit({ kind: "apart", names, first: 1, last: numPeriods });
+    if (!isLink()) return submit({ kind: relation.value, names, keys: { names } });
     if (!least.reportValidity() || !most.reportValidity()) return;
     const [minGap, maxGap] = [Number(least.value), most.value === "" ? null : Number(most.value)];
     if (maxGap !== null && maxGap < minGap) return submit("The most is below the least.");
-    submit({ kind: "link", names, minGap, maxGap });
+    const limits = {
+      ...(minGap && { min_gap: minGap }),
+      ...(maxGap !== null && { max_gap: maxGap }),
+    };
+    submit({ kind: "link", names, keys: { first: names[0], then: names[1], ...limits } });
   };
   return folded(
     "Link",
@@ -155,7 +158,10 @@ function linkFields(job, submit) {
 
 function blackoutFields(id, names, submit) {
   const [fields, withSpan] = spanFields(id, now());
-  const add = () => submit(withSpan({ kind: "blackout", names }));
+  const add = () => {
+    const keys = withSpan(names.length ? { names } : {});
+    submit(typeof keys === "string" ? keys : { kind: "blackout", names, keys });
+  };
   return row(fields, button(names.length ? "Add blackout" : "Stop all work", add));
 }
 

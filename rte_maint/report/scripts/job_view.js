@@ -118,9 +118,9 @@ function drawTrial(job) {
   );
 }
 
-function blockerItem({ kind, words, subject, isOfPair, period, amount }) {
+function blockerItem({ kind, words, noun, subject, isOfPair, period, amount }) {
   if (!subject) return words;
-  if (isOfPair) return [`${words.split(" with ")[0]} with `, jobLink(subject)];
+  if (isOfPair) return [`the ${noun} with `, jobLink(subject)];
   const where = `${subject.name} in period ${periodName(period)}`;
   const side = kind === "resource_max" ? "above its maximum" : "below its minimum";
   return [
@@ -136,12 +136,12 @@ function resourceItem(job, { resource, amounts }) {
   return [link(resource.name, () => follow({ resource, period })), `: ${range} in each period`];
 }
 
-function partnerItem({ name, kind, words, partner, season }) {
+function partnerItem({ name, words, partner, season, spans }) {
   const when = partner.isPlaced
     ? `runs in ${whenOf(partner)}`
     : `is ${partner.isDeferred ? "put off" : "without a valid start"}`;
-  const rule =
-    { exclusion: `Never together in ${season}`, apart: "Kept apart" }[kind] ?? `Rule: ${words}`;
+  const apart = season === null ? "Kept apart" : `Never together in ${season}`;
+  const rule = spans.length ? apart : `Rule: ${words}`;
   return [jobLink(partner), ` ${when}. ${rule} (${name}).`];
 }
 

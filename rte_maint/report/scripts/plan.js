@@ -17,8 +17,8 @@ for (const job of jobs) {
   job.isBegun ||= job.isPlaced && job.start < plan.now && job.start === job.before;
   for (const load of job.loads) load.resource = resources[load.resource];
   for (const rule of job.rules) rule.partner = jobs[rule.partner];
-  job.blackouts = job.rules.filter(({ kind }) => kind === "blackout");
-  job.rules = job.rules.filter(({ kind }) => kind !== "blackout");
+  job.blackouts = job.rules.filter(({ partner }) => partner === job);
+  job.rules = job.rules.filter(({ partner }) => partner !== job);
   for (const obstacle of job.obstacles) {
     obstacle.isOfPair = !obstacle.kind.startsWith("resource") && obstacle.subject !== null;
     obstacle.subject = (obstacle.isOfPair ? jobs : resources)[obstacle.subject];

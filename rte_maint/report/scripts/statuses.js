@@ -19,7 +19,7 @@ export const STATUSES = [
   {
     key: "linked",
     name: "Linked",
-    holds: (job) => job.rules.some(({ kind }) => kind !== "exclusion"),
+    holds: (job) => job.rules.some(({ season }) => season === null),
   },
   {
     key: "optional",

@@ -18,8 +18,7 @@ export function changesFile(usesBaseline) {
     byName("window", ofKind("window"), windowValue),
     byName("progress", reports, progressValue),
     ...ofKind("new").map(newJob),
-    ...ofKind("link").map(link),
-    ...["together", "apart", "blackout"].flatMap(ofKind).map(group),
+    ...Object.keys(plan.nextRun.ruleKinds).flatMap(ofKind).map(rule),
     byName("optional", ofKind("optional"), ({ price }) => price),
   ];
   const lines = [["# Changes for rte-solve --changes"], ...blocks.filter(Boolean)];
@@ -60,17 +59,18 @@ function capacity(change) {
   ];
 }
 
-function windowValue({ first, last }) {
-  if (first === last) return `{ start = ${first} }${dates(first)}`;
+function windowValue({ first, last, isPin = first === last, week, replace }) {
   const bounds = [
-    (first > 1 || last === numPeriods) && `earliest = ${period(first)}`,
-    last < numPeriods && `latest = ${last}`,
+    isPin && `start = ${week ? quoted(week) : first}`,
+    !isPin && (first > 1 || last === numPeriods) && `earliest = ${period(first)}`,
+    !isPin && last < numPeriods && `latest = ${last}`,
+    replace && "replace = true",
   ];
-  return `{ ${bounds.filter(Boolean).join(", ")} }${dates(first, last)}`;
+  return `{ ${bounds.filter(Boolean).join(", ")} }${isPin ? dates(first) : dates(first, last)}`;
 }
 
-function progressValue({ started, start, end }) {
-  if (!started) return "{ started = false }";
+function progressValue({ started, start, end, asOf = now() }) {
+  if (!started) return `{ started = false, as_of = ${period(Math.min(asOf, now()))} }`;
   return `{ start = ${start}${end ? `, end = ${end}` : ""} }${dates(start, end)}`;
 }
 
@@ -86,17 +86,11 @@ function newJob({ name, like, duration, workload, risk }) {
   ];
 }
 
-function link({ names: [first, then], minGap, maxGap }) {
-  return [
-    "[[link]]",
-    `first = ${quoted(first)}`,
-    `then = ${quoted(then)}`,
-    minGap > 0 && `min_gap = ${minGap}`,
-    maxGap !== null && `max_gap = ${maxGap}`,
-  ].filter(Boolean);
-}
-
-function group(change) {
-  const names = change.names.length ? [`names = [${change.names.map(quoted).join(", ")}]`] : [];
-  return [`[[${change.kind}]]`, ...names, ...periodLines(change)];
+function rule({ kind, keys }) {
+  const lines = Object.entries(keys).map(([key, value]) => {
+    if (Array.isArray(value)) return `${key} = [${value.map(quoted).join(", ")}]`;
+    if (typeof value === "string") return `${key} = ${quoted(value)}`;
+    return `${key} = ${value}${["first", "last"].includes(key) ? dates(value) : ""}`;
+  });
+  return [`[[${kind}]]`, ...lines];
 }

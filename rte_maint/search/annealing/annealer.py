@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints
+from rte_maint.basics.arrays import Bools, Floats, Ints
+from rte_maint.problem.problem import Problem
 from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.kernels.cooling_schedule import CoolingSchedule
 from rte_maint.search.kernels.state import empty_state
@@ -21,23 +22,31 @@ EJECTION_SHARE = 0.1
 RUIN_SHARE = 0.02
 """The share of the iterations that ruin and recreate. A ruin costs as much as several shifts."""
 SWAP_SHARE = 0.2
-"""Over the mean duration: long interventions seldom fit in each other's place."""
+"""The share that swap is this, divided by the mean duration, as long interventions seldom fit in
+each other's place."""
 RESTORING_FACTOR = 3.0
-"""Of those three shares, while restoring: what is still broken then seldom yields to a shift."""
+"""While restoring, those three shares are this many times as large, as what is still broken then
+seldom yields to a shift."""
 GUESSED_ITERATION_SECONDS = 2e-6
 """A guess, which holds until some iterations have been timed."""
 CALL_ITERATIONS = 5_000
-"""The most in one call. Threads then seldom need the GIL, and still stop at once."""
+"""The most iterations in one call to the kernel. Threads then seldom need the GIL, and still stop
+at once."""
 CALL_SHARE = 0.08
-"""The most of a cooling schedule in one call, as the pace of iterations is only roughly known."""
+"""One call goes through at most this share of a cooling schedule, as the pace of the iterations is
+only roughly known."""
 PICK_LEVELS = 10
-"""An intervention is picked once in a turn, and up to this many times more if it is not fluid."""
+"""Each intervention is in the list of picks once, and up to this many times more if its start
+matters much at the present temperature."""
 FLUID_RATIO = 3.0
 """An intervention whose spread is below this many temperatures is tried less often."""
 
 
 def load_kernels(back_from: float | None = None) -> None:
-    """Compile, or load from the cache. A helper goes backwards from a share of their list."""
+    """Compile the kernels, or load them from the cache.
+
+    A helper process goes through their list backwards, from the share `back_from` of its length.
+    """
     follow.link_all(back_from)
 
 
@@ -52,7 +61,7 @@ class Replica:
     """Its mean cost, with penalties, over its last stage."""
     num_violations: int = 0
     multiplier: float = 0
-    """What a move from the baseline costs it, beyond the user's own price."""
+    """What each move from the baseline costs this replica, on top of the user's own price."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +71,7 @@ class Find:
     starts: Ints
     cost: float = math.inf
     num_moves: int = 0
-    """From the baseline, where moves matter."""
+    """Its moves from the baseline. They are counted only where they are limited or priced."""
 
 
 class Annealer:
@@ -70,19 +79,19 @@ class Annealer:
 
     def __init__(
         self,
-        instance: Instance,
+        problem: Problem,
         layout: Layout,
         spreads: Spreads,
         budget: Budget,
         rng: np.random.Generator,
     ) -> None:
-        self.state = state = empty_state(instance, layout.tables, layout.risk, rng)
+        self.state = state = empty_state(problem, layout.tables, layout.risk, rng)
         self.set_hint_rate(LEARNING_RATE)
         state.hint_error[:] = 0 if state.is_smoothed else spreads.whole
-        self._duration = max(1.0, instance.option_duration.mean())
+        self._duration = max(1.0, problem.option_duration.mean())
         self.mix_neighbourhoods(is_restoring=False)
         self._spreads, self._movable = spreads.whole[spreads.movable], spreads.movable
-        self._budget, self._count = budget, instance.num_interventions
+        self._budget, self._count = budget, problem.num_interventions
         self.guessed_sweep = len(self._movable) * (
             budget.counts_iterations or GUESSED_ITERATION_SECONDS
         )
@@ -91,12 +100,16 @@ class Annealer:
 
     @property
     def best(self) -> Find:
-        """Since it was last forgotten."""
+        """The best valid schedule since `forget_best` was last called."""
         return Find(self.state.best_start.copy(), self.state.best_cost)
 
     @property
     def acceptance(self) -> Floats:
-        """Of each movable intervention's shifts in the last stage, or NaN where it had none."""
+        """For each movable intervention, the share of its shifts in the last stage that were
+        accepted.
+
+        It is NaN where none was tried.
+        """
         tried = self.state.num_shifts[self._movable]
         return self.state.num_accepted[self._movable] / np.where(tried, tried, np.nan)
 
@@ -114,7 +127,7 @@ class Annealer:
             self.state.hinted.hint_rate = min(rate, LEARNING_RATE)
 
     def advance(self, replica: Replica, schedule: CoolingSchedule, length: float) -> Replica:
-        """Through the schedule, unless the run ends or is cut short meanwhile."""
+        """Carry a replica through the cooling schedule, unless the run ends or is cut short."""
         state, sweep_length = self.state, len(self._movable)
         self._take_on(replica)
         self._choose_picks(schedule(0.0).temperature)
@@ -156,7 +169,8 @@ class Annealer:
         )
 
     def _focus(self, is_wanted: Bools) -> None:
-        """Half of the picks go to these interventions, and to those that run in some overload."""
+        """Give half of the picks to the wanted interventions, and to those in one random
+        overload."""
         state, count, movable = self.state, self._count, self._movable
         if len(places := np.flatnonzero(state.overload > 0)):
             resource, period = divmod(places[state.seed % len(places)], state.tables.width)

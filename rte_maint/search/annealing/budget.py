@@ -9,13 +9,14 @@ REST_SECONDS = 0.01
 
 
 class Budget:
-    """Its unit, the second or the iteration, is that of every *length* in the search."""
+    """Counts seconds or iterations. Every *length* in the search is in that unit."""
 
     def __init__(self, board: Board, iterations: int | None) -> None:
         self._board, self._iterations, self._began = board, iterations, time.monotonic()
         self.counts_iterations = iterations is not None
         self.iterations = 0
-        """Of the first thread, which never leaves."""
+        """The iterations of the first thread, which is the only one that never gives up its
+        core."""
         self.total_iterations = 0
 
     @property
@@ -40,7 +41,7 @@ class Budget:
         return self._board.is_stopping
 
     def wait_for_core(self) -> bool:
-        """Returns whether the run goes on."""
+        """Wait while the search has no core. Returns whether the run goes on."""
         while self._board.num_search_threads == 0 and not self._board.is_finished:
             time.sleep(REST_SECONDS)
         return not self._board.is_finished

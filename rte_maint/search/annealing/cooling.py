@@ -10,18 +10,21 @@ from rte_maint.search.layout.pricings import Pricing
 
 @dataclass(frozen=True)
 class Tuning:
-    """The defaults are those of the smoothed pricing."""
+    """The settings in which the two pricings differ. The defaults are the smoothed pricing's."""
 
     smoothing: float = 1.0
-    """At first. A share of the hinted excess must be exact, as hints err."""
+    """The smoothing at the start of an annealing. With hints it stays below one, as hints err and a
+    part of the excess must be exact."""
     ramp: float = 6.0
     """How far the resources' penalties are rounded off at first, in typical workloads."""
     hot_acceptance: float = 0.8
-    """The dear interventions begin to settle once this share of their shifts is accepted."""
+    """The hot temperature is the one at which this share of shifts is accepted, with more weight on
+    the interventions whose start matters most. They begin to settle there."""
     full_sweeps: float = 8.0
-    """Per intervention. Past this many sweeps, more replicas pay better than slower cooling."""
+    """Past this many sweeps for each intervention, more replicas pay better than slower cooling."""
     race_share: float = 1.0
-    """Of the length of a race's round. Hints gain less from the long round that follows."""
+    """The share of a race's round that this pricing gets. Hints get less, as they gain less from
+    the long round that follows the race."""
 
 
 TUNINGS = {
@@ -43,21 +46,23 @@ class CoolingParameters:
     quench: float = 0.1
     """The last temperature, as a share of the cold one."""
     band: float = 50.0
-    """Of the smoothing, in temperatures."""
+    """How far below the quantile the smoothing reaches, as a multiple of the temperature."""
     smoothing_power: float = 3.5
-    """The smoothing is what is left of the slow part, to this power."""
+    """The smoothing fades as the share of the annealing that is left before the quench, raised to
+    this power."""
     stormy_smoothing_power: float = 0.7
-    """The same where all periods have a storm. There the totals below the quantile end up level
-    with it, so smoothing misleads little, and may last."""
+    """That power where all periods have a storm. There the totals below the quantile end up level
+    with it, so smoothing misleads little, and may last longer."""
     growth: float = 0.07
     """How much a violated constraint's weight grows in a sweep."""
     decay_ratio: float = 0.2
-    """At first. A weight decays by decay_ratio * growth in a sweep where its constraint holds. So a
-    contested constraint is violated about decay_ratio / (1 + decay_ratio) of the time."""
+    """In a sweep in which its constraint holds, a weight decays by `decay_ratio * growth`. So a
+    contested constraint is violated about `decay_ratio / (1 + decay_ratio)` of the time. The ratio
+    falls to zero as the annealing goes on."""
     lightest: float = 1.2
-    """The least weight at first, in temperatures."""
+    """The least weight of a constraint at the start, as a multiple of the temperature."""
     strictest: float = 25.0
-    """The least weight at the end, and while restoring and polishing."""
+    """That least weight at the end, and while restoring and polishing."""
     ramp_share: float = 0.3
     """The ramp is at most this share of what the others that run at once would use."""
 
@@ -154,5 +159,5 @@ def _clipped(share: float) -> float:
 
 
 def _between(first: float, last: float, share: float) -> float:
-    """On a logarithmic scale."""
+    """The value at this share of the way from `first` to `last`, on a logarithmic scale."""
     return first * (last / first) ** _clipped(share)

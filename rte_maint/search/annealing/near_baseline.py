@@ -19,16 +19,17 @@ from rte_maint.search.layout.spreads import Spreads
 from rte_maint.search.layout.tables import block_places, with_own_costs
 
 SWEEP_LENGTHS = 32, 200
-"""The least and the most between two looks at the count."""
+"""The moves are counted after each sweep, whose iterations are kept within this range."""
 MULTIPLIER_RATE = 0.03
 """In a sweep, the multiplier changes by this share for each move beyond the radius."""
 MOST_MULTIPLIER_STEPS = 4.0
-"""The most moves that count for that, to either side."""
+"""No more than this many moves above or below the radius count for that."""
 WEAKEST_MULTIPLIER = 0.01
-"""In temperatures, so that the multiplier can grow again."""
+"""The multiplier stays above this multiple of the temperature, so that it can grow again."""
 WEIGHT_RANGE = 3.0
-"""Weights begin this many times above the multiplier, so that a round first makes its schedule
-valid. They stay within as much below it, so that breaking a rule is no cheap way home."""
+"""The weights of the constraints begin at this many times the multiplier, so that a round first
+makes its schedule valid. They never fall below the multiplier divided by this, so that breaking a
+rule is no cheap way back to the baseline."""
 
 
 class BaselineAnnealer(Annealer):
@@ -42,23 +43,21 @@ class BaselineAnnealer(Annealer):
         budget: Budget,
         rng: np.random.Generator,
     ) -> None:
-        instance, tables = costs.instance, layout.tables
-        super().__init__(
-            instance, Layout(with_own_costs(tables), layout.risk), spreads, budget, rng
-        )
+        problem, tables = costs.problem, layout.tables
+        super().__init__(problem, Layout(with_own_costs(tables), layout.risk), spreads, budget, rng)
         self.radius: int | None = None
-        """None keeps each replica's multiplier as it is."""
+        """The number of moves to aim at. With None, each replica keeps its multiplier as it is."""
         self.strongest_multiplier = math.inf
-        self._terms, self._price = instance.terms, instance.terms.move_cost * instance.num_periods
-        assert instance.terms.baseline is not None
-        self._num_anchored = int((instance.terms.baseline >= 0).sum())
-        is_home = instance.option_start == instance.terms.baseline[instance.option_intervention]
+        self._terms, self._price = costs.terms, costs.terms.move_cost * problem.num_periods
+        assert problem.baseline is not None
+        self._num_anchored = int((problem.baseline >= 0).sum())
+        is_home = problem.option_start == problem.baseline[problem.option_intervention]
         self._homes = np.flatnonzero(is_home & costs.allowed)
-        self._home_places = block_places(tables, instance)[self._homes]
+        self._home_places = block_places(tables, problem)[self._homes]
         self._home_costs = tables.option_cost[self._homes]
         self._home_block_costs = tables.block_cost.ravel()[self._home_places]
         self._home = np.full(self._count, -1)
-        self._home[instance.option_intervention[self._homes]] = instance.option_start[self._homes]
+        self._home[problem.option_intervention[self._homes]] = problem.option_start[self._homes]
         self._may_return = self._home >= 0
         self._discount = 0.0
         self._best = Find(self._home)

@@ -9,22 +9,24 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats
 from rte_maint.board import Board
-from rte_maint.problem.instance import Floats
 from rte_maint.search.annealing.annealer import Annealer, Find, Replica
 from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.kernels.cooling_schedule import CoolingSchedule
 
 STAGES = 50
-"""In a phase, unless that would make them too short or too long."""
+"""The number of stages in a phase, unless that would make them too short or too long."""
 LEAST_STAGE_SWEEPS = 3
-"""Taking on a replica costs about one sweep."""
+"""A stage has at least this many sweeps, as taking on a replica costs about one."""
 LONGEST_STAGE_SECONDS = 0.5
 """Threads join or leave, and schedules are posted, between stages."""
 HURRIED_SHARE = 0.8
-"""Of the moment that a run has once it is cut short: for cooling. The rest is for restoring."""
+"""An interrupted run has a moment left. This share of it is for cooling, and the rest for
+restoring."""
 HINT_TURNOVERS = 300
-"""Hints adapt as slowly as a phase allows, since what they lately saw is mostly luck."""
+"""Hints adapt at a rate that renews them about this often in a phase. That is as slowly as the
+phase allows, since what they lately saw is mostly luck."""
 
 
 class Population:
@@ -42,12 +44,12 @@ class Population:
         self._executor, self._rng = executor, rng
         self.replicas: list[Replica] = []
         self.temperature = math.inf
-        """Of the last stage."""
+        """The temperature of the last stage."""
 
     @property
     def best(self) -> Find:
         """The best valid schedule that is not yet forgotten."""
-        is_counted = self._board.instance.terms.fewest_moves
+        is_counted = self._board.terms.fewest_moves
         return min(
             (annealer.best for annealer in self.annealers),
             key=lambda find: (find.cost == math.inf, is_counted * find.num_moves, find.cost),
@@ -59,7 +61,7 @@ class Population:
 
     @property
     def num_threads(self) -> int:
-        """That have a core now."""
+        """The number of threads that have a core now."""
         return int(max(1, min(len(self.annealers), self._board.num_search_threads)))
 
     @property
@@ -163,7 +165,7 @@ class Population:
 
     def _post(self, find: Find, closest: Replica) -> None:
         board, budget = self._board, self._budget
-        objective = find.cost / board.instance.num_periods
+        objective = find.cost / board.problem.num_periods
         if objective < math.inf and board.would_improve(find.num_moves, objective):
             board.offer(find.starts)
         elif board.best is None:

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rte_maint.problem.instance import Floats
+from rte_maint.basics.arrays import Floats
 from rte_maint.search.layout.spreads import Spreads
 
 HOT_SPREADS = 0.5
-"""Times the mean spread: the guess of the hot temperature. Times the largest: the top one."""
+"""The hot temperature is guessed as this times the mean spread, and the top one as this times the
+largest spread."""
 COLD_SPREADS = 0.1
-"""Times the median spread: the guess of the cold temperature."""
+"""The cold temperature is guessed as this times the median spread."""
 PILOT_MARGIN = 3.0
 """The pilot looks this many times above the guessed range, and the square of that below. It cannot
 tell closer temperatures apart, so this is also the least ratio of hot to cold."""
@@ -42,14 +43,18 @@ def guess_range(spreads: Spreads) -> Temperatures:
 
 
 def pilot_range(spreads: Spreads) -> Temperatures:
-    """Spreads miss an excess that arises only where many run at once. The lists' swing has it."""
+    """The range that the pilot looks at, which is wider than the guess.
+
+    Spreads miss an excess that arises only where many interventions run at once. The swing of the
+    risk lists shows it, so the range reaches up to that too.
+    """
     top, hot, cold = guess_range(spreads)
     hot = max(PILOT_MARGIN * hot, spreads.swing / 2)
     return Temperatures(max(top, hot), hot, cold / PILOT_MARGIN**2)
 
 
 def measure_range(readings: list[Reading], spreads: Spreads, hot_acceptance: float) -> Temperatures:
-    """From the stages of a pilot. Without enough of them, the guess stands."""
+    """The range that the stages of a pilot show. Without enough of them, the guess stands."""
     weights = spreads.fine[spreads.movable]
     hot = _crossing(readings, weights if weights.any() else weights + 1, hot_acceptance)
     cold = _crossing(readings, np.ones_like(weights), COLD_ACCEPTANCE)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rte_maint.problem.instance import Floats
+from rte_maint.basics.arrays import Floats
 
 NUM_STEPS = 200
-"""Of a cooling schedule: enough for the temperature to fall by a few percent at a time."""
+"""The rows of a cooling schedule's table: enough for the temperature to fall by a few percent at a
+time."""
 
 
 class CoolingStep(NamedTuple):
@@ -44,7 +45,7 @@ class CoolingSchedule:
         return CoolingStep(*self.table[int(self.row(done))].tolist())
 
     def row(self, done: float) -> float:
-        """Its whole part counts."""
+        """The place in the table at this share of the phase. Its whole part is the row."""
         return min(self._share(done) * NUM_STEPS, NUM_STEPS - 0.5)
 
     def section(self, first: float, last: float) -> "CoolingSchedule":

@@ -8,7 +8,7 @@ from rte_maint.search.kernels.state import State
 from rte_maint.search.layout.rows import FLAT
 
 PREFETCHED_SCENARIOS = 128
-"""Of each changed list. The processor fetches the rest by itself."""
+"""This many scenarios of each changed list are prefetched. The processor fetches the rest."""
 
 
 @linked
@@ -64,7 +64,7 @@ def keep_excess(state: State) -> None:
 
 @inlined
 def _list_changes(state: State, intervention: int, start: int, other: int, sign: int) -> None:
-    """Of the run from `start`, less the slots that the run from `other` has too."""
+    """List the slots of the run from `start`, except those that the run from `other` has too."""
     if start < 0:
         return
     tables, first = state.tables, state.tables.first_option[intervention]
@@ -93,7 +93,7 @@ def _list_changes(state: State, intervention: int, start: int, other: int, sign:
 
 @inlined
 def _sum_changes(state: State, period: int) -> float:
-    """Returns the sum of their hints."""
+    """Add a period's listed changes to its trial totals. Returns the sum of their hints."""
     hinted, rows = state.hinted, state.hinted.rows
     first, end = rows.first_scenario[period], rows.first_scenario[period + 1]
     source, change, hint = hinted.totals, hinted.last_change[period], 0.0

@@ -26,7 +26,7 @@ KEY_ROOM = 1.4
 """The keys' range over the largest total, when their unit is set. It is set again once that ratio
 has changed by this factor, so that at most one bit goes unused."""
 LEAST_UNIT = 1e-30
-"""Of an empty period, whose unit must not be zero."""
+"""The unit of an empty period, which must not be zero."""
 SUM_ROOM = 2.0002
 """A key and an entry each get just under half of the range of their sum."""
 PREFETCH_ENTRIES = 2048
@@ -35,7 +35,7 @@ PREFETCH_ENTRIES = 2048
 
 @inlined
 def add_entries(smoothed: Smoothed, period: int, layer_entry: int, scales: Float32Lanes) -> None:
-    """To the totals of `LANES` periods. `renew_keys` must follow."""
+    """Add a layer's entries to the totals of `LANES` periods. `renew_keys` must follow."""
     sheets, sheet = smoothed.sheets, period // WIDTH
     first = sheets.first_row[sheet] + period % WIDTH
     for place in range(first, sheets.first_row[sheet + 1], WIDTH):
@@ -45,7 +45,7 @@ def add_entries(smoothed: Smoothed, period: int, layer_entry: int, scales: Float
 
 @inlined
 def renew_keys(smoothed: Smoothed, period: int) -> None:
-    """Of `LANES` periods, in their present unit where that still suits."""
+    """Round the totals of `LANES` periods to keys, in their present unit if that still suits."""
     sheets, sheet, largest = smoothed.sheets, period // WIDTH, splat(np.float32(0))
     units = load(smoothed.key_unit, period)
     per_unit = splat(np.float32(1)) / units

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.compiled.jit import inlined
+from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import (
     LANES,
     bits_above,
@@ -49,13 +49,44 @@ def _penalty(state: State, outside: Any) -> Any:
 
 
 @inlined
+def has_guards(state: State, pair: int) -> bool:
+    return state.tables.first_guard[pair] != state.tables.first_guard[pair + 1]
+
+
+@linked
+def is_in_force(state: State, pair: int, asker: int, is_asker_free: bool) -> bool:
+    """Whether all guards of a rule are put off, and none but `asker` that it needs is lifted.
+
+    If the asker is free to choose its start, the answer does not depend on that start.
+    """
+    tables, holds = state.tables, True
+    for side in range(2):
+        member = tables.pair_members[2 * pair + side]
+        holds &= member == asker or not state.is_lifted[member]
+    for entry in range(tables.first_guard[pair], tables.first_guard[pair + 1]):
+        guard = tables.guards[entry]
+        is_put_off = state.start[guard] == count_starts(state, guard) - 1
+        if guard == asker:
+            holds &= is_put_off or is_asker_free
+        else:
+            holds &= is_put_off and not state.is_lifted[guard]
+    return holds
+
+
+@inlined
+def tabled_distance(state: State, pair: int) -> int:
+    one, other = state.tables.pair_members[2 * pair], state.tables.pair_members[2 * pair + 1]
+    place = state.start[one] * count_starts(state, other) + state.start[other]
+    return state.tables.distances[state.tables.first_distance[pair] + place]
+
+
+@inlined
 def clashes(state: State, pair: int, first: int, second: int) -> int:
     """The periods in which an excluded pair runs together, or how far another rule is broken."""
     if state.tables.first_distance[pair] != NO_TABLE:
-        one, other = state.tables.pair_members[2 * pair], state.tables.pair_members[2 * pair + 1]
-        place = state.start[one] * count_starts(state, other) + state.start[other]
-        distance = state.tables.distances[state.tables.first_distance[pair] + place]
-        return distance * (1 - state.is_lifted[second])
+        if has_guards(state, pair) and not is_in_force(state, int64(pair), int64(first), False):
+            return 0
+        return tabled_distance(state, pair) * (1 - state.is_lifted[second])
     begin = max(state.start[first], state.start[second], 0)
     end = max(begin, min(state.end[first], state.end[second]))
     row = pair * (state.tables.num_periods + 1)

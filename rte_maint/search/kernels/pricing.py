@@ -21,7 +21,12 @@ from rte_maint.compiled.lanes import (
 from rte_maint.compiled.linking import linked
 from rte_maint.compiled.sorting import WIDTH
 from rte_maint.search.kernels.partners import is_in_trial
-from rte_maint.search.kernels.penalties import workload_price
+from rte_maint.search.kernels.penalties import (
+    has_guards,
+    is_in_force,
+    tabled_distance,
+    workload_price,
+)
 from rte_maint.search.kernels.smoothed_excess import first_price_of, price_slots
 from rte_maint.search.kernels.state import NOISE_SAMPLES, State, below, count_slots, count_starts
 from rte_maint.search.layout.tables import NO_TABLE
@@ -153,6 +158,13 @@ def _price_link(state: State, intervention: int, pair: int, weight: float) -> No
         for start in range(0, tables.width, LANES):
             store(state.link_price, start, splat(np.float32(0)))
     one, other = int64(tables.pair_members[2 * pair]), int64(tables.pair_members[2 * pair + 1])
+    if has_guards(state, pair):
+        if not is_in_force(state, pair, intervention, True):
+            return
+        if intervention != one and intervention != other:
+            last = count_starts(state, intervention) - 1
+            state.link_price[last] += weight * tabled_distance(state, pair)
+            return
     first, stride = tables.first_distance[pair] + state.start[other], count_starts(state, other)
     if intervention == other:
         first, stride = tables.first_distance[pair] + state.start[one] * stride, 1

@@ -24,7 +24,7 @@ from rte_maint.compiled.lanes import (
 )
 from rte_maint.compiled.linking import linked
 from rte_maint.compiled.sorting import WIDTH
-from rte_maint.problem.instance import UNSCHEDULED
+from rte_maint.problem.problem import UNSCHEDULED
 from rte_maint.search.kernels.keys import (
     LEAST_UNIT,
     add_entries,
@@ -168,7 +168,7 @@ def recount(state: State, intervention: int, start: int, needs_excess: bool) -> 
 
 @linked
 def _renew(smoothed: Smoothed, width: int, needs_excess: bool) -> None:
-    """The keys of the totals that have changed, and then the excess of their sheets."""
+    """Renew the keys of the totals that have changed, and then the excess of their sheets."""
     for sheet in range(width // WIDTH):
         is_changed = False
         for period in range(sheet * WIDTH, (sheet + 1) * WIDTH, LANES):
@@ -181,7 +181,7 @@ def _renew(smoothed: Smoothed, width: int, needs_excess: bool) -> None:
 
 @linked
 def count_afresh(state: State) -> None:
-    """This also clears what rounding has left in the totals. `smooth` must follow."""
+    """Sum the totals from scratch, which clears any rounding in them. `smooth` must follow."""
     smoothed, sheets = state.smoothed, state.smoothed.sheets
     for place in range(0, sheets.first_row[state.tables.width // WIDTH], LANES):
         store(smoothed.totals, place, load(sheets.empty_totals, place))
@@ -207,7 +207,7 @@ def restore_excess(state: State) -> None:
 
 @inlined
 def excess_change(state: State) -> float:
-    """Since it was saved."""
+    """How much the excess has changed since `save_excess`."""
     changes = splat(np.float32(0))
     for period in range(0, state.tables.width, LANES):
         changes += load(state.smoothed.excess, period) - load(state.smoothed.saved_excess, period)

@@ -5,7 +5,7 @@ import numpy as np
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Struct
-from rte_maint.problem.instance import UNSCHEDULED, Instance
+from rte_maint.problem.problem import UNSCHEDULED, Problem
 from rte_maint.search.layout.rows import Hinted, RiskRows, empty_hinted
 from rte_maint.search.layout.sheets import Sheets, Smoothed, empty_smoothed
 from rte_maint.search.layout.tables import Tables
@@ -24,11 +24,11 @@ class State(Struct):
     end: Int32s
     """One past the last period. It equals the start while an intervention is lifted."""
     is_lifted: Int32s
-    """It tells one that is lifted from one that takes no time."""
+    """Whether each intervention is lifted. `end` cannot tell that of one that takes no time."""
     cost: float
     best_start: Int32s
     best_cost: float
-    """Of the best valid schedule since this was last set to infinity."""
+    """The cost of the best valid schedule since this was last set to infinity."""
     num_violations: int
 
     overload: Float64s
@@ -37,7 +37,8 @@ class State(Struct):
     """(resources, width)"""
     pair_weight: Float32s
     clash_step: float
-    """Zero while exclusions may stay broken."""
+    """What `resolve_clashes` adds to a broken rule's weight. It is zero while rules may stay
+    broken."""
     suspects: Int32s
     """Pairs that may be broken."""
     ramp: float
@@ -109,10 +110,10 @@ def has_one_layer(state: State, intervention: int) -> bool:
 
 
 def empty_state(
-    instance: Instance, tables: Tables, risk: Sheets | RiskRows, rng: np.random.Generator
+    problem: Problem, tables: Tables, risk: Sheets | RiskRows, rng: np.random.Generator
 ) -> State:
     """A state in which nothing runs."""
-    count = instance.num_interventions
+    count = problem.num_interventions
     quantiles = (np.arange(NOISE_SAMPLES + LANES) + 0.5) / (NOISE_SAMPLES + LANES)
     state = State(
         tables=tables,
@@ -142,7 +143,7 @@ def empty_state(
     if isinstance(risk, Sheets):
         state.is_smoothed, state.smoothed = True, empty_smoothed(tables, risk)
     else:
-        state.hinted = empty_hinted(instance, risk)
+        state.hinted = empty_hinted(problem, risk)
     return state
 
 

@@ -15,14 +15,17 @@ from rte_maint.search.layout.tables import Tables, build_tables
 from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
 
 MOST_SORTING = 300
-"""Comparisons for one smoothed trial, per total that the trial changes. Past this, hints are so
-much quicker that sheets are not worth their memory."""
+"""The smoothed pricing is tried only if a trial sorts with at most this many comparisons for each
+total that it changes. Past that, hints are so much quicker that sheets are not worth their
+memory."""
 WIDEST_SWING = 1e4
-"""Of the largest risk list over the median one. Past it, single precision loses the small ones."""
+"""Nor is it tried if the largest risk list swings this many times as far as the median one, as
+single precision would lose the small ones."""
 
 
 class Pricing(Enum):
-    """From hints that exact evaluations correct, or from sorting every period's totals."""
+    """How a trial's change in excess is found: from hints that exact evaluations correct, or by
+    sorting every period's totals."""
 
     HINTED = "hinted"
     SMOOTHED = "smoothed"
@@ -39,21 +42,21 @@ class Layout:
     def of(
         cls, pricing: Pricing, costs: Costs, sizes: ListSizes, tracked: TrackedScenarios
     ) -> "Layout":
-        instance = costs.instance
+        problem = costs.problem
         if pricing is Pricing.HINTED:
-            tables = build_tables(instance, costs.allowed)
-            return cls(tables, build_risk_rows(instance, tables, costs, tracked, sizes))
+            tables = build_tables(problem, costs.allowed)
+            return cls(tables, build_risk_rows(problem, tables, costs, tracked, sizes))
         tracked.presume_storms()
-        tables = build_tables(instance, costs.allowed, WIDTH)
-        return cls(tables, build_sheets(instance, tables, costs, tracked))
+        tables = build_tables(problem, costs.allowed, WIDTH)
+        return cls(tables, build_sheets(problem, tables, costs, tracked))
 
 
 def list_pricings(costs: Costs, sizes: ListSizes, tracked: TrackedScenarios) -> list[Pricing]:
-    """Those that are worth a trial. Hints suit any instance."""
-    instance, swings = costs.instance, sizes.swing[sizes.swing > 0]
+    """The pricings that are worth trying on this problem. The hinted one always is."""
+    problem, swings = costs.problem, sizes.swing[sizes.swing > 0]
     if not len(swings) or swings.max() > WIDEST_SWING * np.median(swings):
         return [Pricing.HINTED]
     num_rows = padded(int(np.median(tracked.num_stormy)), GROUP)
-    sorting = len(list(comparisons(num_rows))) / num_rows * padded(instance.num_periods, WIDTH)
-    durations = np.maximum.reduceat(instance.option_duration, instance.first_option[:-1])
+    sorting = len(list(comparisons(num_rows))) / num_rows * padded(problem.num_periods, WIDTH)
+    durations = np.maximum.reduceat(problem.option_duration, problem.first_option[:-1])
     return list(Pricing) if sorting <= MOST_SORTING * durations.mean() else [Pricing.HINTED]

@@ -5,11 +5,12 @@ Each risk list is centred on zero and rounded to integers, whose totals never dr
 
 import numpy as np
 
+from rte_maint.basics.arrays import offsets
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.selection import LARGEST, PADDING
 from rte_maint.compiled.structs import Float32s, Int32s, Int64s, Struct, aligned_zeros
-from rte_maint.problem.instance import Instance, offsets
 from rte_maint.problem.narrowing import Costs
+from rte_maint.problem.problem import Problem
 from rte_maint.search.layout.spreads import ListSizes
 from rte_maint.search.layout.tables import Tables, list_slots
 from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
@@ -19,7 +20,7 @@ FLAT = 0
 
 
 class RiskRows(Struct):
-    """All threads read the same ones."""
+    """The centred and rounded risk lists. All threads read the same ones."""
 
     slot_row: Int32s
     """Where the slot's risk list begins in `entries`, in vectors."""
@@ -59,18 +60,18 @@ class Hinted(Struct):
 
 
 def build_risk_rows(
-    instance: Instance, tables: Tables, costs: Costs, tracked: TrackedScenarios, sizes: ListSizes
+    problem: Problem, tables: Tables, costs: Costs, tracked: TrackedScenarios, sizes: ListSizes
 ) -> RiskRows:
     """With narrowed `costs`, penalties take up none of the integers' range."""
-    widths, weight, swing = padded(tracked.counts), 1 - instance.alpha, sizes.swing
-    largest = np.zeros((instance.num_interventions, instance.num_periods))
-    np.maximum.at(largest, (instance.risk_intervention, instance.risk_period), swing)
+    widths, weight, swing = padded(tracked.counts), 1 - problem.alpha, sizes.swing
+    largest = np.zeros((problem.num_interventions, problem.num_periods))
+    np.maximum.at(largest, (problem.risk_intervention, problem.risk_period), swing)
     # Rounding adds up to half a unit per intervention.
-    unit_cost = largest.sum(axis=0).max() / (LARGEST - instance.num_interventions) or 1.0
+    unit_cost = largest.sum(axis=0).max() / (LARGEST - problem.num_interventions) or 1.0
 
-    first_row = offsets(widths[instance.risk_period] * (swing > 0)) + LANES
+    first_row = offsets(widths[problem.risk_period] * (swing > 0)) + LANES
     entries = aligned_zeros(int(first_row[-1]), np.int32)
-    for period, lists in enumerate(instance.varying_lists(costs.allowed) if weight else []):
+    for period, lists in enumerate(problem.varying_lists(costs.allowed) if weight else []):
         is_kept = swing[lists] > 0
         centred = costs.centred_matrix(period, lists)
         centred = centred[:, tracked.scenarios(period)]
@@ -78,7 +79,7 @@ def build_risk_rows(
         places = first_row[lists[is_kept], None] + np.arange(centred.shape[1])
         entries[places] = np.rint(centred * (weight / unit_cost))
 
-    slot_list = list_slots(tables, instance)
+    slot_list = list_slots(tables, problem)
     is_padding = np.concatenate(
         [np.arange(width) >= count for width, count in zip(widths, tracked.counts, strict=True)]
     )
@@ -87,15 +88,15 @@ def build_risk_rows(
         entries=entries,
         first_scenario=offsets(widths),
         empty_totals=PADDING * is_padding,
-        rank=instance.quantile_rank,
+        rank=problem.quantile_rank,
         unit_cost=unit_cost,
         first_hint=np.append(sizes.lone_excess / 2, 0)[slot_list],
     )
 
 
-def empty_hinted(instance: Instance, rows: RiskRows) -> Hinted:
-    periods = instance.num_periods
-    longest = np.maximum.reduceat(instance.option_duration, instance.first_option[:-1])
+def empty_hinted(problem: Problem, rows: RiskRows) -> Hinted:
+    periods = problem.num_periods
+    longest = np.maximum.reduceat(problem.option_duration, problem.first_option[:-1])
     return Hinted(
         rows=rows,
         totals=rows.empty_totals.astype(np.int64),

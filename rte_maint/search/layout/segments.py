@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from rte_maint.basics.arrays import Ints, offsets, ranges
 from rte_maint.compiled.lanes import LANES
-from rte_maint.problem.instance import Instance, Ints, offsets, ranges
+from rte_maint.problem.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,17 +16,17 @@ class Segments:
 
     option: Ints
     slot: Ints
-    """The first, counted from the intervention's first."""
+    """The first slot of each segment, counted from its intervention's first slot."""
     length: Ints
 
     @classmethod
-    def of(cls, instance: Instance, cell_slot: Ints, first_slot: Ints) -> "Segments":
+    def of(cls, problem: Problem, cell_slot: Ints, first_slot: Ints) -> "Segments":
         is_first = np.ones(len(cell_slot) + 1, dtype=bool)
         is_first[1:-1] = np.diff(cell_slot) != 1
-        is_first[instance.first_cell] = True
+        is_first[problem.first_cell] = True
         cells = np.flatnonzero(is_first)
-        options = np.searchsorted(instance.first_cell, cells[:-1], side="right") - 1
-        slots = cell_slot[cells[:-1]] - first_slot[instance.option_intervention[options]]
+        options = np.searchsorted(problem.first_cell, cells[:-1], side="right") - 1
+        slots = cell_slot[cells[:-1]] - first_slot[problem.option_intervention[options]]
         return cls(options, slots, np.diff(cells))
 
     def spans(self) -> tuple[Ints, Ints, Ints]:
@@ -56,7 +57,10 @@ def _merged(groups: Ints, places: Ints, masks: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def deduplicated(rows: list[Any]) -> tuple[Ints, list[Any]]:
-    """Where each array begins among the distinct ones, and those. They then stay in the cache."""
+    """Store equal arrays once, so that they stay in the cache.
+
+    Returns where each array begins among the distinct ones, and the distinct ones.
+    """
     distinct = {row.tobytes(): row for row in rows}
     sizes = np.array([len(row) for row in distinct.values()], dtype=np.int64)
     firsts = dict(zip(distinct, offsets(sizes).tolist(), strict=False))

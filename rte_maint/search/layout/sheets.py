@@ -6,11 +6,12 @@ slot of an intervention from the present totals, and to weigh the scenarios belo
 
 import numpy as np
 
+from rte_maint.basics.arrays import Floats, Ints, offsets
 from rte_maint.compiled.lanes import LANES
 from rte_maint.compiled.sorting import GROUP, WIDTH, selection
 from rte_maint.compiled.structs import Float32s, Int16s, Int32s, Int64s, Struct, aligned_zeros
-from rte_maint.problem.instance import UNSCHEDULED, Floats, Instance, Ints, offsets
 from rte_maint.problem.narrowing import Costs
+from rte_maint.problem.problem import UNSCHEDULED, Problem
 from rte_maint.search.layout.tables import Tables, list_slots
 from rte_maint.search.layout.tracked_scenarios import TrackedScenarios
 
@@ -18,7 +19,8 @@ LARGEST_ENTRY = np.iinfo(np.int16).max
 ABSENT = -1e30
 """The total of a scenario that a period lacks."""
 DEPTH_SHARE = 0.1
-"""Of the scenarios: how many are weighed, from the quantile down, in a period with no storm."""
+"""In a period with no storm, the smoothing weighs this share of the scenarios, from the quantile
+down."""
 
 
 class Sheets(Struct):
@@ -56,11 +58,12 @@ class Smoothed(Struct):
     key_unit: Float32s
     """(width,): the cost of one unit of each period's keys."""
     factors: Int16s
-    """(sheets, 2, WIDTH): by which keys and entries come to the unit of their sums."""
+    """(sheets, 2, WIDTH): the factors that bring the keys and the entries to the unit of their
+    sums."""
     sum_unit: Float32s
     sorted_sums: Int16s
     weights: Float32s
-    """Of each sorted sum in its period's excess."""
+    """The weight of each sorted sum in its period's excess."""
     excess: Float32s
     """(width,)"""
     saved_excess: Float32s
@@ -79,20 +82,20 @@ class Smoothed(Struct):
 
 
 def build_sheets(
-    instance: Instance, tables: Tables, costs: Costs, tracked: TrackedScenarios
+    problem: Problem, tables: Tables, costs: Costs, tracked: TrackedScenarios
 ) -> Sheets:
     def by_sheet(by_period: Ints) -> Ints:
-        padding = 0, tables.width - instance.num_periods
+        padding = 0, tables.width - problem.num_periods
         return np.pad(by_period, padding, mode="edge").reshape(-1, WIDTH)
 
-    has_storm = tracked.num_stormy < instance.num_scenarios
-    depths = tracked.num_stormy - instance.quantile_rank + 1
-    usual = np.ceil(DEPTH_SHARE * instance.num_scenarios).astype(int)
-    firsts = by_sheet(instance.quantile_rank - 1)
+    has_storm = tracked.num_stormy < problem.num_scenarios
+    depths = tracked.num_stormy - problem.quantile_rank + 1
+    usual = np.ceil(DEPTH_SHARE * problem.num_scenarios).astype(int)
+    firsts = by_sheet(problem.quantile_rank - 1)
     depths = by_sheet(np.where(has_storm, depths, np.minimum(depths, usual)))
     num_groups = -(-by_sheet(tracked.counts).max(axis=1) // GROUP)
     first_row = offsets(num_groups * GROUP * WIDTH)
-    tracked.fill_to((num_groups * GROUP).repeat(WIDTH)[: instance.num_periods])
+    tracked.fill_to((num_groups * GROUP).repeat(WIDTH)[: problem.num_periods])
     weighed = np.column_stack([firsts.min(axis=1), (firsts + depths).max(axis=1)])
     merges = [
         np.array(selection(count, range(low // GROUP, -(-end // GROUP))), int).reshape(-1, 2)
@@ -111,19 +114,19 @@ def build_sheets(
         depth=depths,
         weighed_rows=weighed,
     )
-    _add_entries(sheets, instance, tables, costs, tracked)
+    _add_entries(sheets, problem, tables, costs, tracked)
     return sheets
 
 
 def _add_entries(
-    sheets: Sheets, instance: Instance, tables: Tables, costs: Costs, tracked: TrackedScenarios
+    sheets: Sheets, problem: Problem, tables: Tables, costs: Costs, tracked: TrackedScenarios
 ) -> None:
     size, num_layers = int(sheets.first_row[-1]), tables.first_slot[-1] // tables.width
     entries = aligned_zeros((num_layers, size // WIDTH, WIDTH), np.int16)
     scale = np.zeros((num_layers, tables.width))
     empty_totals = np.full((size // WIDTH, WIDTH), ABSENT)
-    slot_list = list_slots(tables, instance).reshape(num_layers, -1)
-    for period, lists in enumerate(instance.varying_lists(costs.allowed)):
+    slot_list = list_slots(tables, problem).reshape(num_layers, -1)
+    for period, lists in enumerate(problem.varying_lists(costs.allowed)):
         sheet, lane = divmod(period, WIDTH)
         first = sheets.first_row[sheet] // WIDTH
         matrix = costs.centred_matrix(period, lists)[:, tracked.scenarios(period)]
@@ -133,7 +136,7 @@ def _add_entries(
         layers = np.flatnonzero(np.isin(slot_list[:, period], lists[units > 0], kind="table"))
         own = np.searchsorted(lists, slot_list[layers, period])
         entries[layers, rows, lane] = np.rint(matrix[own] / units[own, None])
-        scale[layers, period] = (1 - instance.alpha) * units[own]
+        scale[layers, period] = (1 - problem.alpha) * units[own]
     sheets.entries, sheets.scale, sheets.empty_totals = entries, scale, empty_totals
 
 

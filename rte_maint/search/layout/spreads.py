@@ -5,32 +5,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rte_maint.problem.instance import Bools, Floats, Ints
+from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.problem.narrowing import WORTHWHILE_SHRINK, Costs, least_by_intervention
 
 PROHIBITIVE_JUMP = 1000.0
 """A cost this many times the next lower one is prohibitive, and so are all above it."""
 NOISE = 1e-6
-"""Of an option's cost. A smaller difference from the least may be rounding."""
+"""Options whose costs differ by less than this share count as equal, as that may be rounding."""
 
 
 @dataclass(frozen=True, eq=False)
 class ListSizes:
-    """(risk lists,) each, as costs."""
+    """How much each risk list can matter, as a cost. Each field has shape (risk lists,)."""
 
     swing: Floats
-    """From its lowest entry to its highest."""
+    """The distance from the list's lowest entry to its highest."""
     lone_excess: Floats
-    """When nothing else runs."""
+    """The excess that the list gives when nothing else runs."""
 
     @classmethod
     def of(cls, costs: Costs) -> "ListSizes":
-        instance, weight = costs.instance, 1 - costs.instance.alpha
-        swing, lone_excess = np.zeros((2, instance.num_risk_lists))
-        for period, lists in enumerate(instance.varying_lists(costs.allowed) if weight else []):
+        problem, weight = costs.problem, 1 - costs.problem.alpha
+        swing, lone_excess = np.zeros((2, problem.num_risk_lists))
+        for period, lists in enumerate(problem.varying_lists(costs.allowed) if weight else []):
             matrix = costs.centred_matrix(period, lists)
             matrix.sort(axis=1)
-            lone_excess[lists] = matrix[:, -instance.quantile_rank[period]].clip(0)
+            lone_excess[lists] = matrix[:, -problem.quantile_rank[period]].clip(0)
             swing[lists] = matrix[:, -1].clip(0) - matrix[:, 0].clip(max=0)
         return cls(weight * swing, weight * lone_excess)
 
@@ -44,24 +44,24 @@ class Spreads:
     fine: Floats
     """(interventions,): over those that are not prohibitive."""
     swing: float
-    """The median over the lists that have one."""
+    """The median swing of the risk lists that differ by scenario."""
     movable: Ints
     """The interventions with a choice of starts."""
 
     @classmethod
     def of(cls, costs: Costs, sizes: ListSizes) -> "Spreads":
-        instance, allowed = costs.instance, costs.allowed
-        excess = instance.sum_by_option(sizes.lone_excess[instance.cell_risk])
-        alone = instance.alpha * instance.option_mean + excess + instance.option_deferral_cost
-        least = least_by_intervention(instance, allowed, alone)
-        extras = alone - least[instance.option_intervention]
+        problem, allowed = costs.problem, costs.allowed
+        excess = problem.sum_by_option(sizes.lone_excess[problem.cell_risk])
+        alone = problem.alpha * problem.option_mean + excess + problem.option_deferral_cost
+        least = least_by_intervention(problem, allowed, alone)
+        extras = alone - least[problem.option_intervention]
         levels = np.unique(extras[allowed & (extras > NOISE * np.abs(alone))])
         # The lowest few may lie near zero by chance, so such a cost needs a jump above several.
-        levels = levels[min(instance.num_interventions, len(levels)) // 2 :]
+        levels = levels[min(problem.num_interventions, len(levels)) // 2 :]
         prohibitive = levels[1:][levels[1:] > PROHIBITIVE_JUMP * levels[:-1]].min(initial=math.inf)
 
         def deviations(is_counted: Bools) -> Floats:
-            edges = instance.first_option[1:-1]
+            edges = problem.first_option[1:-1]
             pairs = zip(np.split(extras, edges), np.split(is_counted, edges), strict=True)
             return np.array([part[own].std() for part, own in pairs])
 
@@ -70,17 +70,17 @@ class Spreads:
             whole=deviations(allowed),
             fine=deviations(allowed & (extras < prohibitive)),
             swing=float(np.median(swings)) if len(swings) else 0.0,
-            movable=np.flatnonzero(np.add.reduceat(allowed, instance.first_option[:-1]) > 1),
+            movable=np.flatnonzero(np.add.reduceat(allowed, problem.first_option[:-1]) > 1),
         )
 
 
 def is_worth_narrowing(costs: Costs, narrowed: Costs) -> bool:
     """Whether the largest cost or risk would shrink enough to pay for new tables."""
-    instance = costs.instance
-    weight = 1 - instance.alpha
-    least = least_by_intervention(instance, costs.allowed, costs.option_cost)
-    extra = float((costs.option_cost - least[instance.option_intervention])[costs.allowed].max())
-    if max(extra, weight * instance.risk_range.max(initial=0)) <= WORTHWHILE_SHRINK * narrowed.room:
+    problem = costs.problem
+    weight = 1 - problem.alpha
+    least = least_by_intervention(problem, costs.allowed, costs.option_cost)
+    extra = float((costs.option_cost - least[problem.option_intervention])[costs.allowed].max())
+    if max(extra, weight * problem.risk_range.max(initial=0)) <= WORTHWHILE_SHRINK * narrowed.room:
         return False
     cost, entry = narrowed.largest()
     return max(extra, weight * costs.largest()[1]) > WORTHWHILE_SHRINK * max(cost, weight * entry)

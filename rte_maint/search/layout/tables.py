@@ -10,9 +10,10 @@ share slots, so pricing the slots prices every start. An intervention's slots li
 
 import numpy as np
 
+from rte_maint.basics.arrays import Bools, Floats, Ints, offsets
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.structs import Float32s, Float64s, Int16s, Int32s, Int64s, Struct
-from rte_maint.problem.instance import Bools, Floats, Instance, Ints, offsets
+from rte_maint.problem.problem import Problem
 from rte_maint.search.layout.segments import Segments, deduplicated
 from rte_maint.search.layout.workloads import exact_workloads
 
@@ -87,25 +88,30 @@ class Tables(Struct):
     """(pairs,): where its table begins in `distances`, or `NO_TABLE` for an exclusion."""
     distances: Int16s
     """For each other rule on a pair, how far it is broken, by the starts of its two members."""
+    first_guard: Int32s
+    """(pairs + 1,): where the entries of each begin in `guards`."""
+    guards: Int32s
+    """A rule holds only while all of its guards are put off. Each has the rule among its own
+    entries in `partner_pair`, with the rule's first member as its partner."""
 
 
-def build_tables(instance: Instance, allowed: Bools, width_step: int = LANES) -> Tables:
-    costs = instance.alpha * instance.option_mean + instance.option_deferral_cost
+def build_tables(problem: Problem, allowed: Bools, width_step: int = LANES) -> Tables:
+    costs = problem.alpha * problem.option_mean + problem.option_deferral_cost
     tables = Tables(
-        num_interventions=instance.num_interventions,
-        num_periods=instance.num_periods,
-        num_resources=instance.num_resources,
-        width=padded(max(instance.num_periods, int(instance.num_starts.max())), width_step),
-        first_option=instance.first_option,
-        first_cell=instance.first_cell,
+        num_interventions=problem.num_interventions,
+        num_periods=problem.num_periods,
+        num_resources=problem.num_resources,
+        width=padded(max(problem.num_periods, int(problem.num_starts.max())), width_step),
+        first_option=problem.first_option,
+        first_cell=problem.first_cell,
         option_cost=np.where(allowed, costs, FORBIDDEN),
     )
-    _add_slots(tables, instance)
-    segments = Segments.of(instance, tables.cell_slot, tables.first_slot)
-    _add_spans(tables, instance, segments)
-    _add_blocks(tables, instance, segments)
-    _add_resources(tables, instance)
-    _add_pairs(tables, instance)
+    _add_slots(tables, problem)
+    segments = Segments.of(problem, tables.cell_slot, tables.first_slot)
+    _add_spans(tables, problem, segments)
+    _add_blocks(tables, problem, segments)
+    _add_resources(tables, problem)
+    _add_pairs(tables, problem)
     return tables
 
 
@@ -116,44 +122,44 @@ def with_own_costs(tables: Tables) -> Tables:
     return Tables(**shared | own)
 
 
-def block_places(tables: Tables, instance: Instance) -> Ints:
+def block_places(tables: Tables, problem: Problem) -> Ints:
     """(options,): where each lies in the flattened `block_cost`."""
-    return tables.first_block[instance.option_intervention] * LANES + instance.option_start
+    return tables.first_block[problem.option_intervention] * LANES + problem.option_start
 
 
-def list_slots(tables: Tables, instance: Instance) -> Ints:
+def list_slots(tables: Tables, problem: Problem) -> Ints:
     """(slots,): the risk list of each, or -1 where it only fills a layer."""
-    return _by_slot(tables, instance.cell_risk + 1) - 1
+    return _by_slot(tables, problem.cell_risk + 1) - 1
 
 
-def _add_slots(tables: Tables, instance: Instance) -> None:
-    slots = instance.slots
-    owners = instance.risk_intervention[slots.risk].astype(np.int64)
-    periods = instance.risk_period[slots.risk]
+def _add_slots(tables: Tables, problem: Problem) -> None:
+    slots = problem.slots
+    owners = problem.risk_intervention[slots.risk].astype(np.int64)
+    periods = problem.risk_period[slots.risk]
     places = owners * tables.width + periods
     layers = np.arange(len(slots)) - np.searchsorted(places, places)
-    num_layers = np.ones(instance.num_interventions, dtype=np.int64)
+    num_layers = np.ones(problem.num_interventions, dtype=np.int64)
     np.maximum.at(num_layers, owners, layers + 1)
     tables.first_slot = offsets(num_layers * tables.width)
     positions = tables.first_slot[owners] + layers * tables.width + periods
     tables.cell_slot = positions.astype(np.int32)[slots.of_cell]
 
 
-def _add_spans(tables: Tables, instance: Instance, segments: Segments) -> None:
+def _add_spans(tables: Tables, problem: Problem, segments: Segments) -> None:
     options, slots, masks = segments.spans()
     tables.spans = np.column_stack([slots, slots % tables.width, masks])
-    tables.first_span = np.searchsorted(options, np.arange(instance.num_options + 1))
+    tables.first_span = np.searchsorted(options, np.arange(problem.num_options + 1))
 
 
-def _add_blocks(tables: Tables, instance: Instance, segments: Segments) -> None:
-    owners, starts = instance.option_intervention, instance.option_start
-    tables.first_block = offsets(padded(instance.num_starts) // LANES)
+def _add_blocks(tables: Tables, problem: Problem, segments: Segments) -> None:
+    owners, starts = problem.option_intervention, problem.option_start
+    tables.first_block = offsets(padded(problem.num_starts) // LANES)
     blocks, lanes = tables.first_block[owners] + starts // LANES, starts % LANES
-    least = np.minimum.reduceat(tables.option_cost, instance.first_option[:-1])
+    least = np.minimum.reduceat(tables.option_cost, problem.first_option[:-1])
     costs = np.full((tables.first_block[-1], LANES), FORBIDDEN)
     costs[blocks, lanes] = tables.option_cost - least[owners]
     tables.block_cost, tables.block_end = costs, np.zeros(costs.shape)
-    tables.block_end[blocks, lanes] = starts + instance.option_duration
+    tables.block_end[blocks, lanes] = starts + problem.option_duration
 
     blocks, rows = segments.price_ranges(blocks, lanes)
     edges = np.searchsorted(blocks, np.arange(len(costs) + 1))
@@ -168,22 +174,22 @@ def _by_slot(tables: Tables, by_cell: Ints) -> Ints:
     return values
 
 
-def _add_resources(tables: Tables, instance: Instance) -> None:
-    workloads = exact_workloads(instance, has_implied_minimums=True)
+def _add_resources(tables: Tables, problem: Problem) -> None:
+    workloads = exact_workloads(problem, has_implied_minimums=True)
 
     def by_resource(amounts: Floats, padding: float) -> Floats:
-        rows = np.full((instance.num_resources, tables.width), padding)
-        rows[:, : instance.num_periods] = amounts.T
+        rows = np.full((problem.num_resources, tables.width), padding)
+        rows[:, : problem.num_periods] = amounts.T
         return rows
 
     tables.capacity = by_resource(workloads.most, 1.0)
     tables.limit_gap = by_resource(workloads.most - workloads.least, 2.0)
     tables.has_minimums = bool((workloads.least > 0).any() or (workloads.loads < 0).any())
 
-    with_idle = np.vstack([np.zeros(instance.num_resources), workloads.loads])
+    with_idle = np.vstack([np.zeros(problem.num_resources), workloads.loads])
     resources: list[Ints] = []
     use_loads: list[Floats] = []
-    for loads in np.split(_by_slot(tables, instance.cell_load + 1), tables.first_slot[1:-1]):
+    for loads in np.split(_by_slot(tables, problem.cell_load + 1), tables.first_slot[1:-1]):
         amounts = with_idle[loads].T
         resources.append(np.flatnonzero(amounts.any(axis=1)))
         use_loads.extend(amounts[resources[-1]])
@@ -195,26 +201,33 @@ def _add_resources(tables: Tables, instance: Instance) -> None:
     tables.use_loads = np.concatenate([*use_loads, []])
 
 
-def _add_pairs(tables: Tables, instance: Instance) -> None:
-    pairs = {pair: mask for pair, mask in instance.excluded_pairs.items() if pair[0] != pair[1]}
-    links = instance.links
+def _add_pairs(tables: Tables, problem: Problem) -> None:
+    pairs = {pair: mask for pair, mask in problem.excluded_pairs.items() if pair[0] != pair[1]}
+    links = problem.links
     members = np.array([*pairs, *((rule.first, rule.second) for rule in links)], dtype=np.int64)
     members = members.reshape(-1, 2)
-    order = np.argsort(members.ravel(), kind="stable")
+    counts = np.array([0] * len(pairs) + [len(rule.guards) for rule in links], dtype=np.int64)
+    guards = np.array([guard for rule in links for guard in rule.guards], dtype=np.int64)
+    guarded, owners = np.repeat(np.arange(len(members)), counts), np.append(members, guards)
+    order = np.argsort(owners, kind="stable")
+    tables.first_guard, tables.guards = offsets(counts), guards
     tables.num_pairs = len(members)
-    tables.first_pair = offsets(np.bincount(members.ravel(), minlength=tables.num_interventions))
-    tables.partner = members[:, ::-1].ravel()[order]
-    tables.partner_pair = order // 2
+    tables.first_pair = offsets(np.bincount(owners, minlength=tables.num_interventions))
+    tables.partner = np.append(members[:, ::-1], members[guarded, 0])[order]
+    tables.partner_pair = np.append(np.arange(members.size) // 2, guarded)[order]
     tables.pair_members = members
     is_excluded = np.zeros((len(members), tables.width), dtype=int)
-    is_excluded[: len(pairs), : instance.num_periods] = np.reshape(
-        [*pairs.values()], (-1, instance.num_periods)
+    is_excluded[: len(pairs), : problem.num_periods] = np.reshape(
+        [*pairs.values()], (-1, problem.num_periods)
     )
     tables.pair_periods = np.pad(
-        is_excluded[:, : instance.num_periods].cumsum(axis=1), ((0, 0), (1, 0))
+        is_excluded[:, : problem.num_periods].cumsum(axis=1), ((0, 0), (1, 0))
     )
     tables.pair_masks = is_excluded.reshape(-1, LANES) @ (1 << np.arange(LANES))
-    sizes = instance.num_starts[members[len(pairs) :]].prod(axis=1)
+    sizes = problem.num_starts[members[len(pairs) :]].prod(axis=1)
     tables.first_distance = np.append(np.full(len(pairs), NO_TABLE), offsets(sizes)[:-1])
-    distances = [rule.table(instance).astype(np.int16).ravel() for rule in links]
+    distances = [
+        rule.table(problem.spans(rule.first), problem.spans(rule.second)).astype(np.int16).ravel()
+        for rule in links
+    ]
     tables.distances = np.concatenate([*distances, np.zeros(0, np.int16)])

@@ -1,32 +1,18 @@
-"""An instance as arrays. Everything counts from zero here; files and messages count from one."""
+"""The arrays that every solver works on."""
 
-import dataclasses
 import math
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rte_maint.errors import InputError
-
-if TYPE_CHECKING:
-    from rte_maint.problem.rules.exclusions import Exclusion
-    from rte_maint.problem.rules.named import NamedRule
-    from rte_maint.problem.rules.pairs import PairRule
-    from rte_maint.problem.rules.windows import StartWindow
-
-Ints = NDArray[np.signedinteger[Any]]
-Floats = NDArray[np.float64]
-Bools = NDArray[np.bool_]
+from rte_maint.basics.arrays import Bools, Floats, Ints, offsets, ranges
+from rte_maint.problem.constraints import NoOverlap, PairRule, Span, StartWindow
 
 RESOURCE_TOLERANCE = 1e-5
-EPSILON = 2.0**-52
-"""The relative spacing of doubles."""
 UNSCHEDULED = -1
-"""The start of an intervention that a partial schedule leaves out."""
+"""The start of an intervention that a partial schedule leaves out. It never means put off."""
 SPARSEST_TABLE = 4
 """Marking keys in a table beats sorting them, up to this many places per key."""
 
@@ -36,7 +22,7 @@ class Slots:
     risk: Ints
     """(slots,): a risk list, in ascending order."""
     load: Ints
-    """(slots,): a row of `Instance.loads`."""
+    """(slots,): a row of `Problem.loads`."""
     of_cell: Ints
     """(cells,)"""
 
@@ -44,64 +30,21 @@ class Slots:
         return len(self.risk)
 
 
-class Span(NamedTuple):
-    """When an intervention runs. The fields are numbers, or arrays of one shape."""
-
-    start: Any
-    end: Any
-    """One past its last period."""
-    is_deferred: Any
-
-
-@dataclass(frozen=True, eq=False)
-class Terms:
-    """What a planner adds to an instance when a plan is already in force."""
-
-    baseline: Ints | None = None
-    """(interventions,): the starts in force, or -1 for a new intervention, which never moves."""
-    windows: tuple["StartWindow", ...] = ()
-    """All hold together. They include the starts that the past has fixed."""
-    changed_limits: Mapping[tuple[int, int, str], str] = dataclasses.field(default_factory=dict)
-    """For a period, a resource and `min` or `max`: the change that set the instance's limit."""
-    cancelled: tuple[str, ...] = ()
-    """The names of interventions that the instance no longer has."""
-    new: tuple[str, ...] = ()
-    """The names of interventions that the changes have added."""
-    real_starts: Mapping[int, int] = dataclasses.field(default_factory=dict)
-    """By intervention: the start that was reported as progress. It overrides any schedule's."""
-    changes: tuple[str, ...] = ()
-    """A sentence for each change."""
-    warnings: tuple[str, ...] = ()
-    """Those that the baseline and the changes gave."""
-    now: int = 0
-    """The periods before it are past. The instance's rules there admit what has happened."""
-    move_cost: float = 0.0
-    """In units of the objective, for each intervention that leaves its baseline start."""
-    max_moves: int | None = None
-    fewest_moves: bool = False
-    """Whether a schedule with fewer moves is better, whatever it costs."""
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Instance:
-    """A maintenance planning problem.
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Problem:
+    """A maintenance planning problem, as numbers alone.
 
     An *option* is an intervention with one of its starts. A *cell* is an option with one period
     in which it runs. A *risk list* belongs to one intervention and period, and all cells with
     those values share it. A *slot* is a risk list with a workload: one way to run in a period.
     Each is numbered in order of intervention, then start or period.
-    A schedule is an integer array with one start per intervention.
+
+    A schedule is an integer array with one start per intervention. To put an intervention off is
+    one more start, after its last real one, which takes no time and has a price.
     """
 
-    interventions: tuple[str, ...]
-    resources: tuple[str, ...]
-    seasons: Mapping[str, Bools]
-    """Each (periods,): whether the period is in the season."""
-    pair_rules: tuple["PairRule", ...]
     quantile: float
     alpha: float
-    time_limit: float | None
-    """The seconds that the file allows."""
     num_scenarios: Ints
     """(periods,)"""
     resource_min: Floats
@@ -130,83 +73,47 @@ class Instance:
     """(risk lists,): where each list begins in `risk_values`."""
     risk_values: Floats
     """The values of all risk lists. See `risk_matrix`."""
-    terms: Terms = dataclasses.field(default_factory=Terms)
-    period_labels: tuple[str, ...] = ()
-    """The date on which each period begins, if a calendar is known."""
-    deferral_prices: Mapping[str, float] = dataclasses.field(default_factory=dict)
-    """By name, for those that may be put off. That is an option after their last real start,
-    which takes no time. Users' schedules have no start in its place."""
-    named_rules: tuple["NamedRule", ...] = ()
-    """As they were written. `pair_rules` has them too."""
-    columns: Mapping[str, Mapping[str, str]] = dataclasses.field(default_factory=dict)
-    """The planner's own, by heading and name. They have no part in the problem."""
-
-    def __post_init__(self) -> None:
-        if not 0 < self.quantile <= 1:
-            raise InputError(f"the quantile must be above 0 and at most 1, not {self.quantile}")
-        if not 0 <= self.alpha <= 1:
-            raise InputError(f"alpha must be between 0 and 1, not {self.alpha}")
+    is_optional: Bools
+    """(interventions,): whether its last start is to put it off."""
+    deferral_price: Floats
+    """(interventions,): in units of the objective."""
+    pair_rules: tuple[PairRule, ...] = ()
+    windows: tuple[StartWindow, ...] = ()
+    """All hold together. They include the starts that the past has fixed."""
+    firm_resources: tuple[int, ...] = ()
+    """Those whose limits are facts, which no repair can change."""
+    baseline: Ints | None = None
+    """(interventions,): the starts in force. New work has `UNSCHEDULED`, and never moves. Work
+    with a start that is no longer possible moves wherever it goes."""
 
     def __repr__(self) -> str:
-        return (
-            f"Instance({self.num_interventions} interventions, {self.num_periods} periods, "
-            f"{self.num_resources} resources, up to {self.num_scenarios.max()} scenarios)"
-        )
-
-    def with_objective(
-        self, *, alpha: float | None = None, quantile: float | None = None
-    ) -> "Instance":
-        """The same instance with other weights. None keeps a value."""
-        return dataclasses.replace(
-            self,
-            alpha=self.alpha if alpha is None else alpha,
-            quantile=self.quantile if quantile is None else quantile,
-        )
-
-    def with_terms(self, **changes: Any) -> "Instance":
-        """The same instance with other values for some fields of `terms`."""
-        return dataclasses.replace(self, terms=dataclasses.replace(self.terms, **changes))
-
-    def with_pair_rules(self, rules: Iterable["PairRule"]) -> "Instance":
-        """The same instance with these rules in place of its own, and with their seasons."""
-        instance = dataclasses.replace(self, pair_rules=tuple(rules))
-        seasons = {
-            rule.season: rule.periods for rule in instance.exclusions if rule.kind == "exclusion"
-        }
-        return dataclasses.replace(instance, seasons={**self.seasons, **seasons})
+        return f"Problem({self.num_interventions} interventions, {self.num_periods} periods)"
 
     @cached_property
-    def exclusions(self) -> tuple["Exclusion", ...]:
-        from rte_maint.problem.rules.exclusions import Exclusion
-
-        return tuple(rule for rule in self.pair_rules if isinstance(rule, Exclusion))
+    def exclusions(self) -> tuple[NoOverlap, ...]:
+        return tuple(rule for rule in self.pair_rules if isinstance(rule, NoOverlap))
 
     @cached_property
-    def links(self) -> tuple["PairRule", ...]:
+    def links(self) -> tuple[PairRule, ...]:
         """The rules on pairs that are no exclusions."""
-        exclusions = set(self.exclusions)
-        return tuple(rule for rule in self.pair_rules if rule not in exclusions)
+        return tuple(rule for rule in self.pair_rules if not isinstance(rule, NoOverlap))
 
     @cached_property
-    def indices(self) -> dict[str, int]:
-        return {name: index for index, name in enumerate(self.interventions)}
-
-    @cached_property
-    def rules_of(self) -> list[list["PairRule"]]:
+    def rules_of(self) -> list[list[PairRule]]:
         """For each intervention, the rules on a pair in which it has a part."""
-        rules: list[list[PairRule]] = [[] for _ in self.interventions]
+        rules: list[list[PairRule]] = [[] for _ in range(self.num_interventions)]
         for rule in self.pair_rules:
-            for index in {rule.first, rule.second}:
+            for index in {rule.first, rule.second, *rule.guards}:
                 rules[index].append(rule)
         return rules
 
     @property
     def num_interventions(self) -> int:
-        return len(self.interventions)
+        return len(self.first_option) - 1
 
     @property
     def num_resources(self) -> int:
-        return len(self.resources)
+        return self.resource_max.shape[1]
 
     @property
     def num_periods(self) -> int:
@@ -226,11 +133,6 @@ class Instance:
         return np.diff(self.first_option)
 
     @cached_property
-    def is_optional(self) -> Bools:
-        """(interventions,)"""
-        return np.array([name in self.deferral_prices for name in self.interventions])
-
-    @cached_property
     def num_real_starts(self) -> Ints:
         """(interventions,)"""
         return self.num_starts - self.is_optional
@@ -243,8 +145,8 @@ class Instance:
     @cached_property
     def option_deferral_cost(self) -> Floats:
         """(options,): in units of the objective times the number of periods."""
-        prices = np.array([self.deferral_prices.get(name, 0.0) for name in self.interventions])
-        return self.option_is_deferral * prices[self.option_intervention] * self.num_periods
+        prices = self.deferral_price[self.option_intervention]
+        return self.option_is_deferral * prices * self.num_periods
 
     @cached_property
     def quantile_rank(self) -> Ints:
@@ -275,16 +177,10 @@ class Instance:
     @cached_property
     def option_is_move(self) -> Bools:
         """(options,): whether it takes its intervention from a start in the baseline."""
-        if self.terms.baseline is None:
+        if self.baseline is None:
             return np.zeros(self.num_options, dtype=bool)
-        before = self.terms.baseline[self.option_intervention]
+        before = self.baseline[self.option_intervention]
         return (before != UNSCHEDULED) & (before != self.option_start)
-
-    @property
-    def option_charge(self) -> Floats:
-        """(options,): the prices of moving and of putting off, times the number of periods."""
-        moving = np.where(self.option_is_move, float(self.terms.move_cost) * self.num_periods, 0.0)
-        return moving + self.option_deferral_cost
 
     @cached_property
     def cell_option(self) -> Ints:
@@ -338,15 +234,6 @@ class Instance:
             pairs[pair] = rule.periods | pairs.get(pair, False)
         return {pair: periods for pair, periods in pairs.items() if periods.any()}
 
-    def name_period(self, period: int) -> str:
-        """For messages: its number from one, and its date if that is known."""
-        has_date = 0 <= period < len(self.period_labels)
-        return f"{period + 1} ({self.period_labels[period]})" if has_date else str(period + 1)
-
-    def name_start(self, intervention: int, start: int) -> str:
-        is_deferred = self.is_optional[intervention] and start == self.num_real_starts[intervention]
-        return "put off" if is_deferred else self.name_period(start)
-
     def risk_matrix(self, period: int, lists: Ints) -> Floats:
         """(len(lists), scenarios): a copy of some risk lists of one period."""
         scenarios = np.arange(self.num_scenarios[period])
@@ -382,25 +269,13 @@ class Instance:
             starts, starts + self.option_duration[options], self.option_is_deferral[options]
         )
 
-    def completed(self, starts: Ints) -> Ints:
-        """A copy with the starts that really happened, which puts off what it may and lacks."""
-        starts = np.where(self.is_optional & (starts == UNSCHEDULED), self.num_real_starts, starts)
-        starts[list(self.terms.real_starts)] = list(self.terms.real_starts.values())
-        return starts
+    def puts_off(self, starts: Ints) -> Bools:
+        """(interventions,): whether the schedule puts it off."""
+        return self.is_optional & (starts == self.num_real_starts)
 
-    def without_deferrals(self, starts: Ints) -> Ints:
-        """As users see it."""
-        return np.where(self.is_optional & (starts == self.num_real_starts), UNSCHEDULED, starts)
-
-    def deferred(self, starts: Ints) -> list[str]:
-        """The names of those that a schedule puts off."""
-        is_deferred = self.is_optional & (self.without_deferrals(starts) == UNSCHEDULED)
-        return [self.interventions[index] for index in np.flatnonzero(is_deferred)]
-
-    def charge(self, starts: Ints) -> float:
-        """The prices of a complete schedule's moves, and of what it puts off."""
-        prices = map(self.deferral_prices.__getitem__, self.deferred(starts))
-        return self.terms.move_cost * self.count_moves(starts) + math.fsum(prices)
+    def price_of(self, starts: Ints) -> float:
+        """The prices of all that the schedule puts off."""
+        return math.fsum(self.deferral_price[self.puts_off(starts)])
 
     def count_moves(self, starts: Ints) -> int:
         """Of a complete schedule, against the baseline."""
@@ -409,14 +284,3 @@ class Instance:
     def cells_of(self, options: Ints) -> Ints:
         """The cells of these options, end to end."""
         return ranges(self.first_cell[options], self.option_duration[options])
-
-
-def offsets(counts: Ints) -> Ints:
-    """Where blocks of these sizes begin when laid end to end, and where the last one ends."""
-    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
-
-
-def ranges(firsts: Ints, counts: Ints) -> Ints:
-    """Each `arange(first, first + count)`, end to end."""
-    ends = offsets(counts)
-    return np.repeat(firsts - ends[:-1], counts) + np.arange(ends[-1])

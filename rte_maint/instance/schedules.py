@@ -1,4 +1,8 @@
-"""Schedules as callers give them: arrays counted from zero, or names with starts from one."""
+"""Schedules as callers give and get them, and the two steps to and from the problem's starts.
+
+Outside the package, work that is put off has no start: -1 in an array, or no entry by name. Inside,
+it always has the problem's last start. Only `to_starts` and `to_schedule` know both.
+"""
 
 from collections.abc import Mapping
 from numbers import Integral, Real
@@ -7,8 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rte_maint.basics.arrays import Ints
 from rte_maint.errors import InputError, suggestion
-from rte_maint.problem.instance import UNSCHEDULED, Instance, Ints
+from rte_maint.instance.instance import Instance
+from rte_maint.problem.problem import UNSCHEDULED
 
 Schedule = ArrayLike | Mapping[str, int]
 LARGEST_START = 2**31
@@ -72,19 +78,83 @@ def as_schedule(instance: Instance, schedule: Schedule) -> Ints:
                 )
         if not all(isinstance(one, Integral) and not isinstance(one, bool) for one in cells):
             raise InputError(expected)
-    return starts.astype(np.int64)
+    return _checked(instance, starts.astype(np.int64))
+
+
+def to_starts(instance: Instance, schedule: Schedule) -> Ints:
+    """The problem's starts. Optional work with no start is put off, and real starts override."""
+    given, problem = as_schedule(instance, schedule), instance.problem
+    starts = np.where(problem.is_optional & (given == UNSCHEDULED), problem.num_real_starts, given)
+    for name, start in instance.year.real_starts.items():
+        starts[instance.indices[name]] = start
+    return starts
+
+
+def to_schedule(instance: Instance, starts: Ints) -> Ints:
+    """The problem's starts as callers get them."""
+    return np.where(instance.problem.puts_off(starts), UNSCHEDULED, starts)
+
+
+def to_pins(instance: Instance, fixed: Schedule) -> Ints:
+    """The pinned starts, and `UNSCHEDULED` for the interventions that are free."""
+    pins, counts = as_schedule(instance, fixed), instance.problem.num_real_starts
+    for index in np.flatnonzero((pins < UNSCHEDULED) | (pins >= counts))[:1]:
+        raise InputError(
+            f"{instance.interventions[index]} is pinned to start {pins[index] + 1}, "
+            f"outside 1..{counts[index]}"
+        )
+    return pins
+
+
+def to_plan(instance: Instance, schedule: Schedule) -> dict[str, int]:
+    """The starts by name and from zero, as a `Year` has its baseline."""
+    starts = as_schedule(instance, schedule).tolist()
+    rows = zip(instance.interventions, starts, strict=True)
+    return {name: start for name, start in rows if start != UNSCHEDULED}
+
+
+def _checked(instance: Instance, schedule: Ints) -> Ints:
+    """A late start of optional work is refused, as the problem would take it for putting off."""
+    counts = instance.problem.num_real_starts
+    for index in np.flatnonzero(instance.problem.is_optional & (schedule >= counts))[:1]:
+        name = instance.interventions[index]
+        raise InputError(f"{name} starts at {schedule[index] + 1}, outside 1..{counts[index]}")
+    return schedule
 
 
 def schedule_to_dict(instance: Instance, schedule: Schedule) -> dict[str, int]:
-    """`{name: start}`, counted from one, of the interventions that have a start."""
-    given = as_schedule(instance, schedule)
-    starts = instance.without_deferrals(given).tolist()
-    rows = zip(instance.interventions, starts, strict=True)
-    return {name: start + 1 for name, start in rows if start != UNSCHEDULED}
+    """Give a schedule by name.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance that the schedule is for.
+    schedule : array of int, or mapping of str to int
+        A start for each intervention, from zero, or `{name: start}` from one.
+
+    Returns
+    -------
+    dict of str to int
+        The starts, counted from one. Interventions without a start are left out.
+    """
+    return {name: start + 1 for name, start in to_plan(instance, schedule).items()}
 
 
 def schedule_from_dict(instance: Instance, starts: Mapping[str, int]) -> Ints:
-    """The array for `{name: start}`, counted from one. Names that are left out get -1."""
+    """Give the array for a schedule by name.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance that the schedule is for.
+    starts : mapping of str to int, or pandas.Series
+        The starts, counted from one.
+
+    Returns
+    -------
+    ndarray of int
+        The starts from zero, in the order of `instance.interventions`, and -1 where none is given.
+    """
     require_instance(instance)
     if (named := by_name(starts)) is None:
         raise TypeError(f"expected a mapping of names to starts, not {type(starts).__name__}")
@@ -96,9 +166,5 @@ def schedule_from_dict(instance: Instance, starts: Mapping[str, int]) -> Ints:
         is_number = isinstance(start, Real) and not isinstance(start, bool)
         if not (is_number and 1 <= start < LARGEST_START and start % 1 == 0):
             raise InputError(f"{name}: expected a whole start counted from 1, found {start!r}")
-        if name in instance.deferral_prices and start > (
-            last := instance.num_real_starts[indices[name]]
-        ):
-            raise InputError(f"{name} starts at {start}, outside 1..{last}")
         schedule[indices[name]] = int(start) - 1
-    return schedule
+    return _checked(instance, schedule)

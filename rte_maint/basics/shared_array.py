@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from rte_maint.problem.instance import Floats
+from rte_maint.basics.arrays import Floats
 
 PRIVATE_BYTES = 32 << 20
 """Smaller arrays are cheap to copy, and not worth a file descriptor."""
