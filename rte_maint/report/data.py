@@ -133,7 +133,7 @@ def job_data(
             "isDeferred": name in deferred,
             "price": instance.deferral_prices.get(name),
             "window": window and {"first": window.earliest + 1, "last": window.latest + 1},
-            "columns": [column.get(name, "") for column in instance.year.columns.values()],
+            "columns": [column.get(name, "") for column in instance.year.own_columns.values()],
             "durations": instance.problem.option_duration[instance.problem.own_options(index)][
                 :count
             ].tolist(),

@@ -38,13 +38,13 @@ def plan_table(instance: Instance, starts: Ints) -> list[list[Any]]:
     # A column of the planner's must not pass for one of ours when the file is read back.
     own = [
         f"{key} (own)" if key in header or is_name_heading(key) or start_rank(key) == 0 else key
-        for key in instance.year.columns
+        for key in instance.year.own_columns
     ]
     table: list[list[Any]] = [[*header, *own]]
     for record in records:
         name = record["name"]
         record[BASELINE_COLUMNS[0]] = before.get(name, "")
-        cells = [column.get(name, "") for column in instance.year.columns.values()]
+        cells = [column.get(name, "") for column in instance.year.own_columns.values()]
         table.append([*(record.get(key, "") for key in header), *cells])
     return table
 
@@ -55,10 +55,10 @@ def plan_csv(instance: Instance, starts: Ints) -> bytes:
         [as_text_cell(cell) if isinstance(cell, str) else cell for cell in row]
         for row in plan_table(instance, starts)
     )
-    text, num_ours = io.StringIO(), len(header) - len(instance.year.columns)
+    text, num_ours = io.StringIO(), len(header) - len(instance.year.own_columns)
     # Texts are quoted, or a spreadsheet that splits at semicolons could find a formula in one.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    text.write(",".join(header[:num_ours]) + "," * bool(instance.year.columns))
+    text.write(",".join(header[:num_ours]) + "," * bool(instance.year.own_columns))
     writer.writerows([header[num_ours:], *rows])
     return text.getvalue().encode("utf-8-sig")
 
@@ -103,7 +103,7 @@ def plan_calendar(instance: Instance, starts: Ints) -> bytes:
         first: date = calendar.begins(row.start - 1)
         own = [
             f"{key}: {one[row.name]}"
-            for key, one in instance.year.columns.items()
+            for key, one in instance.year.own_columns.items()
             if row.name in one
         ]
         event = icalendar.Event()

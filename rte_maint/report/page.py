@@ -57,7 +57,7 @@ def render_report(
     content = data.horizon_data(instance, evaluation) | {
         "jobs": list(data.job_data(instance, starts, comparison, survey, outlooks)),
         "resources": list(data.resource_data(instance, survey.placement)),
-        "columns": list(instance.year.columns),
+        "columns": list(instance.year.own_columns),
         "violations": violations,
         "history": run.get("history", []),
         "nextRun": next_run_data(origin, title, starts, is_infeasible),

@@ -15,6 +15,8 @@ from rte_maint.year.work import Work
 
 Plan = Mapping[str, int]
 """A start for each name. As in a file, work that is put off is left out."""
+ASSETS = "assets"
+"""The heading of what an intervention takes out of service."""
 Kind = TypeVar("Kind", bound=Statement)
 
 
@@ -111,6 +113,16 @@ class Year:
             while work.like is not None:
                 found.setdefault(work.like, []).append(name)
                 work = self.new.get(work.like, NewWork(name=work.like))
+        return found
+
+    @cached_property
+    def own_columns(self) -> dict[str, Mapping[str, str]]:
+        """`columns`, in which new work has the assets of the work that it is like."""
+        found = dict(self.columns)
+        for heading, cells in self.columns.items():
+            if heading.casefold() == ASSETS:
+                heirs = {heir: cells[name] for name in cells for heir in self.heirs.get(name, ())}
+                found[heading] = {**cells, **heirs}
         return found
 
     @cached_property

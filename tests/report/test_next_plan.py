@@ -242,7 +242,7 @@ def test_a_week_is_recorded_on_the_page_and_planned(show):
     written = tomllib.loads(download(page))
     assert written["progress"] == {
         "Intervention_16": {"start": 7, "end": 8},
-        "Intervention_17": {"started": False},
+        "Intervention_17": {"started": False, "as_of": 8},
     }
     assert written["link"] == [
         {"first": "Intervention_16", "then": "Intervention_8", "min_gap": 1, "max_gap": 1}
