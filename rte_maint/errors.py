@@ -15,10 +15,10 @@ class SolverError(RuntimeError):
     """A solver failed. It says nothing about the instance."""
 
 
-def suggestion(word: object, known: Iterable[str]) -> str:
+def suggestion(word: object, known: Iterable[str], cutoff: float = 0.6) -> str:
     """The end of a message about an unknown word: the nearest known one, if any is near."""
     import difflib
 
     spellings = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(str(word).casefold(), spellings, n=1)
+    nearest = difflib.get_close_matches(str(word).casefold(), spellings, n=1, cutoff=cutoff)
     return f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""

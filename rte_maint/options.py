@@ -12,7 +12,7 @@ import numpy as np
 
 from rte_maint.errors import InputError
 from rte_maint.host.limits import allowed_cores
-from rte_maint.problem.moves import FREE_MOVES, MoveTerms
+from rte_maint.problem.moves import MoveTerms
 
 PAPER_METHODS = ("full", "full+sep", "full+subs", "cgen", "cgen+subs", "cgen+best")
 METHODS = ("auto", "search", *PAPER_METHODS)
@@ -21,7 +21,9 @@ NO_GOODS = ("strong", "plain")
 OPTIMAL_GAP = 1e-6
 DEFAULT_SECONDS = 15 * 60.0
 _TYPES: dict[str, tuple[type | tuple[type, ...], str]] = {
-    **dict.fromkeys(("time_limit", "gap", "stagnation", "move_cost"), (Real, "a number")),
+    **dict.fromkeys(
+        ("time_limit", "gap", "stagnation", "move_cost", "distance_cost"), (Real, "a number")
+    ),
     **dict.fromkeys(("seed", "threads", "max_moves"), (Integral, "a whole number")),
     **dict.fromkeys(("first_valid", "big_m", "fewest_moves"), ((int, np.bool_), "True or False")),
     "iterations": (Real, "a number"),
@@ -61,13 +63,12 @@ class Options:
     """Move as few as possible, and among those plans take the cheapest."""
     move_cost: float = 0.0
     """Each move must lower the objective by this much."""
+    distance_cost: float = 0.0
+    """And by this much more for each period that it spans."""
 
     def __post_init__(self) -> None:
         self._check_types()
-        if self.max_moves is not None and self.max_moves < 0:
-            raise InputError(f"max moves must be zero or more, not {self.max_moves}")
-        if not 0 <= self.move_cost < math.inf:
-            raise InputError(f"move cost must be zero or more, and finite, not {self.move_cost}")
+        _ = self.move_terms  # They check themselves.
         for name, choices in (("method", METHODS), ("solver", SOLVERS), ("no_good", NO_GOODS)):
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
@@ -100,18 +101,9 @@ class Options:
     @property
     def move_terms(self) -> MoveTerms:
         limit = None if self.max_moves is None else int(self.max_moves)
-        return MoveTerms(float(self.move_cost), limit, bool(self.fewest_moves))
-
-    def check_baseline(self, has_baseline: bool) -> None:
-        """Every option on moves needs one."""
-        given = [
-            name
-            for name, value in vars(self.move_terms).items()
-            if value != getattr(FREE_MOVES, name)
-        ]
-        if given and not has_baseline:
-            name = given[0].replace("_", "-")
-            raise InputError(f"--{name} needs a baseline, against which moves are counted")
+        return MoveTerms(
+            float(self.move_cost), limit, bool(self.fewest_moves), float(self.distance_cost)
+        )
 
     def _check_types(self) -> None:
         for name, (kind, words) in _TYPES.items():

@@ -38,7 +38,7 @@ def random_keys(rng, kind, names):
             keys[key.name] = pool[: rng.randint(max(1, kind.fewest_names), 3)]
         elif key.holds is Holds.NAME:
             keys[key.name] = pool.pop()
-        elif key.holds is Holds.COUNT:
+        elif key.holds in (Holds.COUNT, Holds.LEAST_TIME, Holds.MOST_TIME):
             keys[key.name] = 1 + rng.randint(0, 1) * (key.default is None)
         else:
             keys[key.name] = rng.choice([0.0, 0.5, 3.0])

@@ -82,7 +82,7 @@ def _solve(task: Task, log: BinaryIO, checkpoint: Checkpoint) -> dict[str, Any]:
 
 
 def _checked(task: Task, run: dict[str, Any]) -> RunFigures:
-    year, warnings = read_year(task.instance)
+    year, account = read_year(task.instance)
     instance, objective = make_instance(year), None
     if run["objective"] is not None:
         evaluation = parse_solution(instance, task.path("solutions")).evaluate(instance)
@@ -101,7 +101,7 @@ def _checked(task: Task, run: dict[str, Any]) -> RunFigures:
         scenarios=round(float(year.num_scenarios.mean()), 2),
         quantile=year.quantile,
         stop_reason=run["stop_reason"],
-        warning=". ".join(warnings),
+        warning=". ".join(account.warnings),
         **{
             key: run[key]
             for key in ("method", "seed", "status", "bound", "gap", "seconds", "solver")

@@ -9,7 +9,13 @@ import click
 from rte_maint.basics.wording import counted
 from rte_maint.cli.common import Command, Exit, Printer, instance_options, say, write_json
 from rte_maint.cli.help import option_group
-from rte_maint.cli.inputs import planning_files, planning_options, read_plan
+from rte_maint.cli.inputs import (
+    planning_files,
+    planning_options,
+    price_options,
+    prices_of,
+    read_plan,
+)
 from rte_maint.cli.summary import section
 from rte_maint.formats.files.output import check_outputs
 from rte_maint.instance.instance import Instance
@@ -30,6 +36,7 @@ EXAMPLES = {
     "--json", "json_path", metavar="FILE", help="Write the answer as JSON (- for standard output)."
 )
 @planning_options
+@price_options
 @instance_options
 @click.version_option(package_name="rte-solve")
 def main(
@@ -41,7 +48,7 @@ def main(
     revision, solution = read_plan(instance_path, solution_path, given)
     for fault in solution.faults:
         say(f"warning: {solution_path}: {fault} (skipped)")
-    explanation = explain(revision.instance, solution.starts, name)
+    explanation = explain(revision.instance, solution.starts, name, **prices_of(given))
     Printer([json_path]).say(
         explanation.summary,
         "",

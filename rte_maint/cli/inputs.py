@@ -43,8 +43,22 @@ planning_options = with_options(
         help="Use dates: when period 1 begins, and week or day, as in 2027-01-04:week.",
     ),
 )
-
-
+price_options = with_options(
+    planning_option(
+        "--move-cost",
+        type=float,
+        default=0.0,
+        metavar="X",
+        help="Each move from the baseline costs X.",
+    ),
+    planning_option(
+        "--distance-cost",
+        type=float,
+        default=0.0,
+        metavar="X",
+        help="Each move costs X more for each period that it spans.",
+    ),
+)
 compare_option = planning_option(
     "--compare",
     metavar="FILE",
@@ -63,6 +77,10 @@ def read_earlier(revision: Revision, path: str | None) -> tuple[Plan | None, lis
     return plan, warnings
 
 
+def prices_of(given: Mapping[str, Any]) -> dict[str, float]:
+    return {name: given[name] for name in ("move_cost", "distance_cost")}
+
+
 def planning_files(given: Mapping[str, Any]) -> list[str | None]:
     return [given["baseline"], given["changes"], given.get("compare")]
 
@@ -74,11 +92,19 @@ def check_standard_input(*paths: str | None) -> None:
 
 def read_revised(path: str, given: Mapping[str, Any], progress: ReadProgress | None) -> Revision:
     """Its warnings begin with those about the instance."""
-    year, lines = read_year(path, given["member"], progress, given["calendar"])
+    year, account = read_year(path, given["member"], progress, given["calendar"])
     year = year.with_objective(alpha=given["alpha"], quantile=given["quantile"])
     revision = revise(year, given["baseline"], given["changes"], given["calendar"])
-    warnings = [f"{source_name(path)}: {line}" for line in lines]
-    return replace(revision, warnings=warnings + revision.warnings)
+    warnings = [f"{source_name(path)}: {line}" for line in account.warnings]
+    return replace(revision, warnings=warnings + revision.warnings, account=account)
+
+
+def read_and_warn(path: str, given: Mapping[str, Any]) -> Revision:
+    with reading_bar() as bar:
+        revision = read_revised(path, given, bar)
+    for warning in revision.warnings:
+        say(f"warning: {warning}")
+    return revision
 
 
 def read_plan(
@@ -86,10 +112,7 @@ def read_plan(
 ) -> tuple[Revision, SolutionFile]:
     """Shows the warnings. `is_for_rte` adds the spellings that RTE's checker would refuse."""
     check_standard_input(instance_path, solution_path, *planning_files(given))
-    with reading_bar() as bar:
-        revision = read_revised(instance_path, given, bar)
-    for warning in revision.warnings:
-        say(f"warning: {warning}")
+    revision = read_and_warn(instance_path, given)
     solution = parse_solution(revision.instance, solution_path).with_real_starts(revision.instance)
     is_worth_saying = is_for_rte or solution.table is None
     for warning in (*solution.remarks, *solution.warnings * is_worth_saying):

@@ -20,6 +20,7 @@ from rte_maint.formats.plan.solution_file import SolutionFile, parse_solution
 from rte_maint.instance.instance import Instance
 from rte_maint.options import Options
 from rte_maint.planning.replanning import Revision
+from rte_maint.problem.moves import FREE_MOVES
 from rte_maint.report.exports import choose_writers, plan_csv, require_dates, require_text_name
 from rte_maint.result import STOP_REASONS, Result
 from rte_maint.run.supervisor import Run
@@ -98,9 +99,10 @@ def _checked_options(given: dict[str, Any]) -> Options:
     given["parameters"] = dict(setting.split("=", 1) for setting in given["parameters"])
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})
 
-    counts_moves = options.max_moves is not None or options.fewest_moves or options.move_cost
-    if counts_moves and given["baseline"] is None:
-        raise InputError("--max-moves, --fewest-moves and --move-cost need --baseline")
+    if options.move_terms != FREE_MOVES and given["baseline"] is None:
+        raise InputError(
+            "--max-moves, --fewest-moves, --move-cost and --distance-cost need --baseline"
+        )
 
     require_text_name(given["output"])
     given["writers"] = choose_writers(given["csv_path"], given["exports"])

@@ -25,6 +25,8 @@ from rte_maint.cli.inputs import (
     check_standard_input,
     planning_files,
     planning_options,
+    price_options,
+    prices_of,
     read_revised,
 )
 from rte_maint.cli.progress import reading_bar, time_bar
@@ -78,6 +80,7 @@ _output, _effort = option_group("Output"), option_group("How to solve")
 @_effort("-s", "--seed", type=int, default=0, metavar="N", help="The random seed. Default: 0.")
 @_effort("--threads", type=int, metavar="N", help="Cores to use. Default: all that are allowed.")
 @planning_options
+@price_options
 @instance_options
 @click.version_option(package_name="rte-solve")
 def main(question: str, path: str, **given: Any) -> int:
@@ -90,7 +93,9 @@ def main(question: str, path: str, **given: Any) -> int:
     moves       What does each further move from the baseline buy?
     """
     started, seconds = time.monotonic() - min(time.process_time(), 1.0), given["time_limit"]
-    settings = {name: given[name] for name in ("seed", "threads")}
+    settings: dict[str, Any] = {name: given[name] for name in ("seed", "threads")} | prices_of(
+        given
+    )
     Options(time_limit=seconds, **settings)
     if question == "moves" and given["baseline"] is None:
         raise InputError("moves needs --baseline, against which they are counted")

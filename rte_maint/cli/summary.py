@@ -144,8 +144,9 @@ def placing_lines(instance: Instance, starts: Ints, comparison: Comparison | Non
 
 
 def change_lines(revision: Revision) -> Iterator[str]:
-    """Those that have expired come last, and so are the first to be cut."""
-    return section("Changes:", sorted(revision.changes, key=set(revision.expired).__contains__))
+    """The units that were converted, and the changes. Expired ones come last, and are cut first."""
+    yield from section("Converted:", revision.account.conversions)
+    yield from section("Changes:", sorted(revision.changes, key=set(revision.expired).__contains__))
 
 
 def section(title: str, items: Sequence[object]) -> Iterator[str]:

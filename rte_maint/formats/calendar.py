@@ -1,21 +1,36 @@
 """Reads calendars, and the periods that dates stand for."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 
+from rte_maint.basics.arrays import Bools
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import dates, limits, values
 from rte_maint.formats.dates import Days
 from rte_maint.year.calendar import Calendar, Horizon
+from rte_maint.year.working_days import WorkingDays
 
 PERIOD_DAYS = {"week": 7, "day": 1}
+PERIOD_WORDS = {
+    "week": "weeks?|weekly|semaines?|hebdomadaire",
+    "day": "days?|daily|jours?|quotidien",
+}
+Written = tuple[object, str]
+"""A value, and its place for messages."""
+
+
+def period_unit(word: str) -> str | None:
+    """`week` or `day`, from their English and French spellings."""
+    word = word.strip().casefold()
+    return next((unit for unit, words in PERIOD_WORDS.items() if re.fullmatch(words, word)), None)
 
 
 def parse_calendar(text: str) -> Calendar:
     """From a text such as `2027-01-04:week`."""
     day, _, unit = text.rpartition(":")
-    unit = unit.strip().casefold()
+    unit = period_unit(unit) or unit.strip()
     if not day or unit not in PERIOD_DAYS:
         raise InputError(
             f"calendar: expected a date and week or day, such as 2027-01-04:week, "
@@ -38,19 +53,51 @@ class DateReader:
             return False
         return dates.is_date(text)
 
+    @property
+    def period_days(self) -> int:
+        """Without a calendar, each period counts as one day."""
+        return self.calendar.period_days if self.calendar else 1
+
     def days(self, text: str, where: str) -> Days:
         """Those of them that are within the calendar."""
-        calendar = self._calendar_for(text, where)
-        if (week := dates.bare_week(text)) is not None:
-            days = self._week(calendar, week, where)
-        else:
-            days = dates.as_days(text, where, self._order)
+        calendar, days = self._calendar_for(text, where), self._any_days(text, where)
         first, last = calendar.first_day, calendar.ends(self.num_periods - 1)
         if days.last < first or days.first > last:
             raise InputError(
                 f"{where}: {days.first} is outside the calendar, which runs from {first} to {last}"
             )
         return Days(max(days.first, first), min(days.last, last))
+
+    def extent(self, value: object, where: str) -> range:
+        """The days of a period, a date or a week, counted from the first. They may lie outside."""
+        if (text := self._as_date(value)) is None:
+            period = values.as_integer(value, where, "a number or a date")
+            period = period if period > 0 else self._numbered(value, where)
+            return range((period - 1) * self.period_days, period * self.period_days)
+        origin, days = self._calendar_for(text, where).first_day, self._any_days(text, where)
+        return range((days.first - origin).days, (days.last - origin).days + 1)
+
+    def stretch(self, opening: Written | None, closing: Written | None) -> range:
+        """The days from one to the other, cut to the horizon. One that misses it is refused."""
+        first, stop = 0, self.num_periods * self.period_days
+        if opening is not None and (first := max(0, self.extent(*opening).start)) >= stop:
+            self.first_period(*opening)
+        if closing is not None and (stop := min(stop, self.extent(*closing).stop)) <= 0:
+            self.last_period(*closing)
+        return range(first, stop)
+
+    def periods_of(self, days: range) -> range:
+        """The periods that hold one of the days."""
+        return range(days.start // self.period_days, (days.stop - 1) // self.period_days + 1)
+
+    def rounded_up(self, day: int) -> int:
+        """The first period that begins on this day or later."""
+        return -(-day // self.period_days)
+
+    def _any_days(self, text: str, where: str) -> Days:
+        if (week := dates.bare_week(text)) is not None:
+            return self._week(self._calendar_for(text, where), week, where)
+        return dates.as_days(text, where, self._order)
 
     def periods(self, text: str, where: str) -> range:
         """Those that hold one of its days."""
@@ -117,3 +164,21 @@ class DateReader:
 
 def _periods(calendar: Calendar, days: Days) -> range:
     return range(calendar.period_of(days.first), calendar.period_of(days.last) + 1)
+
+
+def whole_periods(days: range, horizon: Horizon, working_days: WorkingDays) -> range:
+    """The periods whose working days all lie among `days`, of those that hold one of the days."""
+    if horizon.calendar is None or horizon.calendar.period_days == 1:
+        return days
+    is_working, length = working_days.by_day(horizon), horizon.calendar.period_days
+    (first, head), (last, tail) = divmod(days.start, length), divmod(days.stop - 1, length)
+    return range(
+        first + is_working[first, :head].any(), last + 1 - is_working[last, tail + 1 :].any()
+    )
+
+
+def safe_periods(periods: range, whole: range, is_looser: Bools) -> range:
+    """Those for a new limit. One that it covers in part is left out where it would be looser."""
+    first, last = periods[0], periods[-1]
+    is_left_out = [period not in whole and bool(is_looser[period]) for period in (first, last)]
+    return range(first + is_left_out[0], last + 1 - is_left_out[1])

@@ -102,6 +102,11 @@ def bare_week(text: str) -> int | None:
     return int(match["week"]) if match else None
 
 
+def weekday_of(word: str) -> int | None:
+    """From zero for Monday. The word is in lower case."""
+    return next(iter(_named(word, _WEEKDAYS)), None)
+
+
 def is_date(text: str) -> bool:
     return bool(readings(text)) or bare_week(text) is not None
 

@@ -9,6 +9,10 @@ RESOURCES = 1_000
 SEASONS = 10_000
 CELLS = 100_000_000
 """Pairs of an allowed start and a period in which it runs, over the whole instance."""
+REQUEST_CELLS = 40_000_000
+"""The same for a workbook, or for new work, where a few cells can ask for that many."""
+REQUEST_RISK_VALUES = 100_000_000
+"""Of a workbook: its interventions, times the scenarios of all its periods."""
 INTERVENTION_WORKLOADS = 20_000_000
 """The cells of one intervention, times its resources."""
 RISK_VALUES = 2_000_000_000

@@ -24,6 +24,8 @@ class RuleSource(Protocol):
 
     def integer(self, key: str) -> int: ...
 
+    def time(self, key: str, *, is_rounded_up: bool) -> int: ...
+
     def price(self, key: str) -> float: ...
 
     def text(self, key: str) -> str: ...
@@ -52,6 +54,8 @@ def _value(key: Key, source: RuleSource) -> Any:
             return source.periods()
         case Holds.COUNT:
             return source.integer(key.name)
+        case Holds.LEAST_TIME | Holds.MOST_TIME:
+            return source.time(key.name, is_rounded_up=key.holds is Holds.LEAST_TIME)
         case Holds.PRICE:
             return source.price(key.name)
         case Holds.KIND:

@@ -14,6 +14,14 @@ from rte_maint.formats import limits
 
 NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
 _SHOWN_CHARACTERS = 40
+_TYPED = [
+    re.compile(r"(?P<whole>-?0),(?P<part>\d+)"),
+    re.compile(r"(?P<whole>-?\d+),(?P<part>\d\d?|\d{4,})"),
+    re.compile(r"(?P<whole>-?\d{1,3}([ '\u2019]\d{3})+)([.,](?P<part>\d+))?"),
+    re.compile(r"(?P<whole>-?\d{1,3}((,\d{3}){2,}|,\d{3}(?=\.)))(\.(?P<part>\d+))?"),
+    re.compile(r"(?P<whole>-?\d{1,3}((\.\d{3}){2,}|\.\d{3}(?=,)))(,(?P<part>\d+))?"),
+]
+"""`1,000` is none of these, as it may be one or a thousand."""
 
 
 def as_object(value: Any, where: str) -> dict[str, Any]:
@@ -42,6 +50,15 @@ def as_number(value: Any, where: str, expected: str = "a number") -> float:
     return float(number)
 
 
+def as_typed_number(value: Any, where: str) -> float:
+    """As a person types it: with a decimal comma or with groups of digits, where that is clear."""
+    if isinstance(value, str):
+        text = " ".join(value.split())
+        if match := next(filter(None, (form.fullmatch(text) for form in _TYPED)), None):
+            value = re.sub(r"[^-\d]", "", match["whole"]) + "." + (match["part"] or "0")
+    return as_number(value, where)
+
+
 def as_integer(value: Any, where: str, expected: str = "a number") -> int:
     if not (number := as_number(value, where, expected)).is_integer():
         raise wrong(value, "a whole number", where)
@@ -58,6 +75,11 @@ def require_name(name: Any, where: str) -> None:
     """Of an intervention."""
     if not isinstance(name, str):
         raise wrong(name, "a name in quotes", where)
+    for odd in [one for one in name if one.isspace() and one != " " and ord(one) > 127][:1]:
+        raise InputError(
+            f"{where}: the name has a no-break or other special space (U+{ord(odd):04X}), which a "
+            "solution file cannot hold: type it again with plain spaces"
+        )
     if not name or not name.isprintable() or name != " ".join(name.split()):
         raise InputError(
             f"{where}: a solution file cannot hold a name that is empty, or has control "

@@ -85,7 +85,7 @@ def evaluate_starts(instance: Instance, starts: Ints) -> Evaluation:
         list_violations(instance, placement),
         score.period_mean,
         score.period_quantile,
-        score.usage,
+        score.usage[:, : instance.num_resources],
         instance.problem.price_of(starts),
         score.rounding,
     )

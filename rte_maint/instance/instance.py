@@ -128,6 +128,14 @@ class Instance:
         assert isinstance(rule, Rule)
         return rule
 
+    def rule_counted_by(self, resource: int) -> Rule | None:
+        """The rule that one of the problem's resources stands for, or None for a real resource."""
+        if resource < self.num_resources:
+            return None
+        rule = self.origins[self.problem.headcounts[resource - self.num_resources].origin]
+        assert isinstance(rule, Rule)
+        return rule
+
     def pair_of(self, constraint: PairRule) -> tuple[str, str]:
         return self.interventions[constraint.first], self.interventions[constraint.second]
 

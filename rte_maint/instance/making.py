@@ -6,6 +6,7 @@ import numpy as np
 
 from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.instance.constraints import Constraints
+from rte_maint.instance.headcounts import with_headcounts
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.packing import work_today
 from rte_maint.instance.past import with_past
@@ -33,11 +34,16 @@ def make_instance(year: Year) -> Instance:
         ),
     )
     made = Constraints(year, problem)
+    plan = year.plan_in_force
+    periods = (
+        None if plan is None else np.array([plan.get(name, UNSCHEDULED) for name in year.names])
+    )
     problem = replace(
-        problem,
+        with_headcounts(problem, made.headcounts),
         pair_rules=tuple(made.pair_rules),
         windows=tuple(made.windows),
-        baseline=_baseline(year, problem),
+        baseline=None if periods is None else _baseline(year, problem, periods),
+        baseline_period=periods,
     )
     instance = Instance(year, problem, tuple(made.origins))
     warnings += remarks_on_changes(instance)
@@ -55,10 +61,9 @@ def _limits(year: Year, side: str, own: Floats) -> Floats:
     return limits
 
 
-def _baseline(year: Year, problem: Problem) -> Ints | None:
-    if (plan := year.plan_in_force) is None:
-        return None
-    starts = np.array([plan.get(name, UNSCHEDULED) for name in year.names])
+def _baseline(year: Year, problem: Problem, starts: Ints) -> Ints:
+    """A start that is no longer possible must not pass for the one that puts off."""
+    plan = year.plan_in_force or {}
     starts = np.where(
         starts < problem.num_real_starts, starts, np.maximum(starts, problem.num_starts)
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from rte_maint.basics.arrays import Floats, Ints, offsets, ranges
 from rte_maint.basics.shared_array import SharedArrayWriter
+from rte_maint.year.calendar import Horizon
 from rte_maint.year.changes import NewWork
 from rte_maint.year.work import Work
 from rte_maint.year.year import Year
@@ -48,7 +49,10 @@ def work_today(year: Year) -> tuple[Work, list[str]]:
     for work in year.new.values():
         packer.add(work)
     for name, start in year.real_starts.items():
-        warnings += packer.rewrite_run(name, start, year.reports[name].end)
+        report = year.reports[name]
+        warnings += packer.rewrite_run(
+            name, start if report.start is None else report.start, report.end
+        )
     return packer.work(), warnings
 
 
@@ -78,27 +82,28 @@ class _Packer:
         if new.like is not None:
             self._tables[new.name] = self._tables[new.like]
             return
-        durations = np.full(self._num_periods - new.duration + 1, new.duration)
-        periods = ranges(np.arange(len(durations)), durations)
+        durations = self._year.durations_of(new)
+        periods = ranges(np.arange(len(durations)), durations).astype(np.int32)
         load = self._load_row(
             np.array([new.workload.get(one, 0.0) for one in self._year.resources])
         )
         lists = self._constant_lists(np.arange(self._num_periods), new.risk)
-        self._tables[new.name] = StartTable(durations, np.full(len(periods), load), periods, lists)
+        loads = np.full(len(periods), load, dtype=np.int32)
+        if new.is_in_working_days:
+            loads[~self._year.is_working[periods]] = self._idle_row()
+        self._tables[new.name] = StartTable(durations, loads, periods, lists)
 
-    def rewrite_run(self, name: str, start: int, end: int | None) -> list[str]:
-        """Lets `start` run until `end`, or else as long as planned. Returns warnings.
+    def rewrite_run(self, name: str, real_start: int, end: int | None) -> list[str]:
+        """Lets a real start run until `end`, or else as long as planned. Returns warnings.
 
         Added periods have the last workload, and the risk list of the nearest start that runs then.
+        What lies outside the horizon is cut off.
         """
-        table = self._tables[name]
+        table, start = self._tables[name], max(real_start, 0)
         model = min(start, len(table.durations) - 1)
-        if end is None:
-            end = min(start + table.durations[model], self._num_periods) - 1
-        periods = np.arange(start, end + 1)
-        loads = table.cell_load[table.cells(model)]
-        if not len(loads):
-            loads = np.array([self._load_row(np.zeros(len(self._year.resources)))])
+        end = self._planned_end(name, real_start, model) if end is None else end
+        periods = np.arange(start, min(end + 1, self._num_periods))
+        loads = self._run_loads(name, real_start, model, periods)
         table, lists, lacking = self._nearest_lists(table, start, periods)
 
         # Starts between its last one and a later real one take no time, and are never allowed.
@@ -109,8 +114,8 @@ class _Packer:
         def spliced(cells: Ints, run: Ints) -> Ints:
             return np.concatenate([cells[: own.start], run, cells[own.stop :]]).astype(np.int32)
 
-        cell_load = spliced(table.cell_load, np.take(loads, periods - start, mode="clip"))
-        cell_risk = spliced(table.cell_risk, np.array(lists))
+        cell_load = spliced(table.cell_load, loads)
+        cell_risk = spliced(table.cell_risk, np.array(lists, dtype=int))
         self._tables[name] = StartTable(durations, cell_load, cell_risk, table.lists).compacted()
         return [
             f"{self._year.reports[name].source}: no start of it has a risk for period "
@@ -149,6 +154,29 @@ class _Packer:
             **lists,
         )
 
+    def _planned_end(self, name: str, start: int, model: int) -> int:
+        year, count = self._year, self._year.working_days_of(name)
+        if count is None or year.calendar is None:
+            return start + int(self._tables[name].durations[model]) - 1
+        from_start = replace(year.calendar, first_day=year.calendar.begins(start))
+        durations = year.working_days.durations(
+            Horizon(self._num_periods - start, from_start), count
+        )
+        return start + int(durations[0]) - 1 if len(durations) else self._num_periods - 1
+
+    def _run_loads(self, name: str, start: int, model: int, periods: Ints) -> Ints:
+        """The workloads of the start `model` in their order, with none on any days off."""
+        table = self._tables[name]
+        loads, steps = table.cell_load[table.cells(model)], periods - start
+        if not len(loads):
+            return np.full(len(periods), self._idle_row())
+        if self._year.working_days_of(name) is None:
+            return np.take(loads, steps, mode="clip")
+        is_working = self._year.is_working
+        loads = loads[is_working[model : model + len(loads)]]
+        run = np.take(loads, is_working[periods].cumsum() - 1, mode="clip")
+        return np.where(is_working[periods], run, self._idle_row())
+
     def _nearest_lists(
         self, table: StartTable, start: int, periods: Ints
     ) -> tuple[StartTable, list[int], list[int]]:
@@ -158,19 +186,22 @@ class _Packer:
         # Lists that the file leaves out point at the zeros that end the values.
         zeros = len(self._year.work.risk_values) - self._width
         is_given = table.lists["first_risk_value"][table.cell_risk] != zeros
-        lists, lacking = list[int](), list[int]()
-        for period in periods.tolist():
-            cells = np.flatnonzero((cell_periods == period) & (is_given | (cell_starts == start)))
-            if len(cells):
-                lists.append(table.cell_risk[cells[np.abs(cell_starts[cells] - start).argmin()]])
-            else:
-                lists.append(len(table.lists["risk_period"]) + len(lacking))
-                lacking.append(period)
+        is_usable = (is_given | (cell_starts == start)) & np.isin(cell_periods, periods)
+        cells = np.flatnonzero(is_usable)
+        cells = cells[np.argsort(np.abs(cell_starts[cells] - start), kind="stable")]
+        found, firsts = np.unique(cell_periods[cells], return_index=True)
+        nearest = dict(zip(found.tolist(), table.cell_risk[cells[firsts]].tolist(), strict=True))
+        lacking = [period for period in periods.tolist() if period not in nearest]
+        nearest |= {one: at for at, one in enumerate(lacking, len(table.lists["risk_period"]))}
+        lists = [nearest[period] for period in periods.tolist()]
         if lacking:
             added = self._constant_lists(np.array(lacking), 0.0)
             joined = {key: np.append(table.lists[key], added[key]) for key in added}
             table = replace(table, lists=joined)
         return table, lists, lacking
+
+    def _idle_row(self) -> int:
+        return self._load_row(np.zeros(len(self._year.resources)))
 
     def _load_row(self, amounts: Floats) -> int:
         self._loads = np.vstack([self._loads, amounts])

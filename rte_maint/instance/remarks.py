@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rte_maint.instance.instance import Instance
-from rte_maint.year.changes import ProgressReport, Window
+from rte_maint.year.changes import Notice, ProgressReport, Window
 from rte_maint.year.year import Year
 
 
@@ -19,6 +19,9 @@ def remarks_on_changes(instance: Instance) -> Iterator[str]:
                 "under [progress]"
             )
     yield from _on_missed_starts(instance)
+    if year.baseline is None:
+        for notice in year.changes_of(Notice):
+            yield f"without a baseline, no work is planned, so {notice.source} holds none in place"
     if year.now and year.baseline is None:
         yield "without a baseline, no intervention counts as begun before `now`"
 

@@ -38,7 +38,7 @@ class Violation:
     interventions : tuple of str
         Those involved. For a resource, they are its users in that period, the heaviest first.
     amount : float or None
-        How far a workload is past its limit.
+        How far a workload, or the number that run at once, is past its limit.
     """
 
     kind: str
@@ -93,7 +93,12 @@ def window_violation(instance: Instance, window: StartWindow, span: Span) -> Vio
         instance.interventions[window.intervention],
         instance.origins[window.origin].source,
     )
-    if window.earliest == window.latest:
+    if window.days_off is not None:
+        message = f"{name} starts at {instance.name_period(span.start)}, which is no working day"
+        return Violation("window", name, int(span.start) + 1, message, (name,))
+    if window.earliest > window.latest:
+        rule = "is too short for it"
+    elif window.earliest == window.latest:
         rule = f"holds it at {instance.name_period(window.earliest)}"
     elif span.is_deferred:
         rule = f"holds it in {instance.year.horizon.name_periods(window.earliest, window.latest)}"
@@ -155,6 +160,11 @@ def load_violations(
         users, shares = _users(instance, owners, loads[:, resource])
         used = float(usage[resource])
         limit = float((problem.resource_max, problem.resource_min)[at][period, resource])
+        if rule := instance.rule_counted_by(resource):
+            message = f"{name_place(instance, period, resource)}: {rule.describe_clash(*users)}"
+            violation = Violation(rule.kind, rule.source, period + 1, message, users, used - limit)
+            found[side, resource, period] = violation
+            continue
         change = instance.changed_limits.get((side, period, resource))
         message = (
             f"{name_place(instance, period, resource)}: workload {used:.10g} is "
@@ -171,7 +181,9 @@ def load_violations(
 
 
 def name_place(instance: Instance, period: int, resource: int) -> str:
-    return f"{instance.resources[resource]} in period {instance.name_period(period)}"
+    rule = instance.rule_counted_by(resource)
+    name = rule.source if rule else instance.resources[resource]
+    return f"{name} in period {instance.name_period(period)}"
 
 
 def _users(instance: Instance, owners: Ints, loads: Floats) -> tuple[tuple[str, ...], str]:

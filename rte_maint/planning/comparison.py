@@ -99,7 +99,7 @@ def compare_plans(instance: Instance, earlier: Plan, starts: Ints) -> Comparison
                 unmoved[index] = own[index]
             else:
                 num_stuck += 1
-    cancelled = {name: start + 1 for name, start in earlier.items() if name in year.cancelled}
+    cancelled = {name: start + 1 for name, start in earlier.items() if name not in instance.indices}
     before_all = evaluate_starts(instance, own)
     unmoved_all = before_all if np.array_equal(own, unmoved) else evaluate_starts(instance, unmoved)
     after_all = evaluate_starts(instance, starts)

@@ -38,6 +38,13 @@ class Condition:
     sentence: str
 
 
+def move_prices(instance: Instance, move_cost: float, distance_cost: float) -> MoveTerms:
+    """The prices of moves, checked."""
+    terms = MoveTerms(move_cost=move_cost, distance_cost=distance_cost)
+    terms.check_baseline(instance.year.baseline is not None)
+    return terms
+
+
 def list_pins(instance: Instance, pins: Ints | None) -> tuple[Pin, ...]:
     rows = () if pins is None else zip(instance.interventions, pins.tolist(), strict=True)
     return tuple(Pin(name, start + 1) for name, start in rows if start != UNSCHEDULED)
@@ -58,6 +65,9 @@ def list_conditions(
         yield Condition(MOVES, "The number of moves comes first, and the objective second.")
     if terms.move_cost:
         yield Condition(MOVES, f"Each move must lower the objective by {terms.move_cost:.10g}.")
+    if terms.distance_cost:
+        price = f"{terms.distance_cost:.10g}"
+        yield Condition(MOVES, f"Each move costs {price} for each period that it spans.")
     if count := len(instance.year.prices):
         yield Condition(PRICES, f"{counted(count, 'intervention')} may be put off, at a price.")
 
@@ -67,6 +77,8 @@ def describe_bound(instance: Instance, terms: MoveTerms, pins: Sequence[Pin]) ->
     words = "the objective"
     if terms.move_cost:
         words += f" plus {terms.move_cost:.10g} per move"
+    if terms.distance_cost:
+        words += f" plus {terms.distance_cost:.10g} per period moved"
     if instance.year.prices:
         words += " plus the prices of what is put off"
     if terms.fewest_moves:
@@ -80,7 +92,8 @@ def describe_bound(instance: Instance, terms: MoveTerms, pins: Sequence[Pin]) ->
 
 def _sources(instance: Instance) -> list[str]:
     """Of the changes that bear on the problem."""
-    year, own = instance.year, set(map(id, instance.year.windows))
+    year = instance.year
+    own = set(map(id, (*year.windows, year.working_days)))
     windows = (instance.origins[window.origin] for window in instance.problem.windows)
     changes = (
         *(window for window in windows if id(window) not in own),

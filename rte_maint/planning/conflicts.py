@@ -86,6 +86,9 @@ def name_conflict(instance: Instance, found: InfeasibleSet) -> Conflict:
 def _requirement(instance: Instance, demand: Demand) -> Requirement:
     problem = instance.problem
     match demand:
+        case LimitDemand(_, period, resource) if counted_rule := instance.rule_counted_by(resource):
+            message = f"{name_place(instance, period, resource)}: {counted_rule.describe_limit()}"
+            return Requirement(counted_rule.kind, counted_rule.source, period + 1, message)
         case LimitDemand(side, period, resource):
             limit = (problem.resource_max if side == "max" else problem.resource_min)[
                 period, resource
@@ -131,6 +134,10 @@ def _requirement(instance: Instance, demand: Demand) -> Requirement:
 def _describe_window(instance: Instance, window: StartWindow) -> str:
     last = int(instance.problem.num_real_starts[window.intervention]) - 1
     earliest, latest, possible = map(instance.name_period, (window.earliest, window.latest, last))
+    if window.days_off is not None:
+        return "on a working day"
+    if window.earliest > window.latest:
+        return f"no earlier than period {earliest}, and cannot then finish in time"
     if window.earliest > last:
         return f"no earlier than period {earliest}, but its last start is {possible}"
     if window.earliest == window.latest:

@@ -10,6 +10,7 @@ from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import Schedule, to_schedule, to_starts
 from rte_maint.instance.sentences import describe_changes
 from rte_maint.instance.violations import Violation
+from rte_maint.planning.conditions import move_prices
 from rte_maint.planning.survey import Survey
 from rte_maint.planning.trials import Trials
 
@@ -87,7 +88,14 @@ class Explanation:
         }
 
 
-def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
+def explain(
+    instance: Instance,
+    schedule: Schedule,
+    name: str,
+    *,
+    move_cost: float = 0.0,
+    distance_cost: float = 0.0,
+) -> Explanation:
     """Try each start of one intervention, with the others where the schedule has them.
 
     Parameters
@@ -98,6 +106,8 @@ def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
         A start for each intervention, from zero, or `{name: start}` from one.
     name : str
         The intervention to explain.
+    move_cost, distance_cost : float
+        The prices of a move from the baseline, as in `solve`.
 
     Returns
     -------
@@ -105,8 +115,8 @@ def explain(instance: Instance, schedule: Schedule, name: str) -> Explanation:
         What each start would cost, and what blocks it.
     """
     starts = to_starts(instance, schedule)
-    index = _index(instance, name)
-    outlook = Survey(instance, starts, np.array([index])).outlook(index)
+    index, terms = _index(instance, name), move_prices(instance, move_cost, distance_cost)
+    outlook = Survey(instance, starts, np.array([index]), terms).outlook(index)
     trials = Trials(instance, starts, index)
     alternatives = []
     for start, change in enumerate(outlook.changes.tolist()):

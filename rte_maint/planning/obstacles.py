@@ -98,7 +98,11 @@ class LimitObstacles:
         self.avoidable.update((side, resource, period) for period in avoidable.tolist())
         is_maximum, kind = side == "max", f"resource_{side}"
         amounts *= breaks & (~is_broken_anyway | (is_maximum & (added != 0)))
-        worst, name = amounts.max(axis=1), self._instance.resources[resource]
+        worst = amounts.max(axis=1)
+        if rule := self._instance.rule_counted_by(resource):
+            self.obstacles.append(Obstacle(rule.kind, rule.source, worst > 0))
+            return
+        name = self._instance.resources[resource]
         words = name if is_maximum else f"the minimum of {name}"
         self.obstacles.append(
             Obstacle(kind, words, worst > 0, resource, periods[amounts.argmax(axis=1)], worst)

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from rte_maint.basics.arrays import Ints
-from rte_maint.basics.wording import counted
+from rte_maint.basics.wording import counted, listed
 from rte_maint.formats.changes.changes_file import changes_text
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.making import make_instance
 from rte_maint.instance.schedules import to_plan, to_schedule, to_starts
+from rte_maint.instance.violations import Limit, Violation, resource_violations
 from rte_maint.planning.conditions import Pin
 from rte_maint.problem.constraints import NoOverlap
 from rte_maint.problem.moves import MoveTerms
@@ -25,7 +26,7 @@ from rte_maint.problem.rules import pairs, windows
 from rte_maint.problem.rules.placement import Placement
 from rte_maint.problem.rules.resources import SIDES, limit_excesses
 from rte_maint.problem.scoring import score
-from rte_maint.year.changes import Cancellation, CapacityChange, Lift, Window
+from rte_maint.year.changes import Cancellation, CapacityChange, Lift, Notice, Window
 from rte_maint.year.rules import Deferral
 from rte_maint.year.statements import Statement
 from rte_maint.year.year import Plan
@@ -103,7 +104,12 @@ def repairs_for(
     placement = Placement(rest.problem, _starts(rest, plan))
     repairs += _of_limits(rest, placement)
     repairs += {
-        one.change: one for one in (*_of_pairs(rest, placement), *_of_windows(rest, placement))
+        one.change: one
+        for one in (
+            *_of_headcounts(rest, placement),
+            *_of_pairs(rest, placement),
+            *_of_windows(rest, placement),
+        )
     }.values()
     changes = [repair.change for repair in repairs]
     if (num_moves := _count_moves_if_valid(instance, changes, plan)) is None:
@@ -171,7 +177,7 @@ def _of_limits(instance: Instance, placement: Placement) -> Iterator[Repair]:
     problem, excesses = instance.problem, limit_excesses(instance.problem, placement.starts)
     limits = problem.resource_max + excesses[0], problem.resource_min - excesses[1]
     for at, resource in np.argwhere(excesses.any(axis=1)).tolist():
-        if resource in problem.firm_resources:
+        if resource in problem.firm_resources or resource >= instance.num_resources:
             continue
         name, verb, first = instance.resources[resource], ("raise", "lower")[at], 0
         column = zip(
@@ -186,6 +192,29 @@ def _of_limits(instance: Instance, placement: Placement) -> Iterator[Repair]:
                 )
                 words = f"{verb} the {SIDES[at]}imum of {name} in {when}"
                 yield Repair.of(change, f"{words} by {amount:.15g}, to {limit:.15g}")
+
+
+def _of_headcounts(instance: Instance, placement: Placement) -> Iterator[Repair]:
+    """One for each stretch of periods in which the same interventions are too many."""
+    for (_, resource, _), run in _stretches(resource_violations(instance, placement)):
+        if rule := instance.rule_counted_by(resource):
+            names, periods = (
+                rule.names_to_lift(run[0].interventions),
+                [(one.period or 0) - 1 for one in run],
+            )
+            when = instance.year.horizon.name_periods(periods[0], periods[-1])
+            lift = Lift(rule=rule.kind, names=names, periods=range(periods[0], periods[-1] + 1))
+            yield Repair.of(lift, f"lift {rule.source} for {listed(names)}, in {when}")
+
+
+def _stretches(violations: dict[Limit, Violation]) -> Iterator[tuple[Limit, list[Violation]]]:
+    def key(numbered: tuple[int, Limit]) -> tuple[object, ...]:
+        place, (side, resource, period) = numbered
+        return side, resource, period - place, violations[side, resource, period].interventions
+
+    for _, group in itertools.groupby(enumerate(violations), key):
+        limits = [limit for _, limit in group]
+        yield limits[0], [violations[limit] for limit in limits]
 
 
 def _of_pairs(instance: Instance, placement: Placement) -> Iterator[Repair]:
@@ -221,7 +250,11 @@ def _of_windows(instance: Instance, placement: Placement) -> Iterator[Repair]:
         span = placement.spans[window.intervention]
         start, period = span.start, instance.name_period(span.start)
         message = f"widen {source} to let {name} start in period {period}"
-        if span.is_deferred:
+        if isinstance(instance.origins[window.origin], Notice):
+            action = "be put off" if span.is_deferred else f"start in period {period}"
+            message = f"waive {source} for {name}, to let it {action}"
+            yield Repair.of(Lift(rule=Notice.kind, names=(name,)), message)
+        elif span.is_deferred:
             yield Repair.of(
                 Lift(rule=Window.kind, names=(name,)), f"drop {source}, to let it be put off"
             )

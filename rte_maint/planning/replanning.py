@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from rte_maint.formats.calendar import parse_calendar
 from rte_maint.formats.changes.changes_file import parse_changes, read_changes
 from rte_maint.formats.files.source import FilePath
 from rte_maint.formats.plan.solution_file import SolutionFile
+from rte_maint.formats.workbook.account import Account
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.making import make_instance
 from rte_maint.instance.schedules import Schedule, by_name, require_instance, schedule_to_dict
@@ -28,6 +29,8 @@ class Revision:
     instance: Instance
     warnings: list[str]
     baseline: SolutionFile | None = None
+    account: Account = field(default_factory=Account)
+    """How the instance's file was read."""
 
     @property
     def changes(self) -> list[str]:
@@ -89,22 +92,28 @@ def revise(
     if calendar is not None:
         if not isinstance(calendar, str):
             raise TypeError(f"calendar is a string such as '2027-01-04:week', not {calendar!r}")
-        year = replace(year, calendar=parse_calendar(calendar))
+        if (parsed := parse_calendar(calendar)) != year.calendar and year.in_working_days:
+            raise InputError("calendar: this instance counts working days on a calendar of its own")
+        year = replace(year, calendar=parsed)
     is_replanned = year.baseline is not None or year.changes
     if is_replanned and not (baseline is None and changes is None):
         raise InputError("this instance is re-planned already: give the original all its changes")
-    year, solution, notes = year.changed(_read(year, changes)), None, list[str]()
+    statements, notes = _read(year, changes)
+    year, solution = year.changed(statements), None
     if baseline is not None:
-        solution, notes = read_baseline(year, baseline)
-        year = replace(year, baseline=solution.plan)
+        solution, on_baseline = read_baseline(year, baseline)
+        notes += on_baseline
+        year = replace(year, baseline={**solution.unknown, **solution.plan})
     instance = make_instance(year)
     notes += instance.warnings
     return Revision(replace(instance, warnings=tuple(notes)), notes, solution)
 
 
-def _read(year: Year, changes: FilePath | Mapping[str, Any] | None) -> list[Statement]:
+def _read(
+    year: Year, changes: FilePath | Mapping[str, Any] | None
+) -> tuple[list[Statement], list[str]]:
     if changes is None:
-        return []
+        return [], []
     if isinstance(changes, Mapping):
         return parse_changes(year, changes)
     if isinstance(changes, str | os.PathLike):

@@ -16,6 +16,7 @@ from rte_maint.instance.violations import (
 )
 from rte_maint.planning.obstacles import LimitObstacles, Obstacle, pair_obstacle, window_obstacle
 from rte_maint.problem.constraints import StartWindow
+from rte_maint.problem.moves import FREE_MOVES, MoveTerms
 from rte_maint.problem.problem import UNSCHEDULED, Problem
 from rte_maint.problem.rules.placement import Placement
 
@@ -41,8 +42,11 @@ class Outlook:
 class Survey:
     """`wanted` are the interventions whose outlook may be asked for."""
 
-    def __init__(self, instance: Instance, starts: Ints, wanted: Ints) -> None:
+    def __init__(
+        self, instance: Instance, starts: Ints, wanted: Ints, terms: MoveTerms = FREE_MOVES
+    ) -> None:
         self._instance, self._starts, problem = instance, starts, instance.problem
+        self._charges, self._is_priced = terms.option_charge(problem), terms != FREE_MOVES
         self.placement = placement = Placement(problem, starts)
         self._list_costs = list_costs(problem, placement, wanted)
         self._windows: dict[int, list[StartWindow]] = defaultdict(list)
@@ -63,7 +67,7 @@ class Survey:
         durations = problem.option_duration[options]
         cells = slice(*problem.first_cell[[options[0], options[-1] + 1]])
         cell_starts = np.repeat(np.arange(len(options)), durations)
-        costs = problem.option_deferral_cost[options] / instance.num_periods
+        costs = self._charges[options] / instance.num_periods
         costs += np.bincount(cell_starts, self._list_costs[problem.cell_risk[cells]], len(options))
         cost = costs[current] if self.placement.is_placed[index] else 0.0
         changes = np.where(np.abs(costs - cost) > ROUNDING * abs(cost), costs - cost, 0.0)
@@ -88,7 +92,9 @@ class Survey:
                 causes[start].append(obstacle.words)
         name = instance.interventions[index]
         num_elsewhere = self._num_broken - self._num_broken_by[name] + limits.num_broken_anyway
-        summary = answer(instance, index, current, changes.tolist(), causes, num_elsewhere)
+        summary = answer(
+            instance, index, current, changes.tolist(), causes, num_elsewhere, self._is_priced
+        )
         return Outlook(float(cost), changes, obstacles, limits.avoidable, summary)
 
 
@@ -138,6 +144,7 @@ def answer(
     changes: Sequence[float],
     blockers: Sequence[Sequence[str]],
     num_broken_elsewhere: int,
+    is_priced: bool,
 ) -> str:
     """`changes` and `blockers` have an entry for each start. `current` counts from zero."""
     noise, is_placed = NEGLIGIBLE * max(map(abs, changes)), 0 <= current < len(changes)
@@ -156,10 +163,10 @@ def answer(
         opening += f", where it is blocked by {_causes(blockers[current])}"
     if free:
         change = changes[free[0]]
-        effect = f"{'lowers' if change < 0 else 'raises'} the objective by {abs(change):.6g}"
+        figure = "total" if is_priced or num_real in (current, free[0]) else "objective"
+        effect = f"{'lowers' if change < 0 else 'raises'} the {figure} by {abs(change):.6g}"
         effect = "costs the same" if abs(change) <= noise else effect
         period = instance.name_period(free[0]) if free[0] < num_real else "to put it off"
-        effect = effect.replace("objective", "total") if num_real in (current, free[0]) else effect
         sentences = [f"{opening}; its cheapest free alternative is {period}, which {effect}."]
     else:
         sentences = [f"{opening}, and no other start is free."]

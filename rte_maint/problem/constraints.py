@@ -31,12 +31,30 @@ class StartWindow:
     admits_deferral: bool = True
     is_firm: bool = False
     """Whether it is a fact, such as the past, which no repair can change."""
+    days_off: Bools | None = None
+    """By start, with an entry for putting off: those that are not allowed even in the window."""
 
     def distance(self, span: Span) -> Any:
         """How many periods a start lies outside. To be put off against the window counts as one."""
         early, late = self.earliest - span.start, span.start - self.latest
         outside = early * (early > 0) + late * (late > 0)
+        if self.days_off is not None:
+            outside = outside + self.days_off[span.start]
         return outside * (1 - span.is_deferred) + span.is_deferred * (1 - self.admits_deferral)
+
+
+@dataclass(frozen=True, eq=False)
+class Headcount:
+    """At most `count` of the members run at once, in each of `periods`.
+
+    The problem has it as a resource, of which each member uses one unit while it runs.
+    """
+
+    members: tuple[int, ...]
+    periods: Bools
+    count: int
+    origin: int
+    """As in `StartWindow`."""
 
 
 @dataclass(frozen=True, eq=False)

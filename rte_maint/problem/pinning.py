@@ -8,6 +8,7 @@ import numpy as np
 from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.problem.moves import FREE_MOVES, MoveTerms
 from rte_maint.problem.problem import UNSCHEDULED, Problem
+from rte_maint.problem.rules.chains import Chains, precedences
 from rte_maint.problem.rules.pairs import without_lone_violations
 from rte_maint.problem.rules.windows import window_options
 
@@ -32,10 +33,12 @@ def count_forced_moves(problem: Problem, allowed: Bools) -> int:
 
 
 def is_plainly_infeasible(problem: Problem, allowed: Bools, terms: MoveTerms) -> bool:
-    """Whether an intervention has no start left, or more must move than may."""
+    """Whether an intervention has no start left, more must move than may, or links cannot fit."""
     if terms.max_moves is not None and count_forced_moves(problem, allowed) > terms.max_moves:
         return True
-    return not np.logical_or.reduceat(allowed, problem.first_option[:-1]).all()
+    if not np.logical_or.reduceat(allowed, problem.first_option[:-1]).all():
+        return True
+    return not Chains(problem, allowed, precedences(problem)).fit
 
 
 def _must_move(problem: Problem, allowed: Bools) -> Bools:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rte_maint.basics.arrays import Bools, Floats, Ints, offsets, ranges
-from rte_maint.problem.constraints import NoOverlap, PairRule, Span, StartWindow
+from rte_maint.problem.constraints import Headcount, NoOverlap, PairRule, Span, StartWindow
 
 RESOURCE_TOLERANCE = 1e-5
 UNSCHEDULED = -1
@@ -80,11 +80,16 @@ class Problem:
     pair_rules: tuple[PairRule, ...] = ()
     windows: tuple[StartWindow, ...] = ()
     """All hold together. They include the starts that the past has fixed."""
+    headcounts: tuple[Headcount, ...] = ()
+    """What the last resources stand for."""
     firm_resources: tuple[int, ...] = ()
     """Those whose limits are facts, which no repair can change."""
     baseline: Ints | None = None
     """(interventions,): the starts in force. New work has `UNSCHEDULED`, and never moves. Work
     with a start that is no longer possible moves wherever it goes."""
+    baseline_period: Ints | None = None
+    """(interventions,): the period from which a move's distance is measured. It is `UNSCHEDULED`
+    for work that the baseline lacks or puts off."""
 
     def __repr__(self) -> str:
         return f"Problem({self.num_interventions} interventions, {self.num_periods} periods)"
@@ -181,6 +186,16 @@ class Problem:
             return np.zeros(self.num_options, dtype=bool)
         before = self.baseline[self.option_intervention]
         return (before != UNSCHEDULED) & (before != self.option_start)
+
+    @cached_property
+    def option_distance(self) -> Ints:
+        """(options,): the periods that a move spans. To put off or to bring back spans none."""
+        if self.baseline_period is None:
+            return np.zeros(self.num_options, dtype=int)
+        before = self.baseline_period[self.option_intervention]
+        return abs(self.option_start - before) * (
+            (before != UNSCHEDULED) & ~self.option_is_deferral
+        )
 
     @cached_property
     def cell_option(self) -> Ints:

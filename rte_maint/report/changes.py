@@ -9,10 +9,19 @@ from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_plan, to_schedule
 from rte_maint.instance.sentences import runs_of
 from rte_maint.planning.conditions import list_pins
-from rte_maint.year.changes import CapacityChange, Lift, NewWork, Now, OnOne, ProgressReport, Window
+from rte_maint.year.changes import (
+    CapacityChange,
+    Lift,
+    NewWork,
+    Notice,
+    Now,
+    OnOne,
+    ProgressReport,
+    Window,
+)
 from rte_maint.year.rules import KINDS, Deferral
 from rte_maint.year.statements import Rule, Statement
-from rte_maint.year.year import Plan
+from rte_maint.year.year import Plan, Year
 
 
 def rule_kinds() -> dict[str, dict[str, Any]]:
@@ -43,11 +52,18 @@ def page_changes(instance: Instance, starts: Ints, pins: Ints | None) -> Iterato
         }
 
 
+def _written(year: Year, period: int) -> int | str:
+    """A period before the first has no number, so it is given by its date."""
+    return str(year.calendar.begins(period)) if period < 0 and year.calendar else period + 1
+
+
 def _keys(instance: Instance, change: Statement, plan: Plan) -> dict[str, Any]:
     year = instance.year
     match change:
         case Now():
             return {"period": change.period + 1}
+        case Notice():
+            return {"length": change.length, "words": change.describe(year.horizon)}
         case CapacityChange():
             span: dict[str, Any] = {"first": change.periods.start + 1, "last": change.periods.stop}
             return {
@@ -61,15 +77,22 @@ def _keys(instance: Instance, change: Statement, plan: Plan) -> dict[str, Any]:
                 span["week"] = year.calendar.begins(change.latest).strftime("%G-W%V")
             return span | {"isPin": change.is_pin, "replace": change.replaces}
         case ProgressReport(has_started=True):
-            end = {} if change.end is None else {"end": change.end + 1}
-            return {"started": True, "start": year.real_starts[change.name] + 1, **end}
+            start = year.real_starts[change.name] if change.start is None else change.start
+            periods = {"start": start} | ({} if change.end is None else {"end": change.end})
+            return {"started": True, **{key: _written(year, one) for key, one in periods.items()}}
         case ProgressReport():  # Once it is planned again, that plan says when it begins.
             is_spent = plan.get(change.name, year.now) >= year.now
             as_of = year.now if change.as_of is None else change.as_of
             return {"started": False, "isSpent": is_spent, "asOf": as_of + 1}
         case NewWork(like=None):
             workload = list(change.workload.items())
-            return {"duration": change.duration, "workload": workload, "risk": change.risk}
+            unit = "working_days" if change.is_in_working_days else "duration"
+            return {
+                "unit": unit,
+                "duration": change.duration,
+                "workload": workload,
+                "risk": change.risk,
+            }
         case NewWork():
             return {"like": change.like}
         case Deferral():

@@ -111,10 +111,17 @@ def job_data(
         if id(instance.origins[one.origin]) in own
     }
     moves = {move.name: move for move in comparison.moves} if comparison else {}
+    limits: list[list[int]] = [[] for _ in instance.interventions]
+    for number, headcount in enumerate(instance.problem.headcounts):
+        for member in headcount.members:
+            limits[member].append(number)
     new = comparison.new if comparison else year.new
     for index, (name, outlook) in enumerate(zip(instance.interventions, outlooks, strict=True)):
         row, cells = rows.get(name), placement.owners == index
-        loads, count = placement.loads[cells], int(instance.problem.num_real_starts[index])
+        loads, count = (
+            placement.loads[cells, : instance.num_resources],
+            int(instance.problem.num_real_starts[index]),
+        )
         was_planned, window = comparison is not None and name not in new, own_windows.get(index)
         before = (
             moves[name].before if name in moves else (row.start if row and was_planned else None)
@@ -148,6 +155,7 @@ def job_data(
                 for rule in instance.problem.rules_of[index]
                 if index not in rule.guards
             ],
+            "limits": limits[index],
             "summary": outlook.summary,
             "changes": _rounded(outlook.changes[:count]),
             "deferral": {
@@ -160,6 +168,13 @@ def job_data(
                 _obstacle(one, count) for one in outlook.obstacles if one.blocks[:count].any()
             ],
         }
+
+
+def headcount_data(instance: Instance) -> Iterator[str]:
+    """The words for each limit on how many run at once. Interventions refer to them by number."""
+    for headcount in instance.problem.headcounts:
+        rule = instance.origins[headcount.origin]
+        yield f"Rule: {rule.describe(instance.year.horizon)} ({rule.source})."
 
 
 def _rule(instance: Instance, constraint: PairRule, index: int) -> dict[str, Any]:

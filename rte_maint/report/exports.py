@@ -1,10 +1,8 @@
-"""A plan for other programs: CSV, a workbook or a calendar. Users' text stays text in each."""
+"""A plan for other programs, as CSV or a workbook, and the choice of a writer. Text stays text."""
 
 import csv
 import io
-import uuid
 from collections.abc import Callable, Iterable
-from datetime import UTC, date, datetime, timedelta
 from pathlib import PurePath
 from typing import Any
 
@@ -13,6 +11,8 @@ from rte_maint.errors import InputError
 from rte_maint.formats.plan.columns import is_name_heading, start_rank
 from rte_maint.formats.plan.table import BASELINE_COLUMNS, COLUMNS, DATE_COLUMNS, DEFERRED_COLUMN
 from rte_maint.instance.instance import Instance
+from rte_maint.planning.comparison import Comparison, compare_with_baseline
+from rte_maint.report.calendar_export import legible, plan_calendar
 from rte_maint.report.plan import plan_rows
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")  # noqa: RUF001
@@ -35,18 +35,28 @@ def plan_table(instance: Instance, starts: Ints) -> list[list[Any]]:
             days = calendar.begins(row.start - 1), calendar.ends(row.end - 1)
             records[-1] |= dict(zip(DATE_COLUMNS, days, strict=True))
     records += [{"name": name, DEFERRED_COLUMN: "yes"} for name in instance.deferred(starts)]
-    # A column of the planner's must not pass for one of ours when the file is read back.
-    own = [
-        f"{key} (own)" if key in header or is_name_heading(key) or start_rank(key) == 0 else key
-        for key in instance.year.own_columns
-    ]
-    table: list[list[Any]] = [[*header, *own]]
+    table: list[list[Any]] = [[*header, *_own_headings(instance, header, is_strict=False)]]
     for record in records:
         name = record["name"]
         record[BASELINE_COLUMNS[0]] = before.get(name, "")
         cells = [column.get(name, "") for column in instance.year.own_columns.values()]
         table.append([*(record.get(key, "") for key in header), *cells])
     return table
+
+
+def _own_headings(instance: Instance, ours: list[str], *, is_strict: bool) -> list[str]:
+    """A column of the planner's must not pass for one of ours when the file is read back.
+
+    With `is_strict`, it must not even loosely look like starts, as the sheet has none of ours.
+    """
+    return [
+        f"{key} (own)"
+        if key in ours
+        or is_name_heading(key)
+        or start_rank(key) in ((0, 1, 2) if is_strict else (0,))
+        else key
+        for key in instance.year.own_columns
+    ]
 
 
 def plan_csv(instance: Instance, starts: Ints) -> bytes:
@@ -68,53 +78,66 @@ def as_text_cell(text: str) -> str:
     return f"'{text}" if text.lstrip(" ").startswith(FORMULA_MARKS) else text
 
 
-def plan_workbook(instance: Instance, starts: Ints) -> bytes:
-    import openpyxl
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+def changes_table(instance: Instance, comparison: Comparison) -> list[list[Any]]:
+    """A row for each intervention that has moved, come or gone since the baseline."""
+    calendar, columns = instance.year.calendar, instance.year.own_columns
+    changes = [
+        (
+            move.name,
+            "put off" if move.after is None else "moved" if move.before else "back",
+            move.before,
+            move.after,
+        )
+        for move in comparison.moves
+    ]
+    changes += [
+        (name, "new" if start else "new, put off", None, start)
+        for name, start in comparison.new.items()
+    ]
+    changes += [(name, "cancelled", start, None) for name, start in comparison.cancelled.items()]
+    header = ["name", "change", "was", "now", "shift", *["was_on", "now_on"] * bool(calendar)]
+    table: list[list[Any]] = [[*header, *_own_headings(instance, header, is_strict=True)]]
+    for name, change, *periods in changes:
+        before, after = periods
+        shift = after - before if before and after else ""
+        days = [calendar.begins(one - 1) if one else "" for one in periods] if calendar else []
+        own = [column.get(name, "") for column in columns.values()]
+        table.append([name, change, before or "", after or "", shift, *days, *own])
+    return table
 
-    book, table, content = openpyxl.Workbook(), plan_table(instance, starts), io.BytesIO()
-    sheet = book.active
-    sheet.title, sheet.freeze_panes = "Plan", "B2"
-    for column, cells in enumerate(zip(*table, strict=True), 1):
-        for row, value in enumerate(cells, 1):
-            cell = sheet.cell(row, column)
-            if isinstance(value, str) and value:
-                cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", value)
-                cell.data_type, cell.quotePrefix = "s", value.startswith(FORMULA_MARKS)
-            elif value != "":
-                cell.value = value
-        sheet.cell(1, column).font = openpyxl.styles.Font(bold=True)
-        width = min(max(len(str(value)) for value in cells) + 4, WIDEST_COLUMN)
-        sheet.column_dimensions[cell.column_letter].width = width
-    sheet.auto_filter.ref = sheet.dimensions
-    book.save(content)
+
+def plan_workbook(instance: Instance, starts: Ints) -> bytes:
+    """With a baseline, a second sheet has what changed since."""
+    import xlsxwriter
+
+    tables, content = {"Plan": plan_table(instance, starts)}, io.BytesIO()
+    if comparison := compare_with_baseline(instance, starts):
+        tables["Changes"] = changes_table(instance, comparison)
+    with xlsxwriter.Workbook(
+        content, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
+    ) as book:
+        bold, quoted = book.add_format({"bold": True}), book.add_format({"quote_prefix": True})
+        for title, table in tables.items():
+            sheet = book.add_worksheet(title)
+            for column, cells in enumerate(zip(*table, strict=True)):
+                for row, value in enumerate(cells):
+                    if not isinstance(value, str):
+                        sheet.write(row, column, value)
+                    elif value:
+                        style = quoted if value.startswith(FORMULA_MARKS) else None
+                        _write_text(sheet, row, column, value, style if row else bold)
+                sheet.set_column(
+                    column, column, min(max(len(str(one)) for one in cells) + 4, WIDEST_COLUMN)
+                )
+            sheet.freeze_panes(1, 1)
+            sheet.autofilter(0, 0, len(table) - 1, len(table[0]) - 1)
     return content.getvalue()
 
 
-def plan_calendar(instance: Instance, starts: Ints) -> bytes:
-    """An event of whole days for each. Its identity follows its name, so a new plan updates it."""
-    import icalendar
-
-    calendar, events = instance.year.calendar, icalendar.Calendar()
-    assert calendar is not None
-    events.add("prodid", "-//rte-solve//plan//EN")
-    events.add("version", "2.0")
-    for row in plan_rows(instance, starts):
-        first: date = calendar.begins(row.start - 1)
-        own = [
-            f"{key}: {one[row.name]}"
-            for key, one in instance.year.own_columns.items()
-            if row.name in one
-        ]
-        event = icalendar.Event()
-        event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, f"{calendar.first_day} {row.name}")))
-        event.add("dtstamp", datetime.now(UTC))
-        event.add("summary", row.name)
-        event.add("dtstart", first)
-        event.add("dtend", first + timedelta(max(1, row.duration * calendar.period_days)))
-        event.add("description", "\n".join([f"Periods {row.start} to {row.end}", *own]))
-        events.add_component(event)
-    return events.to_ical()
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    # XlsxWriter takes a text between these two tags for its own markup.
+    is_like_markup = text.startswith("<r>") and text.endswith("</r>")
+    sheet.write_string(row, column, legible(text) + " " * is_like_markup, style)
 
 
 WRITERS: dict[str, Writer] = {".csv": plan_csv, ".xlsx": plan_workbook, ".ics": plan_calendar}

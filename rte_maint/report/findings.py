@@ -13,6 +13,8 @@ from rte_maint.planning.comparison import Comparison, Move
 from rte_maint.planning.survey import Outlook
 from rte_maint.year.year import Plan
 
+RESOURCE_KINDS = "resource_max", "resource_min"
+
 
 @dataclass(frozen=True)
 class MoveEffect:
@@ -68,6 +70,8 @@ def violation_data(instance: Instance, violations: Sequence[Violation]) -> Itera
             "message": message,
             "periods": None if worst.period is None else [run[0].period, run[-1].period],
             "worstPeriod": worst.period,
-            "resource": None if worst.amount is None else instance.resources.index(worst.name),
+            "resource": instance.resources.index(worst.name)
+            if worst.kind in RESOURCE_KINDS
+            else None,
             "jobs": [instance.indices[name] for name in names],
         }

@@ -46,7 +46,10 @@ def next_run_data(
     for name in REPEATED_OPTIONS:
         if options.get(name) is not None:
             words.append(f"--{name} {_quoted(str(options[name]))}")
-    rewrites_past = any(one.is_firm for one in missed(problem, Placement(problem, starts).spans))
+    rewrites_past = any(
+        one.is_firm and one.days_off is None
+        for one in missed(problem, Placement(problem, starts).spans)
+    )
     return {
         "command": words,
         "lacksInstance": instance is None,
@@ -57,6 +60,7 @@ def next_run_data(
         "files": _new_files(options),
         "maxMoves": None if options.get("max_moves") is None else str(options["max_moves"]),
         "moveCost": options.get("move_cost") or None,
+        "distanceCost": options.get("distance_cost") or None,
         "changes": list(page_changes(origin.revision.instance, starts, origin.pins)),
         "ruleKinds": rule_kinds(),
     }

@@ -57,6 +57,7 @@ def render_report(
     content = data.horizon_data(instance, evaluation) | {
         "jobs": list(data.job_data(instance, starts, comparison, survey, outlooks)),
         "resources": list(data.resource_data(instance, survey.placement)),
+        "limits": list(data.headcount_data(instance)),
         "columns": list(instance.year.own_columns),
         "violations": violations,
         "history": run.get("history", []),

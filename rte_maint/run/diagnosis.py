@@ -4,26 +4,41 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.board import Board
+from rte_maint.milp.diagnosis.chains import chain_conflict
 from rte_maint.milp.diagnosis.conflict import shrink_conflict
 from rte_maint.milp.diagnosis.nearest import nearest_schedule
 from rte_maint.options import Options
 from rte_maint.problem.demands import InfeasibleSet
-from rte_maint.problem.pinning import is_plainly_infeasible, starting_schedule
+from rte_maint.problem.pinning import allowed_options, is_plainly_infeasible, starting_schedule
+from rte_maint.problem.problem import UNSCHEDULED
+from rte_maint.problem.rules.chains import Chains, precedences
 from rte_maint.problem.rules.windows import window_options
 from rte_maint.run.messages import Nearest
+from rte_maint.search.greedy import find_valid
 
 MOST_SECONDS = 60.0
 SOLVER_SHARE = 0.2
 SEARCH_SHARE = 0.2
 """Of the time, to find a nearly valid schedule by each means. The conflict has the rest."""
+CHAIN_SECONDS = 2.0
+"""Where links are the cause, the conflict is known at once, so a repair gets only this long."""
+SMALL_MODEL = 50_000
+"""The MILP for that repair is then tried only with at most this many entries."""
 
 
 def diagnose(board: Board, pinned: Bools) -> Iterator[Nearest | InfeasibleSet]:
     """The messages for the supervisor, which makes repairs and a conflict of them."""
     seconds, limit = min(MOST_SECONDS, board.seconds_left), board.terms.max_moves
     deadline = time.monotonic() + seconds
+    conflict = chain_conflict(board.problem, pinned, deadline - (1 - SOLVER_SHARE) * seconds)
+    if conflict is not None:
+        yield conflict
+        yield from _without_chains(board, pinned, min(CHAIN_SECONDS, SEARCH_SHARE * seconds))
+        return
     starts, is_nearest = nearest_schedule(board.problem, pinned, limit, SOLVER_SHARE * seconds)
     if starts is not None:
         yield Nearest(starts)
@@ -33,6 +48,33 @@ def diagnose(board: Board, pinned: Bools) -> Iterator[Nearest | InfeasibleSet]:
     ):
         yield Nearest(starts)
     yield from shrink_conflict(board.problem, pinned, limit, deadline - time.monotonic())
+
+
+def _without_chains(board: Board, pinned: Bools, seconds: float) -> Iterator[Nearest]:
+    """Drops the last link of each chain that does not fit, and places the work without those."""
+    problem = board.problem
+    entries = sum(problem.num_starts[link.first] ** 2 for link in problem.links)
+    if len(problem.cell_risk) + entries <= SMALL_MODEL:
+        starts, _ = nearest_schedule(problem, pinned, board.terms.max_moves, seconds)
+        if starts is not None:
+            yield Nearest(starts)
+    allowed, links = allowed_options(problem, None) & pinned, precedences(problem)
+    while not (chains := Chains(problem, allowed, links)).fit:
+        if not (culprits := chains.culprits()):
+            return
+        links.remove(culprits[-1])
+    dropped = set(precedences(problem)) - set(links)
+    kept = tuple(rule for rule in problem.pair_rules if rule not in dropped)
+    trial = Board(replace(problem, pair_rules=kept), seconds=seconds, allowed=allowed)
+    starts = starting_schedule(problem, None, None)
+    starts = np.full(problem.num_interventions, UNSCHEDULED) if starts is None else starts
+    starts[~allowed[problem.options_of(starts.clip(0))]] = UNSCHEDULED
+    for index, earliest in chains.earliest().items():
+        if not earliest <= starts[index] < problem.num_real_starts[index]:
+            starts[index] = earliest
+    find_valid(trial, starts, 0, lambda: trial.is_finished)
+    if nearest := trial.best or trial.closest:
+        yield Nearest(nearest.starts)
 
 
 def search_nearest(

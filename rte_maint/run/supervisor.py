@@ -82,8 +82,9 @@ def solve(
     gap, iterations, stagnation, first_valid
         Stop at this relative gap, after this many iterations in each thread, after this many
         seconds without a better schedule, or at the first valid one.
-    max_moves, fewest_moves, move_cost
-        Limit the moves from the baseline, make them as few as possible, or give each a price.
+    max_moves, fewest_moves, move_cost, distance_cost
+        Limit the moves from the baseline, make them as few as possible, or give a price to each
+        and to each period that it spans.
     no_good, big_m, parameters, write_model
         The form of the MILP, settings in the solver's own names, and a file to write it to.
 
@@ -147,7 +148,7 @@ class Run:
     ) -> Result:
         options, deadline = self._options, self.deadline(instance)
         problem, terms = instance.problem, options.move_terms
-        options.check_baseline(problem.baseline is not None)
+        terms.check_baseline(problem.baseline is not None)
         warm_starts = None if warm_start is None else to_starts(instance, warm_start)
         pins = None if fixed is None else to_pins(instance, fixed)
         allowed, pinned = allowed_options(problem, pins, terms), pinned_options(problem, pins)

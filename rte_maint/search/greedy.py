@@ -25,7 +25,7 @@ def find_valid(
     board: Board, starts: Ints | None, seed: int, should_stop: Callable[[], bool]
 ) -> None:
     """`complete` by mean risk, until the board has a schedule from here or from elsewhere."""
-    costs = board.problem.option_mean + board.problem.option_deferral_cost
+    costs = board.problem.option_mean + board.terms.option_price(board.problem)
     complete(
         board, starts, costs, seed, lambda: board.best is not None or should_stop(), "construction"
     )

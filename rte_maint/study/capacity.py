@@ -11,6 +11,7 @@ from rte_maint.board import Board
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_starts
 from rte_maint.planning.survey import Survey
+from rte_maint.problem.moves import MoveTerms
 from rte_maint.problem.pinning import allowed_options
 from rte_maint.result import Observer, Result
 from rte_maint.study.runs import STUDY_SECONDS, Runs, Source, Study, percent
@@ -39,6 +40,8 @@ def study_capacity(
     seed: int = 0,
     threads: int | None = None,
     observer: Observer | None = None,
+    move_cost: float = 0.0,
+    distance_cost: float = 0.0,
 ) -> Study:
     """Find what one more unit of each resource of `instance`, in every period, would buy.
 
@@ -48,7 +51,7 @@ def study_capacity(
         What to study.
     time_limit : float
         The seconds for the whole study. Ctrl-C returns what is done by then.
-    seed, threads, observer
+    seed, threads, observer, move_cost, distance_cost
         As in `solve`.
 
     Returns
@@ -56,15 +59,15 @@ def study_capacity(
     Study
         Its `figures` have the gain of each resource, under `resources`.
     """
-    runs = Runs(instance, time_limit, seed, threads, observer)
+    runs = Runs(instance, time_limit, seed, threads, observer, move_cost, distance_cost)
     whole = runs.instance
     base = runs.first(whole, PLAN_SHARE, "as it is")
     if base.schedule is None or base.total is None:
         return runs.without_plan("capacity", base, {"resources": []})
     starts = to_starts(whole, base.schedule)
-    worth, gap = _multipliers(whole, starts, MULTIPLIER_SHARE * max(runs.left, 0.0))
+    worth, gap = _multipliers(whole, runs.terms, starts, MULTIPLIER_SHARE * max(runs.left, 0.0))
     is_idle = worth.sum(axis=0) <= SLIGHT_WORTH * abs(base.total)
-    is_idle[_blocking(whole, starts)] = False
+    is_idle[_blocking(whole, runs.terms, starts)] = False
     real = [at for at in range(whole.num_resources) if at not in whole.problem.firm_resources]
     waiting = sorted((at for at in real if not is_idle[at]), key=lambda at: -worth[:, at].sum())
 
@@ -124,23 +127,28 @@ def _enlarged(instance: Instance, resource: int | None) -> Instance:
     return replace(instance, problem=replace(instance.problem, resource_max=most))
 
 
-def _multipliers(instance: Instance, starts: Ints, seconds: float) -> tuple[Floats, float]:
+def _multipliers(
+    instance: Instance, terms: MoveTerms, starts: Ints, seconds: float
+) -> tuple[Floats, float]:
     """(periods, resources): what room for one more job is worth to the bound. And its gap."""
     from rte_maint.auto.relaxations import Relaxations
 
     board = Board(
-        instance.problem, seconds=seconds, allowed=allowed_options(instance.problem, None)
+        instance.problem,
+        seconds=seconds,
+        allowed=allowed_options(instance.problem, None),
+        terms=terms,
     )
     board.offer(starts)
-    worth = Relaxations(board).resource_multipliers(MULTIPLIER_STEPS)
+    worth = Relaxations(board).resource_multipliers(MULTIPLIER_STEPS)[:, : instance.num_resources]
     worth[: instance.year.now] = 0
     return worth, max(0.0, board.objective - board.bound)
 
 
-def _blocking(instance: Instance, starts: Ints) -> list[int]:
+def _blocking(instance: Instance, terms: MoveTerms, starts: Ints) -> list[int]:
     """The resources that keep some intervention from a cheaper start. Multipliers may miss them."""
     everyone = np.arange(instance.num_interventions)
-    survey = Survey(instance, starts, everyone)
+    survey = Survey(instance, starts, everyone, terms)
     return [
         obstacle.subject
         for outlook in map(survey.outlook, everyone.tolist())

@@ -43,6 +43,8 @@ def study_confidence(
     seed: int = 0,
     threads: int | None = None,
     observer: Observer | None = None,
+    move_cost: float = 0.0,
+    distance_cost: float = 0.0,
 ) -> Study:
     """Estimate the objective of a plan for `instance` on scenarios that the solver has not seen.
 
@@ -52,7 +54,7 @@ def study_confidence(
         What to study. It needs some dozens of scenarios.
     time_limit : float
         The seconds for the whole study. Ctrl-C returns what is done by then.
-    seed, threads, observer
+    seed, threads, observer, move_cost, distance_cost
         As in `solve`.
 
     Returns
@@ -60,7 +62,7 @@ def study_confidence(
     Study
         Its `figures` have `fresh_objective`, with an interval around it.
     """
-    runs = Runs(instance, time_limit, seed, threads, observer)
+    runs = Runs(instance, time_limit, seed, threads, observer, move_cost, distance_cost)
     whole, figures = runs.instance, dict[str, Any].fromkeys((*KEYS, "beats_mean_plan", "splits"))
     count, needed = usual_scenarios(whole.problem), needed_scenarios(whole.problem)
     is_too_few = count < needed

@@ -27,6 +27,8 @@ def study_tradeoff(
     seed: int = 0,
     threads: int | None = None,
     observer: Observer | None = None,
+    move_cost: float = 0.0,
+    distance_cost: float = 0.0,
 ) -> Study:
     """Plan `instance` with all weight on the mean risk, with all on the excess, and between.
 
@@ -36,7 +38,7 @@ def study_tradeoff(
         What to study.
     time_limit : float
         The seconds for the whole study. Ctrl-C returns what is done by then.
-    seed, threads, observer
+    seed, threads, observer, move_cost, distance_cost
         As in `solve`.
 
     Returns
@@ -44,7 +46,7 @@ def study_tradeoff(
     Study
         Its `figures` have a point for each weight, under `points`.
     """
-    runs = Runs(instance, time_limit, seed, threads, observer)
+    runs = Runs(instance, time_limit, seed, threads, observer, move_cost, distance_cost)
     whole = runs.instance
     inner = min(ALPHAS[1:-1], key=lambda alpha: abs(alpha - whole.year.alpha))
     alphas = [
@@ -85,8 +87,8 @@ def study_tradeoff(
         len(points) < len(results)
     )
     notes += [
-        "The prices of what is put off count in the choice, and not in these figures."
-    ] * bool(whole.deferral_prices)
+        "The prices of moves and of putting off count in the choice, and not in these figures."
+    ] * bool(whole.deferral_prices or move_cost or distance_cost)
     kept = {point["output"]: schedules[point["output"]] for point in points}
     return runs.answer("tradeoff", answer, notes, figures={"points": points}, schedules=kept)
 
@@ -98,6 +100,8 @@ def study_moves(
     seed: int = 0,
     threads: int | None = None,
     observer: Observer | None = None,
+    move_cost: float = 0.0,
+    distance_cost: float = 0.0,
 ) -> Study:
     """Find what each further move buys.
 
@@ -107,7 +111,7 @@ def study_moves(
         It comes from `replan`, with a baseline.
     time_limit : float
         The seconds for the whole study. Ctrl-C returns what is done by then.
-    seed, threads, observer
+    seed, threads, observer, move_cost, distance_cost
         As in `solve`.
 
     Returns
@@ -115,7 +119,7 @@ def study_moves(
     Study
         Its `figures` have a point for each number of moves, under `points`.
     """
-    runs = Runs(instance, time_limit, seed, threads, observer)
+    runs = Runs(instance, time_limit, seed, threads, observer, move_cost, distance_cost)
     whole = runs.instance
     if whole.year.baseline is None:
         raise InputError("moves needs a baseline, against which they are counted")

@@ -12,6 +12,7 @@ from rte_maint.basics.arrays import Ints
 from rte_maint.formats.instance.instance_file import read_instance
 from rte_maint.instance.instance import Instance
 from rte_maint.options import Options
+from rte_maint.planning.conditions import move_prices
 from rte_maint.result import Observer, Progress, Result
 from rte_maint.run.supervisor import solve
 
@@ -81,12 +82,15 @@ class Runs(Observer):
         seed: int,
         threads: int | None,
         observer: Observer | None,
+        move_cost: float = 0.0,
+        distance_cost: float = 0.0,
     ) -> None:
         self.num_threads = Options(time_limit=time_limit, seed=seed, threads=threads).num_threads
         self._began, self.seconds = time.monotonic(), (1 - CLOSING_SHARE) * time_limit
         self._observer, self._stop = observer or Observer(), threading.Event()
         self.seed, self._num_runs = seed, 0
         self.instance = source if isinstance(source, Instance) else read_instance(source)
+        self.terms = move_prices(self.instance, move_cost, distance_cost)
         self.shortest = SHORTEST_RUN
         """The least that is worth giving a run. It follows how long valid plans take to come."""
 
@@ -122,6 +126,7 @@ class Runs(Observer):
         """Side by side, each with its share of the cores and a seed of its own."""
         seconds = max(seconds, POLL_SECONDS)  # A stop may have come since it was worked out.
         shared = {"time_limit": seconds, "threads": max(1, self.num_threads // len(jobs))}
+        shared |= {"move_cost": self.terms.move_cost, "distance_cost": self.terms.distance_cost}
         with ThreadPoolExecutor(len(jobs)) as executor:
             futures = [
                 executor.submit(solve, instance, observer=self, seed=seed, **shared, **options)

@@ -51,6 +51,12 @@ class Horizon:
             return f"{period + 1} ({self.calendar.begins(period)})"
         return str(period + 1)
 
+    def name_any_period(self, period: int) -> str:
+        """As `name_period`, but with the date of a period outside the horizon too."""
+        return (
+            f"{period + 1} ({self.calendar.begins(period)})" if self.calendar else str(period + 1)
+        )
+
     def name_periods(self, first: int, last: int) -> str:
         if first >= last:
             return f"period {self.name_period(first)}"

@@ -28,6 +28,21 @@ class Now(Statement):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Notice(Statement):
+    """For this many periods from now, planned work stays, and none is moved in."""
+
+    length: int
+    kind = "notice"
+
+    def describe(self, horizon: Horizon) -> str:
+        length = counted(self.length, "period")
+        return f"for {length} from now, planned work stays, and none is moved in"
+
+    def as_changes(self) -> dict[str, Any]:
+        return {self.kind: self.length}
+
+
+@dataclass(frozen=True, kw_only=True)
 class OnOne(Statement):
     """A statement on one intervention."""
 
@@ -86,6 +101,11 @@ class Window(OnOne):
     """Whether it stands in place of the year's own window."""
     kind = "window"
 
+    @classmethod
+    def own(cls, name: str, earliest: int, latest: int) -> "Window":
+        """One of the year's own. It is empty if the work cannot finish in time."""
+        return cls(source=f"the window of {name}", name=name, earliest=earliest, latest=latest)
+
     def describe(self, horizon: Horizon) -> str:
         words = f"{self.name} starts in {horizon.name_periods(self.earliest, self.latest)}"
         return words + ", in place of its own window" * self.replaces
@@ -97,7 +117,10 @@ class Window(OnOne):
 
 @dataclass(frozen=True, kw_only=True)
 class ProgressReport(OnOne):
-    """What really happened to an intervention. What is None went as planned."""
+    """What really happened to an intervention. What is None went as planned.
+
+    Its periods may lie outside the horizon.
+    """
 
     has_started: bool = True
     start: int | None = None
@@ -108,7 +131,7 @@ class ProgressReport(OnOne):
     kind = "progress"
 
     def describe(self, horizon: Horizon) -> str:
-        name = horizon.name_period
+        name = horizon.name_any_period
         if not self.has_started and self.as_of is not None:
             return f"{self.name} had not started by period {name(self.as_of)}"
         if not self.has_started:
@@ -135,16 +158,20 @@ class NewWork(OnOne):
 
     like: str | None = None
     duration: int = 0
+    is_in_working_days: bool = False
+    """Whether `duration` counts those, and not periods."""
     workload: Mapping[str, float] = field(default_factory=dict, hash=False)
     risk: float = 0.0
     kind = "new"
 
     def describe(self, horizon: Horizon) -> str:
-        what = f"is like {self.like}" if self.like else f"takes {counted(self.duration, 'period')}"
+        length = counted(self.duration, "working day" if self.is_in_working_days else "period")
+        what = f"is like {self.like}" if self.like else f"takes {length}"
         return f"{self.name} is new, and {what}"
 
     def as_changes(self) -> dict[str, Any]:
-        outright = {"duration": self.duration, "workload": dict(self.workload), "risk": self.risk}
+        unit = "working_days" if self.is_in_working_days else "duration"
+        outright = {unit: self.duration, "workload": dict(self.workload), "risk": self.risk}
         return {
             self.kind: [{"name": self.name, **({"like": self.like} if self.like else outright)}]
         }
@@ -165,7 +192,7 @@ class Lift(Rule):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        kinds = [*KINDS, Exclusion.kind, Window.kind]
+        kinds = [*KINDS, Exclusion.kind, Window.kind, Notice.kind]
         if self.rule not in kinds:
             hint = suggestion(self.rule, kinds) or f"; the kinds are {', '.join(kinds)}"
             raise InputError(f"{self.source}: unknown rule {self.rule!r}{hint}")

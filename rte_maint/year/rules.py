@@ -19,8 +19,16 @@ class Link(Rule):
 
     first: str = key(Holds.NAME)
     then: str = key(Holds.NAME, "then|puis")
-    min_gap: int = key(Holds.COUNT, "min(imum)?gap", default=0)
-    max_gap: int | None = key(Holds.COUNT, "max(imum)?gap", default=None)
+    min_gap: int = key(
+        Holds.LEAST_TIME,
+        "min(imum)?(gap|lag)|gap(min)?|lag|(ecart|delai|decalage)(min(imum|imal)?)?",
+        default=0,
+    )
+    max_gap: int | None = key(
+        Holds.MOST_TIME,
+        "max(imum)?(gap|lag)|gapmax|(ecart|delai|decalage)max(imum|imal)?",
+        default=None,
+    )
     kind = "link"
     heading = "link|lien"
     label = "Start {then} after {first} has ended"
@@ -82,8 +90,43 @@ class Apart(Rule):
     def describe(self, horizon: Horizon) -> str:
         return f"{listed(self.names)} never run at once{describe_span(self.periods, horizon)}"
 
-    def describe_clash(self, first: str, second: str) -> str:
-        return f"{first} and {second} both run, but are to be kept apart"
+    def describe_clash(self, *names: str) -> str:
+        return (
+            f"{listed(names)} {'both' if len(names) == 2 else 'all'} run, but are to be kept apart"
+        )
+
+    def describe_limit(self) -> str:
+        return f"no two of {listed(self.names)} run at once"
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtMost(Rule):
+    """No more than `count` of the names run at once. Without names, all work counts."""
+
+    count: int = key(Holds.COUNT, "count|nombre|howmany|atmost|auplus|max(imum)?|limite?")
+    names: tuple[str, ...] = key(Holds.NAMES, default=())
+    periods: range | None = key(Holds.PERIODS, default=None)
+    kind = "at_most"
+    heading = "atmost|auplus"
+    label = "Run at most {count} of {names} at once"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.count < 0:
+            raise InputError(f"{self.source}: count must be zero or more")
+
+    def describe(self, horizon: Horizon) -> str:
+        return self.describe_limit() + describe_span(self.periods, horizon)
+
+    def describe_limit(self) -> str:
+        return f"at most {self.count} of {listed(self.names) or 'all interventions'} run at once"
+
+    def describe_clash(self, *names: str) -> str:
+        return f"{listed(names)} run{'s' * (len(names) == 1)}, where at most {self.count} may"
+
+    def names_to_lift(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        """Those that are lifted no longer count, so only the surplus need be."""
+        return names[self.count :]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,8 +151,8 @@ class Blackout(Rule):
     def describe_pair(self, first: str, second: str) -> str:
         return f"{first} may not run then"
 
-    def describe_clash(self, first: str, second: str) -> str:
-        return f"{first} runs in the blackout"
+    def describe_clash(self, *names: str) -> str:
+        return f"{names[0]} runs in the blackout"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,12 +192,12 @@ class Exclusion(Rule):
     def describe(self, horizon: Horizon) -> str:
         return f"{self.describe_pair(self.first, self.second)} in season {self.season}"
 
-    def describe_clash(self, first: str, second: str) -> str:
-        return f"{first} and {second} both run in season {self.season}"
+    def describe_clash(self, *names: str) -> str:
+        return f"{listed(names)} both run in season {self.season}"
 
 
 KINDS: Mapping[str, type[Rule]] = {
-    one.kind: one for one in (Link, Together, Apart, Blackout, Deferral)
+    one.kind: one for one in (Link, Together, Apart, AtMost, Blackout, Deferral)
 }
 """Those that planners write."""
 

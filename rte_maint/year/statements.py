@@ -49,6 +49,10 @@ class Holds(Enum):
     PERIODS = "periods"
     """A range, which is written as the two keys `first` and `last`."""
     COUNT = "count"
+    LEAST_TIME = "least time"
+    """A number of periods. In another unit, it is rounded up."""
+    MOST_TIME = "most time"
+    """The same, rounded down."""
     PRICE = "price"
     KIND = "kind"
 
@@ -144,9 +148,17 @@ class Rule(Statement):
         """What it asks of two of its members, as a clause."""
         return f"{first} excludes {second}"
 
-    def describe_clash(self, first: str, second: str) -> str:
-        """What is wrong in a period in which two of its members both run against it."""
-        return f"{first} and {second} both run"
+    def describe_clash(self, *names: str) -> str:
+        """What is wrong in a period in which these members run against it."""
+        raise NotImplementedError
+
+    def describe_limit(self) -> str:
+        """What it asks of one period, if it limits how many of its members run."""
+        raise NotImplementedError
+
+    def names_to_lift(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        """For whom to lift it, so that these members may all run in one period."""
+        return names
 
     def is_lifted_for(self, pair: tuple[str, str], names: tuple[str, ...]) -> bool:
         """Whether lifting its kind for `names` frees a pair. One name is freed from all others."""

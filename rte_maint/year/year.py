@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
+import numpy as np
+
 from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.errors import InputError
 from rte_maint.year.calendar import Calendar, Horizon
@@ -12,6 +14,7 @@ from rte_maint.year.changes import Cancellation, Lift, NewWork, Now, ProgressRep
 from rte_maint.year.rules import Deferral
 from rte_maint.year.statements import Rule, Statement
 from rte_maint.year.work import Work
+from rte_maint.year.working_days import WorkingDays
 
 Plan = Mapping[str, int]
 """A start for each name. As in a file, work that is put off is left out."""
@@ -40,6 +43,11 @@ class Year:
     rules: tuple[Rule, ...] = ()
     windows: tuple[Window, ...] = ()
     calendar: Calendar | None = None
+    working_days: WorkingDays = field(default_factory=WorkingDays)
+    in_working_days: Mapping[str, int] = field(default_factory=dict)
+    """For work whose duration is counted in working days, how many it takes."""
+    title: str = ""
+    """What the planner calls the plan, to tell it from those of other regions."""
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """The planner's own, by heading and name. They have no part in the problem."""
     time_limit: float | None = None
@@ -48,7 +56,7 @@ class Year:
     """Whether it was read from RTE's format, so that RTE's checker may be used on its plans."""
     changes: tuple[Statement, ...] = ()
     baseline: Plan | None = None
-    """The plan in force. It may still have work that the changes cancel."""
+    """The plan in force. It may still have work that has left the year."""
 
     def __post_init__(self) -> None:
         if not 0 < self.quantile <= 1:
@@ -96,14 +104,39 @@ class Year:
         """The interventions that are to be planned: with new work, and without cancelled work."""
         return tuple(name for name in (*self.work.names, *self.new) if name not in self.cancelled)
 
+    def model_of(self, name: str) -> str:
+        """The work whose durations, workloads and risks it has: itself, unless it is like
+        another."""
+        while (new := self.new.get(name)) and new.like:
+            name = new.like
+        return name
+
+    def working_days_of(self, name: str) -> int | None:
+        """How many working days it takes, or None if its duration is counted in periods."""
+        if (new := self.new.get(model := self.model_of(name))) is None:
+            return self.in_working_days.get(model)
+        return new.duration if new.is_in_working_days else None
+
+    def durations_of(self, new: NewWork) -> Ints:
+        """For each start of new work that is given outright."""
+        if new.is_in_working_days:
+            return self.working_days.durations(self.horizon, new.duration)
+        return np.full(self.horizon.num_periods - new.duration + 1, new.duration)
+
     def num_starts(self, name: str) -> int:
         """How many starts the work was given with."""
-        if (new := self.new.get(name)) is None:
-            index = self.work.names.index(name)
-            return int(self.work.first_option[index + 1] - self.work.first_option[index])
-        return (
-            self.num_starts(new.like) if new.like else self.horizon.num_periods - new.duration + 1
-        )
+        if (model := self.model_of(name)) in self.new:
+            return len(self.durations_of(self.new[model]))
+        return self._num_starts[model]
+
+    @cached_property
+    def _num_starts(self) -> dict[str, int]:
+        return dict(zip(self.work.names, np.diff(self.work.first_option).tolist(), strict=True))
+
+    @cached_property
+    def is_working(self) -> Bools:
+        """(periods,): whether it has a working day. It needs a calendar."""
+        return self.working_days.by_period(self.horizon)
 
     @cached_property
     def heirs(self) -> dict[str, list[str]]:
@@ -178,12 +211,12 @@ class Year:
                 raise InputError(
                     f"{report.source}: no baseline has it begun, so give its start too"
                 )
-            if report.end is not None and report.end < start:
+            if report.start is None and report.end is not None and report.end < start:
                 raise InputError(
                     f"{report.source}: the end {name_period(report.end)} is before its start in "
                     f"the baseline, {name_period(start)}: give its start too"
                 )
-            starts[name] = start
+            starts[name] = max(start, 0)
         return starts
 
     @cached_property
@@ -194,9 +227,10 @@ class Year:
     @cached_property
     def begun(self) -> dict[str, int]:
         """The starts of all work that has begun: as reported, or else as the baseline has it."""
+        known = set(self.names)
         due = {
             name: start
             for name, start in (self.baseline or {}).items()
-            if start < self.now and name not in self.reports and name not in self.cancelled
+            if start < self.now and name not in self.reports and name in known
         }
         return due | self.real_starts

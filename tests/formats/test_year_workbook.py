@@ -19,10 +19,11 @@ from rte_maint import (
     write_instance,
 )
 from rte_maint.instance.schedules import to_starts
-from rte_maint.report.exports import plan_calendar, plan_csv, plan_workbook
+from rte_maint.report.calendar_export import plan_calendar
+from rte_maint.report.exports import plan_csv, plan_workbook
 from tests.support import ROOT, TINY, assert_one_line_error, run
 
-TEMPLATE = ROOT / "instances" / "example.xlsx"
+TEMPLATE = ROOT / "tests" / "stored" / "format-1-year" / "year.xlsx"
 STARTS = [0, 4, -1, 16, 21, 0, 19, 19, 21, 0, 17, 9]
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from rte_maint import InputError, Model, evaluate, read_instance, replan, solve
 from rte_maint.cli import check, inputs
+from rte_maint.formats.workbook.account import Account
 from rte_maint.instance.schedules import to_starts
 from rte_maint.planning.baseline import read_earlier_plan
 from rte_maint.planning.comparison import Move, compare_plans
@@ -31,7 +32,9 @@ def test_the_compared_totals_are_those_of_rte_check(tmp_path, monkeypatch):
         week, rng = random_week(seed), random.Random(seed)
         instance = week.today(tmp_path)
         # No file format has a place for all that a `Model` can hold.
-        monkeypatch.setattr(inputs, "read_year", lambda *_, year=week.original.year: (year, []))
+        monkeypatch.setattr(
+            inputs, "read_year", lambda *_, year=week.original.year: (year, Account())
+        )
         plans = random_plan(rng, rng.choice([instance, week.original])), random_plan(rng, instance)
         baseline = write_plan(tmp_path / "baseline.txt", week.baseline)
         earlier, later = (write_plan(tmp_path / f"{at}.txt", plans[at]) for at in (0, 1))

@@ -7,6 +7,7 @@ from typing import Any
 
 from rte_maint.basics.arrays import Ints
 from rte_maint.cli.common import Exit, Printer, say, write_file, write_json
+from rte_maint.cli.inputs import prices_of
 from rte_maint.cli.solving.keeper import Keeper
 from rte_maint.cli.solving.session import Session
 from rte_maint.cli.summary import summary_lines
@@ -78,7 +79,7 @@ def _write_others(
         "baseline": given["baseline"],
         "calendar": given["calendar"],
         "changes": revision.changes if revision else [],
-        "move_cost": given["move_cost"],
+        **prices_of(given),
     }
     if revision is not None:
         instance, placed = revision.instance, {}

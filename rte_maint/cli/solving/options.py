@@ -7,7 +7,7 @@ import click
 
 from rte_maint.cli.common import EXPORT, instance_options
 from rte_maint.cli.help import option_group, with_options
-from rte_maint.cli.inputs import planning_option, planning_options
+from rte_maint.cli.inputs import planning_option, planning_options, price_options
 from rte_maint.options import METHODS, NO_GOODS, OPTIMAL_GAP, SOLVERS
 
 METHOD_MEANINGS = {
@@ -100,13 +100,7 @@ _replanning_options = with_options(
         is_flag=True,
         help="Move as few as possible, and among those plans take the cheapest.",
     ),
-    planning_option(
-        "--move-cost",
-        type=float,
-        default=0.0,
-        metavar="X",
-        help="Each move must lower the objective by X.",
-    ),
+    price_options,
     planning_option("--fix", metavar="FILE", help="Pin the starts in this solution file."),
     planning_option(
         "--warm-start",

@@ -6,11 +6,12 @@ from typing import Any
 
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import values
-from rte_maint.formats.calendar import DateReader
+from rte_maint.formats.calendar import DateReader, whole_periods
+from rte_maint.formats.units import PERIODS, Length
 from rte_maint.year.rules import KINDS
 from rte_maint.year.year import Year
 
-PLAIN_KEYS = ("now", "cancel")
+PLAIN_KEYS = ("now", "notice", "cancel")
 NAMED_TABLES = ("window", "progress", "optional")
 KEYS = tuple(
     dict.fromkeys((*PLAIN_KEYS, "capacity", *NAMED_TABLES, "new", *KINDS, "lift", "cancelled"))
@@ -85,6 +86,13 @@ class Table:
     def integer(self, key: str) -> int:
         return values.as_integer(self[key], self._place(key))
 
+    def time(self, key: str, *, is_rounded_up: bool) -> int:
+        length = self.length(key)
+        return length.periods(self.year.calendar, self._place(key), is_rounded_up=is_rounded_up)
+
+    def length(self, key: str, unit: str = PERIODS) -> Length:
+        return Length.read(self[key], self._place(key), unit)
+
     def price(self, key: str) -> float:
         return values.as_price(self[key], self._place(key))
 
@@ -104,19 +112,36 @@ class Table:
     def period(self, key: str, *, is_rounded_up: bool = False) -> int:
         return self.reader.first_period(self[key], self._place(key), is_rounded_up=is_rounded_up)
 
+    def extent(self, key: str) -> range:
+        """The periods of a number, a date or a week, which may lie outside the horizon."""
+        return self.reader.periods_of(self.reader.extent(self[key], self._place(key)))
+
     def span(self, opens: str, closes: str, *, is_rounded_up: bool = False) -> range:
-        """By default, from the first period to the last."""
-        first = self.period(opens, is_rounded_up=is_rounded_up) if opens in self else 0
-        closing = self.content.get(closes, self.reader.num_periods)
-        last, name = (
-            self.reader.last_period(closing, self._place(closes)),
-            self.year.horizon.name_period,
+        """By default, from the first period to the last. It is cut to the horizon."""
+        days, name = self._days(opens, closes), self.year.horizon.name_period
+        periods = self.reader.periods_of(days)
+        first, last = (
+            self.reader.rounded_up(days.start) if is_rounded_up else periods.start,
+            periods.stop - 1,
         )
-        if first > last:
+        if days and first > last:
+            raise InputError(
+                f"{self.where}: no period begins between {opens} and {closes}: give `start`"
+            )
+        if not days:
             raise InputError(
                 f"{self.where}: {opens} is {name(first)}, which is after {closes}, {name(last)}"
             )
         return range(first, last + 1)
+
+    def whole_periods(self) -> range:
+        """Those of `periods` that its dates do not cover only in part."""
+        return whole_periods(self._days("first", "last"), self.year.horizon, self.year.working_days)
+
+    def _days(self, *keys: str) -> range:
+        return self.reader.stretch(
+            *((self[key], self._place(key)) if key in self else None for key in keys)
+        )
 
     def _place(self, key: str) -> str:
         return key if self.where == TOP else f"{self.where}, {key}"

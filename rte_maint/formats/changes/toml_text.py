@@ -16,6 +16,7 @@ LONGEST_LINE = 2000
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", text)
     # The time that tomllib takes grows with the square of these lengths.
     bare = _STRING_OR_COMMENT.sub('""', text)
     for pattern, what in ((_LONG_KEY, "a key"), (_LONG_NUMBER, "a number")):

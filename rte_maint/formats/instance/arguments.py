@@ -42,6 +42,9 @@ class RuleArguments:
     def integer(self, key: str) -> int:
         return self._whole(key, 0, limits.INTERVENTIONS)
 
+    def time(self, key: str, *, is_rounded_up: bool) -> int:
+        return self._whole(key, 0, limits.PERIODS)
+
     def price(self, key: str) -> float:
         return values.as_price(float(as_floats(self._value(key), key, SCALAR)), key)
 

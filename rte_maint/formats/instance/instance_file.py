@@ -17,6 +17,7 @@ from rte_maint.formats.instance.interventions import Interventions
 from rte_maint.formats.instance.json_stream import JsonStream
 from rte_maint.formats.instance.oddities import Oddities
 from rte_maint.formats.tables.workbook import read_sheets
+from rte_maint.formats.workbook.account import Account
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.making import make_instance
 from rte_maint.instance.schedules import is_labelled, is_missing
@@ -59,8 +60,8 @@ def read_instance(
         oddities = Oddities()
         year, lines = parse_year(_as_source(path), oddities), oddities.warnings()
     else:
-        year, lines = read_year(path, member, progress)
-        lines = [f"{source_name(path)}: {line}" for line in lines]
+        year, account = read_year(path, member, progress)
+        lines = [f"{source_name(path)}: {line}" for line in account.warnings]
     for line in lines:
         warnings.warn(line, InputWarning, stacklevel=2)
     return make_instance(year)
@@ -71,17 +72,17 @@ def read_year(
     member: str | None = None,
     progress: ReadProgress | None = None,
     calendar: str | None = None,
-) -> tuple[Year, list[str]]:
-    """The year in a file, and the warnings. `calendar` takes the place of a workbook's own."""
+) -> tuple[Year, Account]:
+    """The year in a file, and how it was read. `calendar` takes the place of a workbook's own."""
     oddities = Oddities()
     with open_source(path, member, progress) as source:
         if source.is_workbook:
-            from rte_maint.formats.instance.year_workbook import read_workbook
+            from rte_maint.formats.workbook.year_workbook import read_workbook
 
             return read_workbook(
                 read_sheets(source.content(limits.WORKBOOK_BYTES, "a workbook")), calendar
             )
-        return parse_year(source, oddities), oddities.warnings()
+        return parse_year(source, oddities), Account(oddities.warnings())
 
 
 def _as_source(document: Mapping[str, Any]) -> Source:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -10,19 +11,33 @@ from numpy.typing import ArrayLike
 from rte_maint.basics.arrays import Bools, Floats, Ints, offsets, ranges
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import limits
-from rte_maint.formats.arrays import Shapes, as_floats, as_table, as_whole, require_known, shaped
+from rte_maint.formats.arrays import (
+    Shapes,
+    as_floats,
+    as_table,
+    as_whole,
+    plain,
+    require_known,
+    shaped,
+)
+from rte_maint.formats.calendar import DateReader, parse_calendar
 from rte_maint.formats.instance.arguments import RuleArguments, require_added
 from rte_maint.formats.instance.assembly import assemble
 from rte_maint.formats.instance.entries import Entries
 from rte_maint.formats.instance.interventions import Interventions
 from rte_maint.formats.instance.oddities import Oddities
+from rte_maint.formats.requests import Timing
 from rte_maint.formats.rules import read_rule
+from rte_maint.formats.units import WORKING_DAYS, Length
+from rte_maint.formats.working_days import read_holidays, read_weekdays
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.making import make_instance
 from rte_maint.instance.schedules import is_labelled
+from rte_maint.year.calendar import Horizon
 from rte_maint.year.changes import Window
 from rte_maint.year.rules import KINDS
 from rte_maint.year.statements import Rule
+from rte_maint.year.working_days import WorkingDays
 from rte_maint.year.year import Year
 
 _AXES = "start", "period", "scenario"
@@ -43,10 +58,25 @@ class Model:
         The quantile of the risk whose excess over the mean counts.
     alpha : float
         The weight of the mean risk. That excess has the rest.
+    calendar : str, optional
+        The first day and the length of a period, such as `2027-01-04:day`. Working days and dates
+        need it.
+    working_days : str
+        The days of the week on which crews work.
+    holidays : str, date, or iterable of those
+        Countries such as `US` or `DE-BY`, and dates.
     """
 
     def __init__(
-        self, periods: int, scenarios: ArrayLike, *, quantile: float = 0.95, alpha: float = 0.5
+        self,
+        periods: int,
+        scenarios: ArrayLike,
+        *,
+        quantile: float = 0.95,
+        alpha: float = 0.5,
+        calendar: str | None = None,
+        working_days: str = "Mon-Fri",
+        holidays: str | date | Iterable[str | date] = (),
     ) -> None:
         self._periods = int(as_whole(periods, "periods", 1, limits.PERIODS, {(): ""}))
         self._by_period = {(): "a number", (self._periods,): "one for each period"}
@@ -58,6 +88,19 @@ class Model:
         }
         if not (0 < self._weights["Quantile"] <= 1 and 0 <= self._weights["Alpha"] <= 1):
             raise InputError(f"quantile is in (0, 1] and alpha in [0, 1], not {quantile}, {alpha}")
+        self._horizon = Horizon(
+            self._periods, None if calendar is None else parse_calendar(calendar)
+        )
+        closed = [holidays] if isinstance(holidays, str | date) else list(holidays)
+        if closed and calendar is None:
+            raise InputError("holidays need a calendar, such as 2027-01-04:day")
+        self._working_days = WorkingDays(
+            weekdays=read_weekdays(working_days, "working_days"),
+            holidays=read_holidays(((str(one), "holidays") for one in closed), self._horizon)
+            if closed
+            else frozenset(),
+        )
+        self._in_working_days: dict[str, int] = {}
         self._resources: dict[str, dict[str, list[float]]] = {}
         self._interventions: dict[str, Entries] = {}
         self._exclusions: dict[str, list[str]] = {}
@@ -88,12 +131,16 @@ class Model:
     def add_intervention(
         self,
         name: str,
-        duration: ArrayLike,
-        risk: ArrayLike,
+        duration: ArrayLike | None = None,
+        risk: ArrayLike = 0,
         workload: Mapping[str, ArrayLike] | None = None,
         *,
         last_start: int | None = None,
         earliest_start: int = 1,
+        working_days: int | None = None,
+        crew: str | Iterable[str] = (),
+        not_before: int | str | date | None = None,
+        finish_by: int | str | date | None = None,
     ) -> None:
         """Add an intervention. Its values count only in the periods in which a start runs.
 
@@ -112,12 +159,29 @@ class Model:
             By default, the last start that ends within the horizon.
         earliest_start : int
             It starts no earlier than this.
+        working_days : int, optional
+            In place of `duration`. It then starts on a working day, stays out of service over days
+            off, and uses no resource on those.
+        crew : str, or iterable of str
+            Resources of which it takes one unit each.
+        not_before, finish_by : period or date, optional
+            The first day on which it may start, and the last on which it may run.
         """
         where = _new(name, self._interventions, "intervention")
-        durations = self._durations(duration, last_start, where)
+        timing = self._timing(duration, working_days, last_start, where)
+        durations = timing.durations
         first = int(
             as_whole(earliest_start, f"{where}, earliest_start", 1, len(durations), {(): ""})
         )
+        dates = DateReader(self._horizon, [str(not_before), str(finish_by)])
+        earliest, latest = first - 1, len(durations) - 1
+        if not_before is not None:
+            day = dates.extent(plain(not_before, where), f"{where}, not_before").start
+            earliest = max(earliest, dates.rounded_up(day))
+        if finish_by is not None:
+            latest = timing.last_start_by(
+                dates.extent(plain(finish_by, where), f"{where}, finish_by")[-1]
+            )
         starts = np.repeat(np.arange(len(durations)), durations)
         periods = ranges(np.arange(len(durations)), durations)
         if is_labelled(workload):
@@ -125,13 +189,21 @@ class Model:
         if not isinstance(workload := {} if workload is None else workload, Mapping):
             raise TypeError(f"{where}: workload maps the names of resources to amounts")
 
+        workload = dict.fromkeys([crew] if isinstance(crew, str) else crew, 1.0) | dict(workload)
+        is_working = (
+            1 if working_days is None else self._working_days.by_period(self._horizon)[periods]
+        )
+
         numbers, rows = [], [np.zeros((0, 4), dtype=np.int64)]
         for index, (resource, amounts) in enumerate(workload.items()):
             require_added(resource, self._resources, "resource", where)
             place = f"{where}, workload of {resource!r}"
             table = self._by_start(as_table(amounts, place), place, len(durations), self._by_period)
             require_known(table, place, _AXES[:2], _running(starts, periods, table.shape))
-            numbers.append(np.broadcast_to(table, (len(durations), self._periods))[starts, periods])
+            numbers.append(
+                np.broadcast_to(table, (len(durations), self._periods))[starts, periods]
+                * is_working
+            )
             positions = index * len(starts) + np.arange(len(starts))
             rows.append(np.column_stack([periods + 1, starts + 1, 0 * starts + index, positions]))
         values, positions = self._risk_lists(risk, starts, periods, len(durations), where)
@@ -144,8 +216,10 @@ class Model:
             np.column_stack([periods + 1, starts + 1, positions, self._scenarios[periods]]),
             np.concatenate([*numbers, values]),
         )
-        if first > 1:
-            self._windows.append(own_window(str(name), first - 1, len(durations) - 1))
+        if timing.working_days is not None:
+            self._in_working_days[str(name)] = timing.working_days
+        if (earliest, latest) != (0, len(durations) - 1):
+            self._windows.append(Window.own(str(name), earliest, latest))
 
     def add_exclusion(self, first: str, second: str, periods: Iterable[int] | None = None) -> None:
         """Add an exclusion, as RTE's format has them.
@@ -172,7 +246,7 @@ class Model:
         Parameters
         ----------
         kind : str
-            `link`, `together`, `apart`, `blackout` or `optional`.
+            `link`, `together`, `apart`, `at_most`, `blackout` or `optional`.
         **keys
             The rule's keys. One that is None is left out.
         """
@@ -220,6 +294,26 @@ class Model:
         """
         self.add_rule("apart", names=names, first=first, last=last)
 
+    def add_at_most(
+        self,
+        count: int,
+        names: Iterable[str] | None = None,
+        first: int = 1,
+        last: int | None = None,
+    ) -> None:
+        """Limit how many interventions run at once.
+
+        Parameters
+        ----------
+        count : int
+            The most that may.
+        names : iterable of str, optional
+            Those that count. By default, all do.
+        first, last : int, optional
+            The periods in which that holds. By default it always does.
+        """
+        self.add_rule("at_most", count=count, names=names, first=first, last=last)
+
     def add_blackout(self, first: int, last: int, names: Iterable[str] | None = None) -> None:
         """Keep work out of some periods.
 
@@ -252,7 +346,58 @@ class Model:
         Instance
             All that has been added so far. Later calls to the model do not change it.
         """
-        return make_instance(year_of(self))
+        return make_instance(self._year())
+
+    def _year(self) -> Year:
+        oddities = Oddities()
+        interventions = Interventions(oddities)
+        for name, entries in self._interventions.items():
+            interventions.add(name, entries)
+        document = {
+            "T": self._periods,
+            "Scenarios_number": self._scenarios.tolist(),
+            "Resources": self._resources,
+            "Seasons": {name: list(periods) for periods, name in self._seasons.items()},
+            "Exclusions": self._exclusions,
+            "Interventions": interventions,
+        }
+        year = assemble(document | self._weights, oddities)
+        return replace(
+            year,
+            rules=(*year.rules, *self._rules),
+            windows=tuple(self._windows),
+            calendar=self._horizon.calendar,
+            working_days=self._working_days,
+            in_working_days=dict(self._in_working_days),
+        )
+
+    def _timing(
+        self,
+        duration: ArrayLike | None,
+        working_days: int | None,
+        last_start: int | None,
+        where: str,
+    ) -> Timing:
+        if (duration is None) == (working_days is None):
+            raise TypeError(f"{where}: give either duration or working_days")
+        if duration is not None:
+            durations, calendar = (
+                self._durations(duration, last_start, where),
+                self._horizon.calendar,
+            )
+            ends = np.arange(len(durations)) + durations
+            # A start counts as too late once an earlier one is, as a window has no gaps.
+            return Timing(
+                durations,
+                np.maximum.accumulate(ends) * (calendar.period_days if calendar else 1) - 1,
+            )
+        count = int(
+            as_whole(working_days or 0, f"{where}, working_days", 1, 7 * limits.PERIODS, {(): ""})
+        )
+        timing = Timing.of(Length(count, WORKING_DAYS), self._horizon, self._working_days, where)
+        if last_start is not None:
+            as_whole(last_start, f"{where}, last_start", 1, len(timing.durations), {(): ""})
+        return Timing(timing.durations[:last_start], timing.last_days[:last_start], count)
 
     def _durations(self, duration: ArrayLike, last_start: int | None, where: str) -> Ints:
         """One for each allowed start. By default, those before the first that does not fit."""
@@ -287,6 +432,8 @@ class Model:
         require_known(
             table, where, _AXES, _running(starts, periods, table.shape[:-1])[..., None] & is_used
         )
+        if table.ndim == 2:  # Every start has the same list in a period.
+            return table[is_used], offsets(self._scenarios)[periods]
         table = np.broadcast_to(table, (num_starts, self._periods, width))
         numbers: dict[tuple[int, bytes], int] = {}
         lists = [
@@ -304,28 +451,6 @@ class Model:
         if array.shape[1:] == shape and num_starts <= len(array) <= self._periods:
             return array[:num_starts]
         return shaped(array, where, {**shapes, (num_starts, *shape): "that for each start"})
-
-
-def year_of(model: Model) -> Year:
-    """What a model holds. Readers that fill one take this, and not its instance."""
-    oddities = Oddities()
-    interventions = Interventions(oddities)
-    for name, entries in model._interventions.items():
-        interventions.add(name, entries)
-    document = {
-        "T": model._periods,
-        "Scenarios_number": model._scenarios.tolist(),
-        "Resources": model._resources,
-        "Seasons": {name: list(periods) for periods, name in model._seasons.items()},
-        "Exclusions": model._exclusions,
-        "Interventions": interventions,
-    }
-    year = assemble(document | model._weights, oddities)
-    return replace(year, rules=(*year.rules, *model._rules), windows=tuple(model._windows))
-
-
-def own_window(name: str, earliest: int, latest: int) -> Window:
-    return Window(source=f"the window of {name}", name=name, earliest=earliest, latest=latest)
 
 
 def _running(starts: Ints, periods: Ints, shape: tuple[int, ...]) -> Bools:

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -50,6 +50,8 @@ class SolutionFile:
     """Spellings that RTE's checker would refuse, if the instance is one that it can read."""
     table: PlanTable | None = None
     """If it is a spreadsheet."""
+    unknown: dict[str, int] = field(default_factory=dict)
+    """The starts of the names that the instance does not have."""
 
     @property
     def remarks(self) -> list[str]:
@@ -153,7 +155,7 @@ def place_entries(
     texts = [*texts, *(text for entry in entries for text in (entry.start, entry.start_date))]
     reader = DateReader(year.horizon, texts)
     faults: list[Violation] = []
-    notes, cancelled = [], {}
+    notes, cancelled, unknown = [], {}, {}
     for entry in entries:
         name = entry.name
         if not entry.start and not entry.start_date:
@@ -166,7 +168,7 @@ def place_entries(
             continue
         if name not in indices:
             hint = suggestion(name, indices) if len(faults) < SUGGESTIONS else ""
-            cause = f"unknown intervention {name!r}{hint}"
+            cause, unknown[name] = f"unknown intervention {name!r}{hint}", max(start - 1, 0)
         elif starts[indices[name]] != UNSCHEDULED:
             cause = f"{name} has a second start"
         elif not 1 <= start <= last_starts.get(name, start):
@@ -177,7 +179,7 @@ def place_entries(
         faults.append(Violation("line", name, None, f"{entry.where}: {cause}"))
     if year.calendar is None and any(entry.start_date for entry in entries):
         notes.append("its dates are ignored without a calendar: only `start` is read")
-    return SolutionFile(year.names, starts, tuple(faults), tuple(notes), cancelled)
+    return SolutionFile(year.names, starts, tuple(faults), tuple(notes), cancelled, unknown=unknown)
 
 
 def _parse(year: Year, source: Source, last_starts: Mapping[str, int]) -> SolutionFile:

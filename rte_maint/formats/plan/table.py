@@ -128,7 +128,12 @@ def _is_header(row: SheetRow, finder: NameFinder) -> bool:
     headings = [cell for cell in cells if is_name_heading(cell) or start_rank(cell) is not None]
     has_name = any(finder.knows(cell) for cell in row.cells.values() if cell not in headings)
     is_headed = any(map(is_name_heading, cells))
-    return not has_name and (is_headed or not any(map(may_be_start, row.cells.values())))
+    has_start = any(map(may_be_start, row.cells.values()))
+    if tuple(cells[:2]) == COLUMNS[:2] or (
+        is_headed and not has_start and not finder.knows(cells[0])
+    ):
+        return True  # A further heading may well be the name of an intervention too.
+    return not has_name and (is_headed or not has_start)
 
 
 def _table(sheet: Sheet, sections: list[_Section], finder: NameFinder) -> PlanTable:

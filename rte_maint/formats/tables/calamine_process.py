@@ -8,7 +8,7 @@ import marshal
 import resource
 import sys
 from contextlib import suppress
-from datetime import date
+from datetime import datetime, time
 from typing import Any
 
 
@@ -46,8 +46,14 @@ def _cells(sheet: Any) -> dict[int, dict[int, str | float]]:
 
 
 def _plain(value: object) -> str | float:
-    if isinstance(value, date):
-        return value.isoformat().partition("T")[0]
+    if isinstance(value, datetime):
+        return (
+            value.isoformat(" ", "seconds")
+            .removesuffix(" 00:00:00")
+            .removesuffix(":00" * (not value.second))
+        )
+    if isinstance(value, time):
+        return value.isoformat("seconds" if value.second else "minutes")
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return str(value).strip()

@@ -1,12 +1,14 @@
 """The cells of a table, from separated values or from a workbook."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from rte_maint.formats.dates import unaccented
 
 Cell = str | float
-"""Only a workbook tells numbers from text. Its dates are text, as 2027-01-04."""
+"""Only a workbook tells numbers from text. Its dates are text, as 2027-01-04, with any time
+after."""
 UNSAVED = "a formula with no saved value"
 MERGED = "a cell that is merged with its neighbour"
 """These stand in for cells that look filled and hold nothing."""
@@ -37,6 +39,8 @@ class Sheet:
     may_hide_values: bool = False
     """Whether its format gives errors, merged cells and unsaved formulas as empty cells."""
     notes: tuple[str, ...] = ()
+    shown: Callable[[], Mapping[tuple[int, int], str]] = dict
+    """Gives the numbers that have a format as they are shown, by row and column from zero."""
 
     def place(self, row: SheetRow) -> str:
         if self.title is None:

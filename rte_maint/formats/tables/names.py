@@ -1,5 +1,6 @@
 """Names as spreadsheets leave them."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,6 +16,8 @@ class NameFinder:
     def __init__(self, names: Sequence[str]) -> None:
         self._names = set(names)
         self._spellings: dict[Cell, list[str]] = defaultdict(list)
+        self.most_separators = max((len(re.findall("[,;]", name)) for name in names), default=0)
+        """The most commas and semicolons that one name holds."""
         for name in names:
             self._spellings[_folded(name)].append(name)
             if values.NUMBER.fullmatch(name):

@@ -1,5 +1,6 @@
 """The cells of a workbook: .xlsx, .xlsm, .xlsb, .xls or .ods."""
 
+import functools
 import io
 import marshal
 import re
@@ -10,6 +11,13 @@ from pathlib import Path
 from rte_maint.errors import InputError
 from rte_maint.formats import limits
 from rte_maint.formats.tables.cells import MERGED, UNSAVED, Cell, Sheet, SheetRow
+from rte_maint.formats.tables.second_look import (
+    Details,
+    Range,
+    details_of_ods,
+    details_of_xls,
+    shown_in_xlsx,
+)
 from rte_maint.host.processes import interpreter
 
 OLD_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -21,9 +29,6 @@ _UNSAVED_CELL = re.compile(
     rb"<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)\s*"
     rb"(?P<value><(?:\w+:)?v\s*/>|<(?:\w+:)?v></(?:\w+:)?v>)?\s*</(?:\w+:)?c>"
 )
-
-Range = tuple[tuple[int, int], tuple[int, int]]
-"""The first and the last cell, each as a row and a column from zero."""
 
 
 def is_workbook(names: list[str]) -> bool:
@@ -39,10 +44,18 @@ def read_sheets(data: bytes) -> list[Sheet]:
     is_xml = False
     if not data.startswith(OLD_MAGIC):
         data, is_xml = _with_faults_as_text(data)
-    return [
-        Sheet(_rows(cells, merged), title, is_hidden, may_hide_values=not is_xml)
-        for title, is_hidden, cells, merged in _read_apart(data)
-    ]
+    unpacked, sheets = _read_apart(data), []
+    details = None
+    if not is_xml:
+        details = details_of_xls(data) if data.startswith(OLD_MAGIC) else details_of_ods(data)
+    for title, is_hidden, cells, merged in unpacked:
+        more = (details or {}).get(title, Details())
+        for (row, column), fault in more.faults.items():
+            cells[row] = dict(sorted((cells.get(row, {}) | {column: fault}).items()))
+        rows = _rows(dict(sorted(cells.items())), merged or more.merged)
+        shown = functools.partial(shown_in_xlsx, data, title) if is_xml else more.shown.copy
+        sheets.append(Sheet(rows, title, is_hidden, not is_xml and details is None, shown=shown))
+    return sheets
 
 
 def _part_name(name: str) -> str:

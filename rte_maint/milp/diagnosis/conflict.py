@@ -31,11 +31,11 @@ def shrink_conflict(
     began = time.monotonic()
     model = _Constraints(problem, pinned, max_moves, TEST_SHARE * seconds, began + seconds)
     items = next(filter(model.is_infeasible, model.likely_conflicts()), model.items)
-    for kept in _delete_spare(items, model.is_infeasible, began + CONSTRAINT_SHARE * seconds):
+    for kept in delete_spare(items, model.is_infeasible, began + CONSTRAINT_SHARE * seconds):
         yield InfeasibleSet(demands := tuple(map(model.demand, kept.tolist())))
 
     misses = model.least_misses(kept)
-    suspects = _delete_spare(
+    suspects = delete_spare(
         model.interventions_in(kept), lambda some: model.is_infeasible(kept, some), began + seconds
     )
     for involved in suspects:
@@ -141,7 +141,7 @@ class _Constraints:
         return min(self._patience, self._deadline - time.monotonic())
 
 
-def _delete_spare(
+def delete_spare(
     items: Ints, is_infeasible: Callable[[Ints], bool], deadline: float
 ) -> Iterator[Ints]:
     """Drop halves, then quarters and so on, wherever the rest still conflict."""

@@ -24,8 +24,8 @@ const WORDS = {
     started
       ? `${name} started in ${periodName(start)}${end ? ` and ends in ${endName(end)}` : ""}`
       : `${name} did not start`,
-  new: ({ name, like, duration }) =>
-    `Add ${name}, ${like ? `like ${like}` : `for ${counted(duration, "period")}`}`,
+  new: ({ name, like, unit, duration }) =>
+    `Add ${name}, ${like ? `like ${like}` : `for ${counted(duration, unit === "duration" ? "period" : "working day")}`}`,
   optional: ({ name, price }) => `${name} may be put off, at a price of ${price}`,
 };
 

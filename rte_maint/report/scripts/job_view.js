@@ -36,6 +36,7 @@ export function jobView(job) {
     ),
     section("Rules", [
       ...job.rules.map(partnerItem),
+      ...new Set(job.limits.map((place) => plan.limits[place])),
       ...job.blackouts.flatMap(({ name, spans }) =>
         spans.map((span) => `No work in ${spanName(...span)} (${name}).`),
       ),

@@ -113,6 +113,7 @@ function drawCommand() {
     run.hasPlan && `--baseline ${usesPlan ? (run.plan ?? run.files.plan) : run.baseline}`,
     `--changes ${run.files.changes}`,
     run.hasPlan && goals[goal.value],
+    run.hasPlan && run.distanceCost && `--distance-cost ${run.distanceCost}`,
     `-t ${valueOf(seconds)}`,
     `-o ${run.files.output}`,
     `--report ${run.files.report}`,

@@ -13,6 +13,7 @@ export function changesFile(usesBaseline) {
   ];
   const blocks = [
     now() > 1 && [`now = ${period(now())}${dates(now())}`],
+    ...ofKind("notice").map(({ length }) => [`notice = ${length}`]),
     cancelled.length && ["cancel = [", ...cancelled.map(({ name }) => `  ${quoted(name)},`), "]"],
     ...ofKind("capacity").map(capacity),
     byName("window", ofKind("window"), windowValue),
@@ -74,13 +75,13 @@ function progressValue({ started, start, end, asOf = now() }) {
   return `{ start = ${start}${end ? `, end = ${end}` : ""} }${dates(start, end)}`;
 }
 
-function newJob({ name, like, duration, workload, risk }) {
+function newJob({ name, like, unit, duration, workload, risk }) {
   if (like) return ["[[new]]", `name = ${quoted(name)}`, `like = ${quoted(like)}`];
   const amounts = workload.map(([resource, amount]) => `${quoted(resource)} = ${amount}`);
   return [
     "[[new]]",
     `name = ${quoted(name)}`,
-    `duration = ${duration}`,
+    `${unit} = ${duration}`,
     `workload = { ${amounts.join(", ")} }`,
     `risk = ${risk}`,
   ];

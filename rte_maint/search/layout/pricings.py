@@ -44,10 +44,10 @@ class Layout:
     ) -> "Layout":
         problem = costs.problem
         if pricing is Pricing.HINTED:
-            tables = build_tables(problem, costs.allowed)
+            tables = build_tables(problem, costs.allowed, costs.terms)
             return cls(tables, build_risk_rows(problem, tables, costs, tracked, sizes))
         tracked.presume_storms()
-        tables = build_tables(problem, costs.allowed, WIDTH)
+        tables = build_tables(problem, costs.allowed, costs.terms, WIDTH)
         return cls(tables, build_sheets(problem, tables, costs, tracked))
 
 

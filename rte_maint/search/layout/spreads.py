@@ -52,7 +52,7 @@ class Spreads:
     def of(cls, costs: Costs, sizes: ListSizes) -> "Spreads":
         problem, allowed = costs.problem, costs.allowed
         excess = problem.sum_by_option(sizes.lone_excess[problem.cell_risk])
-        alone = problem.alpha * problem.option_mean + excess + problem.option_deferral_cost
+        alone = problem.alpha * problem.option_mean + excess + costs.terms.option_price(problem)
         least = least_by_intervention(problem, allowed, alone)
         extras = alone - least[problem.option_intervention]
         levels = np.unique(extras[allowed & (extras > NOISE * np.abs(alone))])

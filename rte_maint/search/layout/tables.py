@@ -13,6 +13,7 @@ import numpy as np
 from rte_maint.basics.arrays import Bools, Floats, Ints, offsets
 from rte_maint.compiled.lanes import LANES, padded
 from rte_maint.compiled.structs import Float32s, Float64s, Int16s, Int32s, Int64s, Struct
+from rte_maint.problem.moves import MoveTerms
 from rte_maint.problem.problem import Problem
 from rte_maint.search.layout.segments import Segments, deduplicated
 from rte_maint.search.layout.workloads import exact_workloads
@@ -95,8 +96,10 @@ class Tables(Struct):
     entries in `partner_pair`, with the rule's first member as its partner."""
 
 
-def build_tables(problem: Problem, allowed: Bools, width_step: int = LANES) -> Tables:
-    costs = problem.alpha * problem.option_mean + problem.option_deferral_cost
+def build_tables(
+    problem: Problem, allowed: Bools, terms: MoveTerms, width_step: int = LANES
+) -> Tables:
+    costs = problem.alpha * problem.option_mean + terms.option_price(problem)
     tables = Tables(
         num_interventions=problem.num_interventions,
         num_periods=problem.num_periods,
