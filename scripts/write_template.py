@@ -10,63 +10,101 @@ import numpy as np
 import openpyxl
 from openpyxl.styles import Font
 
-PERIODS, SCENARIOS = 26, 10
+WEEKS, SCENARIOS = 52, 10
 SETTINGS = [
     ["Setting", "Value", "Meaning"],
-    ["periods", PERIODS, "The number of weeks, or days, to plan"],
-    ["calendar", "2027-01-04:week", "The first day, and whether a period is a week or a day"],
+    ["plan name", "North region", "Tells this plan's events from others in a calendar"],
+    ["calendar", "2027-01-04:day", "The first day, and whether a period is a day or a week"],
+    ["periods", 7 * WEEKS, "The number of days, or weeks, to plan"],
+    ["working days", "Mon-Fri", "The days on which crews work"],
+    ["holidays", "FR, 2027-12-24 to 2027-12-31", "A country or region, dates, or both"],
     ["quantile", 0.9, "The share of the scenarios that the plan should be safe against"],
     ["alpha", 0.5, "The weight of the mean risk. The rest is on that quantile's excess"],
 ]
+
+
+def day(month: int, number: int) -> date:
+    return date(2027, month, number)
+
+
 RESOURCES = [
-    ["Name", "Max", "Min", "First", "Last"],
+    ["Name", "Max", "First", "Last", "Note"],
     ["Line crew", 2],
     ["Substation crew", 2],
+    ["Protection team", 1],
     ["Crane", 1],
-    ["Line crew", 1, None, date(2027, 4, 5), date(2027, 4, 18)],
+    ["Line crew", 1, day(8, 2), day(8, 20), "Summer leave"],
 ]
+LINE, STATION, RELAY = "Line crew", "Substation crew", "Protection team"
 INTERVENTIONS = [
+    ["Name", "Working days", "Crew", "Not before", "Finish by", "Risk", "Assets", "Owner"],
+    ["North line survey", 3, LINE, day(2, 15), day(4, 2), 5, "North 1", "Lines"],
+    ["North line reconductoring", 25, LINE, day(3, 15), day(6, 25), None, "North 1", "Lines"],
+    ["North line insulators", 8, LINE, day(4, 1), day(7, 30), None, "North 2", "Lines"],
+    ["North pylon painting", 15, LINE, day(6, 1), day(9, 17), 12, "North 2", "Lines"],
+    ["River crossing repair", 10, f"{LINE}, Crane", day(4, 1), day(5, 28), None, "River", "Lines"],
+    ["South line insulators", 20, LINE, day(7, 1), day(10, 15), None, "South", "Lines"],
+    ["South tree cutting", 6, LINE, day(1, 11), day(4, 30), 8, "South", "Lines"],
     [
-        *("Name", "Duration", "Line crew", "Substation crew", "Crane"),
-        *("Earliest", "Latest", "Risk", "Substation", "Owner"),
+        "Harbour transformer swap",
+        20,
+        f"{STATION}, Crane",
+        day(4, 12),
+        day(7, 23),
+        None,
+        "T1",
+        "Plant",
     ],
-    ["North line survey", 1, 1, None, None, None, None, 5, "North", "Lines"],
-    ["North line reconductoring", 5, 2, None, None, None, None, None, "North", "Lines"],
-    ["North pylon painting", 3, 1, None, None, date(2027, 3, 1), None, 12, "North", "Lines"],
-    ["River crossing repair", 3, 1, None, 1, None, date(2027, 5, 3), None, "River", "Lines"],
-    ["South line insulators", 4, 1, None, None, None, None, None, "South", "Lines"],
-    ["South tree cutting", 2, 1, None, None, None, None, 8, "South", "Lines"],
-    ["Harbour transformer swap", 4, None, 1, 1, None, None, None, "Harbour", "Substations"],
-    ["Harbour breaker overhaul", 2, None, 1, None, None, None, 10, "Harbour", "Substations"],
-    ["Hill busbar cleaning", 2, None, 1, None, None, None, None, "Hill", "Substations"],
-    ["Hill relay upgrade", 3, None, 1, None, None, None, 15, "Hill", "Protection"],
-    ["Airport transformer test", 2, None, 2, None, None, None, None, "Airport", "Substations"],
-    ["Airport cable replacement", 5, 1, 1, None, None, None, None, "Airport", "Cables"],
+    ["Harbour breaker overhaul", 8, STATION, day(4, 12), day(7, 23), 10, "T1", "Plant"],
+    ["Harbour relay test", 2, RELAY, day(5, 3), day(8, 27), 4, "T1", "Protection"],
+    ["Hill busbar cleaning", 5, STATION, day(8, 30), day(10, 29), None, "Hill bus", "Plant"],
+    ["Hill relay upgrade", 12, RELAY, day(9, 13), day(11, 26), 15, "Hill bus", "Protection"],
+    [
+        "Airport transformer test",
+        4,
+        f"{STATION}, {RELAY}",
+        day(3, 1),
+        day(5, 14),
+        None,
+        "T2",
+        "Plant",
+    ],
+    [
+        "Airport cable joint",
+        15,
+        f"{LINE}, {STATION}",
+        day(3, 1),
+        day(6, 11),
+        None,
+        "Cable",
+        "Cables",
+    ],
 ]
 RULES = [
-    ["Rule", "Names", "First", "Then", "Last", "Min gap", "Max gap", "Price"],
-    ["link", None, "North line survey", "North line reconductoring", None, 1, 6],
+    ["Rule", "Names", "First", "Then", "Last", "Min gap", "Max gap", "Count", "Price"],
+    ["link", None, "North line survey", "North line reconductoring", None, "1 week", "6 weeks"],
+    ["link", None, "Harbour transformer swap", "Harbour relay test", None, 0, 7],
     ["together", "Harbour transformer swap, Harbour breaker overhaul"],
-    ["apart", "Airport transformer test, Airport cable replacement"],
-    ["blackout", "South tree cutting", date(2027, 3, 15), None, date(2027, 7, 4)],
-    ["optional", "North pylon painting", None, None, None, None, None, 2],
+    ["apart", "North line reconductoring, North line insulators"],
+    ["apart", "Airport transformer test, Airport cable joint"],
+    ["at most", None, day(4, 1), None, day(6, 30), None, None, 3],
+    ["blackout", "South tree cutting", day(3, 15), None, day(7, 31)],
+    ["optional", "North pylon painting", None, None, None, None, None, None, 2],
 ]
 
 
 def risk_rows() -> list[list[object]]:
     """Risk falls from winter to summer, and each scenario is a kind of weather."""
     rng = np.random.default_rng(1)
-    weather = rng.lognormal(0, 0.4, (PERIODS, SCENARIOS))
-    rows: list[list[object]] = [
-        ["Name", "Period", *(f"Scenario {n + 1}" for n in range(SCENARIOS))]
-    ]
+    weather = rng.lognormal(0, 0.4, (WEEKS, SCENARIOS))
+    rows: list[list[object]] = [["Name", "Week", *(f"Scenario {n + 1}" for n in range(SCENARIOS))]]
     for name, *cells in INTERVENTIONS[1:]:
-        if cells[6] is None:
-            size, calmest = rng.uniform(20, 60), rng.uniform(8, PERIODS)
-            for period in range(PERIODS):
-                season = 1 + ((period - calmest) / 12) ** 2
-                risks = size * season * weather[period] * rng.lognormal(0, 0.2, SCENARIOS)
-                rows.append([name, period + 1, *risks.round(1).tolist()])
+        if cells[4] is None:
+            size, calmest = rng.uniform(20, 60), rng.uniform(16, 34)
+            for week in range(WEEKS):
+                season = 1 + ((week - calmest) / 14) ** 2
+                risks = size * season * weather[week] * rng.lognormal(0, 0.2, SCENARIOS)
+                rows.append([name, f"2027-W{week + 1:02}", *risks.round(1).tolist()])
     return rows
 
 

@@ -46,7 +46,10 @@ def random_keys(rng, kind, names):
 
 
 def random_model(rng, names):
-    model, numbers = Model(PERIODS, 3, quantile=0.9), np.random.default_rng(rng.randrange(2**32))
+    model, numbers = (
+        Model(PERIODS, 3, quantile=0.9, calendar="2027-01-06:day"),
+        np.random.default_rng(rng.randrange(2**32)),
+    )
     model.add_resource(
         "Crew", rng.choice([1, 2, 3]), [rng.random() < 0.05 for _ in range(PERIODS)] * np.ones(1)
     )
@@ -54,6 +57,8 @@ def random_model(rng, names):
         duration = rng.randint(1, 3)
         last = rng.choice([PERIODS - duration + 1, rng.randint(1, PERIODS - duration + 1)])
         window = {"last_start": last, "earliest_start": rng.choice([1, rng.randint(1, last)])}
+        if rng.random() < 0.25:
+            window, duration = {"working_days": duration, "finish_by": rng.randint(2, 9)}, None
         risk, crews = numbers.integers(0, 9, (PERIODS, 3)), rng.choice([0.5, 1, 1])
         model.add_intervention(name, duration, risk, {"Crew": crews}, **window)
     if rng.random() < 0.4:
@@ -81,6 +86,8 @@ def random_week(seed):
     original = random_model(rng, names).instance()
     baseline, now = random_plan(rng, original), rng.choice([1, 2, 3, 4])
     changes = {"now": now}
+    if rng.random() < 0.3:
+        changes["notice"] = rng.randint(1, 3)
     if rng.random() < 0.3:
         changes["cancel"] = [rng.choice(names)]
     if begun := [name for name, start in baseline.items() if start < now]:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from collections import Counter
 from dataclasses import dataclass
 
 import pytest
@@ -14,8 +15,8 @@ from rte_maint.problem.pinning import allowed_options
 from tests import oracle
 from tests.support import load
 
-KINDS = ("link", "together", "apart", "blackout", "optional")
-COMBINATIONS = [one for size in range(1, 6) for one in itertools.combinations(KINDS, size)]
+KINDS = ("link", "together", "apart", "at_most", "blackout", "optional")
+COMBINATIONS = [one for size in range(1, 7) for one in itertools.combinations(KINDS, size)]
 
 
 @dataclass
@@ -67,6 +68,10 @@ class RandomYear:
             for first, second in itertools.combinations(rule["names"], 2):
                 if within(rule, first) & within(rule, second):
                     return math.inf
+        for rule in changes.get("at_most", []):
+            periods = Counter(t for name in rule.get("names", jobs) for t in within(rule, name))
+            if max(periods.values(), default=0) > rule["count"]:
+                return math.inf
         for rule in changes.get("blackout", []):
             if any(within(rule, name) for name in rule.get("names", jobs)):
                 return math.inf
@@ -120,6 +125,13 @@ def random_year(seed, periods=6, interventions=4):
         "link": [link() for _ in range(rng.randint(1, 2))],
         "together": [{"names": rng.sample(names, rng.randint(2, len(names)))}],
         "apart": [{"names": rng.sample(names, rng.randint(2, 3)), **span()}],
+        "at_most": [
+            {
+                "count": rng.randint(1, 2),
+                **span(),
+                **rng.choice([{}, {"names": rng.sample(names, 3)}]),
+            }
+        ],
         "blackout": [span() | rng.choice([{}, {"names": rng.sample(names, 2)}])],
         "optional": {
             name: rng.choice([0, 0.3, 1, 50]) for name in rng.sample(names, rng.randint(1, 3))

@@ -14,8 +14,8 @@ from rte_maint.year.working_days import WorkingDays
 
 PERIOD_DAYS = {"week": 7, "day": 1}
 PERIOD_WORDS = {
-    "week": "weeks?|weekly|semaines?|hebdomadaire",
-    "day": "days?|daily|jours?|quotidien",
+    "week": "week|weekly|semaine|hebdomadaire",
+    "day": "day|daily|jour|quotidien",
 }
 Written = tuple[object, str]
 """A value, and its place for messages."""

@@ -52,6 +52,9 @@ class Length:
                 value, unit = match["amount"], own
         return cls(values.as_typed_number(value, where), unit)
 
+    def __str__(self) -> str:
+        return f"{self.amount:g} {self.unit.removesuffix('s' * (self.amount == 1))}"
+
     def is_converted(self, calendar: Calendar | None) -> bool:
         """Whether its amount is no number of periods as it stands."""
         if self.unit == PERIODS or calendar is None:

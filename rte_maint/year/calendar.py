@@ -14,7 +14,7 @@ class Calendar:
     period_days: int
 
     def begins(self, period: int) -> date:
-        return self.first_day + timedelta(period * self.period_days)
+        return self.first_day + timedelta(int(period) * self.period_days)
 
     def ends(self, period: int) -> date:
         return self.begins(period + 1) - timedelta(1)

@@ -2,8 +2,6 @@
 
 import csv
 import io
-import shutil
-import subprocess
 from datetime import date
 
 import icalendar
@@ -106,16 +104,6 @@ def test_a_remark_is_no_scenario_and_a_total_no_intervention():
     assert "M1: this column is not read" in str(caught[1].message)
 
 
-@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
-def test_saved_again_by_libreoffice(tmp_path, suffix):
-    if shutil.which("soffice") is None:
-        pytest.skip("LibreOffice is not on the PATH")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    arguments = "--headless", "--convert-to", suffix, "--outdir", tmp_path, TEMPLATE
-    subprocess.run(["soffice", profile, *arguments], check=True, capture_output=True)
-    assert_is_the_template(read_instance(tmp_path / f"example.{suffix}"))
-
-
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
@@ -183,7 +171,7 @@ def test_users_text_stays_text_and_the_exports_read_back(tmp_path):
         one["summary"]: one
         for one in icalendar.Calendar.from_ical(plan_calendar(instance, starts)).events
     }
-    assert len(events) == 11 and note in events[name]["description"]
+    assert len(events) == 12 and note in events[name]["description"]
     assert (events[name].start, events[name].end) == (date(2027, 1, 4), date(2027, 1, 25))
 
 

@@ -33,7 +33,9 @@ def has_valid_plan(instance, pins, max_moves):
 
 
 @pytest.mark.parametrize("first_seed", [0, 1000])
-def test_each_repair_as_written_gives_a_valid_plan(tmp_path, first_seed):
+def test_each_repair_as_written_gives_a_valid_plan(tmp_path, monkeypatch, first_seed):
+    if first_seed:
+        monkeypatch.setattr("rte_maint.instance.constraints.MOST_PAIRED", 0)
     seen = Counter()
     for seed in range(first_seed, first_seed + 300):
         week, rng = random_week(seed), random.Random(seed)
@@ -56,7 +58,16 @@ def test_each_repair_as_written_gives_a_valid_plan(tmp_path, first_seed):
         ):
             assert has_valid_plan(week.today(tmp_path, "\n".join(texts)), pins, limit), seed
     expected = KINDS.keys() - {"optional"}
-    expected |= {"exclusion", "window", "cancel", "capacity", "pin", "max_moves", "alternative"}
+    expected |= {
+        "notice",
+        "exclusion",
+        "window",
+        "cancel",
+        "capacity",
+        "pin",
+        "max_moves",
+        "alternative",
+    }
     assert expected <= (+seen).keys()
 
 

@@ -46,8 +46,8 @@ def test_the_checker_and_enumeration():
 @pytest.mark.parametrize("method", ["auto", *PAPER_METHODS])
 def test_each_method_proves_the_optimum(solvers_alone, monkeypatch, method):
     number = ["auto", *PAPER_METHODS].index(method)
-    for seed in range(31 * number, 31 * number + 31, 1 if method in ("auto", "cgen") else 2):
-        monkeypatch.setattr(methods, "LARGE_CELLS", 0 if seed % 4 == 0 else 1000)
+    for seed in range(63 * number, 63 * number + 63, 2 if method in ("auto", "cgen") else 4):
+        monkeypatch.setattr(methods, "LARGE_CELLS", 0 if seed % 5 == 0 else 1000)
         year, solver = random_year(seed), ("cplex", "scip", "highs")[seed % 3]
         board = year.board()
         # With no search beside it, `auto` needs a first schedule to reach its later stages.
@@ -84,7 +84,7 @@ def test_the_relaxations_stay_below_the_optimum_and_feel_a_link():
 @both_pricings
 def test_the_search_finds_the_optimum(pricing):
     # With 16 or 32 periods, putting off is a start beyond the last vector.
-    for year in [*map(random_year, SEEDS), *(random_year(30, n, 3) for n in (16, 32))]:
+    for year in [*map(random_year, SEEDS), *(random_year(62, n, 3) for n in (16, 32))]:
         board = year.board()
         year.assert_best(searched(board.problem, allowed=board.allowed, pricing=pricing), 5e-3)
 
@@ -108,6 +108,16 @@ def test_construction_explanations_conflicts_and_repairs():
                 assert one.is_valid == (total < math.inf)
                 assert not one.is_valid or one.change == pytest.approx(total - year.total(plan))
     assert num_infeasible > 3
+
+
+def test_a_set_that_is_counted_means_what_its_pairs_do(monkeypatch):
+    monkeypatch.setattr("rte_maint.instance.constraints.MOST_PAIRED", 0)
+    years = [year for seed in SEEDS if "apart" in (year := random_year(seed, periods=4)).changes]
+    for year in years[::3]:
+        instance = year.instance
+        assert instance.problem.headcounts
+        for plan in year.plans():
+            assert evaluate(instance, plan).is_valid == (year.total(plan) < math.inf), plan
 
 
 def three_jobs():

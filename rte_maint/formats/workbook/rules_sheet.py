@@ -28,7 +28,20 @@ COLUMNS = {
 }
 NEEDED = [["rule"]]
 HEADINGS = {name: kind.heading for name, kind in KINDS.items()}
+HELD = {
+    Holds.NAME: "an intervention",
+    Holds.COUNT: "a number of interventions",
+    Holds.LEAST_TIME: "the fewest free periods, unless it has another unit",
+    Holds.MOST_TIME: "the most free periods, unless it has another unit",
+    Holds.PRICE: "a price, in units of the objective",
+}
 WORDS = {
+    **{
+        key.name: HELD[key.holds]
+        for kind in KINDS.values()
+        for key in kind.declared_keys()
+        if key.heading
+    },
     "rule": "the kind of rule",
     "names": "the interventions",
     "first": "a link's first intervention, or the first period",
@@ -103,9 +116,7 @@ class _RuleRow:
             return self.integer(key)
         count = length.periods(calendar, where, is_rounded_up=is_rounded_up)
         if length.is_converted(calendar):
-            self._account.conversions.append(
-                f"{where}: {length.amount:g} {length.unit} count as {counted(count, 'period')}"
-            )
+            self._account.conversions.append(f"{where}: {length} became {counted(count, 'period')}")
         return count
 
     def price(self, key: str) -> float:

@@ -131,9 +131,11 @@ def _calendar(record: Record | None) -> Calendar | None:
     if record is None:
         return None
     units = "|".join(PERIOD_WORDS.values())
-    text = re.sub(rf"[\s:,]+({units})$", r":\1", record.text("value"), flags=re.IGNORECASE)
-    if "unit" in record and period_unit(record.row.text(record.columns["unit"])):
-        text += f":{record.text('unit')}"
+    text = re.sub(rf"[\s:,]+({units})s?$", r":\1", record.text("value"), flags=re.IGNORECASE)
+    if "unit" in record and (
+        unit := period_unit(record.row.text(record.columns["unit"]).removesuffix("s"))
+    ):
+        text += f":{unit}"
     with _located(record.where("value")):
         return parse_calendar(text)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rte_maint.errors import InputError
 from rte_maint.formats.calendar import DateReader
 from rte_maint.formats.tables.cells import Sheet
 from rte_maint.formats.workbook.account import Account
@@ -16,10 +17,23 @@ from rte_maint.formats.workbook.titles import find_sheets
 from rte_maint.formats.workbook.work import pack_requests
 from rte_maint.year.year import Year
 
+WARNINGS_IN_ERROR = 2
+
 
 def read_workbook(sheets: list[Sheet], calendar: str | None) -> tuple[Year, Account]:
     """`calendar` takes the place of the workbook's own."""
     account = Account()
+    try:
+        return _read(sheets, calendar, account), account
+    except InputError as error:
+        # A heading that was not understood is often why something after it fails.
+        earlier = "".join(
+            f". Note too that {line}" for line in account.warnings[:WARNINGS_IN_ERROR]
+        )
+        raise InputError(f"{error}{earlier}") from None
+
+
+def _read(sheets: list[Sheet], calendar: str | None, account: Account) -> Year:
     if any(sheet.may_hide_values for sheet in sheets):
         account.warnings.append(
             "in this format, a formula's error or a merged cell looks empty: save it as .xlsx"
@@ -61,7 +75,7 @@ def read_workbook(sheets: list[Sheet], calendar: str | None) -> tuple[Year, Acco
     least, most = np.reshape(list(resources.values()), (-1, 2, horizon.num_periods)).transpose(
         1, 2, 0
     )
-    year = Year(
+    return Year(
         work=pack_requests(requests, list(resources), lists, num_scenarios, is_working),
         resources=tuple(resources),
         resource_min=least.copy(),
@@ -77,7 +91,6 @@ def read_workbook(sheets: list[Sheet], calendar: str | None) -> tuple[Year, Acco
         title=settings.title,
         columns=columns,
     )
-    return year, account
 
 
 def _lacking_risks(requests: Sequence[Request], lists: RiskLists) -> Iterator[str]:
