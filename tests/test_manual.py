@@ -39,10 +39,10 @@ def test_the_readme(tmp_path):
     [printed] = [text for language, text in blocks("../README.md") if language == "text"]
     assert finished.stdout.startswith(printed) and (tmp_path / "sol.txt").exists()
     old, new = (
-        int(re.search(r"(?m)^Airport cable replacement (\d+)", (tmp_path / name).read_text())[1])
+        int(re.search(r"(?m)^Harbour relay test (\d+)", (tmp_path / name).read_text())[1])
         for name in ("plan.txt", "new.txt")
     )
-    assert old <= 11 < new  # The overrun keeps both line crews until week 11.
+    assert old <= 199 < new  # It must follow the transformer swap, which now ends on day 199.
     assert (tmp_path / "plan.html").exists() and (tmp_path / "new.html").exists()
 
 
