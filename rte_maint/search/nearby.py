@@ -88,9 +88,11 @@ class Nearby:
         self._population.run(self._cooling.between(first, last), length)
 
     def _trade(self, starts: Ints, length: float) -> None:
-        cooling = self._cooling
-        first = cooling.cold * (cooling.hot / cooling.cold) ** self._setting.rng.random()
-        self._begin(starts, self._multiplier + self._entropy * first, self._radius())
+        cooling, radius = self._cooling, self._radius()
+        hottest = cooling.hot + self._price  # Two moves that pay only together cost a price first.
+        first = cooling.cold * (hottest / cooling.cold) ** self._setting.rng.random()
+        can_bind = radius < self._board.problem.num_interventions or self._board.terms.fewest_moves
+        self._begin(starts, can_bind * (self._multiplier + self._entropy * first), radius)
         self._population.run(cooling.between(first), length)
         self._multiplier = self._population.replicas[0].multiplier
 
