@@ -91,7 +91,7 @@ class _Packer:
         loads = np.full(len(periods), load, dtype=np.int32)
         if new.is_in_working_days:
             loads[~self._year.is_working[periods]] = self._idle_row()
-        self._tables[new.name] = StartTable(durations, loads, periods, lists)
+        self._tables[new.name] = StartTable(durations, loads, periods, lists).compacted()
 
     def rewrite_run(self, name: str, real_start: int, end: int | None) -> list[str]:
         """Lets a real start run until `end`, or else as long as planned. Returns warnings.

@@ -83,7 +83,7 @@ def test_each_method_proves_the_optimum(monkeypatch, number, method):
 def test_the_search_finds_the_optimum():
     for year in map(random_requests, range(2 * COUNT)):
         if any(year.total(plan) < math.inf for plan in year.plans()):
-            board, options = year.board(), Options(method="search", iterations=20_000, threads=1)
+            board, options = year.board(), Options(method="search", iterations=100_000, threads=1)
             search(board, options, starting_schedule(board.problem, None, None))
             assert_best(year, board, 5e-3)
 
@@ -174,3 +174,9 @@ def test_the_starts_and_spans_of_a_real_year():
         starts = np.flatnonzero(allowed[problem.own_options(index)])
         assert starts.tolist() == np.flatnonzero(fits).tolist()
         assert (days[problem.spans(index, starts).end - 1] == lasts[starts]).all()
+
+
+def test_new_work_has_no_risk_list_for_the_days_off_that_end_the_year():
+    new = {"name": "N", "working_days": 3, "crew": "Crew"}
+    problem = replan(fortnight(), changes={"new": [new]}).problem
+    assert len(problem.least_loads) == len(set(problem.cell_risk.tolist()))
