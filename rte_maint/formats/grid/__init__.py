@@ -1,0 +1,1 @@
+"""Grid models as the libraries of the field read them, their profiles, and the names in both."""

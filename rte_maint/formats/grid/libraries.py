@@ -1,0 +1,48 @@
+"""Calls on the grid libraries, which are optional, talkative, and raise errors of any kind."""
+
+import importlib
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rte_maint.errors import InputError
+
+LONGEST_CAUSE = 200
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Keeps their log and their warnings from the user."""
+    disabled = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        logging.disable(disabled)
+
+
+def library(name: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        raise InputError(
+            f"reading it needs {name.partition('.')[0]} ({error}): pip install 'rte-solve[grid]'"
+        ) from None
+
+
+@contextmanager
+def blaming_the_file(failure: str) -> Iterator[None]:
+    """Whatever is raised in the block leaves it as an `InputError`."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:LONGEST_CAUSE]
+        if isinstance(error, KeyError):
+            cause = f"{cause} is missing"
+        raise InputError(f"{failure} ({cause or type(error).__name__})") from None
