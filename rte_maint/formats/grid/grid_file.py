@@ -4,7 +4,7 @@ from pathlib import Path
 
 from rte_maint.errors import InputError
 from rte_maint.formats.grid import pandapower_file, powsybl_file
-from rte_maint.formats.grid.libraries import quiet
+from rte_maint.formats.grid.libraries import quiet, without_collecting
 from rte_maint.grid.network import Network
 
 HEAD_BYTES = 4096
@@ -18,7 +18,7 @@ def read_grid(path: Path) -> tuple[Network, list[str]]:
     Each warning and each `InputError` begins with the path.
     """
     try:
-        with quiet():
+        with quiet(), without_collecting():
             network, warnings = _read(path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -1,7 +1,9 @@
 """Calls on the grid libraries, which are optional, talkative, and raise errors of any kind."""
 
+import gc
 import importlib
 import logging
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +25,31 @@ def quiet() -> Iterator[None]:
             yield
     finally:
         logging.disable(disabled)
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """Their imports make so many objects that looking for garbage would add half a second."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@contextmanager
+def hidden(name: str) -> Iterator[None]:
+    """In the block, a package that is not yet imported seems not to be installed."""
+    if name in sys.modules:
+        yield
+        return
+    sys.modules[name] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        del sys.modules[name]
 
 
 def library(name: str) -> Any:

@@ -25,13 +25,26 @@ REFUSED_TABLES = ("tcsc", "vsc", "vsc_stacked", "vsc_bipolar")
 IGNORED_TABLES = ("asymmetric_load", "asymmetric_sgen", "controller")
 _OPEN_END_TABLES = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _WINDINGS = "hv", "mv", "lv"
+_DC_OPTIONS = {
+    "trafo_model": "t",
+    "trafo_loading": "current",
+    "trafo3w_losses": "hv",
+    "switch_rx_ratio": 2,
+    "recycle": None,
+    "check_connectivity": False,
+}
 
 
 def read(path: Path, loader: str) -> tuple[Network, list[str]]:
     """`loader` names the function of pandapower that opens this kind of file."""
     pandapower = library("pandapower")
     with blaming_the_file("pandapower cannot read it as a grid"):
-        net = getattr(pandapower, loader)(str(path))
+        if loader == "from_json":
+            # A controller of the user's own class cannot be loaded, and plays no part.
+            text = path.read_bytes().decode("utf-8-sig")
+            net = pandapower.from_json_string(text, convert=True, ignore_unknown_objects=True)
+        else:
+            net = getattr(pandapower, loader)(str(path))
         if not isinstance(net, pandapower.pandapowerNet):
             raise InputError("it holds no grid of pandapower")
         reader = _Reader(net)
@@ -208,10 +221,12 @@ class _Case:
             net[table] = net[table].iloc[:0]
         # The conversion wants a slack, and refuses two that differ on one bus.
         library("pandapower").create_ext_grid(net, net.bus.index[net.bus.in_service][0])
-        convert = library("pandapower.converter.pypower.to_ppc").to_ppc
+        # These are the first steps of `rundcpp`, whose last would fail on a zero reactance.
+        library("pandapower.auxiliary")._init_rundcpp_options(net, **_DC_OPTIONS)
+        net._options["numba"] = False
         with _without_compiling():
-            convert(net, check_connectivity=False, init="flat", mode="pf")
-        self._tables, self._places = net._ppc, net._pd2ppc_lookups
+            self._tables, _ = library("pandapower.pd2ppc")._pd2ppc(net)
+        self._places = net._pd2ppc_lookups
 
     def branch(self, table: str, position: int) -> tuple[float, float]:
         """Its reactance in radians per MW, and its shift in radians."""

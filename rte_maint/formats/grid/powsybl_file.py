@@ -8,7 +8,7 @@ from typing import Any
 from rte_maint.basics.wording import listed
 from rte_maint.errors import InputError
 from rte_maint.formats.grid.draft import Branch, Draft, Injection, make_network
-from rte_maint.formats.grid.libraries import blaming_the_file, library
+from rte_maint.formats.grid.libraries import blaming_the_file, hidden, library
 from rte_maint.grid.network import Network
 
 FORMATS = "CGMES (.zip), PSS/E (.raw, .rawx), UCTE (.uct), .xiidm, .jiidm or MATPOWER (.mat)"
@@ -17,7 +17,9 @@ _SIDES = {"1": "ONE", "2": "TWO", "3": "THREE", "": "NONE"}
 
 
 def read(path: Path) -> tuple[Network, list[str]]:
-    networks = library("pypowsybl.network")
+    # pypowsybl would spend three seconds on importing pandapower, for one annotation.
+    with hidden("pandapower"):
+        networks = library("pypowsybl.network")
     with blaming_the_file(f"it is damaged, or is no grid of pandapower (.json), {FORMATS}"):
         source = networks.load(str(path))
     with blaming_the_file("pypowsybl cannot give its elements"):
