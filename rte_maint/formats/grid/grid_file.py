@@ -51,7 +51,7 @@ def _read(path: Path) -> tuple[Network, list[str]]:
         return pandapower_file.read(path, "from_sqlite")
     if suffix == ".xlsx":
         return pandapower_file.read(path, "from_excel")
-    # PowSyBl's own JSON may have the same suffix, and begins with the date of the case.
-    if b"pandapowerNet" in head or (suffix == ".json" and b'"caseDate"' not in head):
+    # The suffix does not tell, as PowSyBl's own JSON may have it too.
+    if b"pandapowerNet" in head:
         return pandapower_file.read(path, "from_json")
     return powsybl_file.read(path)

@@ -3,6 +3,7 @@
 import gc
 import importlib
 import logging
+import os
 import sys
 import warnings
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from typing import Any
 from rte_maint.errors import InputError
 
 LONGEST_CAUSE = 200
+STANDARD_ERROR = 2
 
 
 @contextmanager
@@ -25,6 +27,19 @@ def quiet() -> Iterator[None]:
             yield
     finally:
         logging.disable(disabled)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drops all that the process writes on its standard error, which native code may do."""
+    with open(os.devnull, "wb") as nowhere:
+        kept = os.dup(STANDARD_ERROR)
+        os.dup2(nowhere.fileno(), STANDARD_ERROR)
+        try:
+            yield
+        finally:
+            os.dup2(kept, STANDARD_ERROR)
+            os.close(kept)
 
 
 @contextmanager

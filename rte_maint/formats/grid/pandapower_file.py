@@ -45,7 +45,7 @@ def read(path: Path, loader: str) -> tuple[Network, list[str]]:
             net = pandapower.from_json_string(text, convert=True, ignore_unknown_objects=True)
         else:
             net = getattr(pandapower, loader)(str(path))
-        if not isinstance(net, pandapower.pandapowerNet):
+        if not isinstance(net, pandapower.pandapowerNet) or net.bus.empty:
             raise InputError("it holds no grid of pandapower")
         reader = _Reader(net)
     network = make_network(reader.draft)

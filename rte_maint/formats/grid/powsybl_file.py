@@ -2,16 +2,19 @@
 
 import math
 from collections import defaultdict
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from rte_maint.basics.wording import listed
 from rte_maint.errors import InputError
 from rte_maint.formats.grid.draft import Branch, Draft, Injection, make_network
-from rte_maint.formats.grid.libraries import blaming_the_file, hidden, library
+from rte_maint.formats.grid.libraries import blaming_the_file, hidden, library, muted
 from rte_maint.grid.network import Network
 
 FORMATS = "CGMES (.zip), PSS/E (.raw, .rawx), UCTE (.uct), .xiidm, .jiidm or MATPOWER (.mat)"
+_NOISY_SUFFIXES = {".mat", ".biidm", ".bin", ".zst"}
+"""For these, the Java in pypowsybl prints warnings about its own libraries."""
 _SIDES = {"1": "ONE", "2": "TWO", "3": "THREE", "": "NONE"}
 """From the endings of pypowsybl's columns to the sides of its limits."""
 
@@ -20,7 +23,10 @@ def read(path: Path) -> tuple[Network, list[str]]:
     # pypowsybl would spend three seconds on importing pandapower, for one annotation.
     with hidden("pandapower"):
         networks = library("pypowsybl.network")
-    with blaming_the_file(f"it is damaged, or is no grid of pandapower (.json), {FORMATS}"):
+    with (
+        blaming_the_file(f"it is damaged, or is no grid of pandapower (.json), {FORMATS}"),
+        muted() if _NOISY_SUFFIXES.intersection(path.suffixes) else nullcontext(),
+    ):
         source = networks.load(str(path))
     with blaming_the_file("pypowsybl cannot give its elements"):
         draft = _Reader(source).draft
@@ -86,6 +92,11 @@ class _Reader:
         for row in self._rows("batteries"):
             battery = Injection(row["id"], _name(row), row["bus_id"], False, row["target_p"])
             self.draft.add_injection(battery)
+        shunts = [
+            row["id"] for row in self._rows("shunt_compensators") if row["g"] and row["bus_id"]
+        ]
+        fact = "the conductance is ignored, as in pypowsybl's own DC power flow"
+        self.draft.warn(shunts, "shunt", fact)
 
     def _add_branch(self, row: dict[str, Any], noun: str, reactance: float, shift: float) -> None:
         place = f"{noun} from {self._bus_name(row, '1')} to {self._bus_name(row, '2')}"

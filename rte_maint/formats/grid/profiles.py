@@ -20,6 +20,8 @@ TOO_LARGE = 100
 TOO_SMALL = 20
 """The same for a larger unit, or for factors. It is nearer, as factors on loads of 50 MW are
 only 50 times off."""
+MOST_LOADING = 10
+"""No unit can have this many times the ratings of all the branches at its bus."""
 _WITH_UNIT = re.compile(
     r"(?P<name>.+?)(?:[ _,/]+(?:in )?|\s*[(\[])"
     r"(?P<unit>[kmg]?(?:wh?|var?)|p\.? ?u\.?|per[ -]unit|%|k?a)[)\]]?",
@@ -106,7 +108,7 @@ def _check_sizes(table: NumberTable, units: list[Unit], network: Network) -> lis
     carried = _carried(network)[[unit.bus for unit in units]]
     is_known = (sizes > 0) & (peaks > 0)
     ratio = float(np.median(peaks[is_known] / sizes[is_known])) if is_known.any() else 1.0
-    is_beyond = peaks > TOO_LARGE / 10 * carried
+    is_beyond = peaks > MOST_LOADING * carried
     # A grid may hold token values, so one with ratings that the profiles fit is believed.
     if ratio > TOO_LARGE and (is_beyond | np.isinf(carried)).any():
         raise InputError(

@@ -1,11 +1,13 @@
 """The times of a table's rows, by the clock on the wall, and the rows that seem to be missing."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from datetime import datetime
 
 import numpy as np
 
-from rte_maint.basics.arrays import Ints
+from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.basics.wording import counted, listed
 from rte_maint.errors import InputError
 from rte_maint.formats import dates
@@ -64,7 +66,7 @@ def _day_and_minutes(text: str) -> tuple[str, int]:
 def check_times(times: np.ndarray, place: Place) -> list[str]:
     """Warnings about repeated and missing rows. A change of the clocks is neither."""
     minutes = times.astype(np.int64)
-    distinct, firsts, inverse, counts = np.unique(minutes, True, True, True)
+    distinct, firsts, inverse, counts = np.unique_all(minutes)
     warnings = []
     is_excused = _is_change_of_clocks(distinct, counts > 1) & (counts == 2)
     repeats = np.flatnonzero((firsts[inverse] != np.arange(len(times))) & ~is_excused[inverse])
@@ -79,23 +81,32 @@ def check_times(times: np.ndarray, place: Place) -> list[str]:
     return warnings
 
 
+def _as_time(minute: int) -> datetime:
+    return np.datetime64(int(minute), "m").astype(datetime)
+
+
 def _shown(minute: int) -> str:
-    return str(np.datetime64(int(minute), "m")).replace("T", " ")
+    return _as_time(minute).isoformat(" ", "minutes")
 
 
-def _is_change_of_clocks(minutes: Ints, is_odd: np.ndarray) -> np.ndarray:
-    """Which of the odd times are in a night of spring or autumn, and alone in their half-year."""
-    months = minutes.astype("datetime64[m]").astype("datetime64[M]").astype(np.int64)
-    is_possible = (
-        is_odd
-        & np.isin(months % 12 + 1, list(CLOCK_CHANGE_MONTHS))
-        & np.isin(minutes % DAY // HOUR, CLOCK_CHANGE_HOURS)
-    )
-    for half in np.unique(months[is_possible] // 6):
-        is_inside = is_possible & (months // 6 == half)
-        if np.ptp(minutes[is_inside]) >= HOUR:
-            is_possible &= ~is_inside
-    return is_possible
+def _runs(is_odd: Bools) -> list[tuple[int, int]]:
+    """The first and the last place of each run of true values."""
+    edges = np.flatnonzero(np.diff(is_odd, prepend=False, append=False))
+    return [(first, end - 1) for first, end in edges.reshape(-1, 2).tolist()]
+
+
+def _is_change_of_clocks(minutes: Ints, is_odd: Bools) -> Bools:
+    """Which of the odd times are the only odd hour in the nights of their spring or autumn."""
+    by_season = defaultdict(list)
+    for first, last in _runs(is_odd):
+        time = _as_time(minutes[first])
+        is_short = minutes[last] - minutes[first] < HOUR
+        if is_short and time.month in CLOCK_CHANGE_MONTHS and time.hour in CLOCK_CHANGE_HOURS:
+            by_season[time.year, time.month > 6].append(slice(first, last + 1))
+    is_change = np.zeros(len(minutes), dtype=bool)
+    for run, *others in by_season.values():
+        is_change[run] = not others
+    return is_change
 
 
 def _gaps(minutes: Ints) -> list[str]:
@@ -103,17 +114,16 @@ def _gaps(minutes: Ints) -> list[str]:
     expected = _pattern(minutes)
     is_missing = ~np.isin(expected, minutes)
     is_missing &= ~_is_change_of_clocks(expected, is_missing)
-    edges = np.flatnonzero(np.diff(is_missing, prepend=False, append=False))
     return [
         f"at {_shown(expected[first])}"
-        if end == first + 1
-        else f"from {_shown(expected[first])} to {_shown(expected[end - 1])}"
-        for first, end in edges.reshape(-1, 2)
+        if first == last
+        else f"from {_shown(expected[first])} to {_shown(expected[last])}"
+        for first, last in _runs(is_missing)
     ]
 
 
 def _pattern(minutes: Ints) -> Ints:
-    """The times that a full table would have, in each of its years. None, if it has no pattern.
+    """The times that a full table would have, in each of its years. With no pattern, none.
 
     The pattern is one step from row to row, or else the same hours on days a step apart.
     """
@@ -126,19 +136,34 @@ def _pattern(minutes: Ints) -> Ints:
         return np.concatenate([_pattern(run) for run in runs])
     if (step := _usual_step(minutes, 0.9)) and DAY % step:
         return _filled(minutes, step)
-    days, rows_of_day = np.unique(minutes // DAY, return_counts=True)
-    clocks, counts = np.unique(minutes % DAY, return_counts=True)
-    usual = clocks[counts > 0.75 * len(days)]
+    days = np.unique(minutes // DAY)
     if len(days) < 3 and step:
         return _filled(minutes, step)
     if not (day_step := _usual_step(days, 0.5)):
         return minutes[:0]
-    # Hours that were fixed in universal time move on the wall, so a full day lacks none.
-    lacking = np.setdiff1d(_filled(days, day_step), days[rows_of_day >= len(usual)])
-    expected = np.union1d((lacking[:, None] * DAY + usual).ravel(), minutes)
+    expected = np.union1d(_lacking(minutes, _filled(days, day_step)), minutes)
     weekdays = np.unique(days % 7) if len(days) > 14 else np.arange(7)
     is_inside = (minutes[0] <= expected) & (expected <= minutes[-1])
     return expected[is_inside & np.isin(expected // DAY % 7, weekdays) & ~_is_leap_day(expected)]
+
+
+def _lacking(minutes: Ints, all_days: Ints) -> Ints:
+    """The usual times of the days that have too few rows."""
+    days, rows_of_day = np.unique(minutes // DAY, return_counts=True)
+    clocks, counts = np.unique(minutes % DAY, return_counts=True)
+    usual = clocks[counts > 0.75 * len(days)]
+    # Hours that were fixed in universal time move on the wall. Then only whole days are missed.
+    if not len(usual):
+        absent = np.setdiff1d(all_days, days)
+        earlier = days[np.searchsorted(days, absent) - 1]
+        bounds = np.searchsorted(minutes, np.column_stack([earlier, earlier + 1]) * DAY)
+        copies = [
+            minutes[first:end] + shift
+            for (first, end), shift in zip(bounds, (absent - earlier) * DAY, strict=True)
+        ]
+        return np.concatenate([minutes[:0], *copies])
+    short = np.setdiff1d(all_days, days[rows_of_day >= len(usual)])
+    return (short[:, None] * DAY + usual).ravel()
 
 
 def _usual_step(values: Ints, least_share: float) -> int:
