@@ -90,7 +90,11 @@ def _made(tertiary):
 
 
 def read_net(net, folder):
-    pp.to_json(net, str(folder / "net.json"))
+    """Empty tables are left out of the file, as they take most of the time."""
+    filled = copy.copy(net)
+    for table in [key for key, value in net.items() if getattr(value, "empty", False)]:
+        del filled[table]
+    pp.to_json(filled, str(folder / "net.json"))
     return read_grid(folder / "net.json")
 
 
@@ -118,7 +122,7 @@ class Pandapower:
         }
 
     def _circuits(self, table, index):
-        count = self._net[table].loc[index].get("parallel", 1)
+        count = self._net[table].at[index, "parallel"] if table in ("line", "trafo") else 1
         numbers = [f"/{number + 1}" for number in range(count)] if count > 1 else [""]
         return [f"{table} {index}{number}" for number in numbers]
 
@@ -145,11 +149,11 @@ class Pandapower:
             for table, share in zip(tables[:2], shares, strict=False):
                 table["p_mw"] += lacking * share / sum(map(sum, shares)) / table.scaling
             pp.rundcpp(net)
-        flows = {}
+        flows, results = {}, {table: net[f"res_{table}"].fillna(0) for table in FLOW_COLUMNS}
         for table, columns in FLOW_COLUMNS.items():
             rows = net[table][net[table].z_ohm > 0] if table == "switch" else net[table]
             for index in rows.index:
-                whole = np.nan_to_num(net[f"res_{table}"].loc[index, columns].to_numpy(float))
+                whole = np.array([results[table].at[index, column] for column in columns])
                 ids = self._circuits(table, index)
                 left = set(ids) - out
                 flows |= {id: whole / len(left) if id in left else 0 * whole for id in ids}

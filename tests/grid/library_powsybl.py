@@ -134,7 +134,7 @@ class Powsybl:
     """Its generators share an imbalance by their maximum output, and pass it if they must."""
 
     def __init__(self, source, ratings=None):
-        self._source, self.ratings = source, ratings
+        self._source, self.ratings, self._kept = source, ratings, {}
         loads = source.get_loads(all_attributes=True)
         self.loads = list(zip(loads.bus_breaker_bus_id, loads.p0, strict=True))
         plants = source.get_generators(all_attributes=True)
@@ -145,6 +145,11 @@ class Powsybl:
         )
 
     def run(self, out):
+        if frozenset(out) not in self._kept:
+            self._kept[frozenset(out)] = self._run(out)
+        return self._kept[frozenset(out)]
+
+    def _run(self, out):
         source = self._source
         source.clone_variant("InitialState", "case")
         source.set_working_variant("case")

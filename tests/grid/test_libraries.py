@@ -80,8 +80,8 @@ def test_the_other_elements_of_pandapower_flow_as_in_it(panda, tmp_path):
     pp.create_load(net, dead, 30)
     network, warnings = panda.read_net(net, tmp_path)
     assert_same_flows(network, panda.Pandapower(net))
-    assert len(warnings) == 2 and "asymmetric_load 0" in warnings[0]
-    assert "1 of the 24 branches has no rating, and is not watched: impedance 0" in warnings[1]
+    assert len(warnings) == 3 and "asymmetric_load 0" in warnings[0]
+    assert "1 of the 24 branches has no rating, and is not watched: impedance 0" in warnings[2]
 
 
 def test_several_slacks_give_what_their_angles_ask(panda, tmp_path):

@@ -55,6 +55,19 @@ def test_a_net_keeps_its_indices_names_and_circuits(panda, tmp_path):
         AssetFinder(network).find("Beech-Cedar", "here")
 
 
+def test_under_profiles_a_slack_gives_only_what_the_file_states(panda, tmp_path):
+    net = panda.make_net()
+    net.gen["slack"] = True
+    network, _ = panda.read_net(net, tmp_path)
+    path = tmp_path / "profiles.csv"
+    for column, others in ("load 20", {"ext_grid 0": 0}), ("ext_grid 0", {}):
+        path.write_text(f"time,{column}\n2027-01-01,90\n")
+        profiles, _ = read_profiles(path, network)
+        powers = dict(zip(profiles.units, profiles.powers[0], strict=True))
+        found = {network.units[at].id: power for at, power in powers.items()}
+        assert found == pytest.approx({column: 90, "gen 4": 120, **others})
+
+
 @pytest.mark.parametrize(("name", "writer"), [("net.xlsx", "to_excel"), ("net.db", "to_sqlite")])
 def test_the_other_files_of_pandapower_give_the_same_network(panda, tmp_path, name, writer):
     getattr(panda.pp, writer)(panda.make_net(), str(tmp_path / name))
@@ -73,7 +86,8 @@ def test_what_a_net_lacks_is_replaced_and_said(panda, tmp_path):
     panda.add_line(net, panda.SPARE, pp.create_bus(net, 380), 1, 100, name="Apart")
     pp.create_load(net, panda.SPARE, 0, name="Idle")
     pp.create_storage(net, panda.B, 5, 10)
-    network, warnings = panda.read_net(net, tmp_path)
+    network, (storage, *warnings) = panda.read_net(net, tmp_path)
+    assert "the opposite sign to p_mw, for 1 unit: storage 0" in storage
     endings = "Apart", "Bypassed", "asset: 12", "Ash-Beech and line 20", "Idle", "plant and sgen 0"
     assert len(warnings) == len(endings) and "3 of the 18 branches have no rating" in warnings[3]
     for warning, ending in zip(warnings, endings, strict=True):

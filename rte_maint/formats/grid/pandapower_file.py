@@ -4,6 +4,7 @@ Its own conversion gives each branch's reactance, ratio and shift, as those depe
 kinds of tap changer. What is connected to what is read from its tables.
 """
 
+import json
 import math
 import sys
 from collections.abc import Iterator
@@ -41,7 +42,7 @@ def read(path: Path, loader: str) -> tuple[Network, list[str]]:
     with blaming_the_file("pandapower cannot read it as a grid"):
         if loader == "from_json":
             # A controller of the user's own class cannot be loaded, and plays no part.
-            text = path.read_bytes().decode("utf-8-sig")
+            text = _without_results(path.read_bytes())
             net = pandapower.from_json_string(text, convert=True, ignore_unknown_objects=True)
         else:
             net = getattr(pandapower, loader)(str(path))
@@ -50,6 +51,16 @@ def read(path: Path, loader: str) -> tuple[Network, list[str]]:
         reader = _Reader(net)
     network = make_network(reader.draft)
     return with_slack_powers(network, reader.slack_angles), reader.draft.warnings
+
+
+def _without_results(data: bytes) -> str:
+    """The results of a net are most of its tables, and each takes time to load, even if empty."""
+    document = json.loads(data)
+    if isinstance(tables := document.get("_object"), dict):
+        document["_object"] = {
+            key: one for key, one in tables.items() if not key.startswith("res_")
+        }
+    return json.dumps(document)
 
 
 class _Reader:
@@ -136,6 +147,9 @@ class _Reader:
                 self.draft.add_generator(id, _name(row), row.bus, power, most, size)
         for row in self._live("storage"):
             self._add_unit("storage", row, -row.p_mw * row.scaling, 0.0)
+        stores = [_name(row) or f"storage {row.Index}" for row in self._live("storage")]
+        fact = "storage counts as a generator, so a profile must have the opposite sign to p_mw"
+        self.draft.warn(stores, "unit", fact)
 
     def _add_other_power(self) -> None:
         for table in "ward", "xward":

@@ -48,8 +48,23 @@ def read_profiles(path: Path, network: Network) -> tuple[Profiles, list[str]]:
         warnings = check_times(times, table.place)
         warnings += _convert(table, [symbol for _, symbol in columns])
         warnings += _check_sizes(table, [network.units[place] for place in places], network)
-    profiles = Profiles(times, np.array(places, dtype=np.int64), table.numbers)
+    profiles = _with_slacks(Profiles(times, np.array(places), table.numbers), network)
     return profiles, [f"{path}: {warning}" for warning in warnings]
+
+
+def _with_slacks(profiles: Profiles, network: Network) -> Profiles:
+    """A slack with no column gets one of the power that the grid states, which may be none.
+
+    What it gave beyond that only balanced the grid's own values.
+    """
+    places = [
+        at for at, unit in enumerate(network.units) if unit.slack and at not in profiles.units
+    ]
+    if not places:
+        return profiles
+    stated = [network.units[at].power - network.units[at].slack for at in places]
+    powers = np.hstack([profiles.powers, np.tile(stated, (len(profiles.times), 1))])
+    return Profiles(profiles.times, np.append(profiles.units, places), powers)
 
 
 def _column(heading: str, index: NameIndex, network: Network) -> tuple[int, str]:

@@ -29,7 +29,8 @@ def with_slack_powers(network: Network, angles: Mapping[str, float]) -> Network:
     lacking[buses] /= counts
     units = list(network.units)
     for index, bus in zip(slacks, at, strict=True):
-        units[index] = replace(units[index], power=units[index].power + float(lacking[bus]))
+        more = float(lacking[bus])
+        units[index] = replace(units[index], power=units[index].power + more, slack=more)
     return replace(network, units=tuple(units))
 
 
