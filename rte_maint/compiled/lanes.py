@@ -216,6 +216,25 @@ def running_sums(_: Any, lanes: Any, earlier: Any) -> Any:
 
 
 @intrinsic
+def magnitude(_: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call(builder, f"llvm.fabs.v{LANES}f{lanes.dtype.bitwidth}", values[0].type, *values)
+
+    return lanes(lanes), generate
+
+
+@intrinsic
+def multiply_add(_: Any, lanes: Any, factor: Any, addend: Any) -> Any:
+    """`lanes * factor + addend`, in one step where the processor has it. Those may be numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        name = f"llvm.fmuladd.v{LANES}f{lanes.dtype.bitwidth}"
+        return _call(builder, name, values[0].type, *_operands(context, builder, signature, values))
+
+    return lanes(lanes, factor, addend), generate
+
+
+@intrinsic
 def count_bits(_: Any, bits: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.ctpop(values[0])
