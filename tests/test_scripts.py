@@ -1,12 +1,10 @@
 import hashlib
 import os
-import runpy
 import subprocess
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
-import numpy as np
 import py7zr
 import pytest
 
@@ -108,18 +106,3 @@ def test_the_batch_script_uses_rte_bench(tmp_path):
         [ROOT / "scripts" / "batch.sh", "60", tmp_path, TINY], check=True, env=environment
     )
     assert "tiny,cgen,1,optimal,5.25" in (tmp_path / "results.csv").read_text()
-
-
-def test_from_a_grid_to_a_plan():
-    networks = pytest.importorskip("pandapower.networks", reason="it needs the extra named grid")
-    example = runpy.run_path(str(ROOT / "scripts" / "from_grid.py"))
-    net = networks.case14()
-    grid = example["Grid"](net)
-    net.line.loc[[2, 8], "in_service"] = False
-    example["pandapower"].rundcpp(net, numba=False)
-    flows = np.concatenate([net.res_line.p_from_mw, net.res_trafo.p_hv_mw])
-    overload = np.maximum(abs(flows) - grid.ratings, 0).sum()
-    assert grid.overload(grid.injections[:, None], [2, 8]) == pytest.approx([overload])
-
-    printed = script("from_grid.py").stdout
-    assert printed.startswith("optimal") and printed.count("starts in week") == 6

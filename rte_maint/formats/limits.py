@@ -7,6 +7,8 @@ SCENARIOS = 100_000
 INTERVENTIONS = 50_000
 RESOURCES = 1_000
 SEASONS = 10_000
+BRANCHES = 10_000
+"""Of a grid, whose matrices grow with the square of this."""
 CELLS = 100_000_000
 """Pairs of an allowed start and a period in which it runs, over the whole instance."""
 REQUEST_CELLS = 40_000_000

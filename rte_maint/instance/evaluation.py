@@ -32,6 +32,8 @@ class Evaluation:
         The sum of the prices of what the schedule puts off.
     rounding : float
         How much of the objective may be rounding error.
+    added_objective : float or None
+        With a grid: the objective on the sum of each outage's own risk, in place of the true risk.
     """
 
     objective: float
@@ -43,6 +45,7 @@ class Evaluation:
     usage: Floats = field(repr=False)
     prices: float = field(default=0.0, repr=False)
     rounding: float = field(default=0.0, repr=False)
+    added_objective: float | None = field(default=None, repr=False)
 
     @property
     def is_valid(self) -> bool:
@@ -88,4 +91,5 @@ def evaluate_starts(instance: Instance, starts: Ints) -> Evaluation:
         score.usage[:, : instance.num_resources],
         instance.problem.price_of(starts),
         score.rounding,
+        score.added_objective,
     )

@@ -8,6 +8,7 @@ from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.instance.constraints import Constraints
 from rte_maint.instance.headcounts import with_headcounts
 from rte_maint.instance.instance import Instance
+from rte_maint.instance.outages import with_outages
 from rte_maint.instance.packing import work_today
 from rte_maint.instance.past import with_past
 from rte_maint.instance.remarks import remarks_on_changes
@@ -33,6 +34,7 @@ def make_instance(year: Year) -> Instance:
             at for at, one in enumerate(year.resources) if one == OVERRUN_RESOURCE
         ),
     )
+    problem = with_outages(problem, year)
     made = Constraints(year, problem)
     plan = year.plan_in_force
     periods = (

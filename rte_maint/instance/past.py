@@ -12,13 +12,15 @@ from rte_maint.instance.instance import Instance
 from rte_maint.instance.violations import (
     Violation,
     consecutive,
+    grid_violations,
     pair_violations,
     resource_violations,
     window_violation,
 )
 from rte_maint.problem.constraints import NoOverlap, PairRule, Span, StartWindow
+from rte_maint.problem.outages import Fact
 from rte_maint.problem.problem import UNSCHEDULED
-from rte_maint.problem.rules import pairs
+from rte_maint.problem.rules import pairs, security
 from rte_maint.problem.rules.placement import Placement
 from rte_maint.year.changes import Now
 
@@ -30,7 +32,7 @@ def with_past(instance: Instance) -> tuple[Instance, list[str]]:
     if not (instance.year.now or instance.year.real_starts):
         return instance, []
     placement, warnings = Placement(instance.problem, _begun_starts(instance)), []
-    for admit in (_admit_starts, _admit_workloads, _admit_pairs):
+    for admit in (_admit_starts, _admit_workloads, _admit_pairs, _admit_outages):
         instance, messages = admit(instance, placement)
         warnings += messages
     return instance, warnings
@@ -113,6 +115,21 @@ def _admit_pairs(instance: Instance, placement: Placement) -> tuple[Instance, li
             rules.append(replace(rule, periods=rule.periods & is_ahead))
         warnings += _warnings(instance, admitted)
     return replace(instance, problem=replace(problem, pair_rules=tuple(rules))), warnings
+
+
+def _admit_outages(instance: Instance, placement: Placement) -> tuple[Instance, list[str]]:
+    """No period before now is judged, so there it only warns."""
+    if (grid := instance.problem.grid) is None:
+        return instance, []
+    problem = replace(instance.problem, grid=replace(grid, now=0))
+    found, facts = security.verdicts(Placement(problem, placement.starts)), {}
+    for verdict in found:
+        cut_off = grid.operation.cut_off(grid.assets_of(verdict.jobs))
+        for at in np.flatnonzero(verdict.is_insecure).tolist():
+            facts[verdict.periods[at]] = Fact(verdict.jobs, cut_off, float(verdict.surplus[at]))
+    admitted = list(grid_violations(replace(instance, problem=problem), found))
+    problem = replace(problem, grid=replace(grid, facts=facts))
+    return replace(instance, problem=problem), list(_warnings(instance, admitted))
 
 
 def _has_happened(instance: Instance, violation: Violation) -> bool:

@@ -1,4 +1,4 @@
-"""Warnings on changes that may not do what their writer meant."""
+"""Warnings on changes and requests that may not do what their writer meant."""
 
 from collections.abc import Iterator
 
@@ -19,11 +19,29 @@ def remarks_on_changes(instance: Instance) -> Iterator[str]:
                 "under [progress]"
             )
     yield from _on_missed_starts(instance)
+    yield from _on_outages(instance)
     if year.baseline is None:
         for notice in year.changes_of(Notice):
             yield f"without a baseline, no work is planned, so {notice.source} holds none in place"
     if year.now and year.baseline is None:
         yield "without a baseline, no intervention counts as begun before `now`"
+
+
+def _on_outages(instance: Instance) -> Iterator[str]:
+    if (grid := instance.problem.grid) is None:
+        return
+    from rte_maint.grid.findings import feed_of
+
+    for name, cut_off in zip(instance.interventions, grid.own_cut, strict=True):
+        if cut_off:
+            feed = feed_of(grid.operation, cut_off, slice(None), None)
+            yield (
+                f"{name} splits the grid by itself: it cuts off {feed.buses}, whose load of "
+                f"{feed.load:.4g} MW on average counts as stress"
+            )
+    for name, work in instance.year.new.items():
+        if work.like is None and work.assets is None and name in instance.indices:
+            yield f"{work.source} has no `assets`, so it takes nothing out of the grid"
 
 
 def _on_cancelled(year: Year) -> Iterator[str]:

@@ -8,9 +8,11 @@ import numpy as np
 
 from rte_maint.basics.arrays import Floats, Ints
 from rte_maint.instance.instance import Instance
+from rte_maint.instance.security import insecurities
 from rte_maint.problem.constraints import NoOverlap, PairRule, Span, StartWindow
+from rte_maint.problem.outages import Verdict
 from rte_maint.problem.problem import UNSCHEDULED
-from rte_maint.problem.rules import pairs, windows
+from rte_maint.problem.rules import pairs, security, windows
 from rte_maint.problem.rules.placement import Placement
 from rte_maint.problem.rules.resources import SIDES, broken_limits
 
@@ -28,17 +30,20 @@ class Violation:
     Attributes
     ----------
     kind : str
-        `start`, `window`, `resource_max`, `resource_min`, or the kind of a rule, such as `link`.
+        `start`, `window`, `resource_max`, `resource_min`, the kind of a rule, such as `link`, or
+        with a grid `islanding` or `overload`.
     name : str
-        The intervention, the resource or the rule.
+        The intervention, the resource or the rule, or the outages that are insecure together.
     period : int or None
         The period in which it is broken, counted from one.
     message : str
         All of this in a sentence.
     interventions : tuple of str
-        Those involved. For a resource, they are its users in that period, the heaviest first.
+        Those involved. For a resource, they are its users in that period, the heaviest first. For
+        the grid, they are a smallest set to blame.
     amount : float or None
-        How far a workload, or the number that run at once, is past its limit.
+        How far a workload, or the number that run at once, is past its limit. For the grid, the MW
+        past the tolerance, or of the load that is cut off.
     """
 
     kind: str
@@ -58,7 +63,12 @@ def list_violations(instance: Instance, placement: Placement) -> tuple[Violation
         *window_violations(instance, placement.spans),
         *resource_violations(instance, placement).values(),
         *pair_violations(instance, placement.spans, instance.problem.pair_rules),
+        *grid_violations(instance, security.verdicts(placement)),
     )
+
+
+def grid_violations(instance: Instance, verdicts: Iterable[Verdict]) -> Iterator[Violation]:
+    return (Violation(*one) for verdict in verdicts for one in insecurities(instance, verdict))
 
 
 def consecutive(violations: Iterable[Violation]) -> Iterator[list[Violation]]:

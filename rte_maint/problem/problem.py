@@ -9,6 +9,7 @@ import numpy as np
 
 from rte_maint.basics.arrays import Bools, Floats, Ints, offsets, ranges
 from rte_maint.problem.constraints import Headcount, NoOverlap, PairRule, Span, StartWindow
+from rte_maint.problem.outages import Outages
 
 RESOURCE_TOLERANCE = 1e-5
 UNSCHEDULED = -1
@@ -90,6 +91,8 @@ class Problem:
     baseline_period: Ints | None = None
     """(interventions,): the period from which a move's distance is measured. It is `UNSCHEDULED`
     for work that the baseline lacks or puts off."""
+    grid: Outages | None = None
+    """With one, risks do not add up: the lists hold what each intervention risks alone."""
 
     def __repr__(self) -> str:
         return f"Problem({self.num_interventions} interventions, {self.num_periods} periods)"

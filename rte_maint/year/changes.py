@@ -162,6 +162,10 @@ class NewWork(OnOne):
     """Whether `duration` counts those, and not periods."""
     workload: Mapping[str, float] = field(default_factory=dict, hash=False)
     risk: float = 0.0
+    assets: tuple[str, ...] | None = None
+    """As they are written. It is None if nothing is said of them."""
+    asset_places: tuple[int, ...] = ()
+    """Where the year has a grid: their places in `Network.assets`."""
     kind = "new"
 
     def describe(self, horizon: Horizon) -> str:
@@ -171,7 +175,12 @@ class NewWork(OnOne):
 
     def as_changes(self) -> dict[str, Any]:
         unit = "working_days" if self.is_in_working_days else "duration"
-        outright = {unit: self.duration, "workload": dict(self.workload), "risk": self.risk}
+        outright: dict[str, Any] = {
+            unit: self.duration,
+            "workload": dict(self.workload),
+            "risk": self.risk,
+        }
+        outright |= {} if self.assets is None else {"assets": list(self.assets)}
         return {
             self.kind: [{"name": self.name, **({"like": self.like} if self.like else outright)}]
         }

@@ -1,5 +1,6 @@
 """All that a planner has said of a year, and what follows from it by name."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,6 +12,7 @@ from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.errors import InputError
 from rte_maint.year.calendar import Calendar, Horizon
 from rte_maint.year.changes import Cancellation, Lift, NewWork, Now, ProgressReport, Window
+from rte_maint.year.grid import YearGrid
 from rte_maint.year.rules import Deferral
 from rte_maint.year.statements import Rule, Statement
 from rte_maint.year.work import Work
@@ -18,8 +20,8 @@ from rte_maint.year.working_days import WorkingDays
 
 Plan = Mapping[str, int]
 """A start for each name. As in a file, work that is put off is left out."""
-ASSETS = "assets"
-"""The heading of what an intervention takes out of service."""
+ASSETS = r"(assets?|ouvrages?) ?\d*"
+"""A pattern for the heading of what an intervention takes out of service."""
 Kind = TypeVar("Kind", bound=Statement)
 
 
@@ -50,6 +52,7 @@ class Year:
     """What the planner calls the plan, to tell it from those of other regions."""
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """The planner's own, by heading and name. They have no part in the problem."""
+    grid: YearGrid | None = None
     time_limit: float | None = None
     """The seconds that an RTE file allows."""
     is_rte_file: bool = False
@@ -117,6 +120,12 @@ class Year:
             return self.in_working_days.get(model)
         return new.duration if new.is_in_working_days else None
 
+    def assets_of(self, name: str) -> tuple[int, ...]:
+        """What it takes out of the grid, as places in `Network.assets`."""
+        if (new := self.new.get(model := self.model_of(name))) is not None:
+            return new.asset_places
+        return self.grid.assets.get(model, ()) if self.grid else ()
+
     def durations_of(self, new: NewWork) -> Ints:
         """For each start of new work that is given outright."""
         if new.is_in_working_days:
@@ -150,12 +159,14 @@ class Year:
 
     @cached_property
     def own_columns(self) -> dict[str, Mapping[str, str]]:
-        """`columns`, in which new work has the assets of the work that it is like."""
+        """`columns`, with the assets of new work: its own, or those of the work that it is like."""
         found = dict(self.columns)
-        for heading, cells in self.columns.items():
-            if heading.casefold() == ASSETS:
-                heirs = {heir: cells[name] for name in cells for heir in self.heirs.get(name, ())}
-                found[heading] = {**cells, **heirs}
+        given = {name: ", ".join(new.assets) for name, new in self.new.items() if new.assets}
+        headings = [heading for heading in found if re.fullmatch(ASSETS, heading.casefold())]
+        for heading in headings or ["Assets"] * bool(given):
+            cells, given = {**found.get(heading, {}), **given}, {}
+            heirs = {heir: cells[name] for name in cells for heir in self.heirs.get(name, ())}
+            found[heading] = cells | heirs
         return found
 
     @cached_property

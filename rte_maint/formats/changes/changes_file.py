@@ -32,7 +32,7 @@ from rte_maint.year.statements import Statement
 from rte_maint.year.year import Year
 
 SIDES = ("min", "max")
-OUTRIGHT_KEYS = ("duration", "working_days", "workload", "crew", "risk")
+OUTRIGHT_KEYS = ("duration", "working_days", "workload", "crew", "risk", "assets")
 WINDOW_KEYS = ("earliest", "latest", "start", "replace")
 PROGRESS_KEYS = ("started", "start", "end", "as_of")
 
@@ -216,7 +216,7 @@ def _new_work(table: Table) -> NewWork:
     source = f"[[new]] {name}"
     if "like" in table:
         if any(key in table for key in OUTRIGHT_KEYS):
-            raise InputError(f"{where}: give either like, or duration, workload and risk")
+            raise InputError(f"{where}: give either like, or duration, workload, risk and assets")
         return NewWork(source=source, name=name, like=table.name("like"))
     if "duration" not in table and "working_days" not in table:
         raise InputError(f"{where} has neither 'like' nor 'duration'")
@@ -244,6 +244,7 @@ def _new_work(table: Table) -> NewWork:
         check_name(crew, year.resources, "resource", f"{where}, crew")
         workload[crew] = max(workload.get(crew, 0.0), 1.0)
     risk = table.number("risk") if "risk" in table else 0.0
+    assets, places = _assets(table) if "assets" in table else (None, ())
     return NewWork(
         source=source,
         name=name,
@@ -251,7 +252,24 @@ def _new_work(table: Table) -> NewWork:
         is_in_working_days=is_in_working_days,
         workload=workload,
         risk=risk,
+        assets=assets,
+        asset_places=places,
     )
+
+
+def _assets(table: Table) -> tuple[tuple[str, ...], tuple[int, ...]]:
+    """As they are written, and their places in the year's grid if it has one."""
+    written, where = table["assets"], f"{table.where}, assets"
+    written = written if isinstance(written, list) else [written]
+    if not all(type(one) in (str, int) for one in written):
+        raise values.wrong(table["assets"], "a list of names", where)
+    names = tuple(map(str, written))
+    if table.year.grid is None:
+        return names, ()
+    from rte_maint.formats.grid.assets import AssetFinder
+
+    finder = AssetFinder(table.year.grid.operation.network)
+    return names, tuple(place for name in names for place in finder.find(name, where))
 
 
 def _deferrals(top: Table) -> Iterator[Deferral]:

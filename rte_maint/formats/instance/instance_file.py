@@ -1,8 +1,10 @@
 """Reads an instance file."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import orjson
@@ -79,9 +81,8 @@ def read_year(
         if source.is_workbook:
             from rte_maint.formats.workbook.year_workbook import read_workbook
 
-            return read_workbook(
-                read_sheets(source.content(limits.WORKBOOK_BYTES, "a workbook")), calendar
-            )
+            sheets = read_sheets(source.content(limits.WORKBOOK_BYTES, "a workbook"))
+            return read_workbook(sheets, calendar, Path(os.fsdecode(source_name(path))).parent)
         return parse_year(source, oddities), Account(oddities.warnings())
 
 

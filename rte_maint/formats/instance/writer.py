@@ -22,7 +22,8 @@ def write_instance(instance: Instance, path: FilePath) -> None:
     """Write an instance as RTE's JSON, atomically.
 
     The format has no place for a baseline, `now`, windows, links, shared outages or putting off.
-    They are left out, with an `InputWarning`.
+    They are left out, with an `InputWarning`. Of a grid it holds each outage's own risk, and no
+    more. A limit on how many run at once becomes a resource.
 
     Parameters
     ----------
@@ -39,6 +40,12 @@ def write_instance(instance: Instance, path: FilePath) -> None:
     if problem.links or problem.is_optional.any():
         message = (
             "RTE's format cannot hold links, shared outages or putting off, so they are left out"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    if problem.grid is not None:
+        message = (
+            "RTE's format cannot hold a grid, so each outage has its own risk, and those add up: a "
+            "plan for this file may split or overload the grid"
         )
         warnings.warn(message, InputWarning, stacklevel=2)
     write_atomically(path, _parts(instance))
@@ -65,13 +72,22 @@ def _frame(instance: Instance) -> dict[str, Any]:
         **({} if seconds is None else {"ComputationTime": seconds / 60}),
         "Resources": {
             name: {"min": least, "max": most}
-            for name, (least, most) in zip(instance.resources, limits, strict=True)
+            for name, (least, most) in zip(_resources(instance), limits, strict=True)
         },
         "Seasons": {
             name: (np.flatnonzero(periods) + 1).tolist() for name, periods in seasons.items()
         },
         "Exclusions": exclusions,
     }
+
+
+def _resources(instance: Instance) -> list[str]:
+    names = list(instance.resources)
+    for number, headcount in enumerate(instance.problem.headcounts, 1):
+        names.append(f"{instance.origins[headcount.origin].source} ({number})")
+        while names[-1] in instance.resources:
+            names[-1] += "'"
+    return names
 
 
 def _exclusions(instance: Instance) -> tuple[dict[str, Bools], dict[str, list[str]]]:
@@ -103,10 +119,10 @@ def _intervention(instance: Instance, index: int) -> dict[str, Any]:
         values = problem.risk_values[first : first + problem.num_scenarios[period - 1]]
         risk.setdefault(period, {})[start] = values
     workload: dict[str, dict[int, dict[int, float]]] = {}
-    loads = problem.loads[problem.cell_load[cells]]
+    loads, resources = problem.loads[problem.cell_load[cells]], _resources(instance)
     for cell, resource in np.argwhere(loads).tolist():
         period, start = places[cell]
-        table = workload.setdefault(instance.resources[resource], {})
+        table = workload.setdefault(resources[resource], {})
         table.setdefault(period, {})[start] = loads[cell, resource]
     # RTE's files have a duration for every period, though those past tmax mean nothing.
     delta = np.pad(durations, (0, instance.num_periods - len(options)), mode="edge")

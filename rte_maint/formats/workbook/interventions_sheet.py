@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rte_maint.basics.wording import counted
+from rte_maint.basics.wording import counted, listed
 from rte_maint.errors import InputError, suggestion
 from rte_maint.formats import limits, values
 from rte_maint.formats.calendar import DateReader
@@ -20,6 +20,7 @@ from rte_maint.formats.workbook.settings_sheet import Settings
 from rte_maint.formats.workbook.sheets import Record, SheetTable, split_names
 from rte_maint.formats.workbook.totals import find_totals
 from rte_maint.year.changes import Window
+from rte_maint.year.year import ASSETS
 
 SURE = {
     "name": NAME,
@@ -83,7 +84,7 @@ class InterventionsSheet:
             account,
         )
         self._crews, self._units = NameFinder(resources), Counter[tuple[str, str, bool]]()
-        self._uses = self._resource_columns()
+        self._uses, self._assets = self._resource_columns(), list[int]()
         for meaning, at in list(table.columns.items()):
             if meaning not in NEEDED[0] and not self._fits(meaning, at):
                 del table.columns[meaning]
@@ -96,10 +97,10 @@ class InterventionsSheet:
         self._account_for_columns()
 
     def own_columns(self) -> dict[str, dict[str, str]]:
-        """The crews are among them, so that a plan can be filtered by crew."""
+        """The crews and the assets are among them, so that a plan can be filtered by those."""
         table = self._table
         taken = {*table.columns.values(), *self._uses.values()}
-        columns = {*table.header.cells, *table.other_columns()} - taken
+        columns = {*table.header.cells, *table.other_columns()} - taken - set(self._assets)
         vacant = {
             key: one for key, one in COLUMNS.items() if key not in ("name", "earliest_finish")
         }
@@ -109,10 +110,43 @@ class InterventionsSheet:
             for key in table.columns
         }
         found = read_own_columns(table, self._jobs, columns, vacant, takes_numbers, self._account)
-        if (at := table.columns.get("crew")) is not None:
-            crews = {name: job.row.text(at) for name, job in self._jobs.items() if at in job}
-            found = {table.heading(at): crews} | found
-        return found
+        for at in self._assets:
+            table.note(at, USED, "what it takes out of the grid")
+        shown = [table.columns["crew"]] if "crew" in table.columns else []
+        return {
+            table.heading(at): {
+                name: job.row.text(at) for name, job in self._jobs.items() if at in job
+            }
+            for at in (*shown, *self._assets)
+        } | found
+
+    def asset_cells(self) -> dict[str, list[tuple[str, str]]]:
+        """For a year with a grid: each request's cells of assets, with their places."""
+        table, own = self._table, self._table.header.cells.keys() - self._table.columns.values()
+        self._assets = [
+            at for at in sorted(own) if meaning_of(table.heading(at), {"assets": ASSETS})
+        ]
+        if not self._assets:
+            near = suggestion("Assets", map(table.heading, own))
+            raise InputError(
+                f"sheet {table.sheet.title!r} has no column 'Assets', to say what each "
+                f"intervention takes out of the grid{near}"
+            )
+        cells = {
+            name: [
+                (job.text(at), job.where(at))
+                for at in self._assets
+                if at in job and not _NOTHING.fullmatch(job.text(at))
+            ]
+            for name, job in self._jobs.items()
+        }
+        jobs = self._jobs.items()
+        if lacking := [name for name, job in jobs if not any(at in job for at in self._assets)]:
+            self._account.warnings.append(
+                f"{table.where(self._assets[0])}: no assets are given for {listed(lacking)}, so "
+                "the grid is not checked for that work: if it takes nothing out, write 'none'"
+            )
+        return cells
 
     def _resource_columns(self) -> dict[str, int]:
         table, uses = self._table, dict[str, int]()

@@ -25,8 +25,12 @@ SETTINGS = {
     "working days": f"{UNITS[WORKING_DAYS]}|work(ing)?week",
     "holidays": "(public|bank)?holidays?|(jours?)?feries?",
     "plan name": "planname|nomduplan",
+    "grid": "(grid|network)(file|model)?|reseau",
+    "profiles": "(load)?profile?s?(file)?",
+    "tolerance": "tolerance(in)?(mw)?",
 }
 HEADER = {"value": "values?|valeurs?", "key": "settings?|keys?|param(eter|etre)s?|reglages?"}
+OF_GRID = "grid", "profiles", "tolerance"
 WEIGHTS = {"quantile": 0.95, "alpha": 0.5}
 
 
@@ -39,6 +43,8 @@ class Settings:
     title: str
     on_working_days: list[str]
     """The places of the settings that bear only on work that is counted in working days."""
+    of_grid: dict[str, Record]
+    """The rows that are about a grid, which are read with it."""
 
 
 def read_settings(sheet: Sheet, calendar: str | None, account: Account) -> Settings:
@@ -64,16 +70,19 @@ def read_settings(sheet: Sheet, calendar: str | None, account: Account) -> Setti
         "holidays": _describe_holidays(working_days, horizon),
         "plan name": title,
     }
-    for meaning in SETTINGS:
+    for meaning in words:
         if meaning in one or meaning in (*WEIGHTS, "calendar"):
             is_default = meaning in WEIGHTS and meaning not in one
             account.note(sheet.title, meaning, USED, words[meaning] + ", by default" * is_default)
     places = [one[key].where("key") for key in ("working days", "holidays") if key in one]
-    return Settings(horizon, weights["quantile"], weights["alpha"], working_days, title, places)
+    of_grid = {key: one[key] for key in OF_GRID if key in one}
+    return Settings(
+        horizon, weights["quantile"], weights["alpha"], working_days, title, places, of_grid
+    )
 
 
 @contextmanager
-def _located(where: str) -> Iterator[None]:
+def located(where: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -136,7 +145,7 @@ def _calendar(record: Record | None) -> Calendar | None:
         unit := period_unit(record.row.text(record.columns["unit"]).removesuffix("s"))
     ):
         text += f":{unit}"
-    with _located(record.where("value")):
+    with located(record.where("value")):
         return parse_calendar(text)
 
 

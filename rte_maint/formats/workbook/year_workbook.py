@@ -1,6 +1,7 @@
 """Makes a year of a workbook's sheets."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from rte_maint.errors import InputError
 from rte_maint.formats.calendar import DateReader
 from rte_maint.formats.tables.cells import Sheet
 from rte_maint.formats.workbook.account import Account
+from rte_maint.formats.workbook.grid import check_scenarios, names_grid, read_year_grid
 from rte_maint.formats.workbook.interventions_sheet import InterventionsSheet, Request
 from rte_maint.formats.workbook.resources_sheet import read_resources
 from rte_maint.formats.workbook.risk_sheet import RiskLists, read_risk
@@ -20,11 +22,11 @@ from rte_maint.year.year import Year
 WARNINGS_IN_ERROR = 2
 
 
-def read_workbook(sheets: list[Sheet], calendar: str | None) -> tuple[Year, Account]:
-    """`calendar` takes the place of the workbook's own."""
+def read_workbook(sheets: list[Sheet], calendar: str | None, folder: Path) -> tuple[Year, Account]:
+    """`calendar` takes the place of the workbook's own. Its paths lead from `folder`."""
     account = Account()
     try:
-        return _read(sheets, calendar, account), account
+        return _read(sheets, calendar, folder, account), account
     except InputError as error:
         # A heading that was not understood is often why something after it fails.
         earlier = "".join(
@@ -33,7 +35,7 @@ def read_workbook(sheets: list[Sheet], calendar: str | None) -> tuple[Year, Acco
         raise InputError(f"{error}{earlier}") from None
 
 
-def _read(sheets: list[Sheet], calendar: str | None, account: Account) -> Year:
+def _read(sheets: list[Sheet], calendar: str | None, folder: Path, account: Account) -> Year:
     if any(sheet.may_hide_values for sheet in sheets):
         account.warnings.append(
             "in this format, a formula's error or a merged cell looks empty: save it as .xlsx"
@@ -53,10 +55,13 @@ def _read(sheets: list[Sheet], calendar: str | None, account: Account) -> Year:
     interventions = InterventionsSheet(
         found["Interventions"], list(resources), settings, dates, account
     )
+    grid = None
+    if names_grid(settings, folder, account):
+        grid = read_year_grid(settings, interventions, folder, account)
     requests, columns = interventions.requests, interventions.own_columns()
     names = [request.name for request in requests]
     lists = read_risk(found["Risk"], names, dates, account) if "Risk" in filled else {}
-    if "Risk" in found:
+    if "Risk" in found and (grid is None or lists):
         account.warnings += _lacking_risks(requests, lists)
     rules = tuple(read_rules(found["Rules"], names, dates, account)) if "Rules" in filled else ()
 
@@ -72,6 +77,8 @@ def _read(sheets: list[Sheet], calendar: str | None, account: Account) -> Year:
     num_scenarios = np.ones(horizon.num_periods, dtype=np.int64)
     for by_period in lists.values():
         num_scenarios[list(by_period)] = list(map(len, by_period.values()))
+    if grid is not None:
+        check_scenarios(grid, num_scenarios, horizon)
     least, most = np.reshape(list(resources.values()), (-1, 2, horizon.num_periods)).transpose(
         1, 2, 0
     )
@@ -90,6 +97,7 @@ def _read(sheets: list[Sheet], calendar: str | None, account: Account) -> Year:
         in_working_days=counts,
         title=settings.title,
         columns=columns,
+        grid=grid,
     )
 
 
