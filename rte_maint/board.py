@@ -11,7 +11,7 @@ import numpy as np
 from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.problem.moves import FREE_MOVES, MoveTerms
 from rte_maint.problem.pinning import count_forced_moves
-from rte_maint.problem.problem import Problem
+from rte_maint.problem.problem import UNSCHEDULED, Problem
 from rte_maint.problem.scoring import Score, score
 
 SMALLEST_GAP = 1e-9
@@ -32,6 +32,10 @@ class Scored:
     def objective(self) -> float:
         """What is minimised: RTE's objective and the charge."""
         return self.score.objective + self.charge
+
+
+def _remoteness(invalid: Scored) -> tuple[bool, int]:
+    return bool((invalid.starts == UNSCHEDULED).any()), invalid.score.num_violations
 
 
 def relative_gap(objective: float, bound: float, rounding: float = 0.0) -> float:
@@ -64,7 +68,7 @@ class Board:
         self.target_gap = max(gap, SMALLEST_GAP)
         self.best: Scored | None = None
         self.closest: Scored | None = None
-        """The invalid schedule with the fewest violations."""
+        """The invalid schedule with the fewest violations. One that lacks a start ranks last."""
         self.bound = -math.inf
         """Infinity once the problem is proven infeasible."""
         self.bound_source: str | None = None
@@ -138,7 +142,7 @@ class Board:
                     self.best = scored
                     return True
             elif self.best is None and (
-                self.closest is None or violations < self.closest.score.num_violations
+                self.closest is None or _remoteness(scored) < _remoteness(self.closest)
             ):
                 self.closest = scored
                 return True
@@ -154,6 +158,9 @@ class Board:
         """Record that no valid schedule has fewer moves."""
         with self._lock:
             self.least_moves = max(self.least_moves, count)
+
+    def suggest(self, starts: Ints) -> None:
+        """While none is valid: a schedule that would be, less what it lacks or with more moves."""
 
     def log(self, message: str, *, is_detail: bool = False) -> None:
         """Tell the user something. Details show only with `-v`."""

@@ -14,6 +14,9 @@ from rte_maint.bound.spectral import division as plans
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.formats.files.source import Source
 from rte_maint.formats.instance.instance_file import SCANNER_BYTES, parse_year
+from rte_maint.grid.network import Asset, Network, Unit
+from rte_maint.grid.operation import Operation
+from rte_maint.grid_search.annealing import load_kernels as load_grid_kernels
 from rte_maint.instance.making import make_instance
 from rte_maint.problem.moves import FREE_MOVES
 from rte_maint.quantile.box import separate_box
@@ -46,6 +49,23 @@ def main() -> None:
         next(bound for bound in ascent.steps() if bound is not None)
     separate_box(np.ones(1), np.ones(1), 1)
     load_kernels()
+    load_grid_kernels()
+    _stress_a_grid()
+
+
+def _stress_a_grid() -> None:
+    assets = tuple(Asset(str(branch), "", (branch,), "") for branch in range(2))
+    network = Network(
+        bus_names=("A", "B"),
+        ends=np.array([[0, 1], [0, 1]]),
+        susceptance=np.ones(2),
+        shift=np.zeros(2),
+        rating=np.ones(2),
+        assets=assets,
+        units=(Unit("G", "", 0, False, 0.0, 1.0),),
+        other_power=np.zeros(2),
+    )
+    Operation(network).worst_losses((), 0, 1)
 
 
 if __name__ == "__main__":

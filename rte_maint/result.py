@@ -91,7 +91,8 @@ class Result:
     cause : Conflict
         For an infeasible instance: requirements that cannot be met together.
     repairs : tuple of Repair
-        For an infeasible instance: changes that together admit a schedule.
+        For an infeasible instance, or a grid with no secure plan in sight: changes that together
+        admit a schedule.
     conflict, repair : tuple of str
         Those two in words.
     errors : tuple of str
@@ -146,6 +147,7 @@ class Result:
             "statistics": self.statistics,
             "mean_risk": valid and valid.mean_risk,
             "expected_excess": valid and valid.expected_excess,
+            "added_objective": valid and valid.added_objective,
             "violations": list(map(str, self.evaluation.violations)) if self.evaluation else [],
             "conflict": list(self.conflict),
             "repair": list(self.repair),

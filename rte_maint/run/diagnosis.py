@@ -13,9 +13,12 @@ from rte_maint.milp.diagnosis.conflict import shrink_conflict
 from rte_maint.milp.diagnosis.nearest import nearest_schedule
 from rte_maint.options import Options
 from rte_maint.problem.demands import InfeasibleSet
+from rte_maint.problem.outages import Outages
 from rte_maint.problem.pinning import allowed_options, is_plainly_infeasible, starting_schedule
-from rte_maint.problem.problem import UNSCHEDULED
+from rte_maint.problem.problem import UNSCHEDULED, Problem
 from rte_maint.problem.rules.chains import Chains, precedences
+from rte_maint.problem.rules.pairs import distance
+from rte_maint.problem.rules.placement import Placement
 from rte_maint.problem.rules.windows import window_options
 from rte_maint.run.messages import Nearest
 from rte_maint.search.greedy import find_valid
@@ -24,6 +27,8 @@ MOST_SECONDS = 60.0
 SOLVER_SHARE = 0.2
 SEARCH_SHARE = 0.2
 """Of the time, to find a nearly valid schedule by each means. The conflict has the rest."""
+SECURING_SHARE = 0.4
+"""Of the time that is left, to make such a schedule secure on a grid."""
 CHAIN_SECONDS = 2.0
 """Where links are the cause, the conflict is known at once, so a repair gets only this long."""
 SMALL_MODEL = 50_000
@@ -48,6 +53,44 @@ def diagnose(board: Board, pinned: Bools) -> Iterator[Nearest | InfeasibleSet]:
     ):
         yield Nearest(starts)
     yield from shrink_conflict(board.problem, pinned, limit, deadline - time.monotonic())
+
+
+def with_secure_schedules(
+    findings: Iterator[Nearest | InfeasibleSet], board: Board, pinned: Bools, grid: Outages
+) -> Iterator[Nearest | InfeasibleSet]:
+    """The board's problem lacks the grid. So each nearly valid schedule is made secure, if it can
+    be, without breaking any rule that it keeps."""
+    from rte_maint.grid_search.strategy import find_secure
+
+    for finding in findings:
+        if isinstance(finding, InfeasibleSet):
+            yield finding
+            continue
+        problem, allowed = _admitting(replace(board.problem, grid=grid), pinned, finding.starts)
+        seconds = min(MOST_SECONDS, board.seconds_left) * SECURING_SHARE
+        if (starts := find_secure(problem, allowed, finding.starts, seconds)) is not None:
+            yield Nearest(starts)
+
+
+def _admitting(problem: Problem, pinned: Bools, starts: Ints) -> tuple[Problem, Bools]:
+    """The problem, with its rules loosened just enough for this schedule, and its allowed options.
+
+    What breaks a window or a pin stays where it is, and what has no start gets none.
+    """
+    placement = Placement(problem, starts)
+    is_chosen = problem.option_start == starts[problem.option_intervention]
+    allowed = pinned & window_options(problem, problem.windows)
+    is_free = np.logical_or.reduceat(allowed & is_chosen, problem.first_option[:-1])
+    loosened = replace(
+        problem,
+        resource_min=np.minimum(problem.resource_min, placement.usage),
+        resource_max=np.maximum(problem.resource_max, placement.usage),
+        pair_rules=tuple(one for one in problem.pair_rules if not distance(one, placement.spans)),
+        windows=(),
+        baseline=starts,
+        baseline_period=None,
+    )
+    return loosened, np.where(is_free[problem.option_intervention], allowed, is_chosen)
 
 
 def _without_chains(board: Board, pinned: Bools, seconds: float) -> Iterator[Nearest]:

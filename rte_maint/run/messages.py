@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.options import Options
+from rte_maint.problem.outages import Outages
 from rte_maint.problem.problem import Problem
 
 
@@ -28,9 +29,9 @@ class MoveBound(NamedTuple):
 
 
 class Nearest(NamedTuple):
-    """From the prover, where no schedule is valid: one that few changes would make so.
+    """Where no schedule is valid, or none is found on a grid: one that few changes would make so.
 
-    The prover then also sends ever smaller `InfeasibleSet`s.
+    A prover that has shown that there is none also sends ever smaller `InfeasibleSet`s.
     """
 
     starts: Ints
@@ -78,6 +79,8 @@ SEARCH = "search"
 PROVER = "prover"
 """Runs the bounds and the MILP."""
 MODULES = {SEARCH: "rte_maint.run.searcher", PROVER: "rte_maint.run.prover"}
+GRID_SEARCH_MODULE = "rte_maint.run.grid_searcher"
+"""It takes the search's role where the problem has a grid."""
 USUAL_SOURCES = {SEARCH: "search", PROVER: "branch and bound"}
 """Of the schedules and bounds for which a worker names none."""
 
@@ -94,6 +97,8 @@ class Assignment(NamedTuple):
     """May be partial or invalid."""
     deadline: float
     """On the monotonic clock, which all processes share."""
+    grid: Outages | None = None
+    """For the prover, whose problem lacks it: it can only speak for the other rules."""
 
 
 class Done(NamedTuple):

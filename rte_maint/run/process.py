@@ -75,7 +75,7 @@ class WorkerProcess:
         self._process.kill()
         self._outbox.put(None)
 
-    def join(self, seconds: float) -> None:
+    def join(self, seconds: float | None) -> None:
         self._threads[-1].join(seconds)
 
     @contextmanager

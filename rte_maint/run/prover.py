@@ -2,13 +2,16 @@
 
 import math
 import time
+from contextlib import suppress
 
 from rte_maint.auto.loop import prove
 from rte_maint.basics.arrays import Ints
 from rte_maint.board import Board
 from rte_maint.compiled.misses import on_first_miss
-from rte_maint.milp.fewest_moves import settle_moves
+from rte_maint.milp.feasibility import settle_feasibility
+from rte_maint.milp.fewest_moves import minimise_moves, settle_moves
 from rte_maint.milp.methods import RECIPES, check_solver, solve_milp
+from rte_maint.milp.model.memory import ModelTooLargeError
 from rte_maint.options import Options
 from rte_maint.problem.pinning import is_plainly_infeasible
 from rte_maint.run.channel import Channel
@@ -17,19 +20,52 @@ from rte_maint.run.relay import receive_assignment
 from rte_maint.search.greedy import complete, find_valid
 
 CONSTRUCTION_SHARE = 0.2
+PATIENCE_SECONDS = 3.0
+"""With a grid, the search has the cores to itself for this long, as it may well show first that the
+rules can be met."""
+POLL_SECONDS = 0.05
 
 
 def serve(channel: Channel) -> bool:
     """Returns whether the problem is solved."""
     on_first_miss(lambda _: channel.send(Compiling(True)))
     assignment, board = receive_assignment(channel)
-    is_solved = settle(board, assignment.options, assignment.warm_start)
+    is_solved = False
+    if assignment.grid is None:
+        is_solved = settle(board, assignment.options, assignment.warm_start)
+    else:
+        settle_rules(board)
     if board.is_infeasible:
-        from rte_maint.run.diagnosis import diagnose
+        from rte_maint.run.diagnosis import diagnose, with_secure_schedules
 
-        for finding in diagnose(board, assignment.pinned):
+        findings = diagnose(board, assignment.pinned)
+        if assignment.grid is not None:
+            findings = with_secure_schedules(findings, board, assignment.pinned, assignment.grid)
+        for finding in findings:
             channel.send(finding)
     return is_solved or board.is_infeasible
+
+
+def settle_rules(board: Board) -> None:
+    """The problem lacks its grid. What its rules forbid is forbidden with the grid too.
+
+    So it may prove that no schedule is valid, or how many must move, and it gives no bound.
+    """
+    if is_plainly_infeasible(board.problem, board.allowed, board.terms):
+        board.prove(math.inf)
+        return
+    with suppress(ModelTooLargeError):
+        if board.terms.fewest_moves or board.terms.max_moves is not None:
+            minimise_moves(board)
+            return
+        due = time.monotonic() + min(PATIENCE_SECONDS, CONSTRUCTION_SHARE * board.seconds_left)
+        while board.best is None and time.monotonic() < due:
+            time.sleep(POLL_SECONDS)
+        due = time.monotonic() + min(PATIENCE_SECONDS, CONSTRUCTION_SHARE * board.seconds_left)
+        if board.best is None:
+            find_valid(board, None, 0, lambda: time.monotonic() > due)
+        if board.best is None:
+            settle_feasibility(board, board.seconds_left)
 
 
 def settle(board: Board, options: Options, warm_start: Ints | None) -> bool:

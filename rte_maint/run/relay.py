@@ -42,6 +42,9 @@ class RelayBoard(Board):
             super().prove_moves(count)
             self._channel.send(messages.MoveBound(count))
 
+    def suggest(self, starts: Ints) -> None:
+        self._channel.send(messages.Nearest(starts))
+
     def log(self, message: str, *, is_detail: bool = False) -> None:
         self._channel.send(messages.LogLine(message, is_detail))
 

@@ -90,6 +90,8 @@ class RunState:
 
     def repair_towards(self, starts: Ints) -> None:
         """Keeps the repairs that make this schedule valid, unless fewer are known."""
+        if self.board.best is not None:
+            return
         repairs = repairs_for(self._instance, self.board.terms, self._pins, starts)
         if repairs and len(repairs) < (len(self._repairs) or math.inf):
             self._repairs = repairs
@@ -133,6 +135,7 @@ class RunState:
         conditions = tuple(list_conditions(instance, terms, self._pins))
         has_count = terms.fewest_moves and not board.is_infeasible
         shown = board.best or (None if board.is_infeasible else board.closest)
+        repairs = () if board.best else self._repairs
         statistics = dict(board.statistics)
         if now.bound_source:
             statistics["bound_source"] = now.bound_source
@@ -159,8 +162,8 @@ class RunState:
             conditions=tuple(one.sentence for one in conditions),
             condition_kinds=tuple(one.kind for one in conditions),
             bound_refers_to=describe_bound(instance, terms, self._pins),
-            repair=tuple(map(str, self._repairs)),
-            repairs=self._repairs,
+            repair=tuple(map(str, repairs)),
+            repairs=repairs,
             conflict=conflict.lines() if conflict else (),
             cause=conflict,
             errors=tuple(self._errors),

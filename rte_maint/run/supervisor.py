@@ -5,6 +5,7 @@ import os
 import queue
 import time
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -24,7 +25,14 @@ from rte_maint.problem.pinning import (
 )
 from rte_maint.result import Observer, Result
 from rte_maint.run import messages
-from rte_maint.run.messages import MODULES, PROVER, SEARCH, USUAL_SOURCES, Assignment
+from rte_maint.run.messages import (
+    GRID_SEARCH_MODULE,
+    MODULES,
+    PROVER,
+    SEARCH,
+    USUAL_SOURCES,
+    Assignment,
+)
 from rte_maint.run.process import Inbox, WorkerProcess, passing_on_suspension
 from rte_maint.run.state import RunState
 
@@ -149,6 +157,8 @@ class Run:
         options, deadline = self._options, self.deadline(instance)
         problem, terms = instance.problem, options.move_terms
         terms.check_baseline(problem.baseline is not None)
+        if problem.grid is not None:
+            self._turn_to_grid()
         warm_starts = None if warm_start is None else to_starts(instance, warm_start)
         pins = None if fixed is None else to_pins(instance, fixed)
         allowed, pinned = allowed_options(problem, pins, terms), pinned_options(problem, pins)
@@ -165,7 +175,8 @@ class Run:
         self._workers_deadline = deadline - REPORTING_SECONDS
         assignment = Assignment(problem, options, allowed, pinned, start, self._workers_deadline)
         for worker in self._workers.values():
-            worker.send(assignment)
+            is_for_rules = worker.role == PROVER and problem.grid is not None
+            worker.send(_without_grid(assignment) if is_for_rules else assignment)
         sent = time.monotonic()
 
         while (reason := self._stop_reason(state, deadline)) is None:
@@ -223,6 +234,20 @@ class Run:
                 role, message = self._inbox.get(timeout=wait)
                 if role == SEARCH:
                     self._handle(state, role, message)
+
+    def _turn_to_grid(self) -> None:
+        """The usual search may be compiling kernels that a grid has no use for."""
+        if self._options.method in PAPER_METHODS:
+            raise InputError(
+                f"the method {self._options.method} needs risks that add up, and on a grid they do "
+                "not: use auto or search, or let write_instance give each outage's own lists"
+            )
+        self._workers[SEARCH].kill()
+        self._workers[SEARCH].join(None)
+        for role, message in [self._inbox.get() for _ in range(self._inbox.qsize())]:
+            if role != SEARCH:
+                self._inbox.put((role, message))
+        self._workers[SEARCH] = WorkerProcess(SEARCH, GRID_SEARCH_MODULE, self._inbox)
 
     def _keep_only_prover(self) -> None:
         """There is nothing to search, and under any method the prover says why."""
@@ -305,3 +330,8 @@ class Run:
                 self._workers.pop(role).kill()
                 self._last_ending = "error"
                 state.fail(f"the {role} process failed: {cause}", details)
+
+
+def _without_grid(assignment: Assignment) -> Assignment:
+    problem = assignment.problem
+    return assignment._replace(problem=replace(problem, grid=None), grid=problem.grid)
