@@ -98,7 +98,7 @@ def _checked(task: Task, run: dict[str, Any]) -> RunFigures:
         interventions=instance.num_interventions,
         periods=instance.num_periods,
         error="; ".join(run["errors"]),
-        scenarios=round(float(year.num_scenarios.mean()), 2),
+        scenarios=round(float(instance.problem.num_scenarios.mean()), 2),
         quantile=year.quantile,
         stop_reason=run["stop_reason"],
         warning=". ".join(account.warnings),

@@ -93,6 +93,7 @@ def main(instance_path: str, solution_path: str | None, json_path: str | None, *
             "objective": evaluation.objective,
             "mean_risk": evaluation.mean_risk,
             "expected_excess": evaluation.expected_excess,
+            "added_objective": evaluation.added_objective,
             "violations": list(map(dataclasses.asdict, evaluation.violations)),
             "warnings": [*revision.warnings, *solution.remarks, *solution.warnings, *on_earlier],
             "total": total,

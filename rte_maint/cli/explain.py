@@ -21,6 +21,7 @@ from rte_maint.formats.files.output import check_outputs
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.violations import Violation
 from rte_maint.planning.explanation import Explanation, explain, own_blockers
+from rte_maint.problem.outages import ISLANDING, OVERLOAD
 from rte_maint.year.changes import Window
 
 EXAMPLES = {
@@ -77,12 +78,13 @@ def _table(instance: Instance, explanation: Explanation) -> Iterator[str]:
 
 
 def _lines(blockers: list[Violation]) -> Iterator[str]:
-    """An exclusion reads the same in each period, so it gets one line."""
+    """An exclusion, or an insecure set, reads alike in each period, so it gets one line."""
     for _, group in itertools.groupby(
         blockers, lambda one: (one.kind, one.name, one.interventions)
     ):
         first, *rest = group
-        if rest and first.amount is None and first.kind != Window.kind:
+        is_alike = first.amount is None or first.kind in (ISLANDING, OVERLOAD)
+        if rest and is_alike and first.kind != Window.kind:
             yield f"{first}, and in {counted(len(rest), 'later period')}"
         else:
             yield from map(str, (first, *rest))

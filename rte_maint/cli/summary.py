@@ -8,10 +8,12 @@ from rte_maint.cli.progress import format_figure, format_gap
 from rte_maint.instance.evaluation import Evaluation
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_starts
+from rte_maint.instance.violations import Violation, consecutive
 from rte_maint.planning.comparison import Comparison, new_starts
 from rte_maint.planning.conditions import CHANGES
 from rte_maint.planning.repairs import Repair
 from rte_maint.planning.replanning import Revision
+from rte_maint.problem.outages import ISLANDING, OVERLOAD
 from rte_maint.result import STOP_REASONS, Result
 from rte_maint.study.scenarios import needed_scenarios, usual_scenarios
 
@@ -28,6 +30,8 @@ def objective_lines(evaluation: Evaluation) -> Iterator[str]:
     yield labelled("objective", format_figure(evaluation.objective))
     yield labelled("mean risk", format_figure(evaluation.mean_risk))
     yield labelled("expected excess", format_figure(evaluation.expected_excess))
+    if evaluation.added_objective is not None:
+        yield labelled("if risks added", format_figure(evaluation.added_objective))
 
 
 def summary_lines(
@@ -80,17 +84,31 @@ def summary_lines(
         lead = " These cannot hold together:" if result.conflict else ""
         yield f"No schedule{pins} is valid{under}.{lead}"
         yield from _listed(result.conflict)
-        yield from section("This repair admits a schedule:", result.repair)
-        if result.repair_text:
-            yield "To make it, add this at the end of the changes file:"
-            yield from _text_lines(result.repairs)
+        yield from _repair_lines(result)
     elif result.schedule is None and result.evaluation is not None:
         yield f"No valid schedule was found{in_time}. The closest one still violates:"
-        yield from _listed(result.evaluation.violations)
+        yield from _listed(list(_condensed(result.evaluation.violations)))
+        yield from _repair_lines(result)
     elif result.schedule is None and result.stop_reason == "time_limit_while_reading":
         yield "No time was left to look for a schedule. Reading counts, so give a longer -t."
     elif result.schedule is None:
         yield f"No schedule was found{in_time}."
+
+
+def _repair_lines(result: Result) -> Iterator[str]:
+    yield from section("This repair admits a schedule:", result.repair)
+    if result.repair_text:
+        yield "To make it, add this at the end of the changes file:"
+        yield from _text_lines(result.repairs)
+
+
+def _condensed(violations: Sequence[Violation]) -> Iterator[str]:
+    """Outages that are insecure together for some periods in a row get one line."""
+    for first, *later in consecutive(violations):
+        if later and first.kind in (ISLANDING, OVERLOAD):
+            yield f"{first}; it is so until period {later[-1].period}"
+        else:
+            yield from map(str, (first, *later))
 
 
 def _pointers(instance: Instance, result: Result) -> Iterator[str]:
@@ -98,7 +116,7 @@ def _pointers(instance: Instance, result: Result) -> Iterator[str]:
     if result.objective is None or result.evaluation is None:
         return
     excess = (1 - instance.year.alpha) * result.evaluation.expected_excess
-    is_fitted = excess > FITTED_SHARE * abs(result.objective)
+    is_fitted = excess > FITTED_SHARE * abs(result.objective) and instance.year.grid is None
     if is_fitted and usual_scenarios(instance.problem) >= needed_scenarios(instance.problem):
         yield "The plan fits these scenarios, so expect more on others: see rte-study confidence."
     if result.fewest_moves_bound is not None:

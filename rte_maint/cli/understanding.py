@@ -23,7 +23,7 @@ def show_understanding(revision: Revision, json_path: str | None) -> int:
         "interventions": instance.num_interventions,
         "periods": instance.num_periods,
         "resources": instance.num_resources,
-        "scenarios": int(instance.year.num_scenarios.max()),
+        "scenarios": int(instance.problem.num_scenarios.max()),
     }
     printer.say(*(labelled(name, count) for name, count in sizes.items()))
     printer.say(

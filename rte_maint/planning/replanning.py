@@ -94,6 +94,8 @@ def revise(
             raise TypeError(f"calendar is a string such as '2027-01-04:week', not {calendar!r}")
         if (parsed := parse_calendar(calendar)) != year.calendar and year.in_working_days:
             raise InputError("calendar: this instance counts working days on a calendar of its own")
+        if parsed != year.calendar and year.grid and year.grid.operation.profiles:
+            raise InputError("calendar: this instance has its profiles on a calendar of its own")
         year = replace(year, calendar=parsed)
     is_replanned = year.baseline is not None or year.changes
     if is_replanned and not (baseline is None and changes is None):

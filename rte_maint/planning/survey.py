@@ -14,6 +14,7 @@ from rte_maint.instance.violations import (
     start_violations,
     window_violations,
 )
+from rte_maint.planning.grid_survey import GridSurvey
 from rte_maint.planning.obstacles import LimitObstacles, Obstacle, pair_obstacle, window_obstacle
 from rte_maint.problem.constraints import StartWindow
 from rte_maint.problem.moves import FREE_MOVES, MoveTerms
@@ -48,7 +49,10 @@ class Survey:
         self._instance, self._starts, problem = instance, starts, instance.problem
         self._charges, self._is_priced = terms.option_charge(problem), terms != FREE_MOVES
         self.placement = placement = Placement(problem, starts)
-        self._list_costs = list_costs(problem, placement, wanted)
+        self._grid = None if problem.grid is None else GridSurvey(problem.grid, placement, wanted)
+        self._list_costs = (
+            self._grid.list_costs if self._grid else list_costs(problem, placement, wanted)
+        )
         self._windows: dict[int, list[StartWindow]] = defaultdict(list)
         for window in problem.windows:
             self._windows[window.intervention].append(window)
@@ -83,6 +87,7 @@ class Survey:
                 pair_obstacle(instance, self.placement, rule, index)
                 for rule in problem.rules_of[index]
             ),
+            *(self._grid.obstacles(index) if self._grid else ()),
         ]
         obstacles = [one for one in obstacles if one.blocks.any()]
 
@@ -92,6 +97,7 @@ class Survey:
                 causes[start].append(obstacle.words)
         name = instance.interventions[index]
         num_elsewhere = self._num_broken - self._num_broken_by[name] + limits.num_broken_anyway
+        num_elsewhere += self._grid.count_insecure_anyway(index) if self._grid else 0
         summary = answer(
             instance, index, current, changes.tolist(), causes, num_elsewhere, self._is_priced
         )

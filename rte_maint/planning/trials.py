@@ -9,6 +9,7 @@ from rte_maint.instance.instance import Instance
 from rte_maint.instance.violations import (
     Limit,
     Violation,
+    grid_violations,
     load_violations,
     pair_violations,
     start_violations,
@@ -17,6 +18,7 @@ from rte_maint.instance.violations import (
 from rte_maint.problem.constraints import Span
 from rte_maint.problem.problem import UNSCHEDULED
 from rte_maint.problem.rules.placement import Placement
+from rte_maint.problem.rules.security import stretches
 
 
 class Trials:
@@ -32,18 +34,22 @@ class Trials:
             list(pair_violations(instance, others.spans, [rule])) for rule in problem.pair_rules
         ]
         self._by_load: dict[tuple[int, int | None], dict[Limit, Violation]] = {}
+        self._insecure_without, self._insecure_with = self._of_grid(()), self._of_grid((index,))
 
     def violations(self, start: int) -> tuple[Violation, ...]:
         problem, index = self._problem, self._index
         option = problem.first_option[index] + start
         loads = problem.cell_load[slice(*problem.first_cell[option : option + 2])].tolist()
         spans = self._others.spans | {index: problem.spans(index, start)}
-        limits = self._limits(dict(enumerate(loads, start)))
+        limits, run = self._limits(dict(enumerate(loads, start))), range(start, start + len(loads))
+        insecure = {at: one for at, one in self._insecure_without.items() if at not in run}
+        insecure |= {at: one for at, one in self._insecure_with.items() if at in run}
         return (
             *self._unplaced,
             *window_violations(self._instance, spans),
             *(limits[limit] for limit in sorted(limits)),
             *self._of_pairs(spans),
+            *(insecure[period] for period in sorted(insecure)),
         )
 
     def broken_elsewhere(self, avoidable: Collection[Limit]) -> tuple[Violation, ...]:
@@ -54,7 +60,18 @@ class Trials:
             *window_violations(self._instance, self._others.spans),
             *(limits[limit] for limit in sorted(limits) if limit not in avoidable),
             *self._of_pairs(self._others.spans),
+            *(one for at, one in self._insecure_without.items() if at in self._insecure_with),
         )
+
+    def _of_grid(self, added: tuple[int, ...]) -> dict[int, Violation]:
+        """By period, if these ran in all."""
+        if (grid := self._problem.grid) is None:
+            return {}
+        verdicts = (
+            grid.judge([tuple(sorted(jobs + added))], periods)[0]
+            for jobs, periods in stretches(self._others)
+        )
+        return {(one.period or 0) - 1: one for one in grid_violations(self._instance, verdicts)}
 
     def _of_pairs(self, spans: dict[int, Span]) -> Iterator[Violation]:
         for rule, known in zip(self._problem.pair_rules, self._by_rule, strict=True):

@@ -92,6 +92,7 @@ def _keys(instance: Instance, change: Statement, plan: Plan) -> dict[str, Any]:
                 "duration": change.duration,
                 "workload": workload,
                 "risk": change.risk,
+                "assets": change.assets,
             }
         case NewWork():
             return {"like": change.like}

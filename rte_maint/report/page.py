@@ -14,6 +14,7 @@ from rte_maint.planning.comparison import compare_plans, new_starts
 from rte_maint.planning.conditions import CHANGES, PINS
 from rte_maint.planning.replanning import Revision
 from rte_maint.planning.survey import Survey
+from rte_maint.problem.rules.placement import Placement
 from rte_maint.problem.rules.windows import window_options
 from rte_maint.report import data, findings
 from rte_maint.report.assets import render
@@ -21,15 +22,22 @@ from rte_maint.report.next_run import Origin, next_run_data
 
 SECONDS_PER_CELL = 2.9e-6
 SECONDS_PER_RISK = 1.6e-8
+SECONDS_PER_SET = 1.5e-4
+SECONDS_PER_FLOW = 4e-9
 """For a recent processor."""
 
 
 def rendering_seconds(instance: Instance) -> float:
     """A guess at how long `render_report` takes."""
-    return (
-        SECONDS_PER_CELL * len(instance.problem.cell_risk)
-        + SECONDS_PER_RISK * instance.problem.risk_values.size
+    problem = instance.problem
+    seconds = (
+        SECONDS_PER_CELL * len(problem.cell_risk) + SECONDS_PER_RISK * problem.risk_values.size
     )
+    if problem.grid is not None:
+        count = problem.num_interventions
+        num_sets = count * (count + min(2 * count, problem.num_periods))
+        seconds += num_sets * (SECONDS_PER_SET + SECONDS_PER_FLOW * problem.grid.work_per_period)
+    return seconds
 
 
 def render_report(
@@ -60,6 +68,7 @@ def render_report(
         "limits": list(data.headcount_data(instance)),
         "columns": list(instance.year.own_columns),
         "violations": violations,
+        "grid": _grid_data(instance, survey.placement),
         "history": run.get("history", []),
         "nextRun": next_run_data(origin, title, starts, is_infeasible),
     }
@@ -113,6 +122,14 @@ def render_conflict(title: str, run: dict[str, Any], origin: Origin) -> str:
         starts = np.array([own.argmin() for own in costs])
     evaluation = evaluate_starts(instance, starts)
     return render_report(instance, starts, evaluation, title, run, run["warnings"], origin, True)
+
+
+def _grid_data(instance: Instance, placement: Placement) -> dict[str, Any] | None:
+    if instance.problem.grid is None:
+        return None
+    from rte_maint.report.grid_data import grid_data
+
+    return grid_data(instance.problem.grid, placement)
 
 
 def _gap(evaluation: Evaluation, total: float, run: dict[str, Any]) -> float | None:

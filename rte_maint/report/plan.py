@@ -18,7 +18,7 @@ class PlanRow:
     """The last period in which it runs."""
     duration: int
     mean_risk: float
-    """Its part of the schedule's mean risk."""
+    """Its part of the schedule's mean risk. With a grid, it is what it would risk alone."""
 
 
 def plan_rows(instance: Instance, starts: Ints) -> list[PlanRow]:

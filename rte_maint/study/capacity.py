@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.basics.arrays import Floats, Ints
+from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.basics.wording import listed
 from rte_maint.board import Board
+from rte_maint.instance.evaluation import evaluate_starts
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_starts
 from rte_maint.planning.survey import Survey
@@ -65,9 +66,14 @@ def study_capacity(
     if base.schedule is None or base.total is None:
         return runs.without_plan("capacity", base, {"resources": []})
     starts = to_starts(whole, base.schedule)
-    worth, gap = _multipliers(whole, runs.terms, starts, MULTIPLIER_SHARE * max(runs.left, 0.0))
-    is_idle = worth.sum(axis=0) <= SLIGHT_WORTH * abs(base.total)
-    is_idle[_blocking(whole, runs.terms, starts)] = False
+    if whole.year.grid is None:
+        worth, gap = _multipliers(whole, runs.terms, starts, MULTIPLIER_SHARE * max(runs.left, 0.0))
+        is_idle = worth.sum(axis=0) <= SLIGHT_WORTH * abs(base.total)
+        is_idle[_blocking(whole, runs.terms, starts)] = False
+        periods = "in which the bound's multipliers put most value on it"
+    else:  # There is no bound to say which resources matter, so each is tried.
+        worth, gap = _full_periods(whole, starts).astype(float), 0.0
+        is_idle, periods = np.zeros(whole.num_resources, dtype=bool), "in which the plan uses it up"
     real = [at for at in range(whole.num_resources) if at not in whole.problem.firm_resources]
     waiting = sorted((at for at in real if not is_idle[at]), key=lambda at: -worth[:, at].sum())
 
@@ -109,7 +115,7 @@ def study_capacity(
     rows.sort(key=lambda row: (row["is_skipped"], -(row["gain"] or 0)))
     notes = [
         "Each gain compares two runs that go on from one plan for the same time, with and without "
-        "the unit. The periods are those in which the bound's multipliers put most value on it."
+        f"the unit. The periods are those {periods}."
     ]
     if untried := [row["name"] for row in rows if row["gain"] is None]:
         notes.append(f"No time was left for {listed(untried)}.")
@@ -143,6 +149,14 @@ def _multipliers(
     worth = Relaxations(board).resource_multipliers(MULTIPLIER_STEPS)[:, : instance.num_resources]
     worth[: instance.year.now] = 0
     return worth, max(0.0, board.objective - board.bound)
+
+
+def _full_periods(instance: Instance, starts: Ints) -> Bools:
+    """(periods, resources): from now on, where less than a unit is left."""
+    usage = evaluate_starts(instance, starts).usage
+    is_full = (usage > 0) & (usage + ADDED > instance.problem.resource_max[:, : usage.shape[1]])
+    is_full[: instance.year.now] = False
+    return is_full
 
 
 def _blocking(instance: Instance, terms: MoveTerms, starts: Ints) -> list[int]:

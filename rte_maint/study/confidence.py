@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rte_maint.basics.arrays import Floats
+from rte_maint.errors import InputError
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_starts
 from rte_maint.result import Observer
@@ -64,6 +65,11 @@ def study_confidence(
     """
     runs = Runs(instance, time_limit, seed, threads, observer, move_cost, distance_cost)
     whole, figures = runs.instance, dict[str, Any].fromkeys((*KEYS, "beats_mean_plan", "splits"))
+    if whole.year.grid is not None:
+        raise InputError(
+            "confidence cannot serve a grid: it needs independent scenarios, and the rows of the "
+            "profiles follow each other. To test a plan, run rte-check with another year's profiles"
+        )
     count, needed = usual_scenarios(whole.problem), needed_scenarios(whole.problem)
     is_too_few = count < needed
     result = runs.first(whole, PLAN_SHARE, "on all scenarios")

@@ -159,6 +159,8 @@ def study_moves(
     ]
     points = _undominated(points, lambda one: (one["moves"], one["total"]), NEGLIGIBLE)
     notes = ["The noise is proven: no plan with that many moves is cheaper by more."]
+    if whole.year.grid is not None:
+        notes = ["With a grid there is no bound, so a cheaper plan may exist at each point."]
     notes += ["The fewest moves are not proven."] * (
         fewest.fewest_moves_bound != points[0]["moves"]
     )

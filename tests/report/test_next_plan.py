@@ -279,7 +279,11 @@ def test_own_columns_full_resources_and_parts_in_the_excess(show):
     run("rte-solve", EXAMPLE.with_suffix(".xlsx"), "-t", 800, "--report", "a.html")
     page = show(Path("a.html"))
     page.fill("#search", "protection")
-    assert page.locator("#gantt tbody .name").all_text_contents() == ["Hill relay upgrade"]
+    assert page.locator("#gantt tbody .name").all_text_contents() == [
+        "Airport transformer test",
+        "Harbour relay test",
+        "Hill relay upgrade",
+    ]
     page.click("#gantt tbody tr")
     assert "Owner: Protection" in page.inner_text("#own")
     data = json.loads(page.text_content("#data"))

@@ -3,6 +3,7 @@
 import { describeStart } from "dock";
 import { el, fill, link, table } from "dom";
 import { whenOf } from "gantt";
+import { jobOnGrid } from "grid_view";
 import { jobEditor } from "editors";
 import { blockersAt, endAt, periods, plan } from "plan";
 import { follow, lookAt, on, state } from "state";
@@ -24,12 +25,13 @@ export function jobView(job) {
         "p",
         {},
         `Runs in ${runName(job.start, job.end)}. `,
-        `Cost ${figure(job.cost)}, mean risk ${figure(job.meanRisk)}.`,
+        `Cost ${figure(job.cost)}, mean risk ${plan.grid ? "alone " : ""}${figure(job.meanRisk)}.`,
       ),
     ownColumns(job),
     job.isMoved && moveNote(job),
     !job.isBegun && [el("p", { id: "answer" }, job.summary), deferralNote(job), trial],
     jobEditor(job, () => (status.textContent = statusNames(job))),
+    jobOnGrid(job),
     section(
       "Resources",
       job.loads.map((load) => resourceItem(job, load)),

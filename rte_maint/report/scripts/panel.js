@@ -4,6 +4,7 @@ import { button, byId, el, fill, link, options, table } from "dom";
 import { capacityEditor } from "editors";
 import { bringIntoView, showOnly } from "filters";
 import { revealRow, whenOf } from "gantt";
+import { periodOnGrid } from "grid_view";
 import { jobLink, jobView } from "job_view";
 import { loadOf, plan, sharesIn } from "plan";
 import { follow, goBack, on, select, state } from "state";
@@ -13,7 +14,9 @@ const panel = byId("panel");
 /** Where the focus returns when the panel closes. */
 let opener = null;
 /** Fields of a job. The parts in the excess add up to the quantile less the mean. */
-const RANKINGS = { risks: "Mean risk", excesses: "Part in the excess" };
+const RANKINGS = plan.grid
+  ? { risks: "Mean risk alone" }
+  : { risks: "Mean risk", excesses: "Part in the excess" };
 let rankedBy = "risks";
 
 export function setUpPanel() {
@@ -149,8 +152,9 @@ function riskView(period) {
   return [
     el("h2", {}, `Risk in period ${periodName(period)}`),
     el("p", {}, `Mean ${mean}, quantile ${quantile}, excess ${excess}.`),
-    el("div", { class: "controls" }, el("label", {}, "Rank by", choice)),
+    !plan.grid && el("div", { class: "controls" }, el("label", {}, "Rank by", choice)),
     ranking,
+    periodOnGrid(period),
   ];
 }
 

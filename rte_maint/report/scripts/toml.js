@@ -75,7 +75,7 @@ function progressValue({ started, start, end, asOf = now() }) {
   return `{ start = ${start}${end ? `, end = ${end}` : ""} }${dates(start, end)}`;
 }
 
-function newJob({ name, like, unit, duration, workload, risk }) {
+function newJob({ name, like, unit, duration, workload, risk, assets }) {
   if (like) return ["[[new]]", `name = ${quoted(name)}`, `like = ${quoted(like)}`];
   const amounts = workload.map(([resource, amount]) => `${quoted(resource)} = ${amount}`);
   return [
@@ -84,6 +84,7 @@ function newJob({ name, like, unit, duration, workload, risk }) {
     `${unit} = ${duration}`,
     `workload = { ${amounts.join(", ")} }`,
     `risk = ${risk}`,
+    ...(assets ? [`assets = [${assets.map(quoted).join(", ")}]`] : []),
   ];
 }
 
