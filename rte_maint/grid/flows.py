@@ -11,6 +11,7 @@ from rte_maint.compiled.jit import hot_kernel, inlined
 from rte_maint.compiled.lanes import (
     LANES,
     bits_above,
+    bits_between,
     first_bit,
     keep,
     lane_max,
@@ -18,11 +19,17 @@ from rte_maint.compiled.lanes import (
     load,
     magnitude,
     multiply_add,
+    splat,
     store,
 )
 from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Struct
 from rte_maint.grid.topology import Topology
 
+ALL_LANES = (1 << LANES) - 1
+SURE_TERMS = 4
+"""So many losses are checked in all rows. The rest only where they could be worse than those."""
+STRONG = 0.25
+"""Of the largest effect on a branch."""
 INTACT = -1
 """In place of a lost branch: as things stand."""
 
@@ -34,6 +41,8 @@ def _flows_struct(name: str, reals: Any) -> Any:
         # Of the intact grid, and shared by all threads.
         "num_columns": int,  # The branches, padded.
         "transfer": reals,
+        "num_groups": int,  # Padded. A group is `LANES` branches in a row.
+        "group_transfer": reals,  # By branch and group: the largest size, off the diagonal.
         "rest": Float64s,  # One less the diagonal of `transfer`.
         "rating": reals,
         "num_rows": int,  # Of the profiles, padded.
@@ -55,13 +64,18 @@ def _flows_struct(name: str, reals: Any) -> Any:
         "scale": reals,  # By branch: what its loss sends, for each MW of its flow.
         "sent_centre": reals,  # `centre` and `radius`, times `scale`.
         "sent_radius": reals,
-        "lanes": reals,
+        "sent_most": reals,
+        "group_sent": reals,  # By group: the largest of `sent_most`.
+        "suspects": Int32s,  # The first branch of each group that may overload the one in hand.
+        "suspect_factor": reals,
+        "suspect_effect": reals,  # The most that a loss changes its flow, unless that is harmless.
         "double_inverse": Float64s,
         # The losses that may overload one branch: it gains `factor` times the flow of `lost`.
         "num_singles": int,
         "num_terms": int,  # After the singles come two terms for each double loss.
         "lost": Int32s,
         "factor": reals,
+        "effect": reals,
     }
     return type(name, (Struct,), {"__annotations__": fields, "__module__": __name__})
 
@@ -81,13 +95,20 @@ def find_stress(flows: Any, first: int, count: int) -> None:
             total += load(flows.demand, graph.dark[at] * flows.num_rows + first + row)
         store(flows.stress, row, total)
     for branch in range(graph.num_branches):
-        if not _may_overload(flows, branch):
+        if not _may_overload(flows, branch, count):
             continue
         for row in range(0, count, LANES):
             own = load(flows.flow, branch * width + row)
             worst = magnitude(own)
-            for at in range(flows.num_singles):
+            for at in range(min(flows.num_singles, SURE_TERMS)):
                 worst = max(worst, magnitude(_after(flows, at, row, own)))
+            for group in range(SURE_TERMS, flows.num_singles, LANES):
+                margin = lane_min(max(worst, flows.rating[branch]) - magnitude(own))
+                bits = bits_above(load(flows.effect, group), margin)
+                bits &= bits_between(0, flows.num_singles - group)
+                while bits:
+                    worst = max(worst, magnitude(_after(flows, group + first_bit(bits), row, own)))
+                    bits &= bits - 1
             for at in range(flows.num_singles, flows.num_terms, 2):
                 both = _after(flows, at + 1, row, _after(flows, at, row, own))
                 worst = max(worst, magnitude(both))
@@ -100,7 +121,7 @@ def find_worst_losses(flows: Any, count: int, overloads: Any, losses: Any) -> No
     """After `find_stress`: by branch and row, the MW above its rating, and the loss behind it."""
     width = flows.width
     for branch in range(flows.graph.num_branches):
-        for row in range(count if _may_overload(flows, branch) else 0):
+        for row in range(count if _may_overload(flows, branch, count) else 0):
             own = flows.flow[branch * width + row]
             worst, culprit, at = abs(own), INTACT, 0
             while at < flows.num_terms:
@@ -153,10 +174,14 @@ def _find_flows(flows: Any, first: int, count: int) -> None:
             flows.scale[branch] = scale = 1 / rest
             flows.sent_centre[branch] = scale * flows.centre[branch]
             flows.sent_radius[branch] = abs(scale) * flows.radius[branch]
+    for lost in range(0, columns, LANES):
+        sent = magnitude(load(flows.sent_centre, lost)) + load(flows.sent_radius, lost)
+        store(flows.sent_most, lost, sent)
+        flows.group_sent[lost // LANES] = lane_max(sent)
     for at in range(size):
         reach = keep(load(flows.update, 0), 0)
         for lost in range(0, columns, LANES):
-            sent = magnitude(load(flows.sent_centre, lost)) + load(flows.sent_radius, lost)
+            sent = load(flows.sent_most, lost)
             reach = max(reach, magnitude(load(flows.update, at * columns + lost)) * sent)
         flows.reach[at] = lane_max(reach)
     for at in range(graph.num_doubles):
@@ -231,31 +256,94 @@ def _transfer(flows: Any, branch: int, lost: int) -> float:
 
 
 @inlined
-def _may_overload(flows: Any, branch: int) -> bool:
-    """Lists the losses to check. By interval arithmetic, no other takes it past its rating."""
+def _find_suspects(flows: Any, branch: int) -> int:
+    """Lists the groups of losses with one that could take the branch past its rating.
+
+    That is by interval arithmetic: for whole groups, then with a bound on what the outages change,
+    and only then with that change itself. Returns the number of groups.
+    """
     graph, columns, size = flows.graph, flows.num_columns, flows.graph.num_opened
+    centre, room = flows.centre[branch], flows.rating[branch] - flows.radius[branch]
+    rough_room, count = room, 0
+    for at in range(size):
+        rough_room -= abs(flows.gain[branch * size + at]) * flows.reach[at]
+    for first_group in range(0, flows.num_groups, LANES):
+        largest = load(flows.group_transfer, branch * flows.num_groups + first_group)
+        groups = bits_above(largest * load(flows.group_sent, first_group), rough_room - abs(centre))
+        groups &= bits_between(0, columns // LANES - first_group)
+        while groups:
+            first, groups = (first_group + first_bit(groups)) * LANES, groups & (groups - 1)
+            transfer = load(flows.transfer, branch * columns + first)
+            others = graph.losses[first // LANES] & ~bits_between(
+                branch - first, branch - first + 1
+            )
+            if not bits_above(_worst_centre(flows, first, transfer, centre), rough_room) & others:
+                continue
+            for at in range(size):
+                update = load(flows.update, at * columns + first)
+                transfer = multiply_add(update, flows.gain[branch * size + at], transfer)
+            bits = bits_above(_worst_centre(flows, first, transfer, centre), room) & others
+            flows.suspects[count] = first
+            store(flows.suspect_factor, count * LANES, transfer * load(flows.scale, first))
+            effect = keep(magnitude(transfer) * load(flows.sent_most, first), bits)
+            store(flows.suspect_effect, count * LANES, effect)
+            count += bits != 0
+    return count
+
+
+@inlined
+def _list_singles(flows: Any, branch: int, num_rows: int) -> int:
+    """Lists the loss with the largest effect, and those that could matter in a row beside it.
+
+    One cannot if its whole effect is less than what that loss, or the rating, adds in every row.
+    """
+    num_suspects = _find_suspects(flows, branch)
+    if not num_suspects:
+        return 0
+    effects = load(flows.suspect_effect, 0)
+    for at in range(LANES, num_suspects * LANES, LANES):
+        effects = max(effects, load(flows.suspect_effect, at))
+    largest, strongest, bits = lane_max(effects), -LANES, 0
+    while not bits and strongest + LANES < num_suspects * LANES:
+        strongest += LANES
+        bits = ~bits_above(splat(largest), load(flows.suspect_effect, strongest)) & ALL_LANES
+    strongest += first_bit(bits)
+    _list_single(flows, 0, strongest)
+    flows.suspect_effect[strongest] = 0
+    margins = splat(largest)
+    for row in range(0, num_rows, LANES):
+        own = load(flows.flow, branch * flows.width + row)
+        worst = max(magnitude(_after(flows, 0, row, own)), flows.rating[branch])
+        margins = min(margins, worst - magnitude(own))
+    margin, count = max(lane_min(margins), 0), 1
+    # The stronger ones come first, as what they do in a row may rule out the weaker ones.
+    low, high = max(margin, largest * STRONG), largest + 0.0
+    for _ in range(2):
+        for first in range(0, num_suspects * LANES if low < high else 0, LANES):
+            effects = load(flows.suspect_effect, first)
+            bits = bits_above(effects, low) & ~bits_above(effects, high)
+            while bits:
+                _list_single(flows, count, first + first_bit(bits))
+                count, bits = count + 1, bits & (bits - 1)
+        low, high = margin, low
+    return count
+
+
+@inlined
+def _list_single(flows: Any, term: int, suspect: int) -> None:
+    flows.lost[term] = flows.suspects[suspect // LANES] + suspect % LANES
+    flows.factor[term] = flows.suspect_factor[suspect]
+    flows.effect[term] = flows.suspect_effect[suspect]
+
+
+@inlined
+def _may_overload(flows: Any, branch: int, num_rows: int) -> bool:
+    """Lists the losses to check. No other changes the branch's overload in any row."""
+    graph = flows.graph
     if not graph.carries[branch]:
         return False
     centre, room = flows.centre[branch], flows.rating[branch] - flows.radius[branch]
-    rough_room = room
-    for at in range(size):
-        rough_room -= abs(flows.gain[branch * size + at]) * flows.reach[at]
-    count = 0
-    for first in range(0, columns, LANES):
-        transfer = load(flows.transfer, branch * columns + first)
-        if not bits_above(_worst_centre(flows, first, transfer, centre), rough_room):
-            continue
-        for at in range(size):
-            update = load(flows.update, at * columns + first)
-            transfer = multiply_add(update, flows.gain[branch * size + at], transfer)
-        bits = bits_above(_worst_centre(flows, first, transfer, centre), room)
-        bits &= graph.losses[first // LANES]
-        store(flows.lanes, 0, transfer * load(flows.scale, first))
-        while bits:
-            lane, bits = first_bit(bits), bits & (bits - 1)
-            flows.lost[count], flows.factor[count] = first + lane, flows.lanes[lane]
-            count += first + lane != branch
-    flows.num_singles = count
+    flows.num_singles = count = _list_singles(flows, branch, num_rows)
     for at in range(graph.num_doubles):
         one, other = graph.doubles[2 * at], graph.doubles[2 * at + 1]
         by_one, by_other = _transfer(flows, branch, one), _transfer(flows, branch, other)

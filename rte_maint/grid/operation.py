@@ -113,15 +113,17 @@ class Operation:
         with self._lock:
             if dtype not in self._tables:
                 self._tables[dtype] = self._make_tables(dtype)
-        tables, width = self._tables[dtype], padded(most_rows)
+        # Rows that lay a power of two apart would all compete for the same places in the cache.
+        tables, width = self._tables[dtype], padded(most_rows) | LANES
         columns, most_out = tables["num_columns"], max(most_out, 1)
         shapes: dict[str, Any] = {
             "flow": (columns, width),
             "stress": width,
             "sent": most_out * width,
             "reach": most_out,
-            "lanes": LANES,
-            "factor": 2 * columns,
+            "group_sent": tables["num_groups"],
+            **dict.fromkeys(("sent_most", "suspect_factor", "suspect_effect"), columns),
+            **dict.fromkeys(("factor", "effect"), 2 * columns),
             **dict.fromkeys(("update", "gain"), most_out * columns),
             **dict.fromkeys(("centre", "radius", "scale", "sent_centre", "sent_radius"), columns),
         }
@@ -131,6 +133,7 @@ class Operation:
             inverse=np.zeros(most_out**2),
             double_inverse=np.zeros(2 * columns),
             lost=np.zeros(2 * columns),
+            suspects=np.zeros(columns),
             **{name: aligned_zeros(shape, dtype) for name, shape in shapes.items()},
             **tables,
         )
@@ -198,8 +201,13 @@ class Operation:
             table[:, values.shape[1] :] = values[:, -1:] * repeats_last
             return table
 
+        sizes = abs(transfer)
+        np.fill_diagonal(sizes, 0)
+        by_group = np.maximum.reduceat(sizes, range(0, size, LANES), axis=1)
         return {
             "num_columns": columns,
+            "num_groups": padded(columns // LANES),
+            "group_transfer": stored(by_group, padded(columns // LANES)),
             "transfer": stored(transfer, columns),
             "rest": 1 - transfer.diagonal(),
             "rating": network.rating,
