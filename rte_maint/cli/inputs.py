@@ -85,6 +85,11 @@ def planning_files(given: Mapping[str, Any]) -> list[str | None]:
     return [given["baseline"], given["changes"], given.get("compare")]
 
 
+def grid_files(revision: Revision) -> tuple[str, ...]:
+    """Inputs that are known only once the workbook is read."""
+    return grid.paths if (grid := revision.instance.year.grid) else ()
+
+
 def check_standard_input(*paths: str | None) -> None:
     if paths.count(STANDARD_INPUT) > 1:
         raise InputError("standard input can hold one file, not both: give the other a path")

@@ -10,6 +10,7 @@ from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import (
     check_standard_input,
     compare_option,
+    grid_files,
     planning_files,
     planning_options,
     read_earlier,
@@ -80,6 +81,7 @@ def main(
     check_outputs([output, csv_path, *exports], keep=inputs)
     run = None if run_path is None else read_run(run_path)
     revision, solution = read_plan(instance_path, solution_path, given)
+    check_outputs([output, csv_path, *exports], keep=grid_files(revision))
     instance = revision.instance
     require_dates(instance, writers)
     pins, starts = None, to_starts(instance, solution.starts)

@@ -8,7 +8,7 @@ import click
 
 from rte_maint.basics.arrays import Ints
 from rte_maint.cli.common import Command, Exit, Printer, say
-from rte_maint.cli.inputs import check_standard_input, read_revised
+from rte_maint.cli.inputs import check_standard_input, grid_files, read_revised
 from rte_maint.cli.progress import reading_bar
 from rte_maint.cli.solving.closing import conclude, replaces, tell_of_rescue
 from rte_maint.cli.solving.options import solve_options
@@ -144,6 +144,7 @@ def _read(
     revision = read_revised(given["path"], given, bar)
     for warning in revision.warnings:
         session.warn(warning)
+    check_outputs(_outputs(given), keep=grid_files(revision))
     if revision.baseline is not None:
         _check_overwriting(given, "baseline", revision.baseline)
     require_dates(revision.instance, given["writers"])

@@ -18,8 +18,10 @@ CALL_STEPS = 50
 LOOK_SECONDS = 0.1
 OFFER_SHARE = 0.05
 """Of the time, for evaluating schedules exactly."""
-LIGHTEST = 0.3
+LIGHTEST = 0.2
 """Of the temperature."""
+FIRST_DECAY = 0.04
+"""What a weight loses in a sweep. It fades over the round, so that the round ends valid."""
 UNLIMITED = 1 << 40
 
 
@@ -118,6 +120,7 @@ class Annealing:
                 count = max(1, min(2 * count, int(CALL_SECONDS * total / seconds)))
             state.temperature = plan.hot * (plan.cold / plan.hot) ** (now / plan.length)
             state.lightest = LIGHTEST * state.temperature
+            state.decay = 1 - FIRST_DECAY * (1 - now / plan.length)
             run_steps(state, count)
             total += count
         return total

@@ -10,6 +10,11 @@ from rte_maint.grid_search.state import WORD, State
 from rte_maint.grid_search.tables import NONE
 from rte_maint.search.kernels.state import below, uniform
 
+SWAP_SHARE = CARRY_SHARE = 0.1
+FOCUS_SHARE = 0.5
+"""Of the steps, for the interventions that have a part in what is broken."""
+GROWTH = 1.4
+"""After each sweep, of the weight of what is broken."""
 HEAVIEST = 1e12
 """Of the lightest weight."""
 
@@ -50,14 +55,13 @@ def run_steps(state: State, count: int) -> None:
     for _ in range(count):
         job, kind = _pick(state), uniform(state)
         state.num_changed = 0
-        if kind < state.p2:
+        if kind < SWAP_SHARE:
             change = _swap(state, job)
-        elif kind < state.p2 + state.p3:
+        elif kind < SWAP_SHARE + CARRY_SHARE:
             change = _carry(state, job)
         else:
             change = _shift(state, job)
         if _judge(state, change):
-            state.num_accepted += 1
             _note(state)
         state.num_steps += 1
         if state.num_steps % state.num_active == 0:
@@ -68,13 +72,13 @@ def run_steps(state: State, count: int) -> None:
 def _pick(state: State) -> int:
     """Often one that is left out, or that runs in a period which is insecure or over a limit."""
     tables = state.tables
-    if state.num_left_out and uniform(state) < state.p4:
+    if state.num_left_out and uniform(state) < FOCUS_SHARE:
         first = below(state, state.num_active)
         for step in range(state.num_active):
             job = int64(tables.active[(first + step) % state.num_active])
             if state.choice[job] == left_out(state, job):
                 return job
-    if state.num_broken and uniform(state) < state.p4:
+    if state.num_broken and uniform(state) < FOCUS_SHARE:
         first = below(state, tables.num_periods)
         for step in range(tables.num_periods):
             period = (first + step) % tables.num_periods
@@ -89,18 +93,13 @@ def _pick(state: State) -> int:
 
 @linked
 def _one_running(state: State, period: int, other: int) -> int:
-    """One that can move, at random. Those that share a resource with `other` are likelier."""
-    tables, found, total = state.tables, NONE, 0.0
+    """At random, among those that may change and are not `other`."""
+    found, count = NONE, 0
     for at in range(list_running(state, period)):
         job = state.jobs[at]
         if job != other and _is_active(state, job):
-            is_rival = other != NONE and (
-                tables.load[job * tables.num_periods + period]
-                == tables.load[other * tables.num_periods + period]
-            )
-            weight = state.p5 if is_rival else 1.0
-            total += weight
-            found = job if total * uniform(state) < weight else found
+            count += 1
+            found = found if below(state, count) else job
     return found
 
 
@@ -128,7 +127,7 @@ def _shift(state: State, job: int) -> float:
 def _swap(state: State, job: int) -> float:
     """It takes the place of another, which goes wherever it can."""
     tables, old = state.tables, state.choice[job]
-    aim = draw_period(state, job)
+    aim = _random_period(state, job)
     other = _one_running(state, aim, job)
     if other == NONE:
         return _shift(state, job)
@@ -139,7 +138,7 @@ def _swap(state: State, job: int) -> float:
 
 
 @inlined
-def draw_period(state: State, job: int) -> int:
+def _random_period(state: State, job: int) -> int:
     tables = state.tables
     first = tables.first_choice[job]
     choice = first + below(state, left_out(state, job) - first)
@@ -279,7 +278,7 @@ def _note(state: State) -> None:
 
 @inlined
 def _adapted(state: State, weight: float, is_broken: bool) -> float:
-    weight *= state.p6 if is_broken else state.p7
+    weight *= GROWTH if is_broken else state.decay
     return min(max(weight, state.lightest), HEAVIEST * state.lightest)
 
 

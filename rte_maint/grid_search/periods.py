@@ -89,7 +89,9 @@ def judge_stretch(state: State, first: int) -> int:
         if not insecurity:  # Where the grid is split, the sum of the own costs will do.
             if not has_risk:
                 _stress_in_single(state.single, row, num_rows)
-                has_risk = _keep_risk(state, state.single, row, num_rows)
+                for at in range(num_rows):
+                    state.risk[at] = max(state.single.stress[at] - tables.intact[row + at], 0.0)
+                has_risk = True
             offset, size = (
                 tables.first_row[period] - row,
                 tables.end_row[period] - tables.first_row[period],
@@ -111,14 +113,6 @@ def judge_stretch(state: State, first: int) -> int:
         state.memo_key[slot], state.memo[2 * slot], state.memo[2 * slot + 1] = key, cost, insecurity
         recall(state, period)
     return end
-
-
-@inlined
-def _keep_risk(state: State, flows: Any, row: int, num_rows: int) -> bool:
-    for at in range(num_rows):
-        state.risk[at] = max(flows.stress[at] - state.tables.intact[row + at], 0.0)
-    state.num_flows += 1
-    return True
 
 
 @inlined

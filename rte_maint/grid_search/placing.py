@@ -7,6 +7,8 @@ from rte_maint.compiled.linking import linked
 from rte_maint.grid_search.state import WORD, State
 from rte_maint.search.kernels.state import uniform
 
+WIDEST_GAP = 12.0
+"""In temperatures. A start that is dearer by more is never drawn."""
 STEP = 0.5
 """Any broken limit counts this much, and a whole unit past it as much again."""
 
@@ -116,10 +118,10 @@ def draw(state: State, job: int, banned: int, first: int, end: int) -> int:
     state.choice[job] = high
     if least == math.inf:
         return banned
-    warmth, total = state.temperature * math.exp(state.p0 * uniform(state)), 0.0
+    total = 0.0
     for at in range(high + 1 - low):
-        gap = (state.prices[at] - least) / warmth
-        total += math.exp(-gap) if gap < 12 else 0.0
+        gap = (state.prices[at] - least) / state.temperature
+        total += math.exp(-gap) if gap < WIDEST_GAP else 0.0
         state.prices[at] = total
     level, at = total * uniform(state), 0
     while state.prices[at] <= level:
@@ -130,7 +132,7 @@ def draw(state: State, job: int, banned: int, first: int, end: int) -> int:
 @inlined
 def _sum_hints(state: State, job: int, first: int, end: int) -> None:
     """Running sums of what it would add to each period. A hint from another set counts in part."""
-    tables, total, trust = state.tables, 0.0, uniform(state) ** state.p1
+    tables, total, trust = state.tables, 0.0, uniform(state)
     state.sums[first] = 0.0
     for period in range(first, end):
         place = job * tables.num_periods + period

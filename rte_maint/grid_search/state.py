@@ -27,17 +27,9 @@ class State(Struct):
     temperature: float
     lightest: float
     """No weight falls below this."""
-    p0: float
-    p1: float
-    p2: float
-    p3: float
-    p4: float
-    p5: float
-    p6: float
-    p7: float
+    decay: float
+    """After each sweep, the weight of what is not broken is multiplied by this."""
     num_steps: int
-    num_accepted: int
-    num_flows: int
 
     choice: Int32s
     num_words: int
@@ -138,13 +130,5 @@ def make_state(tables: Tables, grid: Outages, seed: int) -> State:
         hint_key=np.ones(count * horizon),
         hint_cost=tables.own_cost.copy(),
         leaving_price=np.inf,
-        p0=0.7,
-        p1=1.0,
-        p2=0.2,
-        p3=0.1,
-        p4=0.3,
-        p5=4.0,
-        p6=1.5,
-        p7=0.97,
         **{name: np.zeros(size) for names, size in sizes.items() for name in names.split()},
     )

@@ -18,7 +18,7 @@ from rte_maint.problem.problem import UNSCHEDULED, Problem
 from rte_maint.search.annealing.budget import Budget
 from rte_maint.search.nearby import LEAST_RADIUS, stays_near_baseline
 
-HOT, REHEAT, COLD = 0.3, 0.1, 0.005
+HOT, REHEAT, COLD = 0.25, 0.1, 0.005
 """Of `_cost_scale`."""
 FIRST_SWEEPS = 30
 """In the first round. A sweep has a step for each intervention that can move."""
