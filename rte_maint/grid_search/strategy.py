@@ -1,6 +1,7 @@
 """The rounds of the search on a grid: which kind comes next, from where, and for how long."""
 
 import math
+import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -15,7 +16,7 @@ from rte_maint.options import Options
 from rte_maint.problem.moves import MoveTerms
 from rte_maint.problem.pinning import starting_schedule
 from rte_maint.problem.problem import UNSCHEDULED, Problem
-from rte_maint.search.annealing.budget import Budget
+from rte_maint.search.annealing.budget import REST_SECONDS, Budget
 from rte_maint.search.nearby import LEAST_RADIUS, stays_near_baseline
 
 HOT, REHEAT, COLD = 0.25, 0.1, 0.005
@@ -45,6 +46,9 @@ def search_on_grid(board: Board, options: Options, warm_start: Ints | None = Non
         patience = math.inf if options.iterations else options.stagnation or math.inf
         for plan in rounds.plans(warm_start, patience / 3):
             annealing.run(plan)
+    # The last schedule is being evaluated. To end now would say that nothing is left to try.
+    while tables.num_movable and budget.is_open and not budget.is_cut_short:
+        time.sleep(REST_SECONDS)
 
 
 def find_secure(problem: Problem, allowed: Bools, starts: Ints, seconds: float) -> Ints | None:

@@ -28,16 +28,21 @@ SOLVER_SHARE = 0.2
 SEARCH_SHARE = 0.2
 """Of the time, to find a nearly valid schedule by each means. The conflict has the rest."""
 SECURING_SHARE = 0.4
-"""Of the time that is left, to make such a schedule secure on a grid."""
+"""Of the time, to make such a schedule secure on a grid."""
+SECURING_MARGIN = 0.9
+"""The rest of that is for the supervisor, to check the repair."""
 CHAIN_SECONDS = 2.0
 """Where links are the cause, the conflict is known at once, so a repair gets only this long."""
 SMALL_MODEL = 50_000
 """The MILP for that repair is then tried only with at most this many entries."""
 
 
-def diagnose(board: Board, pinned: Bools) -> Iterator[Nearest | InfeasibleSet]:
-    """The messages for the supervisor, which makes repairs and a conflict of them."""
-    seconds, limit = min(MOST_SECONDS, board.seconds_left), board.terms.max_moves
+def diagnose(board: Board, pinned: Bools, share: float = 1.0) -> Iterator[Nearest | InfeasibleSet]:
+    """The messages for the supervisor, which makes repairs and a conflict of them.
+
+    It takes at most this share of the time that is left.
+    """
+    seconds, limit = min(MOST_SECONDS, share * board.seconds_left), board.terms.max_moves
     deadline = time.monotonic() + seconds
     conflict = chain_conflict(board.problem, pinned, deadline - (1 - SOLVER_SHARE) * seconds)
     if conflict is not None:
@@ -55,21 +60,24 @@ def diagnose(board: Board, pinned: Bools) -> Iterator[Nearest | InfeasibleSet]:
     yield from shrink_conflict(board.problem, pinned, limit, deadline - time.monotonic())
 
 
-def with_secure_schedules(
-    findings: Iterator[Nearest | InfeasibleSet], board: Board, pinned: Bools, grid: Outages
+def diagnose_with_grid(
+    board: Board, pinned: Bools, grid: Outages
 ) -> Iterator[Nearest | InfeasibleSet]:
-    """The board's problem lacks the grid. So each nearly valid schedule is made secure, if it can
-    be, without breaking any rule that it keeps."""
+    """The board's problem lacks the grid. So each nearly valid schedule is then made secure, if it
+    can be, without breaking any rule that it keeps."""
     from rte_maint.grid_search.strategy import find_secure
 
-    for finding in findings:
-        if isinstance(finding, InfeasibleSet):
+    nearest = []
+    for finding in diagnose(board, pinned, 1 - SECURING_SHARE):
+        if isinstance(finding, Nearest):
+            nearest.append(finding.starts)
+        else:
             yield finding
-            continue
-        problem, allowed = _admitting(replace(board.problem, grid=grid), pinned, finding.starts)
-        seconds = min(MOST_SECONDS, board.seconds_left) * SECURING_SHARE
-        if (starts := find_secure(problem, allowed, finding.starts, seconds)) is not None:
-            yield Nearest(starts)
+    for count, starts in zip(range(len(nearest), 0, -1), nearest, strict=True):
+        problem, allowed = _admitting(replace(board.problem, grid=grid), pinned, starts)
+        seconds = min(MOST_SECONDS, SECURING_MARGIN * board.seconds_left) / count
+        if (secure := find_secure(problem, allowed, starts, seconds)) is not None:
+            yield Nearest(secure)
 
 
 def _admitting(problem: Problem, pinned: Bools, starts: Ints) -> tuple[Problem, Bools]:

@@ -36,12 +36,10 @@ def serve(channel: Channel) -> bool:
     else:
         settle_rules(board)
     if board.is_infeasible:
-        from rte_maint.run.diagnosis import diagnose, with_secure_schedules
+        from rte_maint.run.diagnosis import diagnose, diagnose_with_grid
 
-        findings = diagnose(board, assignment.pinned)
-        if assignment.grid is not None:
-            findings = with_secure_schedules(findings, board, assignment.pinned, assignment.grid)
-        for finding in findings:
+        grid, pinned = assignment.grid, assignment.pinned
+        for finding in diagnose_with_grid(board, pinned, grid) if grid else diagnose(board, pinned):
             channel.send(finding)
     return is_solved or board.is_infeasible
 

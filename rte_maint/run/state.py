@@ -7,6 +7,7 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from rte_maint.basics.arrays import Bools, Ints
+from rte_maint.basics.wording import listed
 from rte_maint.board import Board
 from rte_maint.instance.evaluation import evaluate_starts
 from rte_maint.instance.instance import Instance
@@ -95,6 +96,11 @@ class RunState:
         repairs = repairs_for(self._instance, self.board.terms, self._pins, starts)
         if repairs and len(repairs) < (len(self._repairs) or math.inf):
             self._repairs = repairs
+            if not self.board.is_infeasible:
+                words = listed(list(map(str, repairs)), "; ")
+                self._observer.on_message(
+                    f"no valid schedule yet. One exists if you {words}", False
+                )
 
     def fail(self, message: str, details: str = "") -> None:
         self._errors.append(message)

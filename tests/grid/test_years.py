@@ -37,7 +37,7 @@ def plan_of(year, starts):
 
 def searched(board):
     if not is_plainly_infeasible(board.problem, board.allowed, board.terms):
-        options = Options(method="search", iterations=4000, threads=1)
+        options = Options(method="search", iterations=30_000, threads=1)
         search_on_grid(board, options, starting_schedule(board.problem, None, None))
     return board.best
 
