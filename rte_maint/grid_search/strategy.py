@@ -159,7 +159,7 @@ class _Rounds:
         hot = COLD * self._scale * ((HOT + self._price / self._scale) / COLD) ** self._rng.random()
         weight = self._price + self._entropy * hot
         yield replace(
-            self._round(best.starts, length / 2, hot),
+            self._round(best.starts if self._rng.integers(2) else baseline, length / 2, hot),
             weight=weight,
             radius=radius,
             move_weight=weight,

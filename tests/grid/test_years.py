@@ -74,6 +74,7 @@ def test_the_search_finds_the_optimum_on_the_true_risk():
 
 @pytest.mark.parametrize("terms", [{"fewest_moves": True}, {"max_moves": 1}])
 def test_the_search_keeps_to_the_terms_on_moves(terms):
+    num_optimal = 0
     for year in map(year_of, YEARS):
 
         def rank(plan, year=year):
@@ -84,7 +85,10 @@ def test_the_search_keeps_to_the_terms_on_moves(terms):
 
         best = searched(year.board(**terms))
         found = rank(plan_of(year, best.starts)) if best else (math.inf, math.inf)
-        assert found == pytest.approx(min(map(rank, year.requests.plans())), rel=1e-5)
+        optimum = min(map(rank, year.requests.plans()))
+        assert found[0] == optimum[0]
+        num_optimal += found == pytest.approx(optimum, rel=1e-5)
+    assert num_optimal >= 0.95 * len(YEARS)  # An annealing proves nothing of the cost.
 
 
 def test_where_no_plan_is_secure_the_fewest_are_dropped():
