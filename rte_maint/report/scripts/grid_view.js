@@ -1,6 +1,6 @@
 /** What the panel says of the grid. `grid_data.py` describes the fields. */
 
-import { el, link, table } from "dom";
+import { el, link } from "dom";
 import { plan, runsIn } from "plan";
 import { follow } from "state";
 import { counted, signed } from "words";
@@ -14,12 +14,11 @@ export function periodOnGrid(period) {
     plan.grid.periods[period - 1];
   const numOut = plan.jobs.filter((job) => runsIn(job, period)).length;
   const more = numOverloads - overloads.length;
-  const row = ([loss, asset, worst, added, count, hours]) => [
-    `${loss === null ? "As things stand, " : `Losing ${loss} overloads `}${asset}` +
-      `${loss === null ? " is overloaded" : ""}${when(count, numRows, hours)}`,
-    String(worst),
-    signed(added),
-  ];
+  const sentence = ([loss, asset, worst, added, count, hours]) =>
+    (loss === null
+      ? `As things stand, ${asset} is overloaded`
+      : `Losing ${loss} overloads ${asset}`) +
+    ` by up to ${worst} MW${when(count, numRows, hours)}. From the outages: ${signed(added)} MW on average.`;
   return el(
     "div",
     { id: "on-grid" },
@@ -31,9 +30,7 @@ export function periodOnGrid(period) {
         `than apart. Up to ${plan.grid.tolerance} MW more is tolerated.`,
       ),
     el("h3", {}, "Overloads"),
-    overloads.length
-      ? table(["Cause", "Worst MW", "Mean MW added"], overloads.map(row))
-      : el("p", {}, "No single loss overloads a branch."),
+    items(overloads.map(sentence)) || el("p", {}, "No single loss overloads a branch."),
     more > 0 && el("p", {}, `And ${more} more, to which the outages add less.`),
     el("h3", {}, "Load on a single feed"),
     items(
