@@ -22,7 +22,7 @@ RESULTS ?= results
 SYNTHETIC := instances/synthetic
 BATCH := VENV=$(VENV) scripts/batch.sh $(TIME)
 
-.PHONY: run test lint benchmark compare stress benchmark-reading plot tables instances compiled
+.PHONY: run test lint benchmark compare stress benchmark-reading benchmark-grid plot tables instances compiled
 .DELETE_ON_ERROR:
 
 run: $(VENV)/.installed
@@ -49,6 +49,14 @@ stress:
 benchmark-reading: $(SYNTHETIC)/long.json compiled
 	$(BIN)/python scripts/measure.py $(BIN)/rte-check $< $(<:.json=.planted.txt)
 	$(BIN)/python scripts/measure.py $(BIN)/python -c "import json; json.load(open('$<'))"
+
+benchmark-grid: $(SYNTHETIC)/simbench/year.xlsx compiled
+	$(BIN)/python scripts/measure.py $(BIN)/rte-solve $< -t 600 -s 1 --first-valid -o $(<D)/plan.txt
+	$(BIN)/python scripts/grid_speed.py $< $(<D)/plan.txt --sample 5
+
+$(SYNTHETIC)/simbench/year.xlsx: | $(VENV)/.grid
+	$(BIN)/pip install --quiet simbench
+	$(BIN)/python scripts/simbench_year.py $(@D)
 
 plot: $(VENV)/.developing
 	$(MAKE) benchmark NAMES="$(PLOTTED)" SEEDS=1

@@ -46,17 +46,28 @@ def test_the_readme(tmp_path):
     assert (tmp_path / "plan.html").exists() and (tmp_path / "new.html").exists()
 
 
-def test_the_guide_to_a_weeks_changes(tmp_path):
+def follow(page, folder, edit=str):
+    """Runs a guide's commands, which must print the text that stands below them."""
     functions, printed = "", ""
-    for language, text in blocks("replanning.md"):
+    for language, text in blocks(page):
         if language == "text":
             assert [line for line in text.splitlines() if line not in printed] == [], printed
             continue
-        finished = shell(functions + text, tmp_path)
+        finished = shell(functions + edit(text), folder)
         status = re.search(r"# Exit status (\d)", text)
         assert finished.returncode == (int(status[1]) if status else 0), finished.stderr
         functions += "".join(re.findall(r"(?m)^\w+\(\) .*\n", text))
         printed = finished.stdout
+
+
+def test_the_tutorial_on_a_grid(tmp_path):
+    follow("grid.md", tmp_path, lambda text: text.replace("-t 20", "--first-valid"))
+    assert "Urgent repair 172\n" in (tmp_path / "new.txt").read_text()
+    assert (tmp_path / "plan.html").exists()
+
+
+def test_the_guide_to_a_weeks_changes(tmp_path):
+    follow("replanning.md", tmp_path)
     page = (tmp_path / "new.html").read_text()
     assert "<td>Intervention_16</td><td>7 (2027-02-15)</td><td>6 (2027-02-08)</td>" in page
     assert "Bound and gap refer to the objective, among plans with the fewest moves" in page
