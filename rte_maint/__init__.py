@@ -3,10 +3,6 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from rte_maint.host.system import require_posix
-
-require_posix()
-
 if TYPE_CHECKING:
     from rte_maint.errors import InputError as InputError
     from rte_maint.errors import InputWarning as InputWarning
@@ -28,7 +24,8 @@ if TYPE_CHECKING:
     from rte_maint.planning.replanning import replan as replan
     from rte_maint.result import Observer as Observer
     from rte_maint.result import Result as Result
-    from rte_maint.run.supervisor import solve as solve
+    from rte_maint.run.solver import Solver as Solver
+    from rte_maint.run.solver import solve as solve
     from rte_maint.study.capacity import study_capacity as study_capacity
     from rte_maint.study.confidence import study_confidence as study_confidence
     from rte_maint.study.fronts import study_moves as study_moves
@@ -44,6 +41,7 @@ _HOMES = {
     "Model": "formats.instance.model",
     "Observer": "result",
     "Result": "result",
+    "Solver": "run.solver",
     "Study": "study.runs",
     "add_quantile_constraint": "milp.user_model.constraint",
     "evaluate": "instance.evaluation",
@@ -53,7 +51,7 @@ _HOMES = {
     "replan": "planning.replanning",
     "schedule_from_dict": "instance.schedules",
     "schedule_to_dict": "instance.schedules",
-    "solve": "run.supervisor",
+    "solve": "run.solver",
     "study_capacity": "study.capacity",
     "study_confidence": "study.confidence",
     "study_moves": "study.fronts",

@@ -80,12 +80,12 @@ class Board:
         """Search threads beyond this many should rest."""
         self.is_stopping = False
         """Whether the deadline has been brought forward."""
-        self._deadline = time.monotonic() + seconds
+        self._deadline = time.perf_counter() + seconds
         self._lock = threading.Lock()
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - time.perf_counter())
 
     @property
     def objective(self) -> float:
@@ -115,7 +115,7 @@ class Board:
         return self.seconds_left == 0 or self.gap <= self.target_gap or self.is_infeasible
 
     def stop_by(self, deadline: float) -> None:
-        """Bring the deadline forward, on the monotonic clock."""
+        """Bring the deadline forward, on `time.perf_counter`."""
         self._deadline, self.is_stopping = min(self._deadline, deadline), True
 
     def would_improve(self, num_moves: int, objective: float) -> bool:

@@ -2,7 +2,7 @@
 
 import json
 import os
-import pty
+import signal
 import subprocess
 import sys
 import time
@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
+import pytest
 
 from rte_maint import read_instance
 from rte_maint.formats.files.source import Source
@@ -21,6 +22,21 @@ TINY = ROOT / "instances" / "tiny.json"
 TINY_OPTIMUM = 5.25
 """Line at 1, Pylon at 3 and Transformer at 4: see `test_evaluation`."""
 EXAMPLE = ROOT / "instances" / "example.json"
+
+
+IS_WINDOWS = os.name == "nt"
+CTRL_C = """
+import ctypes, sys
+kernel = ctypes.windll.kernel32
+kernel.FreeConsole()
+assert kernel.AttachConsole(int(sys.argv[1]))
+kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)
+"""
+
+
+def posix_only(what):
+    return pytest.mark.skipif(IS_WINDOWS, reason=f"Windows has no {what}")
 
 
 def load(document):
@@ -55,14 +71,24 @@ def run(name, *arguments, **options):
 
 def start(name, *arguments, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    if IS_WINDOWS:  # With a console of its own, for `interrupt`.
+        options["creationflags"] = subprocess.CREATE_NO_WINDOW
     return subprocess.Popen(command(name, *arguments), text=True, **pipes, **options)
+
+
+def interrupt(process):
+    """As Ctrl-C does, to a process from `start`."""
+    if IS_WINDOWS:
+        subprocess.run([sys.executable, "-c", CTRL_C, str(process.pid)], check=True)
+    else:
+        process.send_signal(signal.SIGINT)
 
 
 def wait_until(condition, seconds=600):
     """The limit only keeps a broken test from hanging."""
-    deadline = time.monotonic() + seconds
+    deadline = time.perf_counter() + seconds
     while not (value := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
+        assert time.perf_counter() < deadline, "waited in vain"
         time.sleep(0.05)
     return value
 
@@ -119,7 +145,9 @@ def with_startup_code(folder, code):
 
 def run_in_terminal(name, *arguments, **options):
     """What the command shows on its standard error."""
-    ours, theirs = pty.openpty()
+    if IS_WINDOWS:
+        pytest.skip("Windows has no pseudo-terminals")
+    ours, theirs = os.openpty()
     options = {"stdout": subprocess.DEVNULL, "env": {**os.environ, "TERM": "xterm"}, **options}
     shown = b""
     with subprocess.Popen(command(name, *arguments), stderr=theirs, **options):

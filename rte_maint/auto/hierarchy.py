@@ -62,7 +62,7 @@ class TimedAscent:
 
     def advance(self) -> None:
         """Take steps for a moment, and stop right after one that proves a bound."""
-        board, until = self._board, time.monotonic() + SHORTEST_PIECE
+        board, until = self._board, time.perf_counter() + SHORTEST_PIECE
         while not board.is_finished:
             with self._timed():
                 bound = next(self._steps)
@@ -70,7 +70,7 @@ class TimedAscent:
             if bound is not None:
                 self.record.note(bound)
                 board.prove(bound, self.name)
-                if time.monotonic() > until:
+                if time.perf_counter() > until:
                     break
 
     @contextmanager

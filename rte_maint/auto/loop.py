@@ -33,14 +33,18 @@ def prove(board: Board, options: Options) -> bool:
         board.prove(board.objective, "no other schedule is left")
         return True
     branching, feasibility = Branching(board, options), Feasibility(board)
-    if _is_tiny(board):
-        branching.begin(RECIPES["cgen+subs"], board.allowed, board.bound)
-        while branching.is_running and branching.seconds < TINY_SECONDS:
-            branching.advance()
-    else:
-        check_solver(options, board.allowed)
-    if not (branching.is_solved or board.is_finished):
-        _take_bids(board, options, seconds, branching, feasibility)
+    try:
+        if _is_tiny(board):
+            branching.begin(RECIPES["cgen+subs"], board.allowed, board.bound)
+            while branching.is_running and branching.seconds < TINY_SECONDS:
+                branching.advance()
+        else:
+            check_solver(options, board.allowed)
+        if not (branching.is_solved or board.is_finished):
+            _take_bids(board, options, seconds, branching, feasibility)
+    finally:
+        branching.cancel()
+        feasibility.cancel()
     return branching.is_solved or board.is_infeasible or board.gap <= board.target_gap
 
 

@@ -102,12 +102,16 @@ class Branching:
     def begin(self, recipe: Recipe, allowed: Bools, root: float) -> None:
         """`root` is the bound that the recipe's first cuts give."""
         board, self._bound = self._board, root
-        if self._run:
-            self._run.cancel()
+        self.cancel()
         self._num_options = int(allowed.sum())
         board.log(f"{self._num_options} of {len(allowed)} starts are left", is_detail=True)
         self._run = SolverRun(board, lambda view: solve_milp(view, self._options, recipe, allowed))
         self.advance()
+
+    def cancel(self) -> None:
+        """Ends the solver's thread."""
+        if self._run:
+            self._run.cancel()
 
     def advance(self) -> None:
         assert self._run is not None
@@ -130,7 +134,7 @@ class Feasibility:
     def __init__(self, board: Board) -> None:
         self._board = board
         patience = PATIENCE_SECONDS + PATIENCE_PER_CELL * len(board.problem.cell_risk)
-        self._due = time.monotonic() + patience
+        self._due = time.perf_counter() + patience
         self._run: SolverRun | None = None
 
     def bids(self) -> Iterator[Bid]:
@@ -139,8 +143,13 @@ class Feasibility:
             return
         if run and board.best:
             yield Bid(target(board), 0.0, run.cancel)
-        elif not board.best and time.monotonic() > self._due:
+        elif not board.best and time.perf_counter() > self._due:
             yield Bid(target(board), LEAST_SECONDS + (run.seconds if run else 0), self._advance)
+
+    def cancel(self) -> None:
+        """Ends the solver's thread."""
+        if self._run:
+            self._run.cancel()
 
     def _advance(self) -> None:
         if self._run is None:
@@ -172,7 +181,7 @@ class SolverRun:
 
     def advance(self) -> None:
         """Let the solver work for one turn. If it raised an exception, that is raised here."""
-        began, self._turn_ends = time.process_time(), time.monotonic() + TURN_SECONDS
+        began, self._turn_ends = time.process_time(), time.perf_counter() + TURN_SECONDS
         self._resumed.release()
         self._yielded.acquire()
         self.seconds += time.process_time() - began
@@ -194,7 +203,7 @@ class SolverRun:
         self._yielded.release()
 
     def _should_stop(self) -> bool:
-        if not self._is_cancelled and time.monotonic() > self._turn_ends:
+        if not self._is_cancelled and time.perf_counter() > self._turn_ends:
             self._yielded.release()
             self._resumed.acquire()
         return self._is_cancelled or self._board.is_finished

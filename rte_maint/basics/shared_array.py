@@ -4,6 +4,7 @@ import mmap
 import os
 import tempfile
 import weakref
+from contextlib import suppress
 from typing import BinaryIO
 
 import numpy as np
@@ -11,17 +12,17 @@ import numpy as np
 from rte_maint.basics.arrays import Floats
 
 PRIVATE_BYTES = 32 << 20
-"""Smaller arrays are cheap to copy, and not worth a file descriptor."""
+"""Smaller arrays are cheap to copy, and not worth a file."""
 
 
 class _Mapping(mmap.mmap):
-    descriptor: int
+    file: BinaryIO
 
 
 class SharedArrayWriter:
     """Builds a float64 array piece by piece, without ever holding it twice.
 
-    The memory has no name, so it cannot outlive the processes that use it.
+    The system removes its file with the last process that uses it, however that one ends.
     """
 
     def __init__(self) -> None:
@@ -35,7 +36,7 @@ class SharedArrayWriter:
             return
         self._pending += data
         if len(self._pending) > PRIVATE_BYTES:
-            self._file = _anonymous_file()
+            self._file = _fleeting_file()
             self._file.write(self._pending)
             self._pending = bytearray()
 
@@ -43,26 +44,38 @@ class SharedArrayWriter:
         """The array, read-only."""
         if self._file is None:
             return np.frombuffer(bytes(self._pending))
-        with self._file:
-            self._file.flush()
-            return map_array(os.dup(self._file.fileno()))
+        self._file.flush()
+        return _mapped(self._file)
 
 
-def map_array(descriptor: int) -> Floats:
-    """The array behind a descriptor, which it now owns."""
-    mapping = _Mapping(descriptor, 0, access=mmap.ACCESS_READ)
-    mapping.descriptor = descriptor
-    weakref.finalize(mapping, os.close, descriptor)
+def map_array(path: str) -> Floats:
+    """The array of which another process gave the `path_of`."""
+    return _mapped(open(os.open(path, os.O_RDONLY | getattr(os, "O_TEMPORARY", 0)), "rb"))
+
+
+def path_of(array: Floats) -> str | None:
+    """Where other processes find a shared array for as long as it lives, if there is a place."""
+    owner = getattr(array.base, "obj", array.base)
+    if not isinstance(owner, _Mapping):
+        return None
+    if isinstance(owner.file.name, str):
+        return owner.file.name
+    folder, descriptor = f"/proc/{os.getpid()}/fd", owner.file.fileno()
+    with suppress(OSError):  # The folder is closed to others once a process has changed its user.
+        path = f"{folder}/{descriptor}"
+        if os.stat(folder).st_uid == os.geteuid() and os.path.samefile(path, descriptor):
+            return path
+    return None
+
+
+def _mapped(file: BinaryIO) -> Floats:
+    mapping = _Mapping(file.fileno(), 0, access=mmap.ACCESS_READ)
+    mapping.file = file
+    weakref.finalize(mapping, file.close)
     return np.frombuffer(mapping)
 
 
-def descriptor_of(array: Floats) -> int | None:
-    """What another process needs for `map_array`, if the array is shared."""
-    owner = getattr(array.base, "obj", array.base)
-    return owner.descriptor if isinstance(owner, _Mapping) else None
-
-
-def _anonymous_file() -> BinaryIO:
+def _fleeting_file() -> BinaryIO:
     if hasattr(os, "memfd_create"):
         return open(os.memfd_create("rte-risk"), "w+b")
     return tempfile.TemporaryFile()

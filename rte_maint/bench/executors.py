@@ -2,16 +2,17 @@
 
 import signal
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
 import psutil
 
 from rte_maint.bench.runner import RunFigures, TerminatedError, failed_row, run_task
+from rte_maint.bench.solver_process import POLL_SECONDS
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
-from rte_maint.run.process import passing_on_suspension
+from rte_maint.host.signals import passing_on_suspension
 
 CONNECT_SECONDS = 20
 
@@ -21,8 +22,9 @@ def run_locally(tasks: list[Task], jobs: int) -> Iterator[tuple[Task, RunFigures
     try:
         with passing_on_suspension(_suspend_solvers):
             futures = {pool.submit(run_task, task): task for task in tasks}
-            for future in as_completed(futures):
-                yield _outcome(futures[future], future)
+            while futures:  # On Windows, Ctrl-C does not end a wait that has no limit.
+                for future in wait(futures, POLL_SECONDS, FIRST_COMPLETED).done:
+                    yield _outcome(futures.pop(future), future)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 

@@ -28,7 +28,7 @@ class References:
 
     def __init__(self, path: Path | None = None) -> None:
         self._published = _parse(
-            resources.files(__package__).joinpath("best_known.csv").read_text()
+            resources.files(__package__).joinpath("best_known.csv").read_text("utf-8")
         )
         self._own = {} if path is None else _read(path)
 

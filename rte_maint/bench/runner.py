@@ -75,7 +75,7 @@ def _solve(task: Task, log: BinaryIO, checkpoint: Checkpoint) -> dict[str, Any]:
     if status in _TERMINATED_STATUSES:
         raise TerminatedError(f"exit status {status}")
     if status not in _RESULT_STATUSES:
-        lines = task.path("logs").read_text(errors="replace").splitlines()
+        lines = task.path("logs").read_text("utf-8", errors="replace").splitlines()
         causes = [line for line in lines if line.startswith("error")]
         raise InputError(f"exit status {status}" + "".join(f": {cause}" for cause in causes[-1:]))
     return read_run(task.path("json"))

@@ -1,8 +1,6 @@
 """The `rte-solve` process of one run in a batch."""
 
-import fcntl
 import math
-import os
 import subprocess
 import time
 from collections.abc import Callable, Iterator
@@ -11,14 +9,11 @@ from typing import BinaryIO
 
 from rte_maint.bench.tasks import Task
 from rte_maint.errors import InputError
-from rte_maint.host.processes import interpreter
+from rte_maint.host.locks import lock
+from rte_maint.host.processes import start_python
 
 GRACE_SECONDS = 120
 POLL_SECONDS = 0.1
-_SOLVE = (
-    "import sys; from rte_maint.host.processes import die_with_parent; "
-    "die_with_parent(int(sys.argv.pop(1))); from rte_maint.launch import solve; solve()"
-)
 
 Checkpoint = Callable[[], None]
 """Called while waiting. It raises an exception once the run is no longer wanted."""
@@ -39,26 +34,10 @@ def claimed_log(task: Task, checkpoint: Checkpoint) -> Iterator[BinaryIO]:
         yield log
 
 
-def lock(file: BinaryIO) -> bool:
-    """Returns false if another process has the lock."""
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    except OSError:  # Some cluster file systems have no locks.
-        pass
-    return True
-
-
 def run_solver(task: Task, log: BinaryIO, checkpoint: Checkpoint) -> int:
     """Returns its exit status. However this call ends, the solver is gone."""
-    process = subprocess.Popen(
-        [interpreter(), "-P", "-c", _SOLVE, str(os.getpid()), *_arguments(task)],
-        stdin=subprocess.DEVNULL,
-        stdout=log,
-        stderr=log,
-        process_group=0,
-    )
+    streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
+    process = start_python("rte_maint.launch:solve", *_arguments(task), **streams)
     # Counted in polls, the time for which a batch is suspended does not make its runs overdue.
     polls_left = ((task.seconds or math.inf) + GRACE_SECONDS) / POLL_SECONDS
     try:

@@ -8,11 +8,11 @@ from typing import Any
 import orjson
 
 from rte_maint.bench.runner import RunFigures
-from rte_maint.bench.solver_process import lock
 from rte_maint.bench.tasks import MANIFEST, Task, fingerprint
 from rte_maint.errors import InputError
 from rte_maint.formats.files.output import write_atomically
 from rte_maint.formats.plan.run_file import read_run
+from rte_maint.host.locks import lock
 
 FORMAT = 1
 

@@ -1,6 +1,5 @@
 """`rte-bench`"""
 
-import signal
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from rte_maint.cli.solving.options import METHOD_MEANINGS, solver_option
 from rte_maint.errors import InputError
 from rte_maint.formats.files.output import is_stream
 from rte_maint.host.limits import allowed_cores, visible_cores
+from rte_maint.host.signals import on_stop_signal
 from rte_maint.options import Options
 
 EXAMPLES = {
@@ -125,8 +125,7 @@ def main(**given: Any) -> int:
         for name, path in instances.items()
         for method in given["methods"]
     ]
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, _interrupt)
+    on_stop_signal(_interrupt)
     try:
         settings = {
             "time limit": given["time_limit"],
@@ -188,5 +187,5 @@ def _write_tables(folder: Path, store: Store, references: References) -> str:
     return markdown
 
 
-def _interrupt(number: int, _: Any) -> None:
+def _interrupt(number: int) -> None:
     raise _Interrupted(number)

@@ -15,7 +15,9 @@ from rte_maint.errors import InputError
 from rte_maint.formats.files.output import (
     describe_write_error,
     is_standard_output,
+    is_stream,
     write_atomically,
+    write_rescue,
 )
 
 
@@ -86,16 +88,36 @@ class Printer:
 
 
 def write_file(path: str, content: bytes) -> None:
+    """What cannot be written where it should go is kept in the temporary folder."""
     try:
         write_atomically(path, content)
     except OSError as error:
-        raise InputError(describe_write_error(path, error)) from None
+        message = describe_write_error(path, error)
+        if not is_stream(path) and (rescue := write_rescue(content, os.path.basename(path))):
+            message += f"; its content is kept in {rescue}"
+        raise InputError(message) from None
+
+
+def write_files(files: Iterable[tuple[str, bytes]]) -> None:
+    """One that fails does not keep the others from being written."""
+    failures = []
+    for path, content in files:
+        try:
+            write_file(path, content)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError(". ".join(failures))
+
+
+def json_text(content: dict[str, Any]) -> bytes:
+    style = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
+    return orjson.dumps(content, option=style)
 
 
 def write_json(path: str | None, content: dict[str, Any]) -> None:
     if path is not None:
-        style = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
-        write_file(path, orjson.dumps(content, option=style))
+        write_file(path, json_text(content))
 
 
 EXPORT: dict[str, Any] = {

@@ -50,12 +50,12 @@ def reading_bar(is_quiet: bool = False) -> Iterator[ReadProgress | None]:
             task = bar.add_task("reading", total=None)
             yield lambda done, total: bar.update(task, completed=done, total=total)
     else:
-        last_row = time.monotonic()
+        last_row = time.perf_counter()
 
         def print_row(done: int, total: int | None) -> None:
             nonlocal last_row
-            if time.monotonic() - last_row >= ROW_SECONDS:
-                last_row = time.monotonic()
+            if time.perf_counter() - last_row >= ROW_SECONDS:
+                last_row = time.perf_counter()
                 say(f"reading: {done / 1e6:.0f}{f' of {total / 1e6:.0f}' if total else ''} MB")
 
         yield print_row

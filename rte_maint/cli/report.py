@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from rte_maint.cli.common import EXPORT, Command, Exit, instance_options, say, write_file
+from rte_maint.cli.common import EXPORT, Command, Exit, instance_options, say, write_files
 from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import (
     check_standard_input,
@@ -96,8 +96,7 @@ def main(
     if run is not None and (difference := _difference(run, revision, evaluation)):
         say(f"warning: {run_path} has {difference}: its bound and history are left out")
         run = None
-    for path, writer in writers.items():
-        write_file(path, writer(instance, starts))
+    files = [(path, writer(instance, starts)) for path, writer in writers.items()]
     if output is not None:
         # A plan with faulty lines is refused as a baseline, so the page then offers a clean one.
         plan_path = None if solution.faults else solution_path
@@ -112,7 +111,8 @@ def main(
         )
         warnings = [*revision.warnings, *solution.remarks, *on_earlier]
         page = render_report(instance, starts, evaluation, instance_path, run, warnings, origin)
-        write_file(output, page.encode())
+        files.append((output, page.encode()))
+    write_files(files)
     return Exit.OK
 
 

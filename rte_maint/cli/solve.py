@@ -2,6 +2,7 @@
 
 import dataclasses
 import time
+from contextlib import closing
 from typing import Any
 
 import click
@@ -23,6 +24,7 @@ from rte_maint.planning.replanning import Revision
 from rte_maint.problem.moves import FREE_MOVES
 from rte_maint.report.exports import choose_writers, plan_csv, require_dates, require_text_name
 from rte_maint.result import STOP_REASONS, Result
+from rte_maint.run.pool import Pool
 from rte_maint.run.supervisor import Run
 
 NAME = "rte-solve"
@@ -53,7 +55,7 @@ def main(**given: Any) -> int:
     4 if none was found in time.
     """
     # Until here, the process has done nothing but start Python and import.
-    started = time.monotonic() - min(time.process_time(), 1.0)
+    started = time.perf_counter() - min(time.process_time(), 1.0)
     printer = Printer(_outputs(given))
     if given["tells_name"]:
         printer.say(NAME)
@@ -62,7 +64,7 @@ def main(**given: Any) -> int:
     options = _checked_options(given)
     session = _open_session(given)
     try:
-        with Run(options, session, started) as run:
+        with closing(Pool()) as pool, Run(pool, options, session, started) as run:
             result = _read_and_solve(given, session, run)
     except BaseException:
         session.finish()
@@ -131,7 +133,7 @@ def _read_and_solve(given: dict[str, Any], session: Session, run: Run) -> Result
         run.closing_seconds += rendering_seconds(instance)
     # The file's own time limit is known only now.
     session.display.time_limit = run.time_limit(instance)
-    is_late = time.monotonic() >= run.deadline(instance)
+    is_late = time.perf_counter() >= run.deadline(instance)
     result = run.solve(instance, warm_start, session.pins)
     if is_late and result.stop_reason == "time_limit":
         return dataclasses.replace(result, stop_reason="time_limit_while_reading")

@@ -42,14 +42,13 @@ class KernelCache(caching.NullCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Numba's cache refreshes the whole context here, importing all that compiling needs.
         rtsys.initialize(target_context)
-        path = None
         with suppress(Exception):
             path = self._path(sig, target_context.codegen())
             content = path.read_bytes()
             checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
             if checksum == _checksum(path, payload):
                 return rebuilt(target_context, pickle.loads(payload))
-        note_miss(has_cache=path is not None)
+        note_miss()
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

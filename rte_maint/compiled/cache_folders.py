@@ -11,6 +11,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+import platformdirs
 from numba.core import config
 
 NAME = "rte-solve"
@@ -33,7 +34,7 @@ def _chosen_root() -> Path:
 
 
 def _user_root() -> Path:
-    return _root_in(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    return _root_in(platformdirs.user_cache_dir())
 
 
 def _root_in(folder: str) -> Path:
@@ -43,6 +44,8 @@ def _root_in(folder: str) -> Path:
 
 
 def _temporary_root() -> Path:
+    if not hasattr(os, "getuid"):  # On Windows, each user has a temporary folder of their own.
+        return Path(tempfile.gettempdir(), NAME)
     root = Path(tempfile.gettempdir(), f"{NAME}-{os.getuid()}")
     root.mkdir(mode=0o700, exist_ok=True)
     status = root.lstat()

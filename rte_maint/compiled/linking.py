@@ -2,7 +2,7 @@
 
 Numba copies a callee into each caller, and optimises it again there. A linked kernel is compiled
 once, for the types in its annotations, and needs none of its callees for that. So compiling takes a
-fraction of the time, processes can share it out, and each small piece is cached when it is done.
+fraction of the time, and each small piece is cached when it is done.
 """
 
 import ctypes
@@ -42,18 +42,11 @@ class LinkedKernel:
         self._fellows = _KERNELS[function.__module__.rpartition(".")[0]]
         self._fellows.append(self)
 
-    def link_all(self, back_from: float | None = None) -> None:
-        """Load or compile the kernels of its package, or do so backwards from a share of the list.
-
-        A process that caught up with another from behind would repeat all of its further work.
-        """
+    def link_all(self, is_wanted: Callable[[], bool] = lambda: True) -> None:
+        """Load or compile the kernels of its package, for as long as they are wanted."""
         with _LOCK:
-            kernels = self._fellows
-            if back_from is not None:
-                end = round(back_from * len(kernels))
-                kernels = (kernels[end:] + kernels[:end])[::-1]
-            for kernel in kernels:
-                if kernel._address.value is None:
+            for kernel in self._fellows:
+                if kernel._address.value is None and is_wanted():
                     kernel._link()
 
     def _link(self) -> None:

@@ -1,15 +1,15 @@
-"""Tells a process when it first has to compile. Importing this does not import Numba."""
+"""Tells a process when it has to compile. Importing this does not import Numba."""
 
+import threading
 from collections.abc import Callable
 
-_listeners: list[Callable[[bool], None]] = []
+_listeners = threading.local()
 
 
-def on_first_miss(listener: Callable[[bool], None]) -> None:
-    """It learns whether there is a cache to keep the result in."""
-    _listeners.append(listener)
+def hear_misses(listener: Callable[[], None]) -> None:
+    """It is called once, when this thread next finds a kernel missing from the cache."""
+    _listeners.own = listener
 
 
-def note_miss(has_cache: bool) -> None:
-    while _listeners:
-        _listeners.pop()(has_cache)
+def note_miss() -> None:
+    vars(_listeners).pop("own", lambda: None)()

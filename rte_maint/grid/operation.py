@@ -36,6 +36,9 @@ class Operation:
     profiles there is one row, with the grid's own values.
     """
 
+    is_immutable = True
+    """So a worker keeps it from run to run, with its matrices."""
+
     def __init__(
         self, network: Network, profiles: Profiles | None = None, rows: Ints | None = None
     ) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -43,8 +44,8 @@ class Round:
     """For each intervention that is left out."""
 
 
-def load_kernels() -> None:
-    run_steps.link_all()
+def load_kernels(is_wanted: Callable[[], bool] = lambda: True) -> None:
+    run_steps.link_all(is_wanted)
 
 
 class Annealing:
@@ -84,7 +85,7 @@ class Annealing:
             budget.iterations += counts[0]
             budget.total_iterations += sum(counts)
             has_first = self._board.best is None and self._leader() is not None
-            if has_first or budget.counts_iterations or time.monotonic() > self._offer_due:
+            if has_first or budget.counts_iterations or time.perf_counter() > self._offer_due:
                 self._offer()
         self._offer()
         self._report()
@@ -108,9 +109,9 @@ class Annealing:
 
     def _advance(self, state: State, plan: Round, done: float, end: float) -> int:
         """Returns the number of steps."""
-        began, count, total = time.monotonic(), 1, 0
+        began, count, total = time.perf_counter(), 1, 0
         while state.num_active:
-            seconds = time.monotonic() - began
+            seconds = time.perf_counter() - began
             now = done + (total if self._budget.counts_iterations else seconds)
             if now >= end:
                 break
@@ -144,10 +145,10 @@ class Annealing:
 
     def _offer(self) -> None:
         if (leader := self._leader()) is not None:
-            began = time.monotonic()
+            began = time.perf_counter()
             self._board.offer(starts_of(self._tables, leader.best))
             leader.is_offered = True
-            self._offer_seconds = time.monotonic() - began
+            self._offer_seconds = time.perf_counter() - began
             self._offer_due = began + self._offer_seconds / OFFER_SHARE
 
     def _report(self) -> None:
@@ -157,10 +158,10 @@ class Annealing:
         board.record("moves_per_second", round(budget.total_iterations / budget.seconds))
         if board.best is not None:
             return
-        began, closest = time.monotonic(), min(self._states, key=lambda one: one.closest_broken)
+        began, closest = time.perf_counter(), min(self._states, key=lambda one: one.closest_broken)
         if closest.closest_broken < UNLIMITED:
             board.offer(starts_of(tables, closest.closest))
-            self._offer_seconds = time.monotonic() - began
+            self._offer_seconds = time.perf_counter() - began
         for state in self._states:
             rank = state.best_left_out, state.best_moves * state.counts_moves
             if state.best_cost < math.inf and rank < self._suggested:

@@ -3,7 +3,6 @@
 import math
 import os
 import re
-import resource
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -36,7 +35,7 @@ def group_folders(controller: str) -> Iterator[Path]:
 def read_text(path: Path) -> str:
     """Empty if the file is absent or closed to us."""
     try:
-        return path.read_text(errors="surrogateescape")
+        return path.read_text("utf-8", errors="surrogateescape")
     except OSError:
         return ""
 
@@ -76,9 +75,9 @@ _FILE_CACHES = ("active_file", "inactive_file")
 
 
 def available_bytes() -> int:
-    used = psutil.Process().memory_info()
-    room = [psutil.virtual_memory().available]
-    if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+    process = psutil.Process()
+    used, room = process.memory_info(), [psutil.virtual_memory().available]
+    if hasattr(psutil, "RLIMIT_AS") and (cap := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
         room.append(cap - used.vms)
     for folder in group_folders("memory"):
         if limits := read_counts(*(folder / name for name in _LIMITS)):

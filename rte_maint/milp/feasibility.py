@@ -24,12 +24,12 @@ SECOND_OPINION_SHARE = 0.5
 def settle_feasibility(board: Board, seconds: float) -> None:
     """Gives up as soon as the board has a schedule from elsewhere."""
     require_memory(board.problem, board.allowed, has_scenario_rows=False, has_subsets=False)
-    began = time.monotonic()
+    began = time.perf_counter()
     problem = dataclasses.replace(board.problem, alpha=1)
     master = Master(problem, board.allowed, Scaling.unchanged(problem, board.allowed, board.terms))
     if not _finds_none("highs", master, board, began + seconds):
         return
-    now = time.monotonic()
+    now = time.perf_counter()
     allowance = max(SECOND_OPINION_SECONDS, now - began)
     allowance = min(allowance, SECOND_OPINION_SHARE * (began + seconds - now))
     with suppress(UnavailableError, SolverError):
@@ -46,10 +46,10 @@ def _finds_none(solver: str, master: Master, board: Board, deadline: float) -> b
         def should_stop(self) -> bool:
             return board.is_finished or board.best is not None
 
-    while board.best is None and not board.is_finished and time.monotonic() < deadline:
+    while board.best is None and not board.is_finished and time.perf_counter() < deadline:
         model = master.builder.build()
         backend = backend_class(solver)(dataclasses.replace(model, cost=0 * model.cost), Settings())
-        outcome = backend.solve(UntilValid(), max(0.0, deadline - time.monotonic()))
+        outcome = backend.solve(UntilValid(), max(0.0, deadline - time.perf_counter()))
         if outcome.values is None:
             return outcome.bound == math.inf
         starts = master.schedule(outcome.values)

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -92,7 +93,10 @@ def _word(path: str | None) -> str | None:
 
 
 def _quoted(text: str) -> str:
-    """For a POSIX shell. What a page cannot show, or a clipboard carry, is spelled in octal."""
+    """For a shell. On POSIX, what a page cannot show or a clipboard carry is spelled in octal."""
+    if os.name == "nt":  # As PowerShell takes it.
+        is_word = re.fullmatch(r"[\w./\\:-]+", text)
+        return text if is_word else "'" + re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", text) + "'"
     parts = []
     for is_plain, run in itertools.groupby(text, lambda one: one.isprintable() or one == "\n"):
         part = "".join(run)

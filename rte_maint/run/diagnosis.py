@@ -43,7 +43,7 @@ def diagnose(board: Board, pinned: Bools, share: float = 1.0) -> Iterator[Neares
     It takes at most this share of the time that is left.
     """
     seconds, limit = min(MOST_SECONDS, share * board.seconds_left), board.terms.max_moves
-    deadline = time.monotonic() + seconds
+    deadline = time.perf_counter() + seconds
     conflict = chain_conflict(board.problem, pinned, deadline - (1 - SOLVER_SHARE) * seconds)
     if conflict is not None:
         yield conflict
@@ -57,7 +57,7 @@ def diagnose(board: Board, pinned: Bools, share: float = 1.0) -> Iterator[Neares
         and (starts := search_nearest(board, pinned, SEARCH_SHARE * seconds)) is not None
     ):
         yield Nearest(starts)
-    yield from shrink_conflict(board.problem, pinned, limit, deadline - time.monotonic())
+    yield from shrink_conflict(board.problem, pinned, limit, deadline - time.perf_counter())
 
 
 def diagnose_with_grid(

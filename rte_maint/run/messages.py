@@ -52,13 +52,13 @@ class Statistic(NamedTuple):
 
 
 class SearchThreads(NamedTuple):
-    """To the search: how many of its threads have a core. The first comes before the assignment."""
+    """To the search: how many of its threads have a core."""
 
     number: int
 
 
 class Stop(NamedTuple):
-    """To the search, when the run is interrupted: finish cooling by then."""
+    """End the run by then. An interrupted search uses that time to finish cooling."""
 
     deadline: float
 
@@ -79,8 +79,9 @@ SEARCH = "search"
 PROVER = "prover"
 """Runs the bounds and the MILP."""
 MODULES = {SEARCH: "rte_maint.run.searcher", PROVER: "rte_maint.run.prover"}
-GRID_SEARCH_MODULE = "rte_maint.run.grid_searcher"
-"""It takes the search's role where the problem has a grid."""
+"""Each has a function `prepare`, which gives the function that serves a run."""
+GREETING = b"rte-solve worker\n"
+"""A worker's messages follow this line. Python's start-up code may have printed before it."""
 USUAL_SOURCES = {SEARCH: "search", PROVER: "branch and bound"}
 """Of the schedules and bounds for which a worker names none."""
 
@@ -96,9 +97,13 @@ class Assignment(NamedTuple):
     warm_start: Ints | None
     """May be partial or invalid."""
     deadline: float
-    """On the monotonic clock, which all processes share."""
+    """On `time.perf_counter`, which all processes share, and which is exact on Windows too."""
     grid: Outages | None = None
     """For the prover, whose problem lacks it: it can only speak for the other rules."""
+
+
+class Begun(NamedTuple):
+    """The worker has turned to the assignment."""
 
 
 class Done(NamedTuple):

@@ -2,21 +2,21 @@
 
 import math
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from rte_maint.auto.loop import prove
 from rte_maint.basics.arrays import Ints
 from rte_maint.board import Board
-from rte_maint.compiled.misses import on_first_miss
+from rte_maint.compiled.misses import hear_misses
 from rte_maint.milp.feasibility import settle_feasibility
 from rte_maint.milp.fewest_moves import minimise_moves, settle_moves
 from rte_maint.milp.methods import RECIPES, check_solver, solve_milp
 from rte_maint.milp.model.memory import ModelTooLargeError
 from rte_maint.options import Options
 from rte_maint.problem.pinning import is_plainly_infeasible
-from rte_maint.run.channel import Channel
 from rte_maint.run.messages import Compiling
-from rte_maint.run.relay import receive_assignment
+from rte_maint.run.relay import RelayBoard
 from rte_maint.search.greedy import complete, find_valid
 
 CONSTRUCTION_SHARE = 0.2
@@ -26,11 +26,14 @@ rules can be met."""
 POLL_SECONDS = 0.05
 
 
-def serve(channel: Channel) -> bool:
+def prepare() -> Callable[[RelayBoard], bool]:
+    return serve
+
+
+def serve(board: RelayBoard) -> bool:
     """Returns whether the problem is solved."""
-    on_first_miss(lambda _: channel.send(Compiling(True)))
-    assignment, board = receive_assignment(channel)
-    is_solved = False
+    hear_misses(lambda: board.send(Compiling(True)))
+    assignment, is_solved = board.assignment, False
     if assignment.grid is None:
         is_solved = settle(board, assignment.options, assignment.warm_start)
     else:
@@ -40,7 +43,7 @@ def serve(channel: Channel) -> bool:
 
         grid, pinned = assignment.grid, assignment.pinned
         for finding in diagnose_with_grid(board, pinned, grid) if grid else diagnose(board, pinned):
-            channel.send(finding)
+            board.send(finding)
     return is_solved or board.is_infeasible
 
 
@@ -56,12 +59,12 @@ def settle_rules(board: Board) -> None:
         if board.terms.fewest_moves or board.terms.max_moves is not None:
             minimise_moves(board)
             return
-        due = time.monotonic() + min(PATIENCE_SECONDS, CONSTRUCTION_SHARE * board.seconds_left)
-        while board.best is None and time.monotonic() < due:
+        due = time.perf_counter() + min(PATIENCE_SECONDS, CONSTRUCTION_SHARE * board.seconds_left)
+        while board.best is None and time.perf_counter() < due and not board.is_finished:
             time.sleep(POLL_SECONDS)
-        due = time.monotonic() + min(PATIENCE_SECONDS, CONSTRUCTION_SHARE * board.seconds_left)
+        due = time.perf_counter() + min(PATIENCE_SECONDS, CONSTRUCTION_SHARE * board.seconds_left)
         if board.best is None:
-            find_valid(board, None, 0, lambda: time.monotonic() > due)
+            find_valid(board, None, 0, lambda: time.perf_counter() > due)
         if board.best is None:
             settle_feasibility(board, board.seconds_left)
 
@@ -74,8 +77,8 @@ def settle(board: Board, options: Options, warm_start: Ints | None) -> bool:
     if options.method == "auto":
         return prove(board, options)
     if warm_start is not None and board.best is None:
-        until = time.monotonic() + CONSTRUCTION_SHARE * board.seconds_left
-        find_valid(board, warm_start, options.seed, lambda: time.monotonic() > until)
+        until = time.perf_counter() + CONSTRUCTION_SHARE * board.seconds_left
+        find_valid(board, warm_start, options.seed, lambda: time.perf_counter() > until)
     if board.terms.fewest_moves:
         check_solver(options, board.allowed)
         if not settle_moves(board):

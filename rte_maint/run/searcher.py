@@ -1,99 +1,102 @@
-"""The work of the search process. Kernels that the cache lacks are shared out among processes."""
+"""The work of the search process."""
 
-import os
-import subprocess
-import sys
 import threading
-from contextlib import suppress
+from collections.abc import Callable
 
-from rte_maint.compiled.misses import on_first_miss
-from rte_maint.host.processes import die_with_parent
-from rte_maint.run.channel import Channel
-from rte_maint.run.messages import Compiling, SearchThreads
-from rte_maint.run.relay import receive_assignment
+from rte_maint.compiled.misses import hear_misses
+from rte_maint.run.messages import Compiling
+from rte_maint.run.relay import RelayBoard
+from rte_maint.search.annealing.annealer import load_kernels
 from rte_maint.search.greedy import find_valid
+from rte_maint.search.strategy import search
 
-MOST_HELPERS = 5
-"""With more, each would take longer to start than to do its share."""
-HELPER_NICENESS = 10
-"""So that helpers take no core from reading."""
-_ENTRY = (
-    "import sys; sys.path[:] = sys.argv[3:]; "
-    "from rte_maint.run.searcher import help_compile; help_compile()"
-)
+POLL_SECONDS = 0.01
 
 
 class Loading:
-    """It runs in a thread, so that the assignment can arrive meanwhile."""
+    """Loads kernels, or compiles those that the cache lacks, in a thread.
 
-    def __init__(self, channel: Channel, num_cores: int) -> None:
-        self._channel, self._num_helpers = channel, min(num_cores - 1, MOST_HELPERS)
-        self._helpers: list[subprocess.Popen[bytes]] = []
-        self._is_compiling, self._is_known = False, threading.Event()
-        self._thread = threading.Thread(target=self._load, daemon=True)
-        self._thread.start()
+    So it can begin before the instance is read, and no run has to wait for it past its end.
+    """
+
+    def __init__(self, load: Callable[[Callable[[], bool]], None]) -> None:
+        self.is_compiling, self._load = False, load
+        self._thread: threading.Thread | None = None
+        self._is_wanted = self._is_whole = False
+
+    def resume(self) -> None:
+        self._is_wanted = True
+        if not (self._is_whole or self.is_busy):
+            self._thread = threading.Thread(target=self._run, daemon=True)
+            self._thread.start()
+
+    def pause(self) -> None:
+        """After the kernel in hand."""
+        self._is_wanted = False
 
     @property
-    def is_compiling(self) -> bool:
-        """Waits until that is known."""
-        self._is_known.wait()
-        return self._is_compiling
+    def is_busy(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
 
-    def wait(self) -> None:
-        self._thread.join()
+    def wait(self, board: RelayBoard, is_over: Callable[[], bool] = lambda: False) -> None:
+        while self._thread and self.is_busy and not (board.is_finished or is_over()):
+            self._thread.join(POLL_SECONDS)
 
-    def _load(self) -> None:
+    def _run(self) -> None:
         """Whatever fails here fails again at the first call, which reports it."""
-        on_first_miss(self._begin_compiling)
+        hear_misses(lambda: setattr(self, "is_compiling", True))
         try:
-            _load_kernels(None)
+            self._load(lambda: self._is_wanted)
+            self._is_whole = self._is_wanted
         finally:
-            if self._is_compiling:
-                self._is_compiling = False
-                self._channel.send(Compiling(False))
-            self._is_known.set()
-            for helper in self._helpers:
-                helper.kill()
-                helper.wait()
-
-    def _begin_compiling(self, has_cache: bool) -> None:
-        """Each helper begins at its own place in the list of kernels, and all meet in the cache."""
-        self._is_compiling = True
-        self._is_known.set()
-        self._channel.send(Compiling(True))
-        with suppress(OSError):
-            for index in range(1, 1 + has_cache * self._num_helpers):
-                arguments = str(os.getpid()), str(index / self._num_helpers), *sys.path
-                command = [sys.executable, "-c", _ENTRY, *arguments]
-                self._helpers.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            self.is_compiling = False
 
 
-def help_compile() -> None:
-    die_with_parent(int(sys.argv[1]))
-    os.nice(HELPER_NICENESS)
-    _load_kernels(float(sys.argv[2]))
+def _load_for_grid(is_wanted: Callable[[], bool]) -> None:
+    from rte_maint.grid_search import annealing
+
+    annealing.load_kernels(is_wanted)
 
 
-def _load_kernels(back_from: float | None) -> None:
-    from rte_maint.search.annealing.annealer import load_kernels
+class Searcher:
+    """It begins to load the usual kernels at once, as most problems have no grid."""
 
-    load_kernels(back_from)
+    def __init__(self) -> None:
+        self._usual, self._for_grid = Loading(load_kernels), Loading(_load_for_grid)
+        self._usual.resume()
+
+    def __call__(self, board: RelayBoard) -> bool:
+        """Returns false, as a search proves nothing."""
+        options, warm_start = board.assignment.options, board.assignment.warm_start
+        self._await_kernels(board)
+        if board.is_finished:
+            return False
+        if board.problem.grid is None:
+            search(board, options, warm_start)
+        else:
+            from rte_maint.grid_search.strategy import search_on_grid
+
+            search_on_grid(board, options, warm_start)
+        return False
+
+    def _await_kernels(self, board: RelayBoard) -> None:
+        options, has_grid = board.assignment.options, board.problem.grid is not None
+        loading, other = self._usual, self._for_grid
+        if has_grid:
+            loading, other = other, loading
+        other.pause()
+        loading.resume()
+        loading.wait(board, lambda: loading.is_compiling)
+        if not loading.is_compiling:
+            return
+        board.send(Compiling(True))
+        # With an iteration budget, the result must not depend on how long compiling takes.
+        if options.iterations is None and board.best is None and not has_grid:
+            start = board.assignment.warm_start
+            find_valid(board, start, options.seed, lambda: not loading.is_busy)
+        loading.wait(board)
+        if not loading.is_busy:
+            board.send(Compiling(False))
 
 
-def serve(channel: Channel) -> bool:
-    """Returns false, as a search proves nothing."""
-    cores = channel.receive()
-    assert isinstance(cores, SearchThreads)
-    loading = Loading(channel, cores.number)
-    assignment, board = receive_assignment(channel)
-    # With an iteration budget, the result must not depend on how long compiling takes.
-    if assignment.options.iterations is None and loading.is_compiling and board.best is None:
-        find_valid(
-            board, assignment.warm_start, assignment.options.seed, lambda: not loading.is_compiling
-        )
-    loading.wait()
-
-    from rte_maint.search.strategy import search
-
-    search(board, assignment.options, assignment.warm_start)
-    return False
+prepare = Searcher

@@ -52,12 +52,12 @@ class RunState:
         self._errors: list[str] = []
         self._improved = self._last_digits_until = math.inf
         self._trusts_bounds = True
-        self.board.record("read_seconds", round(time.monotonic() - started, 3))
+        self.board.record("read_seconds", round(time.perf_counter() - started, 3))
 
     @property
     def met_goal(self) -> str | None:
         """The user's reason to stop that holds, if any."""
-        board, options, now = self.board, self._options, time.monotonic()
+        board, options, now = self.board, self._options, time.perf_counter()
         if board.best is None:
             return None
         if board.gap <= board.target_gap or now > self._last_digits_until:
@@ -71,7 +71,7 @@ class RunState:
         board = self.board
         if not board.offer(starts, source) or board.best is None:
             return False
-        self._improved = time.monotonic()
+        self._improved = time.perf_counter()
         self._note_change()
         board.statistics.setdefault("first_valid_seconds", self._history[-1].seconds)
         self._observer.on_schedule(to_schedule(self._instance, board.best.starts))
@@ -114,7 +114,7 @@ class RunState:
         figures = objective, min(board.bound, board.objective), board.gap
         known, bound, gap = (figure if math.isfinite(figure) else None for figure in figures)
         return Progress(
-            seconds=round(time.monotonic() - self._started, 3),
+            seconds=round(time.perf_counter() - self._started, 3),
             objective=known,
             bound=bound,
             gap=gap,
@@ -196,7 +196,7 @@ class RunState:
             self._drop_bounds(str(board.bound))
         now = self.progress()
         if board.gap <= self._options.gap and self._last_digits_until == math.inf:
-            self._last_digits_until = time.monotonic() + LAST_DIGITS_SHARE * now.seconds
+            self._last_digits_until = time.perf_counter() + LAST_DIGITS_SHARE * now.seconds
         is_crowded = (
             len(history) > 1 and history[-1].seconds - history[-2].seconds < HISTORY_SECONDS
         )

@@ -1,18 +1,17 @@
 """Runs a method in worker processes, and keeps the deadline, the best schedule and the bound."""
 
 import math
-import os
 import queue
 import time
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from typing import Any, Self
+from typing import Self
 
 from numpy.typing import ArrayLike
 
 from rte_maint.auto.cores import Share, share_cores, share_while_compiling
 from rte_maint.errors import InputError
-from rte_maint.formats.instance.instance_file import read_instance
+from rte_maint.host.signals import passing_on_suspension
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_pins, to_starts
 from rte_maint.options import DEFAULT_SECONDS, PAPER_METHODS, Options
@@ -26,14 +25,13 @@ from rte_maint.problem.pinning import (
 from rte_maint.result import Observer, Result
 from rte_maint.run import messages
 from rte_maint.run.messages import (
-    GRID_SEARCH_MODULE,
-    MODULES,
     PROVER,
     SEARCH,
     USUAL_SOURCES,
     Assignment,
 )
-from rte_maint.run.process import Inbox, WorkerProcess, passing_on_suspension
+from rte_maint.run.pool import Pool
+from rte_maint.run.process import Inbox, WorkerProcess
 from rte_maint.run.state import RunState
 
 TICK_SECONDS = 0.05
@@ -45,77 +43,17 @@ EARLY_SECONDS = 0.05
 """Solvers keep their own clocks, so one that ends this close to its limit has run out of time."""
 COOLING_SECONDS = 0.25
 """What an interrupted search has to finish its round."""
-EXIT_SECONDS = 0.5
 COMPILING = {
     SEARCH: "compiling: the search's kernels, which later runs take from a cache",
     PROVER: "compiling: the bounds' kernels, which later runs take from a cache",
 }
 
 
-def solve(
-    instance: Instance | str | os.PathLike[str],
-    *,
-    warm_start: ArrayLike | None = None,
-    fixed: ArrayLike | None = None,
-    observer: Observer | None = None,
-    **options: Any,
-) -> Result:
-    """Find a cheap valid schedule, and prove how far from the best it can be.
-
-    It prints nothing, and works in child processes that end with the call.
-
-    Parameters
-    ----------
-    instance : Instance or path
-        What to solve. The reading of a path counts towards the time limit.
-    warm_start : array of int, or mapping of str to int, optional
-        A schedule to begin from, which may be partial or invalid. The result is no worse.
-    fixed : array of int, or mapping of str to int, optional
-        The starts to keep. In an array, -1 leaves an intervention free.
-    observer : Observer, optional
-        It follows the run, and may stop it.
-    **options
-        Those of `rte-solve`, as listed below.
-
-    Other Parameters
-    ----------------
-    time_limit : float
-        Seconds from the call. By default, the instance's `ComputationTime`, or else 15 minutes.
-    method : str
-        `auto`, `search`, or one of the paper's, such as `cgen+subs`.
-    solver : str
-        `auto`, `cplex`, `scip` or `highs`.
-    seed, threads : int
-        The random seed, and the cores to use. By default, all that are allowed are used.
-    gap, iterations, stagnation, first_valid
-        Stop at this relative gap, after this many iterations in each thread, after this many
-        seconds without a better schedule, or at the first valid one.
-    max_moves, fewest_moves, move_cost, distance_cost
-        Limit the moves from the baseline, make them as few as possible, or give a price to each
-        and to each period that it spans.
-    no_good, big_m, parameters, write_model
-        The form of the MILP, settings in the solver's own names, and a file to write it to.
-
-    Returns
-    -------
-    Result
-        Its `status` says whether it has a schedule.
-    """
-    if not isinstance(instance, Instance | str | os.PathLike):
-        raise TypeError(f"solve takes an Instance or a path, not {type(instance).__name__}")
-    if observer is not None and not hasattr(observer, "on_progress"):
-        raise TypeError(f"observer must be an Observer, not {type(observer).__name__}")
-    with Run(Options.from_keywords(options), observer or Observer(), time.monotonic()) as run:
-        if not isinstance(instance, Instance):
-            instance = read_instance(instance)
-        return run.solve(instance, warm_start, fixed)
-
-
 class Run:
-    """The workers start on entry, so that they load their kernels while the instance is read."""
+    """It takes its workers on entry, so that new ones load while the instance is read."""
 
-    def __init__(self, options: Options, observer: Observer, started: float) -> None:
-        self._options, self._observer, self._started = options, observer, started
+    def __init__(self, pool: Pool, options: Options, observer: Observer, started: float) -> None:
+        self._pool, self._options, self._observer, self._started = pool, options, observer, started
         self.closing_seconds = CLOSING_SECONDS
         """Kept back from the time limit, up to a tenth of it."""
         self._inbox = Inbox()
@@ -130,12 +68,11 @@ class Run:
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(passing_on_suspension(self._set_suspended))
-            stack.callback(self._end_workers)
+            stack.callback(self._release_all)
             if self._options.method not in PAPER_METHODS:
-                self._workers[SEARCH] = WorkerProcess(SEARCH, MODULES[SEARCH], self._inbox)
-                self._workers[SEARCH].send(messages.SearchThreads(self._options.num_threads))
+                self._workers[SEARCH] = self._pool.take(SEARCH)
             if self._options.method != "search":
-                self._workers[PROVER] = WorkerProcess(PROVER, MODULES[PROVER], self._inbox)
+                self._workers[PROVER] = self._pool.take(PROVER)
             self._cleanup = stack.pop_all()
         return self
 
@@ -157,8 +94,11 @@ class Run:
         options, deadline = self._options, self.deadline(instance)
         problem, terms = instance.problem, options.move_terms
         terms.check_baseline(problem.baseline is not None)
-        if problem.grid is not None:
-            self._turn_to_grid()
+        if problem.grid is not None and options.method in PAPER_METHODS:
+            raise InputError(
+                f"the method {options.method} needs risks that add up, and on a grid they do "
+                "not: use auto or search, or let write_instance give each outage's own lists"
+            )
         warm_starts = None if warm_start is None else to_starts(instance, warm_start)
         pins = None if fixed is None else to_pins(instance, fixed)
         allowed, pinned = allowed_options(problem, pins, terms), pinned_options(problem, pins)
@@ -173,17 +113,18 @@ class Run:
             state.prove(math.inf)
             self._keep_only_prover()
         self._workers_deadline = deadline - REPORTING_SECONDS
-        assignment = Assignment(problem, options, allowed, pinned, start, self._workers_deadline)
+        self._assignment = Assignment(
+            problem, options, allowed, pinned, start, self._workers_deadline
+        )
         for worker in self._workers.values():
-            is_for_rules = worker.role == PROVER and problem.grid is not None
-            worker.send(_without_grid(assignment) if is_for_rules else assignment)
-        sent = time.monotonic()
+            self._assign(worker)
+        sent = time.perf_counter()
 
         while (reason := self._stop_reason(state, deadline)) is None:
-            self._share_cores(state, time.monotonic() - sent)
+            self._share_cores(state, time.perf_counter() - sent)
             for worker in self._workers.values():
                 worker.renew_pause()
-            wait = min(TICK_SECONDS, max(0.0, deadline - time.monotonic()))
+            wait = min(TICK_SECONDS, max(0.0, deadline - time.perf_counter()))
             with suppress(queue.Empty):
                 self._handle(state, *self._inbox.get(timeout=wait))
             self._observer.on_progress(state.progress())
@@ -195,7 +136,7 @@ class Run:
 
     def empty_result(self) -> Result:
         """Of a run that ended before it had an instance."""
-        options, seconds = self._options, round(time.monotonic() - self._started, 3)
+        options, seconds = self._options, round(time.perf_counter() - self._started, 3)
         return Result(
             status="unknown",
             stop_reason="interrupted"
@@ -215,7 +156,7 @@ class Run:
         is_idle = self._last_ending == "error" and not (SEARCH in self._workers or self._is_proving)
         if self._is_over or is_idle or not self._workers:
             return self._last_ending
-        return "time_limit" if time.monotonic() >= deadline else None
+        return "time_limit" if time.perf_counter() >= deadline else None
 
     def _let_search_cool(self, state: RunState) -> None:
         """A round is of use only at its end, so the search gets all cores to reach that now."""
@@ -223,49 +164,49 @@ class Run:
         if not is_annealing or self._options.iterations is not None:
             return
         if PROVER in self._workers:
-            self._workers[PROVER].kill()
-        until = min(time.monotonic() + COOLING_SECONDS, self._workers_deadline)
+            self._release(PROVER)
+        until = min(time.perf_counter() + COOLING_SECONDS, self._workers_deadline)
         self._workers[SEARCH].send(messages.SearchThreads(self._options.num_threads))
         self._workers[SEARCH].send(messages.Stop(until))
         while (
-            SEARCH in self._workers and (wait := until + REPORTING_SECONDS - time.monotonic()) > 0
+            SEARCH in self._workers
+            and (wait := until + REPORTING_SECONDS - time.perf_counter()) > 0
         ):
             with suppress(queue.Empty):
-                role, message = self._inbox.get(timeout=wait)
-                if role == SEARCH:
-                    self._handle(state, role, message)
+                self._handle(state, *self._inbox.get(timeout=wait))
 
-    def _turn_to_grid(self) -> None:
-        """The usual search may be compiling kernels that a grid has no use for."""
-        if self._options.method in PAPER_METHODS:
-            raise InputError(
-                f"the method {self._options.method} needs risks that add up, and on a grid they do "
-                "not: use auto or search, or let write_instance give each outage's own lists"
-            )
-        self._workers[SEARCH].kill()
-        self._workers[SEARCH].join(None)
-        for role, message in [self._inbox.get() for _ in range(self._inbox.qsize())]:
-            if role != SEARCH:
-                self._inbox.put((role, message))
-        self._workers[SEARCH] = WorkerProcess(SEARCH, GRID_SEARCH_MODULE, self._inbox)
+    def _assign(self, worker: WorkerProcess) -> None:
+        assignment, problem = self._assignment, self._assignment.problem
+        if worker.role == PROVER and problem.grid is not None:
+            assignment = assignment._replace(problem=replace(problem, grid=None), grid=problem.grid)
+        worker.assign(assignment, self._inbox)
+
+    def _replace(self, state: RunState, role: str) -> None:
+        """For a worker that died while it waited, or that was stuck in an earlier run."""
+        self._workers[role] = worker = self._pool.take(role, must_be_new=True)
+        self._share = None
+        self._assign(worker)
+        worker.send(messages.MoveBound(state.board.least_moves))
+        if state.board.best:
+            worker.send(messages.Schedule(state.board.best.starts))
 
     def _keep_only_prover(self) -> None:
         """There is nothing to search, and under any method the prover says why."""
         if SEARCH in self._workers:
-            self._workers.pop(SEARCH).kill()
+            self._release(SEARCH)
         if PROVER not in self._workers:
-            self._workers[PROVER] = WorkerProcess(PROVER, MODULES[PROVER], self._inbox)
+            self._workers[PROVER] = self._pool.take(PROVER)
 
     def _set_suspended(self, is_suspended: bool) -> None:
         for worker in self._workers.values():
             worker.set_suspended(is_suspended)
 
-    def _end_workers(self) -> None:
-        for worker in self._workers.values():
-            worker.kill()
-        until = time.monotonic() + EXIT_SECONDS
-        for worker in self._workers.values():
-            worker.join(max(0.0, until - time.monotonic()))
+    def _release(self, role: str) -> None:
+        self._pool.give_back(self._workers.pop(role))
+
+    def _release_all(self) -> None:
+        for role in list(self._workers):
+            self._release(role)
 
     def _share_cores(self, state: RunState, seconds: float) -> None:
         """`seconds` is how long the workers have had their assignment."""
@@ -276,7 +217,7 @@ class Run:
             is_prover_compiling = PROVER in self._compiling
             share = share_while_compiling(self._options.num_threads, is_prover_compiling, seconds)
         elif len(self._workers) == 2:
-            share = share_cores(self._options.num_threads, self._is_proving, time.monotonic())
+            share = share_cores(self._options.num_threads, self._is_proving, time.perf_counter())
         if share != self._share:
             self._share = share
             if SEARCH in self._workers:
@@ -284,10 +225,14 @@ class Run:
             if PROVER in self._workers:
                 self._workers[PROVER].set_paused(not share.is_prover_running)
 
-    def _handle(self, state: RunState, role: str, message: object) -> None:
-        if role not in self._workers:
+    def _handle(self, state: RunState, worker: WorkerProcess, message: object) -> None:
+        if self._workers.get(role := worker.role) is not worker:
             return
         match message:
+            case messages.Begun():
+                worker.may_be_spent = False
+            case messages.Failed() if worker.may_be_spent:
+                self._replace(state, role)
             case messages.Schedule(starts, source):
                 if state.offer(starts, source or USUAL_SOURCES[role]):
                     for other in self._workers.values():
@@ -312,26 +257,21 @@ class Run:
                 self._observer.on_message(COMPILING[role], False)
             case messages.Compiling(False):
                 self._compiling.discard(role)
-                seconds = time.monotonic() - self._started
+                seconds = time.perf_counter() - self._started
                 self._observer.on_message(f"compiled: the search, by {seconds:.1f} s", False)
             case messages.LogLine(text, is_detail):
                 self._observer.on_message(text, is_detail)
             case messages.Refused(reason):
                 raise InputError(reason)
             case messages.Done(is_solved):
-                self._workers.pop(role).kill()
+                self._release(role)
                 has_spent_iterations = role == SEARCH and self._options.iterations is not None
                 self._is_over |= is_solved or has_spent_iterations
-                if not is_solved and time.monotonic() > self._workers_deadline - EARLY_SECONDS:
+                if not is_solved and time.perf_counter() > self._workers_deadline - EARLY_SECONDS:
                     self._last_ending = "time_limit"
                 else:
                     self._last_ending = "iterations" if has_spent_iterations else "finished"
             case messages.Failed(cause, details):
-                self._workers.pop(role).kill()
+                self._release(role)
                 self._last_ending = "error"
                 state.fail(f"the {role} process failed: {cause}", details)
-
-
-def _without_grid(assignment: Assignment) -> Assignment:
-    problem = assignment.problem
-    return assignment._replace(problem=replace(problem, grid=None), grid=problem.grid)

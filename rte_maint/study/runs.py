@@ -14,7 +14,7 @@ from rte_maint.instance.instance import Instance
 from rte_maint.options import Options
 from rte_maint.planning.conditions import move_prices
 from rte_maint.result import Observer, Progress, Result
-from rte_maint.run.supervisor import solve
+from rte_maint.run.solver import solve
 
 STUDY_SECONDS = 120.0
 CLOSING_SHARE = 0.02

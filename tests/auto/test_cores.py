@@ -31,13 +31,16 @@ def test_one_core_is_never_used_twice():
     ],
 )
 def test_the_prover_waits_until_the_search_is_compiled(compiling, seconds, is_paused):
-    run, prover = Run(Options(threads=2), Observer(), 0.0), Mock()
-    run._workers, state = {SEARCH: Mock(), PROVER: prover}, Mock(board=Board(read_problem(TINY)))
+    run, prover = Run(Mock(), Options(threads=2), Observer(), 0.0), Mock(role=PROVER)
+    run._workers, state = (
+        {SEARCH: Mock(role=SEARCH), PROVER: prover},
+        Mock(board=Board(read_problem(TINY))),
+    )
     for role in compiling:
-        run._handle(state, role, Compiling(True))
+        run._handle(state, run._workers[role], Compiling(True))
     run._share_cores(state, seconds)
     prover.set_paused.assert_called_with(is_paused)
-    run._handle(state, SEARCH, Compiling(False))
+    run._handle(state, run._workers[SEARCH], Compiling(False))
     run._share_cores(state, seconds)
     prover.set_paused.assert_called_with(False)
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, posix_only
 
 HEADER = "from rte_maint.compiled.jit import hot_kernel, inlined\n"
 PROGRAM = """
@@ -48,6 +48,7 @@ class Toy:
             if not name.startswith(("NUMBA_", "XDG_"))
         }
         places = {"HOME": str(self.home), "TMPDIR": str(self.folder)}
+        places["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = str(self.home)
         return subprocess.Popen(
             [sys.executable, "-B", "-c", program],
             cwd=self.folder,
@@ -131,6 +132,7 @@ def test_damage_is_healed_by_compiling_again(toy):
     assert toy.run() == "1 1 11 1"
 
 
+@posix_only("limit on the size of files")
 def test_a_failed_write_never_leaves_old_code_in_use(toy):
     toy.run()
     toy.set_value(2)
@@ -153,6 +155,7 @@ def test_nothing_is_left_in_a_package_for_pip_to_miss(toy):
     assert {file.is_relative_to(toy.home) for file in toy.cached_files()} == {True}
 
 
+@posix_only("shared temporary folder")
 def test_without_a_home_the_cache_is_private_or_there_is_none(toy):
     private = toy.folder / f"rte-solve-{os.getuid()}"
     assert toy.run(HOME=os.devnull) == "1 0 11 0"

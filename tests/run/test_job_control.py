@@ -12,10 +12,12 @@ import rte_maint
 from rte_maint.auto.cores import Share
 from tests.support import (
     EXAMPLE,
+    IS_WINDOWS,
     TINY,
     command,
     ended_afterwards,
     is_stopped,
+    posix_only,
     run_in_terminal,
     wait_until,
 )
@@ -34,7 +36,7 @@ def test_a_default_socket_timeout_in_the_calling_program():
     finally:
         socket.setdefaulttimeout(None)
     assert (result.status, result.errors) == ("optimal", ())
-    assert signal.getsignal(signal.SIGTSTP) == signal.SIG_DFL
+    assert IS_WINDOWS or signal.getsignal(signal.SIGTSTP) == signal.SIG_DFL
 
 
 @pytest.mark.parametrize(
@@ -46,6 +48,7 @@ def test_a_default_socket_timeout_in_the_calling_program():
     ],
     ids=["rte-solve", "rte-bench", "python"],
 )
+@posix_only("Ctrl-Z")
 def test_ctrl_z_stops_every_process_and_fg_wakes_them(tmp_path, program, num_children):
     def has_started_all():
         # A worker starts threads only after its parent has taken it on.
@@ -67,6 +70,7 @@ def test_the_cursor_is_never_hidden(tmp_path):
     assert b"objective" in shown and b"\x1b[?25l" not in shown
 
 
+@posix_only("SIGCONT")
 def test_a_paused_prover_that_a_scheduler_wakes_is_paused_again(monkeypatch):
     class Scheduler(rte_maint.Observer):
         prover, ticks_since_waking = None, 0

@@ -32,7 +32,7 @@ def test_a_plan_is_not_optimal_until_its_count_is_proven():
         Options(fewest_moves=True),
         instance.problem.option_start >= 0,
         Observer(),
-        time.monotonic(),
+        time.perf_counter(),
     )
     state.offer(np.array([0, 2, 3]))
     state.prove(TINY_OPTIMUM)

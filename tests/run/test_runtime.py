@@ -1,8 +1,5 @@
 import errno
-import shutil
-import socket
 import sys
-import threading
 import time
 
 import numpy as np
@@ -30,22 +27,10 @@ def test_the_python_api_is_silent_and_observable(capfd, monkeypatch):
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_large_array_travels_as_a_descriptor(monkeypatch):
-    monkeypatch.setattr(shared_array, "PRIVATE_BYTES", 20)
-    writer = shared_array.SharedArrayWriter()
-    for part in np.split(np.arange(6.0), 3):
-        writer.append(part)
-    ours, theirs = map(Channel, socket.socketpair())
-    threading.Thread(target=ours.send, args=[(writer.finish(), np.ones(10**6))]).start()
-    shared, copied = theirs.receive()
-    assert shared.tolist() == list(range(6)) and shared_array.descriptor_of(shared) is not None
-    assert copied.sum() == 10**6
-
-
 def test_a_bound_above_a_valid_schedule_proves_nothing():
     instance = rte_maint.read_instance(TINY)
     state = RunState(
-        instance, Options(), instance.option_start >= 0, rte_maint.Observer(), time.monotonic()
+        instance, Options(), instance.option_start >= 0, rte_maint.Observer(), time.perf_counter()
     )
     state.prove(99.0)
     state.offer(np.array([0, 3, 2]))
@@ -53,15 +38,8 @@ def test_a_bound_above_a_valid_schedule_proves_nothing():
     assert (result.status, result.bound, len(result.errors)) == ("feasible", None, 1)
 
 
-def test_only_a_message_with_a_shared_array_carries_rights(monkeypatch):
-    monkeypatch.setattr(socket, "send_fds", None)
-    ours, theirs = map(Channel, socket.socketpair())
-    ours.send("plain")
-    assert theirs.receive() == "plain"
-
-
 def test_a_message_that_cannot_be_sent_ends_the_run_with_an_error(monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise OSError(errno.EMSGSIZE, "Message too long")
 
     monkeypatch.setattr(Channel, "send", refuse)
@@ -84,7 +62,7 @@ def test_workers_do_not_inherit_what_harms_them(monkeypatch):
 
 
 def test_a_program_that_embeds_python(monkeypatch, tmp_path):
-    monkeypatch.setattr(sys, "executable", shutil.which("true"))
+    monkeypatch.setattr(sys, "executable", "embedder")
     assert rte_maint.solve(TINY, time_limit=9999).status == "optimal"
     for name in ("exec_prefix", "base_exec_prefix"):
         monkeypatch.setattr(sys, name, str(tmp_path))

@@ -21,7 +21,7 @@ class Watcher(Observer):
 
 def open_state(observer):
     instance = read_instance(TINY)
-    return RunState(instance, Options(), instance.option_start >= 0, observer, time.monotonic())
+    return RunState(instance, Options(), instance.option_start >= 0, observer, time.perf_counter())
 
 
 def test_the_history_keeps_the_last_bound_of_each_source(monkeypatch):

@@ -2,11 +2,12 @@
 
 import dataclasses
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from rte_maint.basics.arrays import Ints
-from rte_maint.cli.common import Exit, Printer, say, write_file, write_json
+from rte_maint.cli.common import Exit, Printer, json_text, say, write_file, write_files
 from rte_maint.cli.inputs import prices_of
 from rte_maint.cli.solving.keeper import Keeper
 from rte_maint.cli.solving.session import Session
@@ -53,7 +54,7 @@ def conclude(given: dict[str, Any], session: Session, result: Result, printer: P
     printer.say(*summary_lines(result, session.revision, given["fix"] is not None, kept_in))
 
     try:
-        _write_others(given, session, result, output, status == Exit.OK)
+        write_files(_other_outputs(given, session, result, output, status == Exit.OK))
         # The plan in force goes last, when nothing else can fail.
         if is_waiting and saved is not None:
             write_file(given["output"], Path(saved).read_bytes())
@@ -67,9 +68,9 @@ def conclude(given: dict[str, Any], session: Session, result: Result, printer: P
     return status
 
 
-def _write_others(
+def _other_outputs(
     given: dict[str, Any], session: Session, result: Result, output: str | None, is_success: bool
-) -> None:
+) -> Iterator[tuple[str, bytes]]:
     revision = session.revision
     content = {
         "instance": given["path"],
@@ -88,14 +89,15 @@ def _write_others(
             starts = to_starts(instance, result.schedule)
             placed = new_starts(instance, starts, result.comparison if revision.baseline else None)
         content["new"] = [{"name": name, "start": start} for name, start in placed.items()]
-    write_json(given["json_path"], content)
+    if given["json_path"] is not None:
+        yield given["json_path"], json_text(content)
 
     if revision is None or result.schedule is None or result.evaluation is None:
         if given["report"] and revision and result.status == "infeasible":
             from rte_maint.report.page import render_conflict
 
             origin = Origin(revision, given["baseline"], None, session.pins, given)
-            write_file(given["report"], render_conflict(given["path"], content, origin).encode())
+            yield given["report"], render_conflict(given["path"], content, origin).encode()
         elif given["report"]:
             say("there is no schedule, so no report is written")
         if given["writers"]:
@@ -114,10 +116,10 @@ def _write_others(
             session.warnings,
             origin,
         )
-        write_file(given["report"], page.encode())
+        yield given["report"], page.encode()
     for path, writer in given["writers"].items():
         if is_success or not replaces(path, given["baseline"]):
-            write_file(path, writer(instance, starts))
+            yield path, writer(instance, starts)
 
 
 def _origin(

@@ -6,7 +6,12 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from rte_maint.formats.files.output import describe_write_error, is_stream, write_atomically
+from rte_maint.formats.files.output import (
+    describe_write_error,
+    is_stream,
+    write_atomically,
+    write_rescue,
+)
 
 RETRY_SECONDS = 2.0
 
@@ -35,7 +40,7 @@ class Keeper:
 
     def save_if_due(self) -> None:
         """A stream cannot take back what it was given, so it waits for `finish`."""
-        if self.unsaved is None or self.path is None or time.monotonic() < self._next_write:
+        if self.unsaved is None or self.path is None or time.perf_counter() < self._next_write:
             return
         if not is_stream(self.path):
             was_well = self.error is None
@@ -52,12 +57,7 @@ class Keeper:
         if self.unsaved is None:
             self.error = None
             return
-        with suppress(OSError):
-            rescue = _new_file()
-            try:
-                write_atomically(rescue, self.unsaved.encode())
-            finally:
-                _remove_if_empty(rescue)
+        if rescue := write_rescue(self.unsaved.encode(), "schedule.txt"):
             self.path, self.unsaved, self.is_saved = rescue, None, True
 
     def _save(self, path: str) -> None:
@@ -68,7 +68,7 @@ class Keeper:
             self.unsaved, self.error, self.is_saved = None, None, True
         except OSError as error:
             self.error = describe_write_error(path, error)
-            self._next_write = time.monotonic() + RETRY_SECONDS
+            self._next_write = time.perf_counter() + RETRY_SECONDS
 
 
 def _new_file() -> str:

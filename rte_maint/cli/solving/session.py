@@ -1,17 +1,17 @@
 """The command's side of a run: it shows progress, saves each better schedule and hears signals."""
 
-import signal
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from rte_maint.basics.arrays import Ints
 from rte_maint.cli.common import say
 from rte_maint.cli.progress import ProgressDisplay
 from rte_maint.cli.solving.keeper import Keeper
 from rte_maint.formats.plan.solution_file import solution_text
+from rte_maint.host.signals import on_stop_signal
 from rte_maint.planning.replanning import Revision
 from rte_maint.result import Observer, Progress
 
@@ -31,8 +31,7 @@ class Session(Observer):
         self.display = ProgressDisplay()
         self.warnings: list[str] = []
         self._is_quiet, self._is_verbose = is_quiet, is_verbose
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, self._hear)
+        on_stop_signal(self._hear)
         self.keeper = Keeper(output, lambda message: self.on_message(message, False))
 
     def before(self, deadline: float, work: Callable[[], Value]) -> Value | None:
@@ -47,7 +46,7 @@ class Session(Observer):
 
         threading.Thread(target=run, daemon=True).start()
         while not wait([future], POLL_SECONDS).done:
-            if self.should_stop() or time.monotonic() > deadline:
+            if self.should_stop() or time.perf_counter() > deadline:
                 return None
         return future.result()
 
@@ -80,5 +79,5 @@ class Session(Observer):
         self.display.clear()
         self.keeper.finish()
 
-    def _hear(self, number: int, _: Any) -> None:
+    def _hear(self, number: int) -> None:
         self.signal = self.signal or number

@@ -1,17 +1,21 @@
 """Writes outputs atomically, or to the streams that stand in for them."""
 
-import fcntl
 import os
 import re
 import secrets
 import stat
 import sys
+import tempfile
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from rte_maint.errors import InputError
 from rte_maint.formats.files.source import STANDARD_INPUT, FilePath
+
+BUSY_SECONDS = 0.01, 0.05, 0.1
+"""The waits for a file that a virus scanner or a reader holds open for a moment."""
 
 
 def write_atomically(path: FilePath, content: bytes | Iterable[bytes]) -> None:
@@ -28,9 +32,41 @@ def write_atomically(path: FilePath, content: bytes | Iterable[bytes]) -> None:
             os.fsync(file.fileno())
         with suppress(FileNotFoundError):
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        draft.replace(target)
+        _replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_rescue(content: bytes, name: str) -> str | None:
+    """Writes a new file in the temporary folder, and returns its path if that worked."""
+    path = None
+    with suppress(OSError):
+        descriptor, path = tempfile.mkstemp(prefix="rte-solve-", suffix=f"-{name}")
+        with open(descriptor, "wb") as file:
+            file.write(content)
+        return path
+    if path is not None:
+        with suppress(OSError):
+            os.unlink(path)
+    return None
+
+
+def _replace(draft: Path, target: Path) -> None:
+    for seconds in BUSY_SECONDS:
+        try:
+            draft.replace(target)
+            return
+        except OSError as error:
+            if not _is_open_elsewhere(target, error):
+                raise
+        time.sleep(seconds)
+    draft.replace(target)
+
+
+def _is_open_elsewhere(path: FilePath, error: OSError) -> bool:
+    """Windows denies access to a file that another program holds, though it is not read-only."""
+    is_denied = sys.platform == "win32" and isinstance(error, PermissionError)
+    return is_denied and os.path.isfile(path) and os.access(path, os.W_OK)
 
 
 def check_outputs(outputs: Iterable[FilePath | None], keep: Iterable[FilePath | None]) -> None:
@@ -38,13 +74,14 @@ def check_outputs(outputs: Iterable[FilePath | None], keep: Iterable[FilePath | 
     paths = [path for path in outputs if path is not None]
     if sum(map(is_standard_output, paths)) > 1:
         raise InputError("only one output can go to standard output: give the others a file")
-    taken = ["/dev/stdin" if path == STANDARD_INPUT else path for path in keep if path is not None]
+    taken = [_STDIN if path == STANDARD_INPUT else path for path in keep if path is not None]
     for path in paths:
-        file = "/dev/stdout" if path == STANDARD_OUTPUT else path
-        if os.path.isfile(file) or not is_stream(path):
+        file = _STDOUT if path == STANDARD_OUTPUT else path
+        if _is_regular(file) or not is_stream(path):
             for other in taken:
                 if is_same_file(file, other):
-                    raise InputError(f"{path}: writing here would overwrite {other}")
+                    name = _STREAM_NAMES[other] if isinstance(other, int) else other
+                    raise InputError(f"{path}: writing here would overwrite {name}")
             taken.append(file)
         try:
             (check_stream if is_stream(path) else _check_file)(path)
@@ -53,24 +90,37 @@ def check_outputs(outputs: Iterable[FilePath | None], keep: Iterable[FilePath | 
 
 
 def describe_write_error(path: FilePath, error: OSError) -> str:
+    if _is_open_elsewhere(path, error):
+        return (
+            f"{path}: cannot be written, as it is open in Excel or another program: close it there"
+        )
     name = "standard output" if path == STANDARD_OUTPUT else path
     return f"{name}: cannot be written ({error.strerror or error})"
 
 
 def _check_file(path: FilePath) -> None:
     target = Path(os.path.realpath(path))
-    if target.exists() or os.fspath(path).endswith(os.sep):
+    if target.exists() or os.fspath(path).endswith((os.sep, "/")):
         os.close(os.open(path, os.O_WRONLY))
     draft = _draft_beside(target)
     draft.touch(exist_ok=False)
     draft.unlink()
 
 
-def is_same_file(first: FilePath, second: FilePath) -> bool:
+def is_same_file(first: FilePath | int, second: FilePath | int) -> bool:
+    """Of paths or descriptors."""
     try:
         return os.path.samefile(first, second)
     except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)
+        if isinstance(first, int) or isinstance(second, int):
+            return False
+        return Path(os.path.realpath(first)) == Path(os.path.realpath(second))
+
+
+def _is_regular(file: FilePath | int) -> bool:
+    with suppress(OSError):
+        return stat.S_ISREG(os.stat(file).st_mode)
+    return False
 
 
 def _draft_beside(target: Path) -> Path:
@@ -78,7 +128,8 @@ def _draft_beside(target: Path) -> Path:
 
 
 STANDARD_OUTPUT = "-"
-_STDOUT = 1
+_STDIN, _STDOUT = 0, 1
+_STREAM_NAMES = {_STDIN: "standard input", _STDOUT: "standard output"}
 _DESCRIPTORS = {"/dev/stdout": _STDOUT, "/dev/stderr": 2}
 _DESCRIPTOR_PATH = re.compile(r"/+(?:dev|proc/self)/fd/(\d{1,9})")
 _MOST_LINKS = 40
@@ -105,10 +156,12 @@ def is_standard_output(path: FilePath | None) -> bool:
 
 def check_stream(path: FilePath) -> None:
     """Raises `OSError` for a descriptor that is not open for writing."""
-    if (descriptor := _descriptor(path)) is not None and (
-        fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY
-    ):
-        raise OSError("it is open for reading only")
+    if (descriptor := _descriptor(path)) is not None:
+        try:
+            os.write(descriptor, b"")
+        except OSError:
+            os.fstat(descriptor)
+            raise OSError("it is open for reading only") from None
 
 
 def write_stream(path: FilePath, content: bytes) -> None:
@@ -123,7 +176,7 @@ def write_stream(path: FilePath, content: bytes) -> None:
 def _descriptor(path: FilePath) -> int | None:
     if path == STANDARD_OUTPUT:
         return _STDOUT
-    name = os.path.abspath(path)
+    name = os.fspath(path) if path in _DESCRIPTORS else os.path.abspath(path)
     for _ in range(_MOST_LINKS):
         if match := _DESCRIPTOR_PATH.fullmatch(name):
             return int(match[1])

@@ -5,7 +5,6 @@ Its arguments are the folder that holds `python_calamine`, and the most bytes an
 
 import io
 import marshal
-import resource
 import sys
 from contextlib import suppress
 from datetime import datetime, time
@@ -17,8 +16,11 @@ def main() -> None:
     most_bytes, cells_left = map(int, sys.argv[2:])
     import python_calamine as calamine
 
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    with suppress(ValueError, OSError):  # The limit may be lower already.
+    # The limit may be lower already. Windows has none, but refuses memory that it could not back.
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
     book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     sheets = []

@@ -105,7 +105,9 @@ def _read_apart(data: bytes) -> list[tuple[str, bool, dict[int, dict[int, Cell]]
     said = ended.stderr.decode(errors="replace").strip()
     if "PasswordError" in said:
         raise InputError("the workbook needs a password: save it without one")
-    if ended.returncode < 0 or re.search("MemoryError|capacity overflow|Cell limit", said):
+    if ended.returncode < 0 or re.search(
+        "MemoryError|memory allocation|capacity overflow|Cell limit", said
+    ):
         raise InputError(
             "there is not enough memory for a sheet's cells, from its first to its last: "
             "delete any that lie far to the right or below, or save the sheet as CSV"

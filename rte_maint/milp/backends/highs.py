@@ -71,7 +71,7 @@ class HighsBackend(Backend):
         self._set_integrality(model.is_binary)
 
     def solve(self, callbacks: Callbacks, seconds: float = math.inf) -> Outcome:
-        deadline = time.monotonic() + min(seconds, self._most_seconds)
+        deadline = time.perf_counter() + min(seconds, self._most_seconds)
         bound = self._cut_root(callbacks, deadline) if callbacks.has_cuts else -math.inf
         self._subscribe(callbacks)
         start = None
@@ -79,7 +79,7 @@ class HighsBackend(Backend):
             start = _newest(callbacks.take_solution(), start)
             if start is not None:
                 self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-            status = self._run(deadline - time.monotonic())
+            status = self._run(deadline - time.perf_counter())
             if status in INFEASIBLE:
                 return Outcome(True, math.inf, None)
             bound = max(bound, self._highs.getInfo().mip_dual_bound)
@@ -109,7 +109,7 @@ class HighsBackend(Backend):
         first_cut = highs.getNumRow()
         self._set_integrality(np.zeros(self._model.num_columns, dtype=bool))
         # The time limit of an LP counts all earlier runs.
-        while self._run(highs.getRunTime() + deadline - time.monotonic()) == Status.kOptimal:
+        while self._run(highs.getRunTime() + deadline - time.perf_counter()) == Status.kOptimal:
             bound = highs.getInfo().objective_function_value
             callbacks.report_bound(bound)
             solution = highs.getSolution()

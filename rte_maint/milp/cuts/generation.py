@@ -118,7 +118,7 @@ class QuantileCallbacks(Callbacks):
         self.has_scenario_rows = bool(scenario_rows)
         self._lazy_subsets, self.has_node_cuts = lazy_subsets, bool(lazy_subsets)
         self._root_rounds, self._is_separating = 0, False
-        self._node_line_due = time.monotonic() + NODE_LINE_SECONDS
+        self._node_line_due = time.perf_counter() + NODE_LINE_SECONDS
         self._given: Scored | None = None
 
     def lazy_rows(self, values: Floats) -> list[Row]:
@@ -205,7 +205,7 @@ class QuantileCallbacks(Callbacks):
         self._board.record("user_cuts", self.num_cuts)
 
     def report_nodes(self, num_done: int, num_open: int) -> None:
-        if (now := time.monotonic()) >= self._node_line_due:
+        if (now := time.perf_counter()) >= self._node_line_due:
             self._node_line_due = now + NODE_LINE_SECONDS
             self._board.log(f"nodes: {num_done} done, {num_open} open", is_detail=True)
 

@@ -50,11 +50,11 @@ def best_cuts(periods: list[Period], board: Board) -> Separation:
         nonlocal spent, rounds
         rows = []
         for done, period in enumerate(periods):
-            began = time.monotonic()
+            began = time.perf_counter()
             seconds = (budget - spent) / ((ROOT_ROUNDS - rounds) * len(periods) - done)
             cut = most_violated_subset(period.centred, period.rank, period.point(values), seconds)
             rows.append(period.row(cut))
-            spent += time.monotonic() - began
+            spent += time.perf_counter() - began
             board.record("separation_seconds", round(spent, 3))
         rounds += 1
         return rows

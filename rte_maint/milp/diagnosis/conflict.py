@@ -28,7 +28,7 @@ def shrink_conflict(
 
     The last ones also have the interventions that are involved, and the amounts that are missed.
     """
-    began = time.monotonic()
+    began = time.perf_counter()
     model = _Constraints(problem, pinned, max_moves, TEST_SHARE * seconds, began + seconds)
     items = next(filter(model.is_infeasible, model.likely_conflicts()), model.items)
     for kept in delete_spare(items, model.is_infeasible, began + CONSTRAINT_SHARE * seconds):
@@ -138,7 +138,7 @@ class _Constraints:
         return allowed
 
     def _allowance(self) -> float:
-        return min(self._patience, self._deadline - time.monotonic())
+        return min(self._patience, self._deadline - time.perf_counter())
 
 
 def delete_spare(
@@ -149,7 +149,7 @@ def delete_spare(
     size = len(items)
     while size > 1:
         size, position = (min(size, len(items)) + 1) // 2, 0
-        while position < len(items) and time.monotonic() < deadline:
+        while position < len(items) and time.perf_counter() < deadline:
             rest = np.delete(items, slice(position, position + size))
             if len(rest) and is_infeasible(rest):
                 items = rest

@@ -38,10 +38,10 @@ STALL_GAIN = 1e-3
 
 def construct(board: Board, complete: Complete, seed: int) -> None:
     """A first schedule: each intervention takes the start that would cost least if it ran alone."""
-    until = time.monotonic() + _placing_seconds(board)
+    until = time.perf_counter() + _placing_seconds(board)
 
     def should_stop() -> bool:
-        return board.is_finished or time.monotonic() > until
+        return board.is_finished or time.perf_counter() > until
 
     complete(board, None, _lone_costs(board.problem), seed, should_stop, "construction")
     if board.best is not None:
@@ -57,7 +57,7 @@ class Root:
         self._complete, self._seed = complete, seed
         self._lp = SiftedLp(master, seed)
         self._bound = -math.inf
-        self._began, self._rounding_seconds = time.monotonic(), 0.0
+        self._began, self._rounding_seconds = time.perf_counter(), 0.0
 
     def solve(self, callbacks: QuantileCallbacks) -> None:
         """Rounds of the method's rows. The master keeps those that still matter at the end."""
@@ -106,7 +106,7 @@ class Root:
 
     def _round(self, callbacks: QuantileCallbacks) -> Ints | None:
         """Whole starts stay. The others go by their share in the LP, and then by their price."""
-        lp, board, began = self._lp, self._board, time.monotonic()
+        lp, board, began = self._lp, self._board, time.perf_counter()
         allowance = FREE_PLACING_SECONDS + ROUNDING_SHARE * (began - self._began)
         if (seconds := min(allowance - self._rounding_seconds, _placing_seconds(board))) <= 0:
             return None
@@ -117,10 +117,10 @@ class Root:
         ranks[lp.options[np.lexsort((lp.prices, -lp.shares))]] = np.arange(len(lp.options))
 
         def should_stop() -> bool:
-            return callbacks.should_stop() or time.monotonic() > began + seconds
+            return callbacks.should_stop() or time.perf_counter() > began + seconds
 
         starts = self._complete(board, starts, ranks, self._seed, should_stop, "rounding")
-        self._rounding_seconds += time.monotonic() - began
+        self._rounding_seconds += time.perf_counter() - began
         return starts
 
 

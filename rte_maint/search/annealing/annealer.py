@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,12 +43,9 @@ FLUID_RATIO = 3.0
 """An intervention whose spread is below this many temperatures is tried less often."""
 
 
-def load_kernels(back_from: float | None = None) -> None:
-    """Compile the kernels, or load them from the cache.
-
-    A helper process goes through their list backwards, from the share `back_from` of its length.
-    """
-    follow.link_all(back_from)
+def load_kernels(is_wanted: Callable[[], bool] = lambda: True) -> None:
+    """Compile the kernels, or load them from the cache."""
+    follow.link_all(is_wanted)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ class Budget:
     """Counts seconds or iterations. Every *length* in the search is in that unit."""
 
     def __init__(self, board: Board, iterations: int | None) -> None:
-        self._board, self._iterations, self._began = board, iterations, time.monotonic()
+        self._board, self._iterations, self._began = board, iterations, time.perf_counter()
         self.counts_iterations = iterations is not None
         self.iterations = 0
         """The iterations of the first thread, which is the only one that never gives up its
@@ -21,7 +21,7 @@ class Budget:
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._began
+        return time.perf_counter() - self._began
 
     @property
     def spent(self) -> float:
