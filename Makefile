@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+START := VENV=$(VENV) $(PYTHON) scripts/start.py
+WINDOWS ?= .venv-windows
 
 INSTANCE ?= instances/example.json
 TIME ?= 60
@@ -22,16 +24,20 @@ RESULTS ?= results
 SYNTHETIC := instances/synthetic
 BATCH := VENV=$(VENV) scripts/batch.sh $(TIME)
 
-.PHONY: run test lint benchmark compare stress benchmark-reading benchmark-grid plot tables instances compiled
+.PHONY: run test test-windows lint benchmark compare stress benchmark-reading benchmark-grid plot tables instances compiled
 .DELETE_ON_ERROR:
 
-run: $(VENV)/.installed
-	$(BIN)/rte-solve $(INSTANCE) -o sol.txt -t $(TIME)
+run:
+	$(START) solve $(INSTANCE) -o sol.txt -t $(TIME)
 
-test: $(VENV)/.developing
-	$(BIN)/pytest -n 2
+test:
+	$(START) test
 
-lint: $(VENV)/.developing node_modules/.installed
+test-windows:
+	scripts/windows.sh $(WINDOWS) dev
+	$(WINDOWS)/python scripts/start.py test
+
+lint: $(VENV)/.installed-dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -54,11 +60,11 @@ benchmark-grid: $(SYNTHETIC)/simbench/year.xlsx compiled
 	$(BIN)/python scripts/measure.py $(BIN)/rte-solve $< -t 600 -s 1 --first-valid -o $(<D)/plan.txt
 	$(BIN)/python scripts/grid_speed.py $< $(<D)/plan.txt --sample 5
 
-$(SYNTHETIC)/simbench/year.xlsx: | $(VENV)/.grid
+$(SYNTHETIC)/simbench/year.xlsx: | $(VENV)/.installed-grid
 	$(BIN)/pip install --quiet simbench
 	$(BIN)/python scripts/simbench_year.py $(@D)
 
-plot: $(VENV)/.developing
+plot: $(VENV)/.installed-dev
 	$(MAKE) benchmark NAMES="$(PLOTTED)" SEEDS=1
 	$(BIN)/python scripts/plot_progress.py -o docs/progress.svg \
 		$(PLOTTED:%=$(RESULTS)/benchmark-$(TIME)/json/%.auto.1.json)
@@ -73,7 +79,7 @@ instances: $(VENV)/.installed
 $(LIKENESSES:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
 	$(BIN)/python scripts/likeness.py $(SYNTHETIC) $*
 
-$(GRIDS:%=$(SYNTHETIC)/%.json): | $(VENV)/.grid
+$(GRIDS:%=$(SYNTHETIC)/%.json): | $(VENV)/.installed-grid
 
 $(FAMILIES:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
 	$(BIN)/python scripts/families.py $(SYNTHETIC) $*
@@ -85,17 +91,10 @@ $(SYNTHETIC)/%.json: | $(VENV)/.installed
 	$(BIN)/python scripts/generate.py $(SYNTHETIC) $*
 
 $(VENV)/.installed: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable .
-	touch $@
+	$(START) install
 
-$(VENV)/.developing: $(VENV)/.installed
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
-
-$(VENV)/.grid: $(VENV)/.installed
-	$(BIN)/pip install --quiet --editable '.[grid]'
-	touch $@
+$(VENV)/.installed-%: pyproject.toml
+	$(START) install $*
 
 # The linters of the page's scripts and styles. They need Node.js 20.19, 22.13 or 24 and later.
 node_modules/.installed: package.json package-lock.json

@@ -12,7 +12,7 @@ SAMPLE_SECONDS = 0.1
 
 
 def main() -> int:
-    began, resident, proportional = time.monotonic(), 0, 0
+    began, resident, proportional = time.perf_counter(), 0, 0
     process = psutil.Popen(sys.argv[1:])
     while True:
         with suppress(psutil.Error):
@@ -23,7 +23,7 @@ def main() -> int:
             status = process.wait(SAMPLE_SECONDS)
             break
     print(
-        f"{time.monotonic() - began:.2f} s, {proportional / 1e6:.0f} MB "
+        f"{time.perf_counter() - began:.2f} s, {proportional / 1e6:.0f} MB "
         f"({resident / 1e6:.0f} MB if shared pages count once per process)"
     )
     return status

@@ -15,10 +15,10 @@ from rte_maint.run.prover import settle
 
 
 def main(path: str, method: str) -> None:
-    board, began = Board(read_instance(path).problem), time.monotonic()
+    board, began = Board(read_instance(path).problem), time.perf_counter()
 
     def report(*_: object) -> None:
-        print(f"built and loaded in {time.monotonic() - began:.1f} s")
+        print(f"built and loaded in {time.perf_counter() - began:.1f} s")
         sys.exit()
 
     with mock.patch.multiple(CplexBackend, check_licence=mock.DEFAULT, solve=report):

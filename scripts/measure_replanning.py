@@ -24,7 +24,7 @@ class MoveLog(Observer):
     """Prints each fall in the number of moves."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._began, self._count = instance, time.monotonic(), -1
+        self._instance, self._began, self._count = instance, time.perf_counter(), -1
 
     def on_schedule(self, schedule: Ints) -> None:
         if (count := self._instance.problem.count_moves(schedule)) != self._count:
@@ -33,7 +33,7 @@ class MoveLog(Observer):
 
     def on_message(self, message: str, is_detail: bool) -> None:
         if not is_detail:
-            print(f"{time.monotonic() - self._began:6.1f} s  {message}", flush=True)
+            print(f"{time.perf_counter() - self._began:6.1f} s  {message}", flush=True)
 
 
 def with_cut(instance: Instance, plan: Ints, share: float, is_heaviest: bool) -> Instance:

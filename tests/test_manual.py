@@ -1,11 +1,9 @@
 """The manual's examples run, and print what it says."""
 
 import itertools
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
+import shlex
+import shutil
 from xml.etree import ElementTree
 
 import numpy as np
@@ -14,50 +12,59 @@ import pytest
 from rte_maint import Model, evaluate
 from rte_maint.quantile.inequalities import quantile_of
 from rte_maint.quantile.trimmed import TrimmedSeparator
-from tests.support import ROOT
+from tests.support import ROOT, run
 
 
 def blocks(page):
     return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text())
 
 
-def shell(script, folder):
-    """As in a clone whose environment is active."""
-    if not (folder / "instances").exists():
-        (folder / "instances").symlink_to(ROOT / "instances")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path}
-    return subprocess.run(
-        ["sh", "-ec", script], cwd=folder, env=environment, capture_output=True, text=True
-    )
+def follow(page, folder, edit=str):
+    """Does as a guide says, with no shell. Its commands must print the text that is below them."""
+    shutil.copytree(ROOT / "instances", folder / "instances", ignore=large_folders)
+    printed = ""
+    for language, text in blocks(page):
+        if language == "text":
+            assert [line for line in text.splitlines() if line not in printed] == [], printed
+        elif language == "toml":
+            path, old = folder / "changes.toml", ""
+            if now := re.match(r"# changes.toml, with (now = \S+)", text):
+                old = re.sub(r"(?m)^now = .*", now[1], path.read_text())
+            path.write_text(old + text)
+        else:
+            printed = "".join(obey(line, folder) for line in edit(text).splitlines())
+
+
+def large_folders(_, names):
+    return {"synthetic", *"ABCX"} & set(names)
+
+
+def obey(line, folder):
+    name, *arguments = shlex.split(line, comments=True)
+    if name == "cp":
+        shutil.copy(*(folder / one for one in arguments))
+    if not name.startswith("rte-"):
+        return ""
+    finished, status = run(name, *arguments, cwd=folder), re.search(r"# Exit status (\d)", line)
+    assert finished.returncode == (int(status[1]) if status else 0), finished.stderr
+    return finished.stdout
+
+
+def test_no_example_needs_a_posix_shell():
+    for page in ("../README.md", *(one.name for one in (ROOT / "docs").glob("*.md"))):
+        for line in "".join(text for kind, text in blocks(page) if kind == "sh").splitlines():
+            assert not re.search(r"\\$|<<|\$|^\w+=|^(cat|sed|grep|export|source) ", line), page
 
 
 def test_the_readme(tmp_path):
-    script = "".join(text for _, text in blocks("../README.md") if "rte-solve" in text)
-    finished = shell(script, tmp_path)
-    assert finished.returncode == 0, finished.stderr
-    [printed] = [text for language, text in blocks("../README.md") if language == "text"]
-    assert finished.stdout.startswith(printed) and (tmp_path / "sol.txt").exists()
+    follow("../README.md", tmp_path, lambda text: text.replace("-t 60", "--first-valid"))
+    assert (tmp_path / "sol.txt").exists()
     old, new = (
         int(re.search(r"(?m)^Harbour relay test (\d+)", (tmp_path / name).read_text())[1])
         for name in ("plan.txt", "new.txt")
     )
     assert old <= 199 < new  # It must follow the transformer swap, which now ends on day 199.
     assert (tmp_path / "plan.html").exists() and (tmp_path / "new.html").exists()
-
-
-def follow(page, folder, edit=str):
-    """Runs a guide's commands, which must print the text that stands below them."""
-    functions, printed = "", ""
-    for language, text in blocks(page):
-        if language == "text":
-            assert [line for line in text.splitlines() if line not in printed] == [], printed
-            continue
-        finished = shell(functions + edit(text), folder)
-        status = re.search(r"# Exit status (\d)", text)
-        assert finished.returncode == (int(status[1]) if status else 0), finished.stderr
-        functions += "".join(re.findall(r"(?m)^\w+\(\) .*\n", text))
-        printed = finished.stdout
 
 
 def test_the_tutorial_on_a_grid(tmp_path):

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import py7zr
 import pytest
 
-from tests.support import EXAMPLE, ROOT, TINY, save
+from tests.support import EXAMPLE, ROOT, TINY, posix_only, save
 
 
 def script(name, *arguments, check=True):
@@ -100,6 +100,7 @@ def test_fetching_unpacks_a_set_once(tmp_path):
     assert not list((tmp_path / "other").iterdir())
 
 
+@posix_only("bash")
 def test_the_batch_script_uses_rte_bench(tmp_path):
     environment = {**os.environ, "VENV": str(Path(sys.executable).parent.parent), "METHODS": "cgen"}
     subprocess.run(

@@ -1,8 +1,5 @@
 import csv
-import fcntl
-import os
 import shutil
-import signal
 import subprocess
 
 import distributed
@@ -10,7 +7,8 @@ import pytest
 
 from rte_maint.bench.references import References
 from rte_maint.bench.runner import RunFigures
-from tests.support import TINY, assert_one_line_error, command, run, start, wait_until
+from rte_maint.host.locks import lock
+from tests.support import TINY, assert_one_line_error, command, interrupt, run, start, wait_until
 
 
 def results(folder):
@@ -38,10 +36,10 @@ def test_an_interrupted_batch_resumes(tmp_path):
     (tmp_path / "logs").mkdir()
     # The second run waits for its log, so the batch cannot finish before the signal.
     with (tmp_path / "logs" / "tiny.cgen.2.log").open("w") as log:
-        fcntl.flock(log, fcntl.LOCK_EX)
+        assert lock(log)
         process = start("rte-bench", *arguments)
         wait_until((tmp_path / "results.csv").exists)
-        process.send_signal(signal.SIGINT)
+        interrupt(process)
         process.communicate(timeout=600)
     first = (tmp_path / "logs" / "tiny.cgen.1.log").stat().st_mtime_ns
     assert process.returncode == 130 and len(results(tmp_path)) == 1
@@ -69,6 +67,8 @@ def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
     local = {"host": "127.0.0.1", "dashboard_address": None, "processes": True}
     with distributed.LocalCluster(n_workers=0, **local) as cluster:
         worker = command(
+            "python",
+            "-m",
             "dask",
             "worker",
             cluster.scheduler_address,
@@ -83,7 +83,7 @@ def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
             options = "-t", 800, "--seeds", "1,2,3", "--method", "cgen", "-o", tmp_path
             process = start("rte-bench", TINY, *options, "--scheduler", cluster.scheduler_address)
             wait_until(lambda: any(tmp_path.glob("logs/*")))
-            os.kill(workers[0].pid, signal.SIGKILL)
+            workers[0].kill()
             workers.append(subprocess.Popen(worker))
             _, log = process.communicate(timeout=900)
         finally:

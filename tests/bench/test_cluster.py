@@ -1,6 +1,5 @@
 """Runs that outlive their batch or their worker."""
 
-import fcntl
 import re
 import signal
 import subprocess
@@ -13,7 +12,18 @@ import psutil
 import pytest
 from dask.utils import parse_timedelta
 
-from tests.support import EXAMPLE, ROOT, TINY, command, ended_afterwards, is_gone, start, wait_until
+from rte_maint.host.locks import lock
+from tests.support import (
+    EXAMPLE,
+    ROOT,
+    TINY,
+    command,
+    ended_afterwards,
+    is_gone,
+    posix_only,
+    start,
+    wait_until,
+)
 
 
 @pytest.fixture
@@ -38,6 +48,7 @@ def new_solver(worker, known=None):
     return solver
 
 
+@posix_only("SIGTERM")
 def test_runs_end_with_their_batch_and_one_ended_by_a_walltime_is_repeated(tmp_path, cluster):
     address, worker = cluster
     arguments = EXAMPLE, "--method", "search", "-t", 9999, "-o", tmp_path, "--scheduler", address
@@ -72,7 +83,7 @@ def test_a_run_leaves_the_files_alone_while_an_earlier_solver_has_them(tmp_path)
             earlier.close()
 
     with task.path("logs").open("a") as earlier:
-        fcntl.flock(earlier, fcntl.LOCK_EX)
+        assert lock(earlier)
         assert run_task(task, let_go_at_the_third_call).status == "optimal"
     assert seen == [("earlier", "earlier")] * 3 and "earlier" not in task.path("logs").read_text()
 

@@ -9,7 +9,18 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support import EXAMPLE, TINY, is_gone, run, start, wait_until, with_startup_code
+from tests.support import (
+    EXAMPLE,
+    IS_WINDOWS,
+    TINY,
+    interrupt,
+    is_gone,
+    posix_only,
+    run,
+    start,
+    wait_until,
+    with_startup_code,
+)
 
 
 def running_search(tmp_path, *arguments):
@@ -20,20 +31,26 @@ def running_search(tmp_path, *arguments):
 
 
 @pytest.mark.parametrize(
-    ("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
+    ("end", "status"),
+    [
+        (interrupt, 130),
+        pytest.param(subprocess.Popen.terminate, 143, marks=posix_only("SIGTERM")),
+        (subprocess.Popen.kill, 1 if IS_WINDOWS else -9),
+    ],
 )
-def test_a_signal_leaves_a_valid_schedule_and_no_child(tmp_path, number, status):
+def test_a_signal_leaves_a_valid_schedule_and_no_child(tmp_path, end, status):
     process, children = running_search(tmp_path)
-    process.send_signal(number)
+    end(process)
     summary, _ = process.communicate(timeout=600)
     assert process.returncode == status and children
     wait_until(lambda: all(map(is_gone, children)))
     checked = run("rte-check", EXAMPLE, tmp_path / "sol.txt")
     assert checked.returncode == 0
-    if number != signal.SIGKILL:
+    if status > 128:
         assert checked.stdout.splitlines()[1] in summary
 
 
+@posix_only("SIGSEGV to send")
 def test_a_crashed_worker_is_reported_and_loses_nothing(tmp_path):
     process, [worker] = running_search(tmp_path)
     worker.send_signal(signal.SIGSEGV)
@@ -46,7 +63,7 @@ def test_a_crashed_worker_is_reported_and_loses_nothing(tmp_path):
 
 def test_the_deadline_ends_a_frozen_worker(tmp_path):
     # A worker freezes itself, so that it cannot get ahead of the test.
-    freeze = "import os, signal, sys\nif sys.argv[0] == '-c': os.kill(os.getpid(), signal.SIGSTOP)"
+    freeze = "import sys, time\nif sys.argv[0] == '-c': time.sleep(9999)"
     options = "--method", "cgen", "-t", 2, "-o", tmp_path / "sol.txt"
     finished = run("rte-solve", EXAMPLE, *options, env=with_startup_code(tmp_path, freeze))
     assert finished.returncode == 4 and "the time limit was reached" in finished.stdout
@@ -68,6 +85,7 @@ def test_a_full_disk_loses_no_schedule(tmp_path):
     assert rescue.read_text() == "Line 1\nPylon 3\nTransformer 4\n"
 
 
+@posix_only("cache folder that the environment can block")
 def test_an_install_with_no_cache_and_nowhere_to_put_one(tmp_path):
     # Root may write anywhere, but not to a folder that is a file.
     (tmp_path / f"rte-solve-{os.getuid()}").touch()

@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import subprocess
 from pathlib import Path
 
@@ -13,6 +12,8 @@ from tests.support import (
     TINY,
     assert_one_line_error,
     ended_afterwards,
+    interrupt,
+    posix_only,
     run,
     save,
     start,
@@ -41,9 +42,21 @@ def redirected(name, *arguments):
     return Path("out").read_text(encoding="utf-8-sig"), finished.stderr
 
 
-@pytest.mark.parametrize("name", ["-", "/dev/stdout", "/proc/self/fd/1", "link", "out"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "-",
+        "/dev/stdout",
+        "out",
+        *(
+            pytest.param(name, marks=posix_only("such paths"))
+            for name in ("/proc/self/fd/1", "link")
+        ),
+    ],
+)
 def test_a_schedule_has_standard_output_to_itself(name):
-    Path("link").symlink_to("/dev/stdout")
+    if name == "link":
+        Path("link").symlink_to("/dev/stdout")
     text, log = redirected("rte-solve", *QUICK, "-o", name, "-name")
     assert text == BEST and "5.250000" in log
 
@@ -118,7 +131,7 @@ def test_without_an_output_the_schedule_is_kept_from_the_start():
         [kept] = wait_until(lambda: [*Path("temporary").absolute().glob("rte-solve-*.txt")])
         wait_until(kept.read_text)
         assert str(kept) in process.stderr.readline()
-        process.send_signal(signal.SIGINT)
+        interrupt(process)
         summary, _ = process.communicate()
     result = json.loads(Path("run.json").read_text())
     assert str(kept) in summary and "interrupted" in summary

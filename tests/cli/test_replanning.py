@@ -1,5 +1,4 @@
 import json
-import signal
 from pathlib import Path
 
 import pytest
@@ -9,6 +8,7 @@ from tests.support import (
     TINY,
     assert_one_line_error,
     ended_afterwards,
+    interrupt,
     run,
     start,
     wait_until,
@@ -73,7 +73,7 @@ def test_an_interrupted_run_keeps_the_baseline_and_its_own_best_plan(tmp_path):
     arguments = "--baseline", "plan.txt", "-o", "plan.txt", "--method", "search", "-t", 9999
     with ended_afterwards(start("rte-solve", EXAMPLE, *arguments, "--threads", 1)) as process:
         [kept] = wait_until(lambda: [f for f in tmp_path.glob("rte-solve-*") if f.stat().st_size])
-        process.send_signal(signal.SIGINT)
+        interrupt(process)
         summary, _ = process.communicate()
     assert process.returncode == 130 and Path("plan.txt").read_text() == "Intervention_1 5\n"
     assert kept.name in summary and len(kept.read_text().splitlines()) == 20

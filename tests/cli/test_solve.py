@@ -1,7 +1,6 @@
 import gzip
 import json
 import os
-import resource
 
 import pytest
 
@@ -11,6 +10,7 @@ from tests.support import (
     TINY,
     TINY_OPTIMUM,
     assert_one_line_error,
+    posix_only,
     run,
     run_in_terminal,
     save,
@@ -220,8 +220,11 @@ def test_the_instance_is_never_overwritten(tmp_path):
         assert_one_line_error(run("rte-solve", "-", "-o", path, stdin=file), "overwrite")
 
 
+@posix_only("limit on the address space")
 def test_absurd_sizes_are_refused_under_a_memory_cap(tmp_path):
     def cap():
+        import resource
+
         resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
 
     document = tiny_document()

@@ -4,7 +4,7 @@ import pytest
 
 from rte_maint import InputError, read_instance, read_solution, write_solution
 from rte_maint.formats.plan.solution_file import parse_solution
-from tests.support import TINY
+from tests.support import TINY, posix_only
 
 CLEAN = "Line 1\nPylon 3\nTransformer 4\n"
 
@@ -59,6 +59,7 @@ def test_broken_files(tmp_path, data, message):
         parse(tmp_path, data)
 
 
+@posix_only("modes for a group")
 def test_writing_goes_through_links_and_keeps_the_mode(tmp_path):
     (tmp_path / "real").touch(mode=0o640)
     (tmp_path / "link").symlink_to("real")

@@ -1,12 +1,10 @@
 import json
-import subprocess
-import sys
 import tomllib
 
 import pytest
 from packaging.requirements import Requirement
 
-from tests.support import ROOT, TINY, assert_one_line_error, run, with_startup_code
+from tests.support import ROOT, TINY, run, with_startup_code
 
 
 @pytest.mark.parametrize(
@@ -15,6 +13,7 @@ from tests.support import ROOT, TINY, assert_one_line_error, run, with_startup_c
         ("3.11", "linux", "x86_64", True),
         ("3.14", "linux", "aarch64", True),
         ("3.14", "darwin", "arm64", True),
+        ("3.13", "win32", "AMD64", True),
         ("3.15", "linux", "x86_64", False),
         ("3.12", "linux", "riscv64", False),
     ],
@@ -31,13 +30,3 @@ def test_a_run_without_cplex(tmp_path):
     options = "--method", "cgen", "-o", tmp_path / "sol.txt", "--json", "-"
     result = json.loads(run("rte-solve", TINY, *options, env=environment).stdout)
     assert (result["status"], result["solver"], result["errors"]) == ("optimal", "scip", [])
-
-
-def test_windows_gets_one_line(tmp_path):
-    environment = with_startup_code(tmp_path, "import sys; sys.platform = 'win32'")
-    for name in ("rte-solve", "rte-check", "rte-report", "rte-bench"):
-        finished = run(name, "--help", env=environment)
-        assert_one_line_error(finished, "WSL")
-        assert len(finished.stderr.splitlines()) == 1
-    program = "try: import rte_maint\nexcept ImportError as error: print(error)"
-    assert b"WSL" in subprocess.check_output([sys.executable, "-c", program], env=environment)

@@ -1,6 +1,5 @@
 """What a calendar and a spreadsheet get, from one plan to the next."""
 
-import resource
 import subprocess
 
 import icalendar
@@ -12,7 +11,7 @@ from rte_maint.instance.schedules import to_starts
 from rte_maint.report.calendar_export import plan_calendar
 from rte_maint.report.exports import plan_csv, plan_workbook
 from tests.request_lists import workbook
-from tests.support import ROOT, assert_one_line_error, command, run
+from tests.support import ROOT, assert_one_line_error, command, posix_only, run
 
 CASES = ROOT / "tests" / "cases" / "years"
 WEEKS = [("periods", 8), ("calendar", "2027-01-04:week")]
@@ -101,7 +100,10 @@ def test_own_columns_keep_their_form_and_a_heading_may_be_a_name(tmp_path):
     assert read_solution(instance, tmp_path / "a.csv").tolist() == [0, 1]
 
 
+@posix_only("limit on the size of files")
 def test_a_limit_on_the_size_of_files_gives_one_line(tmp_path):
+    import resource
+
     arguments = CASES / "plain.xlsx", CASES / "line-1-pylon-2.txt", "--export", tmp_path / "p.xlsx"
     finished = subprocess.run(
         command("rte-report", *arguments),

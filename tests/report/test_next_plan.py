@@ -11,7 +11,7 @@ import pytest
 
 from rte_maint import Model, write_instance
 from rte_maint.report.next_run import _quoted
-from tests.support import EXAMPLE, TINY, run
+from tests.support import EXAMPLE, TINY, posix_only, run
 
 MARKUP = "</script><img/src=x/onerror=alert(1)><!--&amp;%{x}"
 TOML = "=1+1\"]'\\n#é"
@@ -37,8 +37,9 @@ def run_command(page):
     page.fill("#seconds", "800")
     command = page.inner_text("#command")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    shell = ["powershell", "-Command"] if os.name == "nt" else ["sh", "-c"]
     finished = subprocess.run(
-        ["sh", "-c", command], env=os.environ | {"PATH": path}, capture_output=True
+        [*shell, command], env=os.environ | {"PATH": path}, capture_output=True
     )
     assert finished.returncode == 0, finished.stderr
     return read_plan(command.split(" -o ")[-1].split()[0])
@@ -195,6 +196,7 @@ def test_a_page_says_what_its_file_would_lack():
 
 
 @pytest.mark.parametrize("word", ["", "a b", "'\"$x`y`\\", "~", "a\n\tb%s\r", "caf\udce9", "é*"])
+@posix_only("POSIX shell")
 def test_a_shell_reads_a_quoted_word_back(word):
     printed = subprocess.check_output(["sh", "-c", f"printf '[%s]' {_quoted(word)}".encode()])
     assert printed == b"[" + os.fsencode(word) + b"]"
