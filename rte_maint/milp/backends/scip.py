@@ -12,13 +12,12 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT, SCIP_STAGE
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from rte_maint.basics.arrays import Floats, Ints
-from rte_maint.errors import SolverError
+from rte_maint.errors import InputError, SolverError
 from rte_maint.milp.backends.interface import Backend, Callbacks, Outcome, Settings, bad_parameter
+from rte_maint.milp.backends.scip_handler import ITERATION_LIMITS, LazyHandler, add_cut
 from rte_maint.milp.model.linear import LinearModel, Row
 
 INFINITY = 1e20
-LAST = -5_000_000
-"""The priority that puts lazy rows after integrality and all other constraints."""
 
 
 class ScipBackend(Backend):
@@ -28,7 +27,8 @@ class ScipBackend(Backend):
     unsafe_parameters = (
         r"^numerics/|^limits/(primal|dual|objectivestop)|^lp/(check|.*tol)|^reoptimization/"
         r"|^misc/(usesymmetry|allow)|^constraints/components/|^propagating/symmetry/"
-        r"|^constraints/indicator/|^presolving/milp/hugebound"
+        r"|^constraints/(indicator|countsols)/|^presolving/milp/hugebound"
+        r"|^lp/(solvefreq|solvedepth|iterlim|rootiterlim)"
     )
 
     def __init__(self, model: LinearModel, settings: Settings) -> None:
@@ -80,9 +80,7 @@ class ScipBackend(Backend):
         return bound if abs(bound) < INFINITY else -math.inf
 
     def values_of(self, solution: Any) -> Floats:
-        """None stands for the current relaxation."""
-        if solution is None:
-            return np.array([variable.getLPSol() for variable in self.transformed])
+        """None stands for the node's own point, with or without an LP."""
         return np.array([self.scip.getSolVal(solution, variable) for variable in self.variables])
 
     @functools.cached_property
@@ -129,10 +127,10 @@ class ScipBackend(Backend):
         if self.callbacks.has_cuts or self.callbacks.has_node_cuts:
             scip.includeSepa(_Cuts(self), "quantile", "user cuts", priority=1000, freq=1)
         if self.callbacks.has_lazy_rows:
-            handler = _LazyRows(self)
-            scip.includeConshdlr(handler, "lazy", "lazy rows", enfopriority=LAST, chckpriority=LAST)
-            scip.addPyCons(scip.createCons(handler, "lazy"))
-            allow_for_lazy_rows(scip)
+            for name in ITERATION_LIMITS:
+                if scip.getParam(name) >= 0:
+                    raise InputError(f"SCIP cannot enforce lazy constraints under {name}")
+            _LazyRows(self).join(scip, "lazy", self.variables)
 
     def _set_chosen_parameters(self) -> None:
         for name, value in self._chosen.items():
@@ -145,25 +143,6 @@ class ScipBackend(Backend):
                     self.scip.setParam(name, kind(value))
             except (LookupError, ValueError, OverflowError):
                 raise bad_parameter("SCIP", name, value) from None
-
-
-def allow_for_lazy_rows(scip: Any) -> None:
-    """These reason from the rows that SCIP can see, and would cut off the optimum."""
-    scip.setParam("misc/usesymmetry", 0)
-    scip.setParam("constraints/components/maxprerounds", 0)
-    scip.setParam("constraints/components/propfreq", -1)
-
-
-def add_cut(scip: Any, row: Row, transformed: list[Any]) -> bool:
-    """Returns whether the node is still feasible."""
-    cut = scip.createEmptyRowUnspec("quantile", lhs=row.lower, rhs=None, local=False)
-    scip.cacheRowExtensions(cut)
-    for column, value in zip(row.columns.tolist(), row.values.tolist(), strict=True):
-        scip.addVarToRow(cut, transformed[column], value)
-    scip.flushRowExtensions(cut)
-    is_infeasible = scip.addCut(cut, forcecut=True)
-    scip.releaseRow(cut)
-    return not is_infeasible
 
 
 def _guarded(on_error: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -193,7 +172,7 @@ class _Plugin:
         self.backend = backend
 
 
-class _LazyRows(_Plugin, pyscipopt.Conshdlr):
+class _LazyRows(_Plugin, LazyHandler):
     @_guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, constraints: Any, solution: Any, *_: Any) -> Any:
         values = self.backend.values_of(solution)
@@ -207,22 +186,12 @@ class _LazyRows(_Plugin, pyscipopt.Conshdlr):
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> Any:
         backend = self.backend
-        values = np.array([backend.scip.getSolVal(None, one) for one in backend.variables])
+        values = backend.values_of(None)
         backend.callbacks.report_solution(values)
         rows = backend.callbacks.lazy_rows(values)
         for row in rows:
             backend.scip.addCons(backend.constraint(row), removable=True, dynamic=True)
         return SCIP_RESULT.CONSADDED if rows else SCIP_RESULT.FEASIBLE
-
-    def consenfops(self, *_: Any) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.SOLVELP}
-
-    def conslock(self, constraint: Any, kind: Any, num_up: int, num_down: int) -> None:
-        """Without locks, presolve would fix variables as if there were no lazy rows."""
-        for variable in self.backend.variables:
-            if not constraint.isOriginal():
-                variable = self.backend.scip.getTransformedVar(variable)
-            self.backend.scip.addVarLocksType(variable, kind, num_up + num_down, num_up + num_down)
 
 
 class _Cuts(_Plugin, pyscipopt.Sepa):
@@ -231,7 +200,7 @@ class _Cuts(_Plugin, pyscipopt.Sepa):
         backend, scip = self.backend, self.backend.scip
         if not backend.callbacks.wants_cuts(scip.getDepth()):
             return SCIP_RESULT.DIDNOTRUN
-        rows = backend.callbacks.cuts(backend.values_of(None))
+        rows = backend.callbacks.cuts(np.array([one.getLPSol() for one in backend.transformed]))
         for row in rows:
             if not add_cut(scip, row, backend.transformed):
                 return SCIP_RESULT.CUTOFF
