@@ -10,9 +10,15 @@ import pytest
 from pyscipopt import SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, quicksum
 
 from rte_maint import InputError, InputWarning, add_quantile_constraint
-from tests.support import ROOT
+from rte_maint.board import Board
+from rte_maint.milp.methods import RECIPES, solve_milp
+from rte_maint.options import Options
+from tests import oracle
+from tests.support import ROOT, load_problem
 
 SIZE = 6
+SEEDS = 0, 1, 51
+"""On the last, asking for the LP at a root that had none loses the optimum."""
 
 
 class Choice:
@@ -99,13 +105,13 @@ def test_solving_again_and_deleting_do_not_crash():
     ids=["no LP", "CP emphasis", "cut-off LP", "reset"],
 )
 def test_settings_after_the_call(change):
-    for seed in range(4):
+    for seed in SEEDS:
         change((choice := Choice(seed)).model)
         choice.assert_solves()
 
 
 def test_the_lp_is_turned_off_in_an_interrupted_solve():
-    for seed in range(4):
+    for seed in SEEDS:
         model = (choice := Choice(seed)).model
         model.setParam("limits/nodes", 0)
         model.optimize()
@@ -175,3 +181,22 @@ def test_a_constraint_cannot_join_a_solve():
     with pytest.raises(InputError, match="freeTransform"):
         add_quantile_constraint(choice.model, choice.ys[0], np.ones((2, SIZE)), choice.x, 1)
     choice.assert_solves()
+
+
+def own_solve(seed, parameters):
+    document = oracle.random_document(seed, interventions=5, periods=5, scenarios=7)
+    board = Board(load_problem(document), seconds=60, gap=0)
+    options = Options(method="cgen+subs", solver="scip", threads=1, parameters=parameters)
+    solve_milp(board, options, RECIPES[options.method], board.allowed)
+    return board, oracle.optimum(document)
+
+
+@pytest.mark.parametrize("seed", [0, 3, 6])
+def test_our_own_model_without_an_lp(solvers_alone, seed):
+    board, optimum = own_solve(seed, {"lp/solvefreq": "-1"})
+    assert (board.best.objective, board.bound) == pytest.approx((optimum, optimum), abs=2e-5)
+
+
+def test_our_own_lazy_rows_refuse_an_iteration_limit(solvers_alone):
+    with pytest.raises(InputError, match="lp/iterlim"):
+        own_solve(0, {"lp/iterlim": "1"})
