@@ -128,7 +128,7 @@ class ScipBackend(Backend):
             scip.includeSepa(_Cuts(self), "quantile", "user cuts", priority=1000, freq=1)
         if self.callbacks.has_lazy_rows:
             for name in ITERATION_LIMITS:
-                if scip.getParam(name) >= 0:
+                if scip.getParam(name) != -1:
                     raise InputError(f"SCIP cannot enforce lazy constraints under {name}")
             _LazyRows(self).join(scip, "lazy", self.variables)
 

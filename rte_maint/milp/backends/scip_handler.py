@@ -1,6 +1,6 @@
 """What every constraint handler for lazy rows needs, so that SCIP stays right."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pyscipopt
@@ -26,6 +26,8 @@ SAFE_PARAMETERS = {
 
 class LazyHandler(pyscipopt.Conshdlr):
     """A subclass supplies `conscheck` and `consenfolp`."""
+
+    conscheck: Callable[..., dict[str, Any]]
 
     def join(self, model: Any, name: str, variables: Sequence[Any], **options: int) -> None:
         """`variables` are the original ones that a lazy row may hold."""
