@@ -200,3 +200,10 @@ def test_our_own_model_without_an_lp(solvers_alone, seed):
 def test_our_own_lazy_rows_refuse_an_iteration_limit(solvers_alone):
     with pytest.raises(InputError, match="lp/iterlim"):
         own_solve(0, {"lp/iterlim": "1"})
+
+
+def test_presolve_keeps_the_optimum_under_indicator_constraints(solvers_alone):
+    document = oracle.random_document(27, interventions=5, periods=5, scenarios=7)
+    board = Board(load_problem(document), seconds=1000, gap=0)
+    assert solve_milp(board, Options(method="full", solver="scip"), RECIPES["full"], board.allowed)
+    assert (board.bound, board.objective) == pytest.approx([oracle.optimum(document)] * 2)

@@ -27,7 +27,7 @@ class ScipBackend(Backend):
     unsafe_parameters = (
         r"^numerics/|^limits/(primal|dual|objectivestop)|^lp/(check|.*tol)|^reoptimization/"
         r"|^misc/(usesymmetry|allow)|^constraints/components/|^propagating/symmetry/"
-        r"|^constraints/(indicator|countsols)/|^presolving/milp/hugebound"
+        r"|^constraints/(indicator/|countsols/|linear/dualpre)|^presolving/milp/hugebound"
         r"|^lp/(solvefreq|solvedepth|iterlim|rootiterlim)"
     )
 
@@ -42,6 +42,8 @@ class ScipBackend(Backend):
             {
                 "limits/gap": settings.gap,
                 "misc/catchctrlc": False,
+                # With indicator constraints, it can cut off the optimum.
+                "constraints/linear/dualpresolving": not model.indicators,
                 "randomization/randomseedshift": settings.solver_seed,
             }
         )
