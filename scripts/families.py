@@ -31,14 +31,25 @@ def winter(period: int, horizon: int) -> float:
     return (1 + np.cos(2 * np.pi * (period + 0.5) / horizon)) / 2
 
 
-def weather(count: int, sizes: list[int], rng: np.random.RandomState, phases: int = 1) -> Risk:
+def by_period(draw: Callable[[int], np.ndarray], sizes: list[int], lasting: float) -> list:
+    """Normal draws for each period. The share `lasting` of their variance lasts all year."""
+    own = [draw(size) for size in sizes]
+    if not lasting:
+        return own
+    years = np.sqrt(lasting) * draw(max(sizes))
+    return [years[:, : one.shape[1]] + np.sqrt(1 - lasting) * one for one in own]
+
+
+def weather(
+    count: int, sizes: list[int], rng: np.random.RandomState, phases: int = 1, lasting: float = 0
+) -> Risk:
     """Dense and smooth, with a long tail. As in A_08, one factor has half of the variance."""
     strengths = np.array([0.55, 0.28, 0.2, 0.18, 0.15])
     levels = rng.lognormal(5.3, 0.7, (count, phases, 1))
     loadings = rng.normal(0, 1, (count, phases, 5)) * strengths
     loadings[..., 0] = abs(loadings[..., 0]) + 0.2
     seasonal = rng.uniform(0, 0.5, count)
-    factors = [rng.normal(0, 1, (5, size)) for size in sizes]
+    factors = by_period(lambda size: rng.normal(0, 1, (5, size)), sizes, lasting)
 
     def risk(job: int, period: int) -> np.ndarray:
         own = rng.normal(0, 0.3, (phases, sizes[period])) + rng.normal(0, 0.1)
@@ -48,11 +59,15 @@ def weather(count: int, sizes: list[int], rng: np.random.RandomState, phases: in
     return risk
 
 
-def regions(count: int, sizes: list[int], rng: np.random.RandomState) -> Risk:
+def regions(count: int, sizes: list[int], rng: np.random.RandomState, lasting: float = 0) -> Risk:
     """Six regions with storms of their own, of every strength: no gap parts stormy from calm."""
     home, levels = rng.randint(6, size=count), rng.lognormal(4.6, 0.5, count)
     frailty = rng.uniform(0.4, 1.8, count)
-    storms = [0.55 * rng.normal(0, 1, size) + 0.83 * rng.normal(0, 1, (6, size)) for size in sizes]
+    storms = by_period(
+        lambda size: 0.55 * rng.normal(0, 1, size) + 0.83 * rng.normal(0, 1, (6, size)),
+        sizes,
+        lasting,
+    )
 
     def risk(job: int, period: int) -> np.ndarray:
         felt = storms[period][home[job]] + rng.normal(0, 0.35, sizes[period])
@@ -139,6 +154,9 @@ KINDS: dict[str, Kind] = {
     "regions": regions,
     "phases": partial(weather, phases=3),  # A list depends on how far the work has come.
     "cascades": cascades,  # For checks alone: nothing is tuned on it.
+    # In these two, the nth scenario of every period belongs to one year.
+    "weatheryears": partial(weather, lasting=0.5),
+    "regionyears": partial(regions, lasting=0.9),
 }
 
 

@@ -1,12 +1,10 @@
 """`rte-study`"""
 
-import itertools
 import os
 import signal
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import click
@@ -23,6 +21,7 @@ from rte_maint.cli.common import (
 from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import (
     check_standard_input,
+    grid_files,
     planning_files,
     planning_options,
     price_options,
@@ -31,22 +30,23 @@ from rte_maint.cli.inputs import (
 )
 from rte_maint.cli.progress import reading_bar, time_bar
 from rte_maint.errors import InputError
-from rte_maint.formats.files.output import check_outputs, describe_write_error, is_same_file
-from rte_maint.formats.plan.solution_file import solution_text
+from rte_maint.formats.files.output import check_outputs, describe_write_error
 from rte_maint.instance.instance import Instance
 from rte_maint.options import Options
-from rte_maint.report.study import render_study, study_table
+from rte_maint.report.study import render_study
+from rte_maint.report.study_table import own_plan, study_table
 from rte_maint.result import Observer, Progress
-from rte_maint.study.capacity import study_capacity
-from rte_maint.study.confidence import study_confidence
-from rte_maint.study.fronts import study_moves, study_tradeoff
-from rte_maint.study.runs import STUDY_SECONDS, Study
+from rte_maint.study.capacity import answer_capacity
+from rte_maint.study.confidence import answer_confidence
+from rte_maint.study.fronts import answer_moves, answer_tradeoff
+from rte_maint.study.plan_files import write_plans
+from rte_maint.study.runs import STUDY_SECONDS, Runs, Study
 
 QUESTIONS = {
-    "confidence": study_confidence,
-    "tradeoff": study_tradeoff,
-    "capacity": study_capacity,
-    "moves": study_moves,
+    "confidence": answer_confidence,
+    "tradeoff": answer_tradeoff,
+    "capacity": answer_capacity,
+    "moves": answer_moves,
 }
 EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
 EXAMPLES = {
@@ -61,7 +61,12 @@ _output, _effort = option_group("Output"), option_group("How to solve")
 @click.command("rte-study", cls=Command, examples=EXAMPLES)
 @click.argument("question", type=click.Choice(list(QUESTIONS)), metavar="QUESTION")
 @click.argument("path", metavar="INSTANCE")
-@_output("-o", "--output", metavar="FOLDER", help="For the plans. Default: a temporary folder.")
+@_output(
+    "-o",
+    "--output",
+    metavar="FOLDER",
+    help="For the plans, which replace no file. Default: a temporary one.",
+)
 @_output(
     "--report", metavar="FILE", help="Write the answer and a chart as a page that works offline."
 )
@@ -106,25 +111,27 @@ def main(question: str, path: str, **given: Any) -> int:
     check_outputs(outputs, keep=inputs)
     with reading_bar(given["quiet"]) as bar:
         revision = read_revised(path, given, bar)
+    check_outputs(outputs, keep=grid_files(revision))
     for warning in revision.warnings:
         say(f"warning: {warning}")
 
-    left = max(started + seconds - time.monotonic(), 0.1)
-    with time_bar(question, left, given["quiet"]) as (show, log):
-        follower = _Follower(show, log)
-        study = QUESTIONS[question](
-            revision.instance, time_limit=left, observer=follower, **settings
-        )
+    instance = revision.instance
+    with time_bar(question, seconds, given["quiet"]) as (show, log):
+        follower, spent = _Follower(show, log), time.monotonic() - started
+        with Runs(instance, seconds, observer=follower, spent=spent, **settings) as runs:
+            study = QUESTIONS[question](runs)
     printer.say(study.answer)
-    study, folder = _with_files(revision.instance, study, given["output"], inputs + outputs)
-    printer.say(*_aligned(study_table(study)), *study.notes, *[f"Plans: {folder}"] * bool(folder))
+    study, folder = _with_files(instance, study, given["output"], outputs)
+    printer.say(*_aligned(study_table(instance, study)), *own_plan(study), *study.notes)
+    printer.say(*[f"Plans: {folder}"] * bool(folder))
+    files = {"baseline": given["baseline"], "changes_file": given["changes"]}
     content = {"instance": path, "warnings": revision.warnings, "changes": revision.changes}
-    write_json(given["json_path"], study.as_dict() | content)
+    write_json(given["json_path"], study.as_dict() | content | files)
     if given["report"]:
-        write_file(
-            given["report"],
-            render_study(revision.instance, study, path, revision.warnings).encode(),
+        page = render_study(
+            instance, study, path, revision.warnings, member=given["member"], folder=folder, **files
         )
+        write_file(given["report"], page.encode())
     return Exit.SIGNAL + follower.signal if follower.signal else EXITS.get(study.status, Exit.OK)
 
 
@@ -154,29 +161,16 @@ def _check_folder(folder: str | None) -> None:
 
 
 def _with_files(
-    instance: Instance, study: Study, folder: str | None, kept: list[str | None]
+    instance: Instance, study: Study, folder: str | None, outputs: list[str | None]
 ) -> tuple[Study, str | None]:
-    """Writes the plans, and puts their paths in the figures. No input is replaced."""
+    """Writes the plans, and gives their folder if there are any."""
     if not study.schedules:
         return study, None
-    folder, paths = folder or tempfile.mkdtemp(prefix="rte-study-"), {}
-    for name, schedule in study.schedules.items():
-        choices = (
-            os.path.join(folder, f"{name}{f'-{n}' * (n > 1)}.txt") for n in itertools.count(1)
-        )
-        paths[name] = next(
-            one
-            for one in choices
-            if not any(is_same_file(one, other) for other in filter(None, kept))
-        )
-        write_file(paths[name], solution_text(instance, schedule).encode())
-    if "points" in study.figures:
-        more: dict[str, Any] = {
-            "points": [one | {"output": paths[one["output"]]} for one in study.figures["points"]]
-        }
-    else:
-        more = {"output": paths[study.question]}
-    return replace(study, figures=study.figures | more), folder
+    folder = folder or tempfile.mkdtemp(prefix="rte-study-")
+    try:
+        return write_plans(instance, study, folder, list(filter(None, outputs))), folder
+    except OSError as error:
+        raise InputError(describe_write_error(folder, error)) from None
 
 
 def _aligned(table: list[list[str]]) -> Iterator[str]:

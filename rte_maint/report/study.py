@@ -1,16 +1,19 @@
-"""A study as a table, and as a page with a chart."""
+"""A study as a page with a chart."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rte_maint.basics.wording import listed
+from rte_maint.basics.wording import counted
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.sentences import describe_changes
+from rte_maint.planning.conditions import MOVES, PRICES, list_conditions
+from rte_maint.problem.moves import MoveTerms
 from rte_maint.report.assets import render
+from rte_maint.report.study_table import confidence_figures, has_totals, own_plan, study_table
 from rte_maint.study.runs import Study
 
 TITLES = {
@@ -52,139 +55,85 @@ class Axis:
         ]
 
 
-def study_table(study: Study) -> list[list[str]]:
-    """The header and the rows. Empty if there is no figure."""
-    figures = study.figures
-    if study.question == "confidence" and figures["fresh_objective"] is not None:
-        interval = f"{figures['fresh_low']:.6g} to {figures['fresh_high']:.6g}"
-        rows = [
-            [name, f"{value:.6g}", interval * (low is not None)]
-            for name, value, low, _ in _estimates(figures)
-        ]
-        return [["", "Objective", "Nine times in ten"], *rows]
-    if rows := [_resource_row(one) for one in figures.get("resources", [])]:
-        return [["Resource", "Added", "Gain", "Noise", "Verdict", "Periods"], *rows]
-    points = figures.get("points", [])
-    if study.question == "tradeoff" and points:
-        rows = [
-            [
-                f"{one['alpha']:g}",
-                f"{one['mean_risk']:.7g}",
-                f"{one['expected_excess']:.7g}",
-                one["output"],
-            ]
-            for one in points
-        ]
-        return [["Alpha", "Mean risk", "Expected excess", "Plan"], *rows]
-    has_prices = any(one["total"] != one["objective"] for one in points)
-    rows = [
-        [
-            str(one["moves"]),
-            f"{one['total']:.7g}",
-            ""
-            if last is one
-            else f"{(last['total'] - one['total']) / (one['moves'] - last['moves']):.4g}",
-            "unknown" if one["noise"] is None else f"{round(one['noise'], 6):.3g}",
-            one["output"],
-        ]
-        for last, one in zip([*points[:1], *points], points, strict=False)
-    ]
-    return [
-        [
-            "Moves",
-            "Total with prices" if has_prices else "Objective",
-            "Gain per move",
-            "Noise",
-            "Plan",
-        ],
-        *rows,
-    ] * bool(rows)
-
-
-def render_study(instance: Instance, study: Study, title: str, warnings: Sequence[str]) -> str:
-    """`title` is the instance's path."""
-    table = study_table(study)
+def render_study(
+    instance: Instance,
+    study: Study,
+    title: str,
+    warnings: Sequence[str],
+    *,
+    member: str | None = None,
+    baseline: str | None = None,
+    changes_file: str | None = None,
+    folder: str | None = None,
+) -> str:
+    """`title` is the instance's path. The keywords are the other inputs, and the plans' folder."""
+    table, changes = study_table(instance, study), describe_changes(instance)
+    prices: Any = {key: study.settings.get(key, 0.0) for key in ("move_cost", "distance_cost")}
+    conditions = list_conditions(instance, MoveTerms(**prices), ())
+    basis = {
+        "Instance": title if member is None else f"{member} in {title}",
+        **dict(_settings(instance, study)),
+        "Baseline": baseline or ("none" if instance.year.baseline is None else "given"),
+        "Changes": changes_file or ("as listed below" if changes else "none"),
+        **({"Folder of the plans": str(Path(folder).absolute())} if folder else {}),
+    }
     context = {
         "title": Path(title).name,
         "heading": TITLES[study.question],
         "study": study,
         "table": table,
         "chart": _chart(study) if table else None,
-        "conditions": [],
-        "changes": list(describe_changes(instance)),
-        "expired": [],
+        "notes": [*own_plan(study), *study.notes],
+        "basis": basis,
+        "conditions": [one.sentence for one in conditions if one.kind in (MOVES, PRICES)],
+        "changes": [change for change, is_expired in changes.items() if not is_expired],
+        "expired": [change for change, is_expired in changes.items() if is_expired],
         "warnings": warnings,
     }
     return render("study.html", context)
 
 
-def _estimates(figures: dict[str, Any]) -> list[tuple[str, float, float | None, float | None]]:
-    return [
-        ("Reported, on the scenarios seen", figures["objective"], None, None),
-        (
-            "On unseen scenarios",
-            figures["fresh_objective"],
-            figures["fresh_low"],
-            figures["fresh_high"],
-        ),
-        (
-            "Planned on the mean, on unseen ones",
-            figures["fresh_objective_of_mean_plan"],
-            None,
-            None,
-        ),
-    ]
-
-
-def _resource_row(row: dict[str, Any]) -> list[str]:
-    runs = np.split(row["periods"], np.flatnonzero(np.diff(row["periods"]) > 1) + 1)
-    spans = [str(run[0]) + f" to {run[-1]}" * (len(run) > 1) for run in runs if len(run)]
-    if row["is_skipped"] or row["gain"] is None:
-        figures = ["", "", "never binds" if row["is_skipped"] else "not tried"]
-    else:
-        verdict = "within the noise" if row["is_noise"] else "a gain"
-        figures = [f"{round(row['gain'], 6):.5g}", f"{row['noise']:.2g}", verdict]
-    return [row["name"], f"{row['added']:g}", *figures, listed(spans)]
-
-
-def _chart(study: Study) -> dict[str, Any]:
-    figures = study.figures
-    if "points" in figures:
-        return _curve(study.question, figures["points"])
-    if study.question == "confidence":
-        bars: list[dict[str, Any]] = [
-            {"name": name, "value": value, "low": low, "high": high, "is_faint": low is None}
-            for name, value, low, high in _estimates(figures)
-        ]
-    else:
-        bars = [
-            {
-                "name": one["name"],
-                "value": gain,
-                "low": gain - noise,
-                "high": gain + noise,
-                "is_faint": one["is_noise"],
-            }
-            for one in figures["resources"]
-            for gain, noise in [
-                (0, 0) if one["is_skipped"] else (one["gain"] or 0, one["noise"] or 0)
-            ]
-        ]
-    values = [
-        0.0,
-        *(bar[key] for bar in bars for key in ("value", "low", "high") if bar[key] is not None),
-    ]
-    name = "Objective" if study.question == "confidence" else "Gain, with its noise"
-    return {"bars": bars, "x": Axis.around(name, values)}
-
-
-def _curve(question: str, points: list[dict[str, Any]]) -> dict[str, Any]:
-    is_moves = question == "moves"
-    names = (
-        {"moves": "Moves", "total": "Objective"}
-        if is_moves
-        else {"mean_risk": "Mean risk", "expected_excess": "Expected excess"}
+def _settings(instance: Instance, study: Study) -> Iterator[tuple[str, str]]:
+    yield "Quantile", f"{instance.year.quantile:.10g}"
+    yield (
+        "Alpha",
+        f"{instance.year.alpha:.10g}" + ", and varied above" * (study.question == "tradeoff"),
     )
+    periods = counted(instance.num_periods, "period")
+    if calendar := instance.year.calendar:
+        periods += f", from {calendar.first_day} to {calendar.ends(instance.num_periods - 1)}"
+    yield "Horizon", periods
+
+
+def _chart(study: Study) -> dict[str, Any] | None:
+    figures = study.figures
+    cost_name = "Total with prices" if has_totals(figures) else "Objective"
+    if study.question == "moves":
+        return _curve({"moves": "Moves", "total": cost_name}, figures["points"])
+    if study.question == "tradeoff":
+        names = {"mean_risk": "Mean risk", "expected_excess": "Expected excess"}
+        return _curve(names, figures["points"])
+    if study.question == "confidence":
+        name = cost_name
+        bars = [
+            one._asdict() | {"is_faint": one.low is None} for one in confidence_figures(figures)
+        ]
+    else:  # A bar of no length would say that nothing is gained.
+        name = f"Gain in the {cost_name.lower()}, with its noise"
+        bars = [_gain_bar(one) for one in figures["resources"] if one["gain"] is not None]
+    values = [bar[key] for bar in bars for key in ("value", "low", "high") if bar[key] is not None]
+    return {"bars": bars, "x": Axis.around(name, [0.0, *values])} if bars else None
+
+
+def _gain_bar(row: dict[str, Any]) -> dict[str, Any]:
+    gain, noise = row["gain"], 0 if row["is_skipped"] else row["noise"] or 0
+    ends = {"low": gain - noise, "high": gain + noise}
+    return {"name": row["name"], "value": gain, **ends, "is_faint": row["is_noise"]}
+
+
+def _curve(names: dict[str, str], points: list[dict[str, Any]]) -> dict[str, Any]:
+    """`names` has the key and the name of each axis."""
+    is_moves = "moves" in names
     x, y = (Axis.around(name, [one[key] for one in points]) for key, name in names.items())
     dots, labelled = [], (-100.0, -100.0)
     for point in points:

@@ -1,37 +1,28 @@
 """What one more unit of each resource buys."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from rte_maint.basics.arrays import Bools, Floats, Ints
 from rte_maint.basics.wording import listed
-from rte_maint.board import Board
-from rte_maint.instance.evaluation import evaluate_starts
+from rte_maint.instance.evaluation import evaluate
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_starts
-from rte_maint.planning.survey import Survey
-from rte_maint.problem.moves import MoveTerms
-from rte_maint.problem.pinning import allowed_options
 from rte_maint.result import Observer, Result
-from rte_maint.study.runs import STUDY_SECONDS, Runs, Source, Study, percent
+from rte_maint.study.runs import STUDY_SECONDS, Runs, Source, Study, is_complete, percent, total_of
+from rte_maint.study.scarcity import ADDED, SLIGHT_WORTH, scarcity_by_bound, scarcity_by_usage
 
-ADDED = 1.0
 PLAN_SHARE = 0.22
 """Of the time, for the plan from which all others go on."""
 MULTIPLIER_SHARE = 0.05
-MULTIPLIER_STEPS = 400
 NUM_CONTROLS = 2
 """Runs that go on from that plan with nothing added."""
-SLIGHT_WORTH = 1e-6
-"""Of the objective. A resource whose multipliers add up to less never binds."""
-NAMED_SHARE = 0.25
-"""Of a resource's largest multiplier: periods from here up are named."""
 TIGHT_GAP = 1e-3
 """Up to this gap, the noise of a gain is what the bounds prove."""
 LEAST_NOISE = 1e-4
 """Of the objective. Controls that start from one plan may agree by chance."""
+LONGEST_NAME = 40
+"""Of a resource's name, this many characters go into that of its plan."""
 
 
 def study_capacity(
@@ -60,70 +51,99 @@ def study_capacity(
     Study
         Its `figures` have the gain of each resource, under `resources`.
     """
-    runs = Runs(instance, time_limit, seed, threads, observer, move_cost, distance_cost)
-    whole = runs.instance
-    base = runs.first(whole, PLAN_SHARE, "as it is")
-    if base.schedule is None or base.total is None:
-        return runs.without_plan("capacity", base, {"resources": []})
-    starts = to_starts(whole, base.schedule)
-    if whole.year.grid is None:
-        worth, gap = _multipliers(whole, runs.terms, starts, MULTIPLIER_SHARE * max(runs.left, 0.0))
-        is_idle = worth.sum(axis=0) <= SLIGHT_WORTH * abs(base.total)
-        is_idle[_blocking(whole, runs.terms, starts)] = False
-        periods = "in which the bound's multipliers put most value on it"
-    else:  # There is no bound to say which resources matter, so each is tried.
-        worth, gap = _full_periods(whole, starts).astype(float), 0.0
-        is_idle, periods = np.zeros(whole.num_resources, dtype=bool), "in which the plan uses it up"
-    real = [at for at in range(whole.num_resources) if at not in whole.problem.firm_resources]
-    waiting = sorted((at for at in real if not is_idle[at]), key=lambda at: -worth[:, at].sum())
+    with Runs(instance, time_limit, seed, threads, observer, move_cost, distance_cost) as runs:
+        return answer_capacity(runs)
 
+
+def answer_capacity(runs: Runs) -> Study:
+    whole = runs.instance
+    real = [at for at in range(whole.num_resources) if at not in whole.problem.firm_resources]
+    base = runs.first(whole, PLAN_SHARE, "as it is")
+    if base.schedule is None:
+        return runs.without_plan("capacity", base, _length(len(real)), {"resources": []})
+    starts = to_starts(whole, base.schedule)
+    scarcity = scarcity_by_usage(whole, starts)
+    controls, results = list[Result](), dict[int, Result]()
+    with runs.until_ctrl_c():
+        if whole.year.grid is None and runs.has_time():
+            scarcity = scarcity_by_bound(whole, runs.terms, starts, MULTIPLIER_SHARE * runs.left)
+        waiting = [at for at in real if at not in scarcity.idle]
+        waiting.sort(key=lambda at: -scarcity.worth[:, at].sum())
+        _run_each(runs, base, waiting, controls, results)
+
+    # A plan that leaves its extra unit unused is a plan for the instance as it is.
+    as_it_is = [base, *controls, *(one for one in results.values() if _is_valid(whole, one))]
+    best = min(as_it_is, key=total_of)
+    num_controls = sum(map(is_complete, controls))
+    dates = whole.period_labels
+    rows, schedules = [], {"capacity": best.schedule}
+    for at in real:
+        row: dict[str, Any] = {
+            "name": whole.resources[at],
+            "added": ADDED,
+            "is_skipped": at in scarcity.idle,
+        }
+        row |= dict.fromkeys(("gain", "noise", "objective", "total", "output"))
+        if at in scarcity.idle:
+            row |= _figures(best, best, "capacity") | {"noise": scarcity.gap}
+        elif at in results and is_complete(results[at]):
+            plan = min(best, results[at], key=total_of)
+            schedules[name := "capacity" if plan is best else _plan_name(whole, at)] = plan.schedule
+            row |= _figures(best, plan, name)
+            row["noise"] = _noise(as_it_is, results[at], is_controlled=num_controls > 0)
+        row["is_noise"] = row["noise"] is None or row["gain"] <= row["noise"]
+        row["periods"] = [period + 1 for period in scarcity.dear_periods(at)]
+        row["dates"] = [dates[period - 1] for period in row["periods"]] if dates else None
+        rows.append(row)
+    rows.sort(key=lambda row: (row["is_skipped"], row["gain"] is None, -(row["gain"] or 0)))
+
+    num_waiting = len(real) - len(scarcity.idle.intersection(real))
+    untried = [row["name"] for row in rows if row["gain"] is None]
+    missing = ["a full run for the instance as it is"] * (not is_complete(base))
+    missing += [f"a full run with more of {listed(untried)}"] * bool(untried)
+    if num_waiting and base.status != "optimal" and num_controls < NUM_CONTROLS:
+        missing.append("a run with nothing added to measure the noise")
+    notes = [
+        "Each gain is the difference between two plans: the best with nothing added, and the one "
+        "in its row. Their runs went on from one plan, for the same time. "
+        f"The periods are those in which {scarcity.meaning}."
+    ]
+    notes += ["A plan that uses an extra unit breaks the present limit."] * (len(schedules) > 1)
+    return runs.answer(
+        "capacity",
+        _answer(rows, total_of(best), "total" if runs.has_prices else "objective"),
+        notes,
+        missing=missing,
+        length=_length(num_waiting),
+        figures={"objective": best.objective, "total": best.total, "resources": rows},
+        schedules=schedules,
+    )
+
+
+def _run_each(
+    runs: Runs, base: Result, waiting: list[int], controls: list[Result], results: dict[int, Result]
+) -> None:
+    """Fills `controls`, and `results` by resource. All runs get the same time."""
+    whole, order = runs.instance, list[int | None](waiting)
     # A proven plan needs no control. Otherwise one comes first, and one last.
-    order: list[int | None] = list(waiting)
     if base.status != "optimal" and waiting:
         order = [None, *order, *[None] * (NUM_CONTROLS - 1)]
     seconds = max(runs.shortest, runs.left / max(len(order), 1) - 0.05)
-    controls, results = list[Result](), dict[int, Result]()
     for resource in order:
         if runs.left < 0.9 * seconds:
             break
         label = "nothing added" if resource is None else f"one more of {whole.resources[resource]}"
-        result = runs.solve(_enlarged(whole, resource), seconds, label, warm_start=base.schedule)
-        if result.stop_reason == "interrupted":  # It had less time than the others.
-            break
+        instance, allowed = _enlarged(whole, resource), min(seconds, runs.left)
+        result = runs.solve(instance, allowed, label, warm_start=base.schedule)
         if resource is None:
             controls.append(result)
         else:
             results[resource] = result
 
-    rows: list[dict[str, Any]] = []
-    for at in real:
-        gain, noise = (0.0, gap) if is_idle[at] else _gain(base, controls, results.get(at))
-        is_dear = (
-            (worth[:, at] >= NAMED_SHARE * worth[:, at].max()) & (worth[:, at] > 0) & ~is_idle[at]
-        )
-        rows.append(
-            {
-                "name": whole.resources[at],
-                "added": ADDED,
-                "gain": gain,
-                "noise": noise,
-                "is_noise": gain is None or noise is None or gain <= noise,
-                "is_skipped": bool(is_idle[at]),
-                "periods": (np.flatnonzero(is_dear) + 1).tolist(),
-            }
-        )
-    rows.sort(key=lambda row: (row["is_skipped"], -(row["gain"] or 0)))
-    notes = [
-        "Each gain compares two runs that go on from one plan for the same time, with and without "
-        f"the unit. The periods are those {periods}."
-    ]
-    if untried := [row["name"] for row in rows if row["gain"] is None]:
-        notes.append(f"No time was left for {listed(untried)}.")
-    figures = {"objective": base.objective, "resources": rows}
-    schedules = {"capacity": min([base, *controls], key=lambda one: one.total or 0).schedule}
-    return runs.answer(
-        "capacity", _answer(rows, base.total), notes, figures=figures, schedules=schedules
-    )
+
+def _length(num_resources: int) -> float:
+    share = (1 - PLAN_SHARE) * (1 - MULTIPLIER_SHARE)
+    return max(1 / PLAN_SHARE, (num_resources + NUM_CONTROLS) / share)
 
 
 def _enlarged(instance: Instance, resource: int | None) -> Instance:
@@ -133,69 +153,49 @@ def _enlarged(instance: Instance, resource: int | None) -> Instance:
     return replace(instance, problem=replace(instance.problem, resource_max=most))
 
 
-def _multipliers(
-    instance: Instance, terms: MoveTerms, starts: Ints, seconds: float
-) -> tuple[Floats, float]:
-    """(periods, resources): what room for one more job is worth to the bound. And its gap."""
-    from rte_maint.auto.relaxations import Relaxations
-
-    board = Board(
-        instance.problem,
-        seconds=seconds,
-        allowed=allowed_options(instance.problem, None),
-        terms=terms,
-    )
-    board.offer(starts)
-    worth = Relaxations(board).resource_multipliers(MULTIPLIER_STEPS)[:, : instance.num_resources]
-    worth[: instance.year.now] = 0
-    return worth, max(0.0, board.objective - board.bound)
+def _is_valid(instance: Instance, result: Result) -> bool:
+    return result.schedule is not None and evaluate(instance, result.schedule).is_valid
 
 
-def _full_periods(instance: Instance, starts: Ints) -> Bools:
-    """(periods, resources): from now on, where less than a unit is left."""
-    usage = evaluate_starts(instance, starts).usage
-    is_full = (usage > 0) & (usage + ADDED > instance.problem.resource_max[:, : usage.shape[1]])
-    is_full[: instance.year.now] = False
-    return is_full
+def _plan_name(instance: Instance, resource: int) -> str:
+    """A file's name on any system. The number tells apart resources whose names come out alike."""
+    name = re.sub(r"\W+", "_", instance.resources[resource], flags=re.ASCII)[:LONGEST_NAME]
+    return f"capacity-{resource + 1}-{name}"
 
 
-def _blocking(instance: Instance, terms: MoveTerms, starts: Ints) -> list[int]:
-    """The resources that keep some intervention from a cheaper start. Multipliers may miss them."""
-    everyone = np.arange(instance.num_interventions)
-    survey = Survey(instance, starts, everyone, terms)
-    return [
-        obstacle.subject
-        for outlook in map(survey.outlook, everyone.tolist())
-        for obstacle in outlook.obstacles
-        if obstacle.kind == "resource_max"
-        and obstacle.subject is not None
-        and (outlook.changes[obstacle.blocks] < 0).any()
-    ]
+def _figures(best: Result, plan: Result, name: str) -> dict[str, Any]:
+    gain = total_of(best) - total_of(plan)
+    return {"gain": gain, "objective": plan.objective, "total": plan.total, "output": name}
 
 
-def _gain(base: Result, controls: list[Result], result: Result | None) -> tuple[Any, Any]:
-    """With its noise. None if there is no run to tell."""
-    if result is None or result.total is None:
-        return None, None
-    totals = np.array([one.total for one in controls or [base]], dtype=float)
-    gain, size = float(totals.mean() - result.total), abs(result.total)
-    bounds = [one.bound for one in (base, *controls) if one.bound is not None]
+def _noise(as_it_is: list[Result], result: Result, is_controlled: bool) -> float | None:
+    """Of the gain that `result` shows. Without a control, only bounds can tell it."""
+    totals, size = list(map(total_of, as_it_is)), abs(total_of(result))
+    bounds = [one.bound for one in as_it_is if one.bound is not None]
     if bounds and result.bound is not None:
-        proven = max(totals.mean() - max(bounds), result.total - result.bound, SLIGHT_WORTH * size)
+        proven = max(
+            min(totals) - max(bounds), total_of(result) - result.bound, SLIGHT_WORTH * size
+        )
         if proven <= TIGHT_GAP * size:
-            return gain, float(proven)
-    spread = np.ptp([base.total, *totals])
-    return gain, float(max(2 * spread, LEAST_NOISE * size))
+            return proven
+    if not is_controlled and as_it_is[0].status != "optimal":
+        return None
+    return max(2 * (max(totals) - min(totals)), LEAST_NOISE * size)
 
 
-def _answer(rows: list[dict[str, Any]], total: float) -> str:
+def _answer(rows: list[dict[str, Any]], total: float, cost_name: str) -> str:
+    judged = [row for row in rows if row["noise"] is not None]
     clear = [row for row in rows if not row["is_noise"]]
+    is_partial = len(judged) < len(rows)
+    if is_partial and all(row["is_skipped"] for row in judged):
+        return "It does not tell what one more unit buys."
     if not clear:
-        tried = " that was tried" if any(row["gain"] is None for row in rows) else ""
-        return f"One more unit of any resource{tried} buys nothing beyond the noise."
+        which = listed([row["name"] for row in judged]) if is_partial else "any resource"
+        return f"One more unit of {which} buys nothing beyond the noise."
     best, *others = clear
+    opening = "Of the resources that were tried, one" if is_partial else "One"
     answer = (
-        f"One more unit of {best['name']} buys the most: it lowers the objective by "
+        f"{opening} more unit of {best['name']} buys the most: it lowers the {cost_name} by "
         f"{best['gain']:.6g}, or {percent(best['gain'], total)}."
     )
     if others:
