@@ -85,8 +85,8 @@ def main() -> None:
         reported, fresh, low, high = np.array([errors_of(instance, one, args) for one in seeds]).T
         print(
             f"| {path.stem} | {reported.mean():+.1%} | {fresh.mean():+.1%} | {fresh.std():.1%} "
-            f"| {(low - fresh).mean():+.1%} to {(high - fresh).mean():+.1%} | {((low <= 0) & (high >= 0)).sum()} of {len(seeds)} "
-            f"| {(high < 0).sum()} |",
+            f"| {(low - fresh).mean():+.1%} to {(high - fresh).mean():+.1%} "
+            f"| {((low <= 0) & (high >= 0)).sum()} of {len(seeds)} | {(high < 0).sum()} |",
             flush=True,
         )
 

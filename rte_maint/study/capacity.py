@@ -78,11 +78,7 @@ def answer_capacity(runs: Runs) -> Study:
     dates = whole.period_labels
     rows, schedules = [], {"capacity": best.schedule}
     for at in real:
-        row: dict[str, Any] = {
-            "name": whole.resources[at],
-            "added": ADDED,
-            "is_skipped": at in scarcity.idle,
-        }
+        row: dict[str, Any] = {"name": whole.resources[at], "added": ADDED}
         row |= dict.fromkeys(("gain", "noise", "objective", "total", "output"))
         if at in scarcity.idle:
             row |= _figures(best, best, "capacity") | {"noise": scarcity.gap}
@@ -92,6 +88,7 @@ def answer_capacity(runs: Runs) -> Study:
             row |= _figures(best, plan, name)
             row["noise"] = _noise(as_it_is, results[at], is_controlled=num_controls > 0)
         row["is_noise"] = row["noise"] is None or row["gain"] <= row["noise"]
+        row["is_skipped"] = at in scarcity.idle
         row["periods"] = [period + 1 for period in scarcity.dear_periods(at)]
         row["dates"] = [dates[period - 1] for period in row["periods"]] if dates else None
         rows.append(row)
@@ -184,14 +181,17 @@ def _noise(as_it_is: list[Result], result: Result, is_controlled: bool) -> float
 
 
 def _answer(rows: list[dict[str, Any]], total: float, cost_name: str) -> str:
-    judged = [row for row in rows if row["noise"] is not None]
+    judged = [row["name"] for row in rows if row["noise"] is not None and not row["is_skipped"]]
     clear = [row for row in rows if not row["is_noise"]]
-    is_partial = len(judged) < len(rows)
-    if is_partial and all(row["is_skipped"] for row in judged):
+    is_partial = any(row["noise"] is None for row in rows)
+    if not judged and is_partial:
         return "It does not tell what one more unit buys."
+    if not judged:
+        return "No resource shows a sign of binding, so none got a run."
     if not clear:
-        which = listed([row["name"] for row in judged]) if is_partial else "any resource"
-        return f"One more unit of {which} buys nothing beyond the noise."
+        which = "any resource" if len(judged) == len(rows) else listed(judged)
+        rest = " The others show no sign of binding." * (len(judged) < len(rows) and not is_partial)
+        return f"One more unit of {which} buys nothing beyond the noise.{rest}"
     best, *others = clear
     opening = "Of the resources that were tried, one" if is_partial else "One"
     answer = (

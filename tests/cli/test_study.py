@@ -19,7 +19,7 @@ def test_the_json_names_each_points_plan_and_no_input_is_replaced():
     Path("moves-0.txt").write_text(baseline := "Line 2\nPylon 1\nTransformer 4\n")
     finished = run(
         *("rte-study", "moves", TINY, "--baseline", "moves-0.txt", "-o", ".", "--json", "-"),
-        *ENDLESS,
+        *("--report", "a.html", *ENDLESS),
     )
     assert finished.returncode == 0, finished.stderr
     content, instance = json.loads(finished.stdout), read_instance(TINY)
@@ -28,6 +28,9 @@ def test_the_json_names_each_points_plan_and_no_input_is_replaced():
         checked = evaluate(instance, read_solution(instance, point["output"]))
         assert checked.is_valid and checked.objective == pytest.approx(point["objective"])
         assert not Path(point["output"]).samefile("moves-0.txt")
+        assert point["output"] in Path("a.html").read_text("utf-8")
+    assert "<dt>Baseline</dt><dd>moves-0.txt</dd>" in Path("a.html").read_text("utf-8")
+    assert (content["baseline"], content["missing"]) == ("moves-0.txt", [])
     assert Path("moves-0.txt").read_text() == baseline
 
 
@@ -35,7 +38,7 @@ def test_the_answer_comes_first():
     finished = run("rte-study", "confidence", TINY, "-q", "-o", "plans", *ENDLESS)
     assert (finished.returncode, finished.stderr) == (0, "")
     assert finished.stdout.startswith("There are too few scenarios")
-    assert Path("plans/confidence.txt").exists()
+    assert Path("plans/confidence.txt").exists() and "confidence.txt" in finished.stdout
 
 
 def test_ctrl_c_keeps_what_is_done():
@@ -47,7 +50,9 @@ def test_ctrl_c_keeps_what_is_done():
     content = json.loads(Path("a.json").read_text())
     assert content["is_interrupted"] and content["fresh_objective"] is None
     assert run("rte-check", EXAMPLE, content["output"]).returncode == 0
-    assert "interrupted" in Path("a.html").read_text()
+    assert content["answer"].startswith("This study was interrupted, and lacks ")
+    page = Path("a.html").read_text("utf-8")
+    assert content["answer"] in page and content["output"] in page
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,12 @@ import pytest
 from rte_maint import Model
 from rte_maint.problem.scoring import score
 from rte_maint.study.scenarios import (
-    Trial,
-    fresh_objectives,
     needed_scenarios,
     random_halves,
     usual_scenarios,
     with_scenarios,
 )
+from rte_maint.study.unseen import Trial, estimate_unseen
 from tests import extremes, oracle
 from tests.support import load_problem
 
@@ -41,9 +40,12 @@ def test_a_half_scores_as_a_file_with_just_those_scenarios(seed):
         assert found == pytest.approx(oracle.score(document, starts)[0], abs=1e-9)
 
 
-def test_scenarios_that_run_through_all_periods_are_kept_whole():
-    half, _ = random_halves(one_job(np.ones((5, 30))), np.random.default_rng(1))
-    assert (np.array(half) == half[0]).all()
+@pytest.mark.parametrize("counts", [[30] * 5, [30, 30, 29, 30, 30], [30, 1, 2, 17, 24]])
+def test_a_year_is_on_one_side_in_all_periods_whatever_their_counts(counts):
+    problem = with_scenarios(one_job(np.ones((5, 30))), [np.arange(30) < one for one in counts])
+    half, rest = random_halves(problem, np.random.default_rng(1))
+    for count, one, other in zip(counts, half, rest, strict=True):
+        assert (one == half[0][:count]).all() and min(one.sum(), other.sum()) >= max(1, count // 2)
 
 
 @pytest.mark.parametrize(("quantile", "count"), [(0.5, 20), (0.9, 20), (0.95, 40), (1, np.inf)])
@@ -56,14 +58,34 @@ def test_equal_scenarios_count_as_one():
     assert usual_scenarios(one_job(np.arange(100.0).reshape(2, 50))) == 50
 
 
-def test_the_estimate_is_centred_on_the_truth_and_its_interval_mostly_holds_it():
-    rng, start, errors, margins = np.random.default_rng(1), np.zeros(1, int), [], []
-    truth = score(one_job(rng.lognormal(0, 0.7, (10, 50_000))), start).objective
-    for seed in range(100):
-        problem = one_job(rng.lognormal(0, 0.7, (10, 63)))
-        trials = [Trial(start, mask) for _ in range(4) for mask in random_halves(problem, rng)]
-        scores, resampled = fresh_objectives(problem, trials, seed)
-        errors.append(scores.mean() - truth)
-        margins.append(1.645 * resampled.std())
-    assert abs(np.mean(errors)) < 0.02 * truth
-    assert 0.8 <= np.mean(np.abs(errors) <= margins) <= 0.98
+def light_tails(rng, years):
+    """Over this many periods the luck averages out, and the quantile's bias is what is left."""
+    return np.maximum(rng.normal(0, 1, (30, years)) - 0.5, 0)
+
+
+def weather_years(rng, years):
+    return np.exp(0.6 * rng.normal(0, 1, years) + 0.2 * rng.normal(0, 1, (8, years)))
+
+
+@pytest.mark.parametrize("draw", [light_tails, weather_years])
+def test_the_interval_holds_the_truth_where_a_period_lacks_a_year(draw):
+    rng, start, errors, num_held = np.random.default_rng(1), np.zeros(1, int), [], 0
+    truth = score(one_job(draw(rng, 10_000)), start).objective
+    for seed in range(40):
+        problem = one_job(draw(rng, 63))
+        masks = np.ones((problem.num_periods, 63), dtype=bool)
+        masks[0, -1] = False
+        problem = with_scenarios(problem, masks)
+        trials = [Trial(start, mask) for _ in range(2) for mask in random_halves(problem, rng)]
+        fresh, low, high = estimate_unseen(problem, trials, seed).interval(0.0)
+        errors.append(fresh / truth - 1)
+        num_held += low <= truth <= high
+    assert abs(np.mean(errors)) < 0.06 and num_held >= 36
+
+
+def test_plans_that_pay_other_prices_are_compared_by_their_totals():
+    problem, start = one_job(np.ones((2, 20))), np.zeros(1, int)
+    trials = [Trial(start, mask, 3.0) for mask in random_halves(problem, np.random.default_rng(1))]
+    # With an alpha of 0.5 and no excess, the objective is half the risk of 1.
+    fresh, _, _ = estimate_unseen(problem, trials, 1).interval(0.5, charge=1.0)
+    assert fresh == pytest.approx(0.5 + 3 - 1)
