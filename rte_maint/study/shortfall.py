@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from rte_maint.basics.wording import listed
-
 SAFETY = 1.25
 """A suggested time limit is this much above what was worked out, as a machine's load varies."""
 LEAST_GROWTH = 1.5
@@ -37,7 +35,9 @@ class Shortfall:
         return step * math.ceil(seconds / step)
 
     def __str__(self) -> str:
-        opening = f"This study {self.cause}, and lacks {listed(self.missing, ', ')}"
+        *others, last = self.missing
+        lacked = ", ".join([*others, "and " * bool(others) + last])
+        opening = f"This study {self.cause}, and lacks {lacked}"
         if self.time_limit is None:
             return f"{opening}."
         verb = "would" if self.has_plan else "might"
