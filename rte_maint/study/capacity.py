@@ -157,7 +157,7 @@ def _is_valid(instance: Instance, result: Result) -> bool:
 def _plan_name(instance: Instance, resource: int) -> str:
     """A file's name on any system. The number tells apart resources whose names come out alike."""
     name = re.sub(r"\W+", "_", instance.resources[resource], flags=re.ASCII)[:LONGEST_NAME]
-    return f"capacity-{resource + 1}-{name}"
+    return f"resource-{resource + 1}-{name}"
 
 
 def _figures(best: Result, plan: Result, name: str) -> dict[str, Any]:

@@ -51,7 +51,8 @@ def test_the_page_has_the_answer_a_chart_and_a_table(show, tmp_path, question, w
     (tmp_path / "a.html").write_text(render_study(read_instance(TINY), study, "year.json", []))
     page = show(tmp_path / "a.html", width, rows="#figures-table")
     assert page.inner_text("#answer") == study.answer
-    assert page.locator("#figures-table tbody tr").count() == 3
+    assert page.locator("#figures-table tbody tr:not(.periods)").count() == 3
+    assert ("Periods: 2 to 4 and 9" in page.inner_text("#study")) == (question == "capacity")
     # A resource that was not tried has no bar.
     assert page.locator(".dot, .measure").count() == 3 - (question == "capacity")
     assert NAME in page.inner_text("#figures-table")

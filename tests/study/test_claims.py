@@ -121,8 +121,8 @@ def test_capacity_reports_the_plan_that_it_keeps_and_not_its_first(monkeypatch):
     assert_figures_belong_to_plans(year(), answer)
     assert sorted(answer.schedules) == [
         "capacity",
-        "capacity-1-Crew_north_east_",
-        "capacity-2-Crane",
+        "resource-1-Crew_north_east_",
+        "resource-2-Crane",
     ]
 
 

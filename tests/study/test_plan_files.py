@@ -9,8 +9,8 @@ from tests.support import TINY
 
 def written(folder, starts, reserved=()):
     """The names of the files of a study with two plans."""
-    instance, rows = read_instance(TINY), [{"output": "capacity-1-Crew"}, {"output": None}]
-    plans = dict.fromkeys(("capacity", "capacity-1-Crew"), np.array(starts))
+    instance, rows = read_instance(TINY), [{"output": "resource-1-Crew"}, {"output": None}]
+    plans = dict.fromkeys(("capacity", "resource-1-Crew"), np.array(starts))
     study = Study(question="capacity", answer="", figures={"resources": rows}, schedules=plans)
     figures = plan_files.write_plans(instance, study, str(folder), reserved).figures
     paths = figures["output"], figures["resources"][0]["output"]
@@ -19,9 +19,9 @@ def written(folder, starts, reserved=()):
 
 
 def test_a_second_study_leaves_the_plans_of_the_first(tmp_path):
-    assert written(tmp_path, [0, 2, 3]) == ["capacity.txt", "capacity-1-Crew.txt"]
+    assert written(tmp_path, [0, 2, 3]) == ["capacity.txt", "resource-1-Crew.txt"]
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    assert written(tmp_path, [1, 0, 3]) == ["capacity-2.txt", "capacity-1-Crew-2.txt"]
+    assert written(tmp_path, [1, 0, 3]) == ["capacity-2.txt", "resource-1-Crew-2.txt"]
     assert before == {path: path.read_bytes() for path in before}
 
 
