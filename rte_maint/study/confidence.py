@@ -108,7 +108,8 @@ def answer_confidence(runs: Runs) -> Study:
             of_mean = runs.solve(whole.with_objective(alpha=1), seconds, "on the mean alone")
         _run_splits(runs, splits, MOST_SPLITS)
     if len(splits) < (wanted := MOST_SPLITS if runs.should_stop() else ENOUGH_SPLITS):
-        missing.append(f"{wanted - len(splits)} of its {wanted} splits of the scenarios")
+        share = f"{wanted - len(splits)} of" if splits else "all"
+        missing.append(f"{share} its {wanted} splits of the scenarios")
     if not splits:
         answer = f"The objective is {objective:.6g}, and it was not tested on unseen scenarios."
         return runs.answer("confidence", answer, status="unknown", **fields)

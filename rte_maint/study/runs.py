@@ -24,6 +24,8 @@ CLOSING_SHARE = 0.02
 """Of the time, for the answer and its files."""
 SHORTEST_RUN = 2.5
 """Seconds. A run's processes take a good part of one to start."""
+FIRST_VALID_FACTOR = 1.5
+"""A run gets at least this many times what the first one took to find a valid plan."""
 POLL_SECONDS = 0.1
 
 Source = Instance | str | os.PathLike[str]
@@ -126,7 +128,9 @@ class Runs(Observer):
         self.shortest = SHORTEST_RUN
         """The least that is worth giving a run. It grows if runs turn out to need more."""
         self.has_failed = False
-        self._seconds_in_runs = self._longest_in_vain = 0.0
+        self._seconds_in_runs = 0.0
+        self._longest_in_vain = 0.0
+        """The most seconds that are known to be too few for a run."""
 
     def __enter__(self) -> Self:
         return self
@@ -163,7 +167,9 @@ class Runs(Observer):
         result = self.solve(instance, self.allot(share * self.left), label, **options)
         if result.status == "unknown" and (left := self.left) > 0:
             result = self.solve(instance, left, label, **options, first_valid=True)
-        self.shortest = max(self.shortest, 2 * result.statistics.get("first_valid_seconds", 0))
+        first_valid = result.statistics.get("first_valid_seconds", 0)
+        self.shortest = max(self.shortest, FIRST_VALID_FACTOR * first_valid)
+        self._longest_in_vain = max(self._longest_in_vain, first_valid)
         if result.schedule is not None and not is_complete(result) and self.has_time():
             seconds = self.allot(share * self.left)
             result = self.solve(instance, seconds, label, **options, warm_start=result.schedule)

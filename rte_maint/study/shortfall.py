@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-SAFETY = 1.25
-"""A suggested time limit is this much above what was worked out, as a machine's load varies."""
+SAFETY = 1.5
+"""A suggested time limit is this many times what was worked out, as a machine's load varies."""
 LEAST_GROWTH = 1.5
 """And it is at least this many times a limit that proved too short."""
 
