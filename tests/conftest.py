@@ -1,3 +1,4 @@
+import locale
 import os
 from pathlib import Path
 
@@ -14,6 +15,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(autouse=True)
+def plain_locale():
+    """pypowsybl sets the system's, which PySCIPOpt cannot always restore after it has read a file."""
+    locale.setlocale(locale.LC_NUMERIC, "C")
 
 
 @pytest.fixture

@@ -81,7 +81,10 @@ class Branching:
         # Without scenario rows, the cuts are all that the nodes know of the excess.
         root, cuts = relaxations.linear_cuts(with_earlier=not is_full)
         if run and not self._is_outdated(allowed, root):
-            yield Bid(self._expected_bound(self._bound), max(seconds, run.seconds), self.advance)
+            # Even one that has fallen behind the other stages is worth going on with in the end.
+            least = closing(board, board.bound, LAZY_SHARE * self._easy_share(board.bound))
+            bound = max(self._expected_bound(self._bound), least)
+            yield Bid(bound, max(seconds, run.seconds), self.advance)
             return
         is_wide = relative_gap(target(board), root) > WIDE_GAP
         if run or seconds < board.seconds_left * (WIDE_GAP_SHARE if is_wide else 1):
@@ -90,8 +93,10 @@ class Branching:
             yield Bid(bound, seconds, lambda: self.begin(recipe, allowed, root))
 
     def _expected_bound(self, bound: float) -> float:
-        gap = relative_gap(target(self._board), bound)
-        return closing(self._board, bound, EASY_GAP / max(gap, EASY_GAP))
+        return closing(self._board, bound, self._easy_share(bound))
+
+    def _easy_share(self, bound: float) -> float:
+        return EASY_GAP / max(relative_gap(target(self._board), bound), EASY_GAP)
 
     def _is_outdated(self, allowed: Bools, root: float) -> bool:
         board = self._board

@@ -281,12 +281,12 @@ def test_own_columns_full_resources_and_parts_in_the_excess(show):
     run("rte-solve", EXAMPLE.with_suffix(".xlsx"), "-t", 800, "--report", "a.html")
     page = show(Path("a.html"))
     page.fill("#search", "protection")
-    assert page.locator("#gantt tbody .name").all_text_contents() == [
+    assert sorted(page.locator("#gantt tbody .name").all_text_contents()) == [
         "Airport transformer test",
         "Harbour relay test",
         "Hill relay upgrade",
     ]
-    page.click("#gantt tbody tr")
+    page.click("#gantt tbody .name >> text=Harbour relay test")
     assert "Owner: Protection" in page.inner_text("#own")
     data = json.loads(page.text_content("#data"))
     period = data["excess"].index(max(data["excess"])) + 1
