@@ -31,6 +31,8 @@ def install(extra: str = "") -> None:
     project = f".[{extra}]" if extra else "."
     if status := call("python", "-m", "pip", "install", "--quiet", "-e", project, cwd=ROOT):
         sys.exit(status)
+    # pip leaves this out of an editable install, and each worker process would pay for it.
+    call("python", "-m", "compileall", "-q", "rte_maint", cwd=ROOT)
     stamp.touch()
 
 

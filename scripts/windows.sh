@@ -29,7 +29,7 @@ cat >"$folder/wine" <<WRAPPER
 set -o pipefail
 export WINEPREFIX="$folder/prefix" WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=;winedbg.exe=d;ucrtbase=n,b"
 export VENV="Z:$folder/venv" PIP_NO_INDEX=1 PIP_FIND_LINKS="file:///Z:$folder/wheels" LC_ALL=C.UTF-8
-unset NUMBA_CACHE_DIR PYTHONPATH
+unset NUMBA_CACHE_DIR PYTHONPATH PYTHONDONTWRITEBYTECODE
 wine "\$@" </dev/null 2>&1 | cat
 WRAPPER
 printf '#!/bin/sh\nexec "%s/wine" "%s/env/python.exe" "$@"\n' "$folder" "$folder" >"$folder/python"

@@ -19,7 +19,7 @@ ROOT = Path(__file__).parent.parent
 
 @pytest.fixture(autouse=True)
 def plain_locale():
-    """pypowsybl sets the system's, which PySCIPOpt cannot always restore after it has read a file."""
+    """pypowsybl sets the system's, which PySCIPOpt cannot always restore after reading a file."""
     locale.setlocale(locale.LC_NUMERIC, "C")
 
 

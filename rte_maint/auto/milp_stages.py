@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
+
 from rte_maint.auto.bids import Bid, closing, target
 from rte_maint.basics.arrays import Bools
 from rte_maint.board import Board, relative_gap
@@ -29,6 +31,8 @@ WIDE_GAP_SHARE = 0.02
 """If the gap is wider than `WIDE_GAP`, branch and bound is tried only if it is expected to take at
 most this share of the time left."""
 LEAST_SECONDS = 2.0
+SECONDS_PER_OPTION = 2e-3
+"""Where so few starts are open that even `LEAST_SECONDS` is too long."""
 LAZY_SECONDS_PER_CELL = 3e-3
 FULL_SECONDS_PER_CELL = 5e-4
 LINEAR_SECONDS_PER_CELL = 3e-5
@@ -77,7 +81,10 @@ class Branching:
         per_cell = FULL_SECONDS_PER_CELL if is_full else LAZY_SECONDS_PER_CELL
         if problem.alpha == 1 or not problem.risk_range.any():
             per_cell = LINEAR_SECONDS_PER_CELL
-        seconds = LEAST_SECONDS + per_cell * problem.option_duration[allowed].sum()
+        counts = np.bincount(problem.option_intervention[allowed])
+        is_open = allowed & (counts > 1)[problem.option_intervention]
+        seconds = min(LEAST_SECONDS, SECONDS_PER_OPTION * is_open.sum())
+        seconds += per_cell * problem.option_duration[is_open].sum()
         # Without scenario rows, the cuts are all that the nodes know of the excess.
         root, cuts = relaxations.linear_cuts(with_earlier=not is_full)
         if run and not self._is_outdated(allowed, root):

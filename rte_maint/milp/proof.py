@@ -67,6 +67,9 @@ class Proof:
         """Returns whether the instance is settled."""
         board = self._board
         optimum = self._enumerate(self._allowed, CHECK_ADDITIONS)
+        if optimum is not None and self._options.method == "auto":
+            self._post(optimum)
+            return True
         failure = None
         if self._complete is not None and board.best is None:
             construct(board, self._complete, self._options.seed)
