@@ -74,7 +74,7 @@ class Side:
         run = self.python("-c", SOLVE, instance.resolve(), *options)
         if not output.exists() or run.returncode == 2:
             raise ComparisonError(f"the run on {instance} failed:\n{run.stderr}")
-        return json.loads(output.read_text())
+        return json.loads(output.read_text("utf-8"))
 
 
 def set_number(package: Path, name: str, value: str) -> None:
@@ -82,11 +82,13 @@ def set_number(package: Path, name: str, value: str) -> None:
     *module, short = name.split(".")
     line = re.compile(rf"^({re.escape(short)} = |    {re.escape(short)}: [^=\n]+ = ).*", re.M)
     paths = package.rglob("/".join(module or ["*"]) + ".py")
-    found = [path for path in paths for _ in line.finditer(path.read_text())]
+    found = [path for path in paths for _ in line.finditer(path.read_text("utf-8"))]
     if len(found) != 1:
         places = ", ".join(str(path.relative_to(package)) for path in found) or "no module"
         raise ComparisonError(f"{name} must be defined once, and is defined in {places}")
-    found[0].write_text(line.sub(lambda match: match[1] + value, found[0].read_text()))
+    found[0].write_text(
+        line.sub(lambda match: match[1] + value, found[0].read_text("utf-8")), "utf-8"
+    )
 
 
 def percent_change(old: float | None, new: float | None) -> float | None:

@@ -1,5 +1,6 @@
 """Helpers that many tests share."""
 
+import ctypes
 import json
 import os
 import signal
@@ -25,6 +26,7 @@ EXAMPLE = ROOT / "instances" / "example.json"
 
 
 IS_WINDOWS = os.name == "nt"
+IS_WINE = IS_WINDOWS and hasattr(ctypes.windll.ntdll, "wine_get_version")
 CTRL_C = """
 import ctypes, sys
 kernel = ctypes.windll.kernel32
@@ -37,6 +39,15 @@ assert kernel.GenerateConsoleCtrlEvent(0, 0)
 
 def posix_only(what):
     return pytest.mark.skipif(IS_WINDOWS, reason=f"Windows has no {what}")
+
+
+needs_cluster = pytest.mark.skipif(IS_WINE, reason="Dask's scheduler does not start under Wine")
+
+
+def grid_library(name):
+    if IS_WINE and name == "pypowsybl":
+        pytest.skip("under Wine, importing pypowsybl ends the process", allow_module_level=True)
+    return pytest.importorskip(name, reason=f"{name} is not installed")
 
 
 def load(document):

@@ -12,7 +12,7 @@ MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 
 
 def test_imports_point_down_the_table_in_the_manual():
-    table = (ROOT / "docs" / "architecture.md").read_text().split("| --- | --- |\n")[1]
+    table = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("| --- | --- |\n")[1]
     rows = [line.split("|")[1] for line in table.split("\n\n")[0].splitlines()]
     depths = {
         tuple(name.split("/")): depth
@@ -26,7 +26,7 @@ def test_imports_point_down_the_table_in_the_manual():
 
     for path in MODULES:
         importer = home(path.relative_to(PACKAGE).with_suffix("").parts)
-        for name in re.findall(r"(?m)^ *from rte_maint\.([\w.]+)", path.read_text()):
+        for name in re.findall(r"(?m)^ *from rte_maint\.([\w.]+)", path.read_text("utf-8")):
             imported = home(tuple(name.split(".")))
             if importer[:1] != imported and imported[:1] != importer and importer != imported:
                 assert depths[importer] < depths[imported], f"{path} imports {name}"
@@ -45,7 +45,7 @@ def test_no_modules_import_each_other_in_a_circle():
     names, imports = set(map(module_name, MODULES)), {}
     for path in MODULES:
         found = imports[module_name(path)] = set()
-        for node in ast.walk(ast.parse(path.read_text())):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import):
                 found.update(alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom):

@@ -16,7 +16,7 @@ from tests.support import ROOT, run
 
 
 def blocks(page):
-    return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text())
+    return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"))
 
 
 def follow(page, folder, edit=str):
@@ -29,7 +29,7 @@ def follow(page, folder, edit=str):
         elif language == "toml":
             path, old = folder / "changes.toml", ""
             if now := re.match(r"# changes.toml, with (now = \S+)", text):
-                old = re.sub(r"(?m)^now = .*", now[1], path.read_text())
+                old = re.sub(r"(?m)^now = .*", now[1], path.read_text("utf-8"))
             path.write_text(old + text)
         else:
             printed = "".join(obey(line, folder) for line in edit(text).splitlines())
@@ -57,10 +57,10 @@ def test_no_example_needs_a_posix_shell():
 
 
 def test_the_readme(tmp_path):
-    follow("../README.md", tmp_path, lambda text: text.replace("-t 60", "--first-valid"))
+    follow("../README.md", tmp_path)
     assert (tmp_path / "sol.txt").exists()
     old, new = (
-        int(re.search(r"(?m)^Harbour relay test (\d+)", (tmp_path / name).read_text())[1])
+        int(re.search(r"(?m)^Harbour relay test (\d+)", (tmp_path / name).read_text("utf-8"))[1])
         for name in ("plan.txt", "new.txt")
     )
     assert old <= 199 < new  # It must follow the transformer swap, which now ends on day 199.
@@ -69,16 +69,16 @@ def test_the_readme(tmp_path):
 
 def test_the_tutorial_on_a_grid(tmp_path):
     follow("grid.md", tmp_path, lambda text: text.replace("-t 20", "--first-valid"))
-    assert "Urgent repair 172\n" in (tmp_path / "new.txt").read_text()
+    assert "Urgent repair 172\n" in (tmp_path / "new.txt").read_text("utf-8")
     assert (tmp_path / "plan.html").exists()
 
 
 def test_the_guide_to_a_weeks_changes(tmp_path):
     follow("replanning.md", tmp_path)
-    page = (tmp_path / "new.html").read_text()
+    page = (tmp_path / "new.html").read_text("utf-8")
     assert "<td>Intervention_16</td><td>7 (2027-02-15)</td><td>6 (2027-02-08)</td>" in page
     assert "Bound and gap refer to the objective, among plans with the fewest moves" in page
-    assert '"2027-02-08","2027-02-14",7\n' in (tmp_path / "new.csv").read_text()
+    assert '"2027-02-08","2027-02-14",7\n' in (tmp_path / "new.csv").read_text("utf-8")
 
 
 def test_own_data_and_replanning_from_python():
@@ -92,7 +92,7 @@ def test_own_data_and_replanning_from_python():
 
 def worked_period():
     """The page's text on one line, and its table's risk lists and prices."""
-    page = (ROOT / "docs" / "method.md").read_text()
+    page = (ROOT / "docs" / "method.md").read_text("utf-8")
     rows = re.findall(r"(?m)^\| [ABC] \|(.*)\|$", page)
     table = np.array([row.split("|") for row in rows], dtype=float)
     return " ".join(page.split()), table[:, :-1], table[:, -1]
@@ -135,10 +135,10 @@ def test_the_picture_of_the_worked_period_is_to_scale():
 
 def test_links_lead_to_files_and_headings():
     for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
-        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             target = page.parent / name if name else page
             assert target.exists(), (page, name)
             if anchor:
-                headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+                headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
                 anchors = [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]
                 assert anchor in anchors, (page, name, anchor)

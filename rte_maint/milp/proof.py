@@ -67,7 +67,7 @@ class Proof:
         """Returns whether the instance is settled."""
         board = self._board
         optimum = self._enumerate(self._allowed, CHECK_ADDITIONS)
-        if optimum is not None and self._options.method == "auto":
+        if optimum is not None and self._options.method == self._options.solver == "auto":
             self._post(optimum)
             return True
         failure = None

@@ -115,7 +115,19 @@ class Solver:
         observer: Observer | None = None,
         **options: Any,
     ) -> Result:
-        """As `rte_maint.solve`, whose parameters and result these are."""
+        """Solve one instance, on the workers that are waiting.
+
+        Parameters
+        ----------
+        instance, warm_start, fixed, observer
+            As in `rte_maint.solve`.
+        **options
+            As in `rte_maint.solve`. Without `threads`, the solver's own number holds.
+
+        Returns
+        -------
+        Result
+        """
         if not isinstance(instance, Instance | str | os.PathLike):
             raise TypeError(f"solve takes an Instance or a path, not {type(instance).__name__}")
         if observer is not None and not hasattr(observer, "on_progress"):

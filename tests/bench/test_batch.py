@@ -8,7 +8,16 @@ import pytest
 from rte_maint.bench.references import References
 from rte_maint.bench.runner import RunFigures
 from rte_maint.host.locks import lock
-from tests.support import TINY, assert_one_line_error, command, interrupt, run, start, wait_until
+from tests.support import (
+    TINY,
+    assert_one_line_error,
+    command,
+    interrupt,
+    needs_cluster,
+    run,
+    start,
+    wait_until,
+)
 
 
 def results(folder):
@@ -63,6 +72,7 @@ def test_published_values_are_for_rte_instances_alone(name, size, best):
     assert References().best_known(row) == best
 
 
+@needs_cluster
 def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
     local = {"host": "127.0.0.1", "dashboard_address": None, "processes": True}
     with distributed.LocalCluster(n_workers=0, **local) as cluster:

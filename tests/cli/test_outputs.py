@@ -47,7 +47,7 @@ def redirected(name, *arguments):
     [
         "-",
         "/dev/stdout",
-        "out",
+        pytest.param("out", marks=posix_only("way to replace a file that is open")),
         *(
             pytest.param(name, marks=posix_only("such paths"))
             for name in ("/proc/self/fd/1", "link")

@@ -38,7 +38,7 @@ def solve(*arguments, status=0, **options):
 def test_the_default_run_proves_the_optimum(tmp_path):
     finished, result = solve(TINY)
     assert (tmp_path / "sol.txt").read_text() == BEST
-    assert (result["status"], result["method"], result["solver"]) == ("optimal", "auto", "cplex")
+    assert (result["status"], result["method"], result["solver"]) == ("optimal", "auto", None)
     assert (result["objective"], result["bound"]) == pytest.approx((TINY_OPTIMUM, TINY_OPTIMUM))
     assert result["gap"] == 0 and result["seconds"] > 0 and result["errors"] == []
     assert result["stop_reason"] == "optimal"

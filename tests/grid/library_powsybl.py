@@ -5,8 +5,9 @@ import pytest
 
 from rte_maint.formats.grid.grid_file import read_grid
 from tests.grid.library_stress import Snapshot
+from tests.support import grid_library
 
-ps = pytest.importorskip("pypowsybl", reason="pypowsybl is not installed")
+ps = grid_library("pypowsybl")
 pd = pytest.importorskip("pandas")
 
 STUBS = "KLM"

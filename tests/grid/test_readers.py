@@ -13,7 +13,7 @@ from rte_maint.formats.grid.grid_file import read_grid
 from rte_maint.formats.grid.profiles import read_profiles
 from rte_maint.grid.operation import Operation
 from tests.grid.library_network import triangle
-from tests.support import ROOT, TINY
+from tests.support import ROOT, TINY, grid_library
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 EXAMPLE = ROOT / "instances" / "grid"
@@ -169,7 +169,7 @@ def test_a_network_that_cannot_be_modelled_is_refused(sybl, tmp_path, name, word
 )
 def test_a_wrong_file_gets_one_line(tmp_path, name, content, words, library):
     if library:
-        pytest.importorskip(library)
+        grid_library(library)
     if content is not None:
         (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=words) as caught:

@@ -12,9 +12,9 @@ from tests.support import TINY, assert_one_line_error, run
 
 def test_the_csv_holds_no_formula(tmp_path):
     (tmp_path / "a.json").write_text(
-        TINY.read_text().replace("Line", "=1+1").replace("Pylon", "Pylône,2")
+        TINY.read_text().replace("Line", "=1+1").replace("Pylon", "Pylône,2"), "utf-8"
     )
-    (tmp_path / "sol.txt").write_text("=1+1 1\nPylône,2 3\nTransformer 4\n")
+    (tmp_path / "sol.txt").write_text("=1+1 1\nPylône,2 3\nTransformer 4\n", "utf-8")
     run("rte-report", tmp_path / "a.json", tmp_path / "sol.txt", "--csv", tmp_path / "plan.csv")
     # Mean risks: (6 + 5) / 4, 8 / 4 and 9 / 4.
     assert list(csv.reader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())) == [
