@@ -25,7 +25,9 @@ _TYPES: dict[str, tuple[type | tuple[type, ...], str]] = {
         ("time_limit", "gap", "stagnation", "move_cost", "distance_cost"), (Real, "a number")
     ),
     **dict.fromkeys(("seed", "threads", "max_moves"), (Integral, "a whole number")),
-    **dict.fromkeys(("first_valid", "big_m", "fewest_moves"), ((int, np.bool_), "True or False")),
+    **dict.fromkeys(
+        ("first_valid", "big_m", "fewest_moves", "presolve"), ((int, np.bool_), "True or False")
+    ),
     "iterations": (Real, "a number"),
     "parameters": (Mapping, "a mapping of names to values"),
     "write_model": ((str, os.PathLike), "a path"),
@@ -51,6 +53,8 @@ class Options:
     """Stop after this many seconds without a better schedule."""
     first_valid: bool = False
     """Stop at the first valid schedule."""
+    presolve: bool = True
+    """Remove the starts and the rules that no method needs."""
     no_good: str = "strong"
     big_m: bool = False
     """Use big-M rows even where the solver has indicator constraints."""

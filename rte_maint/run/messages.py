@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from rte_maint.basics.arrays import Bools, Ints
 from rte_maint.options import Options
+from rte_maint.presolve.reduction import Reduction
 from rte_maint.problem.outages import Outages
 from rte_maint.problem.problem import Problem
 
@@ -91,7 +92,7 @@ class Assignment(NamedTuple):
 
     problem: Problem
     options: Options
-    allowed: Bools
+    reduction: Reduction
     pinned: Bools
     """(options,): those that the pins alone leave."""
     warm_start: Ints | None

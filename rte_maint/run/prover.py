@@ -42,6 +42,7 @@ def serve(board: RelayBoard) -> bool:
         from rte_maint.run.diagnosis import diagnose, diagnose_with_grid
 
         grid, pinned = assignment.grid, assignment.pinned
+        board.problem = assignment.problem  # A conflict or a repair may need any rule.
         for finding in diagnose_with_grid(board, pinned, grid) if grid else diagnose(board, pinned):
             board.send(finding)
     return is_solved or board.is_infeasible

@@ -16,10 +16,10 @@ class RelayBoard(Board):
     def __init__(self, assignment: Assignment, channel: Channel) -> None:
         seconds = assignment.deadline - time.perf_counter()
         super().__init__(
-            assignment.problem,
+            assignment.reduction.applied_to(assignment.problem),
             seconds=seconds,
             gap=assignment.options.aimed_gap,
-            allowed=assignment.allowed,
+            allowed=assignment.reduction.allowed,
             terms=assignment.options.move_terms,
         )
         self.assignment, self.send = assignment, channel.send

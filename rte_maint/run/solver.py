@@ -58,6 +58,8 @@ def solve(
     max_moves, fewest_moves, move_cost, distance_cost
         Limit the moves from the baseline, make them as few as possible, or give a price to each
         and to each period that it spans.
+    presolve : bool
+        False keeps the starts and the rules that can be shown to be needless.
     no_good, big_m, parameters, write_model
         The form of the MILP, settings in the solver's own names, and a file to write it to.
 

@@ -3,6 +3,7 @@
 import math
 import queue
 import time
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Self
@@ -10,14 +11,17 @@ from typing import Self
 from numpy.typing import ArrayLike
 
 from rte_maint.auto.cores import Share, share_cores, share_while_compiling
+from rte_maint.basics.arrays import Ints
 from rte_maint.errors import InputError
 from rte_maint.host.signals import passing_on_suspension
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_pins, to_starts
 from rte_maint.options import DEFAULT_SECONDS, PAPER_METHODS, Options
+from rte_maint.presolve.reduction import Reduction, presolve
 from rte_maint.problem.demands import InfeasibleSet
 from rte_maint.problem.pinning import (
     allowed_options,
+    count_forced_moves,
     is_plainly_infeasible,
     pinned_options,
     starting_schedule,
@@ -35,6 +39,8 @@ from rte_maint.run.process import Inbox, WorkerProcess
 from rte_maint.run.state import RunState
 
 TICK_SECONDS = 0.05
+PRESOLVE_SHARE = 0.1
+"""Of the time that is left. The presolve is cut short past it."""
 CLOSING_SECONDS = 0.2
 """Kept back from the time limit, for ending the workers and writing the output."""
 REPORTING_SECONDS = 0.1
@@ -113,8 +119,9 @@ class Run:
             state.prove(math.inf)
             self._keep_only_prover()
         self._workers_deadline = deadline - REPORTING_SECONDS
+        reduction = self._presolve(state, (start, in_force), deadline)
         self._assignment = Assignment(
-            problem, options, allowed, pinned, start, self._workers_deadline
+            problem, options, reduction, pinned, start, self._workers_deadline
         )
         for worker in self._workers.values():
             self._assign(worker)
@@ -174,6 +181,22 @@ class Run:
         ):
             with suppress(queue.Empty):
                 self._handle(state, *self._inbox.get(timeout=wait))
+
+    def _presolve(
+        self, state: RunState, given: Iterable[Ints | None], deadline: float
+    ) -> Reduction:
+        """A model that is written out has every start."""
+        board, options = state.board, self._options
+        if not options.presolve or options.write_model is not None or state.met_goal:
+            return Reduction(board.allowed)
+        due = time.perf_counter() + PRESOLVE_SHARE * (deadline - time.perf_counter())
+        reduction = presolve(
+            board.problem, board.allowed, board.terms, given, lambda: time.perf_counter() > due
+        )
+        state.prove_moves(count_forced_moves(board.problem, reduction.allowed))
+        words = f"presolve: {reduction.allowed.sum()} of {board.allowed.sum()} starts are left"
+        self._observer.on_message(words, True)
+        return reduction
 
     def _assign(self, worker: WorkerProcess) -> None:
         assignment, problem = self._assignment, self._assignment.problem

@@ -162,6 +162,11 @@ _milp_options = with_options(
         meanings=NO_GOOD_MEANINGS,
         help="The lazy constraint that corrects a schedule's quantile. Default: strong.",
     ),
+    _milp(
+        "--presolve/--no-presolve",
+        default=True,
+        help="Whether to remove needless starts and rules first. By default, it is done.",
+    ),
     _milp("--big-m", is_flag=True, help="Use big-M rows in place of indicator constraints."),
     _milp(
         "--write-model",
