@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import ClassVar
 
-from rte_maint.auto.bids import closing, target
-from rte_maint.auto.hierarchy import Base, Hierarchy, Level, TimedAscent
+from rte_maint.auto.bids import closing
+from rte_maint.auto.hierarchy import LEAST_PROMISE, Base, Hierarchy, Level
 from rte_maint.bound.ascent import Part
 from rte_maint.bound.by_period import cuts as period_cuts
-from rte_maint.bound.by_period.cuts import PeriodCuts
-from rte_maint.bound.by_period.splits import is_worth_resetting, split_periods
+from rte_maint.bound.by_period.cuts import PeriodCuts, crowd
+from rte_maint.bound.by_period.sets import needed_bytes
 from rte_maint.bound.kept_sets import cuts, tree
 from rte_maint.bound.kept_sets.cuts import KeptSets
 from rte_maint.bound.spectral import division as plans
@@ -113,83 +112,34 @@ class KeptSetHierarchy(Hierarchy):
         return [part] if part.trees else []
 
 
-FIRST_SETS = 3_000_000
-FEWEST_SETS = 1_000_000
-SET_GROWTH = 2, 6
-"""The number of sets grows by a factor in this range from one level to the next. Within it, the
-time and the memory that are left decide."""
-TIME_SHARE = 0.7
-SECONDS_PER_SET = 2.5e-7
-SECONDS_PER_RISK = 4e-7
-BYTES_PER_SET = 8
+EASY_CROWD = 4.0
+"""Cuts by period close most of the gap where about this many interventions carry a period's excess.
+With more, their promise falls with the square of that number."""
 
 
-class _PeriodHierarchy(Hierarchy):
+class PeriodHierarchy(Hierarchy):
+    """Cuts by period. Their proofs grow by themselves, so there is only one level."""
+
     pacing = period_cuts.PACING
-    _is_reset: ClassVar[bool]
+    hope = 0.2
+    """The bound dips until the pools have filled."""
+    trial_steps = 150
 
     def __init__(self, base: Base) -> None:
         super().__init__(base)
-        self._num_sets, self._is_over = 0, False
-
-    def _next_level(self) -> Level | None:
-        fixed = SECONDS_PER_RISK * self._board.problem.risk_values.size
-        affordable = (TIME_SHARE * self._board.seconds_left - fixed) / SECONDS_PER_SET
-        wanted = SET_GROWTH[1] * self._num_sets or FIRST_SETS
-        count = int(min(wanted, affordable, 0.99 * self._memory / BYTES_PER_SET))
-        if self._is_over or count <= max(SET_GROWTH[0] * self._num_sets, FEWEST_SETS):
-            return None
-        name = f"cuts by period from up to {count / 1e6:.3g} million sets"
-        seconds = fixed + SECONDS_PER_SET * count
-        return Level(name, seconds, BYTES_PER_SET * count, lambda: self._build(count))
-
-    def _build(self, num_sets: int) -> list[Part]:
-        problem, prices = self._board.problem, self._base.trimmed.prices
-        splits = split_periods(problem, self._base.relaxation.allowed, num_sets)
-        is_useful = bool(splits) and (not self._is_reset or is_worth_resetting(splits, prices))
-        self._num_sets = num_sets
-        self._is_over = not is_useful or all(split.sets.is_complete for split in splits)
-        return [PeriodCuts(problem, splits, prices, self._is_reset)] if is_useful else []
-
-
-class HeavyListHierarchy(_PeriodHierarchy):
-    """For periods whose heavy lists carry most of the risk."""
-
-    promise = 0.5
-    _is_reset = True
-
-    def _next_bid(self, timed: TimedAscent) -> float:
-        """The next level always bids above the board's bound.
-
-        This hierarchy's bound stays below the others' until nearly all of the risk is among the
-        heavy lists, and then overtakes them. Its record alone would never earn it that level.
-        """
-        overtaking = closing(self._board, self._board.bound, self.promise**2)
-        return max(super()._next_bid(timed), overtaking)
-
-
-class LightListHierarchy(_PeriodHierarchy):
-    """Cuts by period in which the light lists keep their trimmed cut.
-
-    It pays only once that cut has converged.
-    """
-
-    promise = 0.02
-    _is_reset = False
-    _bound_before: float
-    """The board's bound when the last level began."""
+        problem, allowed = base.board.problem, base.relaxation.allowed
+        self._share = 0.8 / max(1, crowd(problem, base.running()) / EASY_CROWD) ** 2
+        seconds = KeptSetHierarchy.trial_steps * base.first.seconds_per_step
+        level = Level("cuts by period", seconds, needed_bytes(problem, allowed), self._build)
+        self._level = level if self._share > LEAST_PROMISE else None
 
     def _first_bid(self) -> float:
-        """No bid of its own. It gets `LEAST_PROMISE`, so it begins once the others have stalled."""
-        return -math.inf
+        return closing(self._board, self._trimmed_bound, self._share)
 
-    def _build(self, num_sets: int) -> list[Part]:
-        self._bound_before = self._board.bound
-        return super()._build(num_sets)
+    def _next_level(self) -> Level | None:
+        return self._level
 
-    def _promise(self, timed: TimedAscent) -> float:
-        """The next level is expected to close no larger a share of the gap than the last one
-        did."""
-        gap = target(self._board) - self._bound_before
-        gain = min(timed.record.best - self._bound_before, self.promise * gap)
-        return gain / gap if gain > 0 else 0.0
+    def _build(self) -> list[Part]:
+        self._level, problem, allowed = None, self._board.problem, self._base.relaxation.allowed
+        has_lists = any(map(len, problem.varying_lists(allowed)))
+        return [PeriodCuts(problem, allowed, self._base.trimmed.prices)] if has_lists else []

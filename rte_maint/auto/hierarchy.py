@@ -173,10 +173,7 @@ class Hierarchy(ABC):
     def _next_level(self) -> Level | None: ...
 
     def _next_bid(self, timed: TimedAscent) -> float:
-        return closing(self._board, timed.record.extrapolate(), self._promise(timed))
-
-    def _promise(self, timed: TimedAscent) -> float:
-        return self.promise
+        return closing(self._board, timed.record.extrapolate(), self.promise)
 
     def _first_bid(self) -> float:
         return closing(self._board, self._trimmed_bound, self.promise)

@@ -6,9 +6,8 @@ import numpy as np
 
 from rte_maint.auto.bids import Bid, target
 from rte_maint.auto.cut_hierarchies import (
-    HeavyListHierarchy,
     KeptSetHierarchy,
-    LightListHierarchy,
+    PeriodHierarchy,
     SpectralHierarchy,
 )
 from rte_maint.auto.hierarchy import Base, Hierarchy, TimedAscent
@@ -20,7 +19,7 @@ from rte_maint.bound.relaxation import Cut, Relaxation
 from rte_maint.bound.spectral.stretch_cut import StretchCut
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
 
-HIERARCHIES = SpectralHierarchy, KeptSetHierarchy, HeavyListHierarchy, LightListHierarchy
+HIERARCHIES = SpectralHierarchy, KeptSetHierarchy, PeriodHierarchy
 OPENING_STEPS = 48
 OPENING_SHARE = 0.07
 """Trimmed cuts run for that many steps, or this share of the time, before anything else."""

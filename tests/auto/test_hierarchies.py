@@ -1,10 +1,9 @@
 from types import SimpleNamespace
 
 import numpy as np
-import pytest
 
 from rte_maint.auto.bids import Bid, Record
-from rte_maint.auto.cut_hierarchies import RATING_FACTOR, LightListHierarchy, SpectralHierarchy
+from rte_maint.auto.cut_hierarchies import RATING_FACTOR, KeptSetHierarchy, SpectralHierarchy
 from rte_maint.auto.relaxations import Relaxations
 from rte_maint.board import Board
 from tests import oracle
@@ -26,16 +25,6 @@ def test_the_first_spectral_bid_builds_on_the_trimmed_cuts_and_on_no_other(monke
         assert bid.bound == base + RATING_FACTOR * division.gain
 
 
-@pytest.mark.parametrize(("closed", "promised"), [(-0.1, 0), (0.005, 0.005), (0.3, 0.02)])
-def test_more_sets_of_light_lists_promise_no_more_than_the_last_gained(closed, promised):
-    board = Board(read_problem(TINY))
-    board.offer(np.array([0, 2, 3]))
-    hierarchy = LightListHierarchy(SimpleNamespace(board=board))
-    hierarchy._bound_before = 0.0
-    timed = SimpleNamespace(record=SimpleNamespace(best=closed * board.objective))
-    assert hierarchy._promise(timed) == pytest.approx(promised)
-
-
 def test_trimmed_cuts_bid_on_when_their_bound_dips():
     board = Board(load_problem(oracle.random_document(1)))
     relaxations = Relaxations(board)
@@ -49,7 +38,9 @@ def test_a_trial_that_turns_out_slow_bids_by_its_measured_pace():
     board = Board(read_problem(TINY))
     board.offer(np.array([0, 2, 3]))
     board.prove(1)
-    hierarchy = LightListHierarchy(SimpleNamespace(board=board))
+    hierarchy = KeptSetHierarchy(
+        SimpleNamespace(board=board, relaxation=board, first=SimpleNamespace(seconds_per_step=1))
+    )
     hierarchy._trial, half = Bid(2.0, 6.0, None), hierarchy.trial_steps // 2
     for pace, seconds in [(0.001, 3.0), (2.0, 2.0 * half)]:
         hierarchy.timed = SimpleNamespace(

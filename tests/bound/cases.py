@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from hypothesis import strategies as st
 
-from rte_maint import Instance
+from rte_maint import Instance, Model
 from rte_maint.bound.ascent import Ascent, Pacing
 from rte_maint.bound.relaxation import Cut
 from rte_maint.problem.pinning import allowed_options
@@ -101,12 +101,32 @@ def stormy_case(heights=lambda rng: 100.0, objective=1100.0):
     return Case(0, problem, problem.option_start >= 0, [], [], [objective])
 
 
+def crowded_case(seed):
+    """Five interventions run throughout, and one has a choice. All peak in the first 2 scenarios.
+
+    So little is fractional, and a cut over that pool can come close to the optimum.
+    """
+    rng, model = np.random.default_rng(seed), Model(3, 8, quantile=0.875)
+    for index in range(6):
+        risk = np.pad(rng.uniform(2, 10, (3, 2)), ((0, 0), (0, 6)))
+        model.add_intervention(f"I{index}", 3 if index < 5 else 1, risk, {})
+    problem = model.instance().problem
+    schedules = list(map(np.array, itertools.product(*map(range, problem.num_starts))))
+    objectives = [score(problem, starts).objective for starts in schedules]
+    return Case(seed, problem, problem.option_start >= 0, schedules, schedules, objectives)
+
+
 def climb(case, relaxation, parts, num_proofs):
     multipliers, objective = np.zeros(relaxation.num_rules), min(case.objectives, default=math.inf)
     relaxation.prove(Cut.zero(case.problem), multipliers)
     ascent = Ascent(relaxation, parts, Pacing(0.3, 20), multipliers, lambda: objective)
     proofs = (bound for bound in ascent.steps() if bound is not None)
     return list(itertools.islice(proofs, num_proofs))
+
+
+def is_close(case, bound):
+    """Within 0.1% of the optimum, so that an invalid bound would show."""
+    return any(case.objectives) and min(case.objectives) - bound < 1e-3 * abs(min(case.objectives))
 
 
 def assert_cuts_hold(case, prices, constants):

@@ -13,7 +13,7 @@ from rte_maint.bound.spectral.pools import Pool, find_pool
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.problem.moves import FREE_MOVES
 from rte_maint.problem.scoring import score
-from tests.bound.cases import assert_proofs_hold, cases, climb, stormy_case
+from tests.bound.cases import assert_proofs_hold, cases, climb, crowded_case, is_close, stormy_case
 
 
 def random_intervals(case, width):
@@ -126,3 +126,16 @@ def test_caps_raise_the_bound_where_peaks_have_a_long_tail(monkeypatch):
     capped = bound_of(case, division.parts(division.intervals(12)))
     monkeypatch.setattr(caps, "CAP_STEP", 0.0)
     assert capped > 1 + bound_of(case, division.parts(division.intervals(12)))
+
+
+def test_it_holds_where_it_comes_close_to_the_optimum_and_the_trimmed_cut_does_not():
+    num_close = 0
+    for case in map(crowded_case, range(6)):
+        pools = [Pool(period, np.arange(2), 1, 0.0, True) for period in range(3)]
+        relaxation = Relaxation(case.problem, case.allowed, FREE_MOVES)
+        assert not is_close(case, bound_of(case, [TrimmedCuts(case.problem, case.allowed)]))
+        climb(case, relaxation, parts := planner_of(case).parts([pools]), 25)
+        assert_cut_holds(case, parts[1], [0, 1, 2])
+        assert_proofs_hold(case, relaxation)
+        num_close += is_close(case, relaxation.bound)
+    assert num_close >= 4

@@ -1,125 +1,96 @@
 """The relaxation by period, which gives cuts with a constant term.
 
-Let f(Y) be at most the excess less the light lists' prices, whenever Y is the set of heavy lists
-that run. Then for any prices c on the heavy lists,
+For any prices c on a period's lists, with Y ranging over the sets of them that can run together,
 
-    e >= min over Y of (f(Y) - c(Y)) + the prices of all lists that run
+    e >= min over Y of (excess(Y) - c(Y)) + the prices of the lists that run
 
-and the minimum is found by enumeration. There are two such f. Price each light list at its least
-entry in a set P of scenarios, and take Q_k within P of Y's sum. Or keep a valid cut's prices, and
-first take from each scenario the most by which light lists can fall short of theirs.
+A pool of sets steers the prices, and a branch and bound proves the minimum.
 """
-
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from rte_maint.basics.arrays import Floats, Ints, offsets
+from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.bound.ascent import LinearCuts, Pacing, Steps
-from rte_maint.bound.by_period.sets import PeriodSets
-from rte_maint.bound.by_period.splits import Split
-from rte_maint.bound.relaxation import Cut, Point, soften
+from rte_maint.bound.by_period.branching import prove_period
+from rte_maint.bound.by_period.pool import steer
+from rte_maint.bound.by_period.sets import make_sets
+from rte_maint.bound.relaxation import Cut, Point
 from rte_maint.problem.problem import Problem
-from rte_maint.problem.rules.capacity import Ceilings
-from rte_maint.problem.rules.matrices import Matrix, matrix_of
 
-STEPS_PER_PROOF = 20
-PACING = Pacing(softness=0.5, head_start=100)
-SET_SOFTNESS = 0.01
-"""Of a heavy list's mean range."""
-PRICE_STEP = 0.02
-MOST_STEERING_SETS = 600
-LEAST_AVERAGING = 0.2
-
-
-@dataclass(eq=False)
-class _Period:
-    index: int
-    heavy: Ints
-    sets: PeriodSets
-    steering: dict[bytes, float] = field(default_factory=lambda: {b"": 0.0})
-    """The sets that steer the prices between two passes over all sets."""
+PACING = Pacing(softness=0.15, head_start=70)
+SET_SOFTNESS = 0.005
+"""Of the lists' mean range."""
+PRICE_STEP = 0.012
+"""Of a list's range, with a tenth of the mean range added."""
+DRIFT = 0.002
+"""The price of a list that neither side wants falls, as lists at a low price need no branching."""
+LEAST_AVERAGING = 0.02
+NUM_KICKS = 6
+"""For each pool in each step."""
+SWEEP_SHARE = 0.2
+"""Proofs get as much work as the pools. One turn through all periods takes this share of the steps
+so far, so that each turn may look deeper than the last."""
+ROUNDING = 1e-4
+"""Of a unit: far more than the error of dividing by it, and of multiplying."""
 
 
 class PeriodCuts(LinearCuts):
-    """The part of an ascent that prices the enumerated sets of each period."""
+    """The part of an ascent that prices the sets of each period."""
 
-    steps_per_proof = STEPS_PER_PROOF
+    steps_per_proof = 10
     sensitivities: Floats | float = 0.0
 
-    def __init__(
-        self, problem: Problem, splits: list[Split], prices: Floats, is_reset: bool
-    ) -> None:
-        """Starts from the prices of a cut through the origin.
-
-        With `is_reset`, light lists fall to their least entries. Otherwise they keep their prices.
-        """
+    def __init__(self, problem: Problem, allowed: Bools, prices: Floats) -> None:
+        """Starts from the prices of a cut through the origin."""
         super().__init__(prices, problem.num_periods)
-        self._prices = prices.copy()
-        self._periods = [_Period(split.period, split.heavy, split.sets) for split in splits]
-        ceilings = Ceilings(problem)
-        for split in splits:
-            period, light = split.period, split.light
-            columns = problem.centred_matrix(period, split.heavy)
-            rank = int(problem.quantile_rank[period])
-            if is_reset:
-                self._prices[light] = split.least
-                floors = None if len(light) else np.zeros(len(columns))
-                base = np.zeros(len(split.scenarios))
-                split.sets.evaluate(columns[:, split.scenarios], base, rank, floors)
-            else:
-                shortfalls = prices[light, None] - problem.centred_matrix(period, light)
-                base = -ceilings.of(period, light, shortfalls)
-                split.sets.evaluate(columns, base, rank, prices[split.heavy])
-        self._heavy = np.concatenate([split.heavy for split in splits])
-        ranges = problem.risk_range[self._heavy]
-        self._step_sizes = (PRICE_STEP if is_reset else PRICE_STEP / 2) * ranges
-        self._softest = SET_SOFTNESS * (float(ranges.mean()) if len(ranges) else 1.0)
-        self._steps, self._mean_prices = Steps(len(ranges), has_gains=False), self._prices.copy()
-        self._search_sets()
+        lists = {t: own for t, own in enumerate(problem.varying_lists(allowed)) if len(own)}
+        self._periods, self._lists = list(lists), np.concatenate(list(lists.values()))
+        self._sets, self._units, self._highest = make_sets(problem, lists)
+        self._firsts = self._sets.first_list[self._sets.first_member]
+        self._prices = prices[self._lists]
+        self._mean_prices, self._shares = self._prices.copy(), np.zeros(len(self._lists))
+        ranges = problem.risk_range[self._lists]
+        self._step_sizes = PRICE_STEP * (ranges + ranges.mean() / 10)
+        self._softest = SET_SOFTNESS * ranges.mean() / self._units[self._firsts[:-1]]
+        self._steps = Steps(len(ranges), has_gains=False)
+        self._num_steps = self._step_work = self._credit = self._next = 0
 
     def adapt(self, point: Point, pace: float, averaging: float) -> None:
-        members, quantiles, firsts = self._matrix
-        shares = soften(
-            quantiles - members @ self._prices[self._heavy], firsts, pace * self._softest
-        )
-        slope = point.running[self._heavy] - shares @ members
-        self._prices[self._heavy] += pace * self._step_sizes * self._steps.along(slope)
+        sets, wanted = self._sets, point.running[self._lists]
+        sets.price[:], sets.work = self._prices / self._units, 0
+        steer(sets, len(self._periods), NUM_KICKS, wanted, pace * self._softest, self._shares)
+        self._num_steps, self._step_work = self._num_steps + 1, sets.work
+        self._credit += sets.work
+        slope = wanted - self._shares - pace * DRIFT
+        self._prices += pace * self._step_sizes * self._steps.along(slope)
+        np.clip(self._prices, sets.least * self._units, self._highest, out=self._prices)
         self._mean_prices += max(averaging, LEAST_AVERAGING) * (self._prices - self._mean_prices)
 
     def steer(self, cut: Cut) -> None:
-        cut.prices += self._prices
+        cut.prices[self._lists] += self._prices
 
     def _prove(self) -> tuple[Floats, Floats]:
-        members, quantiles, firsts = self._matrix
-        reduced = quantiles - members @ self._prices[self._heavy]
-        self._drop_slack_sets(np.split(reduced, firsts[1:-1]))
-        self._search_sets()
-        return self.proven
+        """Takes the periods in turn, for as long as the steps since the last proof have paid."""
+        sets, count = self._sets, len(self._periods)
+        prices, constants = (array.copy() for array in self.proven)
+        sets.price[:], sets.work = self._mean_prices / self._units, 0
+        num_steps = max(self.steps_per_proof, SWEEP_SHARE * self._num_steps)
+        budget = int(self._step_work * num_steps / count)
+        for _ in range(count):
+            if sets.work > self._credit:
+                break
+            index, self._next = self._next, (self._next + 1) % count
+            own, period = slice(*self._firsts[index : index + 2]), self._periods[index]
+            unit = self._units[own.start]
+            constants[period] = (prove_period(sets, index, budget) - ROUNDING) * unit
+            prices[self._lists[own]] = sets.price[own] * unit
+        self._credit = min(0, self._credit - sets.work)
+        return prices, constants
 
-    def _search_sets(self) -> None:
-        prices, constants = self.proven = self._mean_prices.copy(), self.proven[1].copy()
-        for period in self._periods:
-            constants[period.index], found = period.sets.cheapest(prices[period.heavy])
-            period.steering.update(found)
-        self._matrix = self._steering_matrix()
 
-    def _steering_matrix(self) -> tuple[Matrix, Floats, Ints]:
-        """(sets, heavy lists), the quantile of each set, and where each period's sets begin."""
-        firsts = offsets(np.array([len(period.steering) for period in self._periods]))
-        columns = offsets(np.array([period.sets.num_members for period in self._periods]))
-        sets = [members for period in self._periods for members in period.steering]
-        rows = np.repeat(np.arange(len(sets)), list(map(len, sets)))
-        members = np.frombuffer(b"".join(sets), np.uint8).astype(np.int64)
-        members += np.repeat(columns[:-1], np.diff(firsts))[rows]
-        quantiles = np.array(
-            [value for period in self._periods for value in period.steering.values()]
-        )
-        return matrix_of(rows, members, 1.0, (len(sets), columns[-1])), quantiles, firsts
-
-    def _drop_slack_sets(self, reduced: list[Floats]) -> None:
-        for period, costs in zip(self._periods, reduced, strict=True):
-            sets = list(period.steering.items())
-            period.steering = dict(
-                sets[index] for index in np.argsort(costs)[:MOST_STEERING_SETS].tolist()
-            )
+def crowd(problem: Problem, running: Floats) -> float:
+    """How many lists of like size would carry a period's excess as these do, on average."""
+    ranges = problem.risk_range / problem.risk_range.max()
+    sums, squares = (np.bincount(problem.risk_period, running * ranges**power) for power in (1, 2))
+    counts = sums**2 / np.maximum(squares, 1e-300)
+    return float(counts @ sums / max(sums.sum(), 1e-300))

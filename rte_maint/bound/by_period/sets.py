@@ -1,152 +1,247 @@
-"""Every set of a period's heaviest risk lists that can run together, with its quantile.
+"""The risk lists of each period as integers, and what it takes to put a set of them together.
 
-Sets are stored in depth-first order, each as its depth and its last member: it extends the
-nearest earlier set that is one smaller. A pass over them costs one addition each.
+A *member* is an intervention in one period. It has one list or several, of which a set takes at
+most one. A list's *row* has a zero, and then its centred risk in each scenario, rounded down. The
+excess of a set is the larger of the first entry and the k-th largest, in the sum of its rows.
+Prices are taken from every entry, so that the same expression gives the excess less the prices.
 """
-
-from typing import Any
 
 import numpy as np
 
-from rte_maint.basics.arrays import EPSILON, Bools, Floats, Ints
-from rte_maint.compiled.jit import inlined, int64, kernel
-from rte_maint.compiled.lanes import LANES, bits_above, load, padded, store
-from rte_maint.compiled.selection import LARGEST, PADDING, kth_largest
+from rte_maint.basics.arrays import Bools, Floats, Ints, offsets
+from rte_maint.compiled.jit import inlined, int64
+from rte_maint.compiled.lanes import LANES, bits_above, count_bits, load, padded, store
+from rte_maint.compiled.selection import LARGEST, kth_largest
+from rte_maint.compiled.structs import Float32s, Float64s, Int32s, Int64s, Struct
+from rte_maint.problem.problem import Problem
+from rte_maint.problem.rules.capacity import resource_limits
 
-MOST_MEMBERS = 255
-"""Members and depths are single bytes."""
+POOL = 3 * LANES
+"""The sets that each period keeps."""
+FULL = 1 << 20
+"""The capacity of each resource."""
+MOST_COUNTED = 7
+"""A resource with room for more members than this is taken to have room for all."""
+HIGHEST_PRICE = 3
+"""Times the largest entry of a list's row, either way."""
+SIZE = LARGEST // 8
+"""No sum of rows and prices is larger."""
+ABSENT = -LARGEST // 2
+"""Where a sum has no scenario."""
 
 
-class PeriodSets:
-    """Every set of a period's heavy lists that can run together."""
+class Sets(Struct):
+    """Periods, members and lists are numbered among those that it has."""
 
-    def __init__(self, loads: Floats, capacity: Floats, conflicts: Bools, most_sets: int) -> None:
-        """Takes lists in order, as many as `most_sets` allows.
+    num_resources: int
+    first_member: Int32s
+    first_list: Int32s
+    member: Int32s
+    first_row: Int64s
+    """By list."""
+    rows: Int32s
+    num_scenarios: Int32s
+    rank: Int32s
+    first_use: Int32s
+    use_resource: Int32s
+    use_amount: Int32s
+    first_rival: Int32s
+    rivals: Int32s
+    """The members that cannot run with a member, which is one of them."""
+    group: Int32s
+    """By member: the resource of which it takes the largest share."""
+    most: Int32s
+    """By member: how many of its group fit at once, or zero if that is many."""
+    price: Int32s
+    least: Int32s
+    """By list: the least entry of its row. At a price up to that, it improves no set."""
+    key: Int64s
+    # The pool. Each of its sets has a slot, and the slots of a list or a period lie side by side.
+    pool_has: Float32s
+    pool_excess: Float32s
+    pool_reduced: Float32s
+    pool_key: Int64s
+    pool_weight: Float32s
+    # The set in hand.
+    room: Int32s
+    num_rivals: Int32s
+    is_taken: Int32s
+    sums: Int32s
+    # The branch and bound.
+    slack: Float64s
+    order: Int32s
+    weight: Float64s
+    left: Int32s
+    table: Int32s
+    own_rows: Int64s
+    next_rows: Int64s
+    last_rows: Int64s
+    path: Int32s
+    work: int
+    seed: int
 
-        `loads` is (lists, resources) and not negative. `conflicts` is (lists, lists).
-        """
-        width = padded(max(1, len(capacity)))
-        wide_loads, wide_capacity = np.zeros((len(loads), width)), np.zeros(width)
-        wide_loads[:, : len(capacity)], wide_capacity[: len(capacity)] = loads, capacity
-        tree = np.empty((most_sets, 2), np.uint8)
-        self.num_members, count = _enumerate(wide_loads, wide_capacity, conflicts, tree)
-        self.is_complete = self.num_members == len(loads)
-        self._tree = tree[:count].copy()
-        self._quantiles, self._unit = np.zeros(0, np.int32), 1.0
 
-    def __len__(self) -> int:
-        return len(self._tree)
+def needed_bytes(problem: Problem, allowed: Bools) -> float:
+    counts = np.array([len(lists) for lists in problem.varying_lists(allowed)])
+    return float(counts @ (4 * (problem.num_scenarios + LANES + POOL) + 24 * problem.num_resources))
 
-    def evaluate(self, columns: Floats, base: Floats, rank: int, floors: Floats | None) -> None:
-        """Give each set Q_k(base + the sum of its columns), or the sum of its floors if that is
-        more. Everything is rounded down to integers."""
-        table = np.vstack([columns, base])
-        sizes = np.abs(table).max(axis=1).sum() + (0 if floors is None else np.abs(floors).sum())
-        self._unit = sizes / (LARGEST - 2 * MOST_MEMBERS) or 1.0
-        rows = np.zeros((len(table), padded(len(base))), np.int32)
-        rows[-1] = PADDING
-        rows[:, : len(base)] = np.floor(table / self._unit)
-        lows = np.full(len(columns), PADDING) if floors is None else np.floor(floors / self._unit)
-        self._quantiles = _quantiles(self._tree, rows, rank, lows.astype(np.int64))
 
-    def cheapest(self, prices: Floats) -> tuple[float, dict[bytes, float]]:
-        """The least quantile less prices over all sets, the empty one too.
+def make_sets(problem: Problem, lists: dict[int, Ints]) -> tuple[Sets, Floats, Floats]:
+    """From the ascending lists of some periods. Also gives each one's unit and highest price."""
+    capacities, periods = resource_limits(problem)[1], np.array(list(lists))
+    flat = np.concatenate(list(lists.values()))
+    owners, places = problem.risk_intervention[flat], problem.risk_period[flat]
+    is_new = np.append(True, (np.diff(owners) != 0) | (np.diff(places) != 0))
+    firsts, member = np.flatnonzero(is_new), is_new.cumsum() - 1
+    first_member = np.append(np.searchsorted(places[firsts], periods), len(firsts))
+    widths = padded(problem.num_scenarios + 1)
+    first_row = offsets(widths[places])
+    rows = np.zeros(first_row[-1], dtype=np.int32)
+    units, highest, least = np.zeros(len(flat)), np.zeros(len(flat)), np.zeros(len(flat))
+    for period, own in zip(
+        lists, np.split(np.arange(len(flat)), firsts[first_member[1:-1]]), strict=True
+    ):
+        centred = problem.centred_matrix(period, flat[own])
+        sizes = abs(centred).max(axis=1)
+        by_member = np.maximum.reduceat(sizes, np.flatnonzero(is_new[own]))
+        units[own] = unit = max((1 + HIGHEST_PRICE) * by_member.sum() / SIZE, 1e-300)
+        block = rows[first_row[own[0]] : first_row[own[-1] + 1]].reshape(len(own), -1)
+        block[:, 1 : 1 + centred.shape[1]] = np.floor(centred / unit)
+        highest[own], least[own] = HIGHEST_PRICE * sizes, block.min(axis=1)
 
-        Also gives some sets that come near it, as their members with their quantiles.
-        """
-        reduced, paths, quantiles = _cheapest(self._tree, self._quantiles, prices / self._unit)
-        found = {
-            path[1 : path[0] + 1]: quantile
-            for path, quantile in zip(
-                map(bytes, paths), (quantiles * self._unit).tolist(), strict=True
-            )
-        }
-        error = EPSILON * (len(prices) + 2) * abs(prices).sum()
-        return float(reduced.min(initial=0) * self._unit - error), found
+    uses = _uses(problem, flat, capacities[places])
+    by_member = np.minimum.reduceat(uses, firsts)
+    group, most = _groups(by_member, places[firsts])
+    users, resources = np.nonzero(uses)
+    first_rival, rivals = _rivals(problem, owners[firsts], places[firsts])
+    count, width = int(np.diff(first_member).max()), int(widths[periods].max())
+    sets = Sets(
+        num_resources=uses.shape[1],
+        first_member=first_member,
+        first_list=np.append(firsts, len(flat)),
+        member=member,
+        first_row=first_row,
+        rows=rows,
+        num_scenarios=problem.num_scenarios[periods],
+        rank=problem.quantile_rank[periods],
+        first_use=offsets(np.bincount(users, minlength=len(flat))),
+        use_resource=resources,
+        use_amount=uses[users, resources],
+        first_rival=first_rival,
+        rivals=rivals,
+        group=group,
+        most=most,
+        price=np.zeros(len(flat)),
+        least=least,
+        key=np.random.default_rng(0).integers(1, 2**50, len(flat)),
+        pool_has=np.zeros(len(flat) * POOL, dtype=np.float32),
+        pool_excess=np.zeros(len(periods) * POOL),
+        pool_reduced=np.zeros(len(periods) * POOL),
+        pool_key=np.zeros(len(periods) * POOL),
+        pool_weight=np.zeros(POOL),
+        room=np.full(uses.shape[1], FULL),
+        num_rivals=np.zeros(len(firsts)),
+        is_taken=np.zeros(len(flat)),
+        sums=np.zeros((count + 2) * width),
+        slack=np.zeros(len(periods)),
+        order=np.zeros(count + 1),
+        weight=np.zeros(count + 1),
+        left=np.zeros(uses.shape[1]),
+        table=np.zeros((count + 1) * (MOST_COUNTED + 1) * width),
+        own_rows=np.zeros(count + 1),
+        next_rows=np.zeros(count + 1),
+        last_rows=np.zeros(uses.shape[1]),
+        path=np.zeros(2 * count + 4),
+        seed=1,
+    )
+    return sets, units, highest
+
+
+def _uses(problem: Problem, lists: Ints, capacities: Floats) -> Ints:
+    """(lists, resources + 1): rounded down, so every valid set fits. Nothing uses the last."""
+    loads = problem.least_loads[lists] * problem.is_only_consumed
+    with np.errstate(over="ignore"):
+        shares = np.minimum(loads / np.maximum(capacities, 1e-300), 2) * (1 - 1e-12)
+    return np.pad((FULL * shares).astype(np.int32), ((0, 0), (0, 1)))
+
+
+def _groups(uses: Ints, periods: Ints) -> tuple[Ints, Ints]:
+    """For each member: its group, and how many of that fit at once."""
+    group, free = uses.argmax(axis=1), uses.shape[1] - 1
+    amounts, keys = uses.max(axis=1).astype(np.int64), periods * (free + 1) + group
+    order = np.lexsort((amounts, keys))
+    _, firsts, number, sizes = np.unique(
+        keys[order], return_index=True, return_inverse=True, return_counts=True
+    )
+    sums = offsets(amounts[order])
+    counts = np.bincount(number, sums[1:] - sums[firsts][number] <= FULL).astype(int)
+    most = np.zeros(len(group), dtype=int)
+    most[order] = np.where((counts < sizes) & (counts <= MOST_COUNTED), counts, 0)[number]
+    return np.where(most > 0, group, free), most
+
+
+def _rivals(problem: Problem, owners: Ints, periods: Ints) -> tuple[Ints, Ints]:
+    members = np.full((problem.num_interventions, problem.num_periods), -1)
+    members[owners, periods] = own = np.arange(len(owners))
+    pairs = [np.array([own, own])]
+    for (first, second), is_excluded in problem.excluded_pairs.items():
+        both = members[[first, second]][:, is_excluded]
+        pairs += [both := both[:, (both >= 0).all(axis=0)], both[::-1]]
+    ones, others = np.hstack(pairs)
+    return offsets(np.bincount(ones)), others[np.argsort(ones, kind="stable")]
 
 
 @inlined
-def _fits(loads: Floats, member: int, room: Floats, depth: int) -> bool:
-    width, excess = loads.shape[1], 0
-    for resource in range(0, width, LANES):
-        needed = load(loads, member * width + resource)
-        excess |= bits_above(needed, load(room, depth * width + resource))
-    return excess == 0
+def width_of(sets: Sets, period: int) -> int:
+    return (sets.num_scenarios[period] + LANES) // LANES * LANES
 
 
-@kernel
-def _enumerate(loads: Floats, capacity: Floats, conflicts: Bools, tree: Any) -> tuple[int, int]:
-    """Returns how many lists have all their sets in the tree, and how many sets those are."""
-    count, width = loads.shape
-    room = np.empty((count + 2, width))
-    for resource in range(width):
-        room[0, resource] = capacity[resource]
-    untried, num_untried = np.empty((count + 2, count), np.int64), np.empty(count + 2, np.int64)
-    size = 0
-    for newest in range(count):
-        complete, depth = size, 0
-        untried[0, newest], num_untried[0] = newest, newest + 1
-        while depth > 0 or (num_untried[0] > newest and _fits(loads, newest, room, depth)):
-            if num_untried[depth] == 0:
-                depth -= 1
-                continue
-            if size == len(tree):
-                return newest, complete
-            num_untried[depth] -= 1
-            member = untried[depth, num_untried[depth]]
-            tree[size, 0], tree[size, 1] = depth + 1, member
-            size += 1
-            for resource in range(0, width, LANES):
-                left = load(room, depth * width + resource) - load(loads, member * width + resource)
-                store(room, (depth + 1) * width + resource, left)
-            kept = 0
-            for index in range(num_untried[depth]):
-                other = untried[depth + 1, kept] = untried[depth, index]
-                kept += _fits(loads, other, room, depth + 1) & ~conflicts[member, other]
-            depth += 1
-            num_untried[depth] = kept
-    return count, size
+@inlined
+def clear_sums(sets: Sets, period: int) -> None:
+    for lane in range(width_of(sets, period)):
+        sets.sums[lane] = 0 if lane <= sets.num_scenarios[period] else ABSENT
 
 
-@kernel
-def _quantiles(tree: Any, rows: Ints, rank: int, floors: Ints) -> Ints:
-    """The last row is the base."""
-    count, width = rows.shape
-    totals, path = np.zeros((count + 1) * width, np.int32), np.zeros(count + 1, np.int64)
-    lows = np.zeros(count + 1, np.int64)
-    for scenario in range(width):
-        totals[scenario] = rows[count - 1, scenario]
-    last_gain = np.zeros((count + 1, count), np.int64)
-    quantiles = np.empty(len(tree), np.int32)
-    for index in range(len(tree)):
-        depth, member = int64(tree[index, 0]), int64(tree[index, 1])
-        first = depth * width
-        for scenario in range(0, width, LANES):
-            total = load(totals, first - width + scenario) + load(rows, member * width + scenario)
-            store(totals, first + scenario, total)
-        guess = path[depth - 1] + last_gain[depth, member]
-        path[depth] = kth_largest(totals, first, first + width, rank, guess)
-        last_gain[depth, member] = path[depth] - path[depth - 1]
-        lows[depth] = lows[depth - 1] + floors[member]
-        quantiles[index] = max(path[depth], lows[depth])
-    return quantiles
+@inlined
+def fits(sets: Sets, one: int) -> bool:
+    if sets.num_rivals[sets.member[one]]:
+        return False
+    for use in range(sets.first_use[one], sets.first_use[one + 1]):
+        if sets.use_amount[use] > sets.room[sets.use_resource[use]]:
+            return False
+    return True
 
 
-@kernel
-def _cheapest(tree: Any, quantiles: Ints, prices: Floats) -> tuple[Floats, Any, Ints]:
-    """The best set for each last member, and for each first one: its size, then its members."""
-    count, one = len(prices), np.uint64(1)
-    sums, path = np.zeros(count + 1), np.zeros(count + 1, np.uint8)
-    reduced, values = np.full(2 * count, np.inf), np.zeros(2 * count, np.int64)
-    paths = np.zeros((2 * count, count + 1), np.uint8)
-    for index in range(len(tree)):
-        depth, member = np.uint64(tree[index, 0]), np.uint64(tree[index, 1])
-        total = sums[depth] = sums[depth - one] + prices[member]
-        path[depth] = member
-        for bucket in (member, np.uint64(count + path[1])):
-            if quantiles[index] - total < reduced[bucket]:
-                reduced[bucket], values[bucket] = quantiles[index] - total, quantiles[index]
-                path[0] = depth
-                for step in range(int64(depth) + 1):
-                    paths[bucket, step] = path[step]
-    return reduced, paths, values
+@inlined
+def take(sets: Sets, one: int, sign: int) -> None:
+    """Puts a list into the set in hand, or with a sign of -1 takes it out. The sums stay."""
+    sets.is_taken[one] += sign
+    for use in range(sets.first_use[one], sets.first_use[one + 1]):
+        sets.room[sets.use_resource[use]] -= sign * sets.use_amount[use]
+    member = sets.member[one]
+    for at in range(sets.first_rival[member], sets.first_rival[member + 1]):
+        sets.num_rivals[sets.rivals[at]] += sign
+
+
+@inlined
+def add_row(sets: Sets, one: int, sign: int, width: int) -> None:
+    row, price = sets.first_row[one], sets.price[one]
+    for lane in range(0, width, LANES):
+        store(sets.sums, lane, load(sets.sums, lane) + (load(sets.rows, row + lane) - price) * sign)
+
+
+@inlined
+def is_below_with(sets: Sets, one: int, sign: int, width: int, rank: int, level: int) -> bool:
+    """Whether `add_row` would leave a value below the level. Counting is all that it takes."""
+    row, level = sets.first_row[one], level + sign * sets.price[one]
+    count = rank * (sets.sums[0] >= level)
+    for lane in range(0, width, LANES):
+        lanes = load(sets.sums, lane) + load(sets.rows, row + lane) * sign
+        count += count_bits(bits_above(lanes, level - 1))
+    return count < rank
+
+
+@inlined
+def value_of(sets: Sets, first: int, width: int, rank: int, guess: int) -> int:
+    """The excess less the prices, from the sums that begin at `first`."""
+    return max(int64(sets.sums[first]), kth_largest(sets.sums, first, first + width, rank, guess))
