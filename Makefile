@@ -12,9 +12,10 @@ LIKENESSES := like-B01 like-B02 like-B03 like-B04 like-B07 like-B14 like-X04 lik
 GRIDS := grid-B02 grid-B03 grid-X12
 FAMILIES := $(GRIDS) weather-B02 weather-B03 regions-B07 regions-B03 phases-B07 cascades-B07
 GRAFTS := like-A04 like-A05 like-A14
+YEARS := year-80 year-140
 STRESS := wide shared scattered crowded floors daily long tight
 REAL ?= instances/A
-NAMES ?= $(LIKENESSES) $(FAMILIES) $(if $(wildcard $(REAL)/A_08.json),$(GRAFTS))
+NAMES ?= $(LIKENESSES) $(FAMILIES) $(YEARS) $(if $(wildcard $(REAL)/A_08.json),$(GRAFTS))
 INSTANCES ?= instances $(wildcard instances/[ABC])
 SETS ?= A B C X
 PLOTTED ?= like-B02 like-B03 like-X12
@@ -83,6 +84,9 @@ $(GRIDS:%=$(SYNTHETIC)/%.json): | $(VENV)/.installed-grid
 
 $(FAMILIES:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
 	$(BIN)/python scripts/families.py $(SYNTHETIC) $*
+
+$(YEARS:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
+	$(BIN)/python scripts/years.py $(SYNTHETIC) $*
 
 $(GRAFTS:%=$(SYNTHETIC)/%.json): $(SYNTHETIC)/%.json: | $(VENV)/.installed
 	$(BIN)/python scripts/graft.py $(SYNTHETIC) $* --real $(REAL)
