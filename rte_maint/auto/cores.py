@@ -35,8 +35,10 @@ def worth_of_a_core(board: Board, num_threads: int, seconds: float) -> float:
 
 
 def share_while_compiling(num_threads: int, is_prover_compiling: bool, seconds: float) -> Share:
-    """The shares while the search compiles. It has priority, as a schedule matters most."""
-    return Share(num_threads, not is_prover_compiling and seconds < HEAD_START_SECONDS)
+    """The search compiles on one core. If there is no other, it has priority, as a schedule
+    matters most."""
+    has_head_start = not is_prover_compiling and seconds < HEAD_START_SECONDS
+    return Share(max(1, num_threads - 1), num_threads > 1 or has_head_start)
 
 
 def share_cores(num_threads: int, is_proving: bool, now: float) -> Share:
