@@ -152,7 +152,7 @@ class Proof:
         gap = 0.0 if scaling.constant else SOLVER_GAP_SHARE * board.target_gap
         settings = Settings(gap, threads, options.seed, self._parameters)
         is_compact, is_large = self._recipe.is_compact, self._complete is not None
-        if callbacks.has_scenario_rows and (is_compact or is_large):
+        if is_compact or (is_large and callbacks.has_scenario_rows):
             settings = replace(
                 settings, needs_presolve=False, keeps_few_cuts=True, needs_heuristics=not is_compact
             )
