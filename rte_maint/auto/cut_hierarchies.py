@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 from rte_maint.auto.bids import closing
-from rte_maint.auto.hierarchy import LEAST_PROMISE, Base, Hierarchy, Level
+from rte_maint.auto.hierarchy import LEAST_PROMISE, Base, Hierarchy, Level, TimedAscent
 from rte_maint.bound.ascent import Part
 from rte_maint.bound.by_period import cuts as period_cuts
 from rte_maint.bound.by_period.cuts import PeriodCuts, crowd
 from rte_maint.bound.by_period.sets import needed_bytes
+from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.kept_sets import cuts, tree
 from rte_maint.bound.kept_sets.cuts import KeptSets
 from rte_maint.bound.spectral import division as plans
@@ -117,8 +118,15 @@ EASY_CROWD = 4.0
 With more, their promise falls with the square of that number."""
 
 
+HEAVY_SHARE = 0.1
+"""The share of the lists that is heavy, if a level with all of them fails."""
+
+
 class PeriodHierarchy(Hierarchy):
-    """Cuts by period. Their proofs grow by themselves, so there is only one level."""
+    """Cuts by period. Their proofs grow by themselves, so the first level is usually the last.
+
+    If its sets are too many to prove anything of, a second prices only the heaviest lists.
+    """
 
     pacing = period_cuts.PACING
     hope = 0.2
@@ -127,19 +135,26 @@ class PeriodHierarchy(Hierarchy):
 
     def __init__(self, base: Base) -> None:
         super().__init__(base)
-        problem, allowed = base.board.problem, base.relaxation.allowed
-        self._share = 0.8 / max(1, crowd(problem, base.running()) / EASY_CROWD) ** 2
-        seconds = KeptSetHierarchy.trial_steps * base.first.seconds_per_step
-        level = Level("cuts by period", seconds, needed_bytes(problem, allowed), self._build)
-        self._level = level if self._share > LEAST_PROMISE else None
+        self._gain = 0.8 / max(1, crowd(base.board.problem, base.running()) / EASY_CROWD) ** 2
+        self._shares = [1.0, HEAVY_SHARE] if self._gain > LEAST_PROMISE else []
+        self._bytes = needed_bytes(base.board.problem, base.relaxation.allowed)
 
     def _first_bid(self) -> float:
-        return closing(self._board, self._trimmed_bound, self._share)
+        return closing(self._board, self._trimmed_bound, self._gain)
+
+    def _next_bid(self, timed: TimedAscent) -> float:
+        return self._first_bid()
 
     def _next_level(self) -> Level | None:
-        return self._level
+        has_worked = self.timed and self.timed.record.extrapolate() > self._trimmed_bound
+        if has_worked or not self._shares:
+            return None
+        name = "cuts by period" + " on the heaviest lists" * (self._shares[0] < 1)
+        seconds = KeptSetHierarchy.trial_steps * self._base.first.seconds_per_step
+        return Level(name, seconds, self._bytes, self._build)
 
     def _build(self) -> list[Part]:
-        self._level, problem, allowed = None, self._board.problem, self._base.relaxation.allowed
-        has_lists = any(map(len, problem.varying_lists(allowed)))
-        return [PeriodCuts(problem, allowed, self._base.trimmed.prices)] if has_lists else []
+        problem, base = self._board.problem, self._base
+        prices = base.trimmed.prices
+        splits = split_periods(problem, base.relaxation.allowed, prices, self._shares.pop(0))
+        return [PeriodCuts(problem, splits, prices)] if splits else []

@@ -30,7 +30,9 @@ def test_one_core_is_never_used_twice():
         ([PROVER], HEAD_START_SECONDS, False),
     ],
 )
-def test_on_one_core_the_prover_waits_until_the_search_is_compiled(compiling, seconds, is_paused, monkeypatch):
+def test_on_one_core_the_prover_waits_until_the_search_is_compiled(
+    compiling, seconds, is_paused, monkeypatch
+):
     monkeypatch.setattr("rte_maint.run.supervisor.share_cores", lambda *_: Share(0, True))
     run, prover = Run(Mock(), Options(threads=1), Observer(), 0.0), Mock(role=PROVER)
     run._workers, state = (

@@ -8,6 +8,7 @@ from rte_maint import Model
 from rte_maint.bound.by_period.branching import prove_period
 from rte_maint.bound.by_period.cuts import PeriodCuts
 from rte_maint.bound.by_period.sets import make_sets
+from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.relaxation import Relaxation
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.problem.moves import FREE_MOVES
@@ -23,8 +24,11 @@ def test_cuts_bounds_and_fixing_against_brute_force():
         assert_cuts_hold(case, trimmed.prices, 0.0)
         if trimmed.has_cuts:
             was_close = is_close(case, relaxation.bound)
-            climb(case, relaxation, [by_period := PeriodCuts(problem, allowed, trimmed.prices)], 12)
-            assert_cuts_hold(case, *by_period.proven)
+            for share in (1, 0.5):
+                splits = split_periods(problem, allowed, trimmed.prices, share)
+                cuts = PeriodCuts(problem, splits, trimmed.prices)
+                climb(case, relaxation, [cuts], 8)
+                assert_cuts_hold(case, *cuts.proven)
             seen[was_close, is_close(case, relaxation.bound)] += 1
         assert_proofs_hold(case, relaxation)
     assert seen[False, True] >= 5
@@ -55,7 +59,9 @@ def test_a_proof_is_the_least_over_all_sets_or_below_it_on_a_small_budget(seed):
     excess = np.sort(has[fits] @ rows, axis=1)[:, -problem.quantile_rank[1]].clip(0)
 
     for budget in (10**9, 30, 0):
-        sets, units, _ = make_sets(problem, {1: lists})
+        sets, units, _ = make_sets(
+            problem, split_periods(problem, problem.option_start >= 0, 0 * problem.risk_mean)[1:2]
+        )
         sets.price[:] = rng.normal(0.3, 0.3, len(lists)) * rows.std(axis=1) / units
         least = (excess - has[fits] @ (sets.price * units)).min()
         proven = prove_period(sets, 0, budget) * units[0]

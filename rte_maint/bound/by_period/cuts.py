@@ -9,11 +9,12 @@ A pool of sets steers the prices, and a branch and bound proves the minimum.
 
 import numpy as np
 
-from rte_maint.basics.arrays import Bools, Floats
+from rte_maint.basics.arrays import Floats
 from rte_maint.bound.ascent import LinearCuts, Pacing, Steps
 from rte_maint.bound.by_period.branching import prove_period
 from rte_maint.bound.by_period.pool import steer
 from rte_maint.bound.by_period.sets import make_sets
+from rte_maint.bound.by_period.splits import Split
 from rte_maint.bound.relaxation import Cut, Point
 from rte_maint.problem.problem import Problem
 
@@ -40,12 +41,13 @@ class PeriodCuts(LinearCuts):
     steps_per_proof = 10
     sensitivities: Floats | float = 0.0
 
-    def __init__(self, problem: Problem, allowed: Bools, prices: Floats) -> None:
+    def __init__(self, problem: Problem, splits: list[Split], prices: Floats) -> None:
         """Starts from the prices of a cut through the origin."""
         super().__init__(prices, problem.num_periods)
-        lists = {t: own for t, own in enumerate(problem.varying_lists(allowed)) if len(own)}
-        self._periods, self._lists = list(lists), np.concatenate(list(lists.values()))
-        self._sets, self._units, self._highest = make_sets(problem, lists)
+        self._splits, self._lists = splits, np.concatenate([split.heavy for split in splits])
+        self._sets, self._units, self._highest = make_sets(problem, splits)
+        self._light_prices = prices.copy()
+        self._light_prices[self._lists] = 0
         self._firsts = self._sets.first_list[self._sets.first_member]
         self._prices = prices[self._lists]
         self._mean_prices, self._shares = self._prices.copy(), np.zeros(len(self._lists))
@@ -58,7 +60,7 @@ class PeriodCuts(LinearCuts):
     def adapt(self, point: Point, pace: float, averaging: float) -> None:
         sets, wanted = self._sets, point.running[self._lists]
         sets.price[:], sets.work = self._prices / self._units, 0
-        steer(sets, len(self._periods), NUM_KICKS, wanted, pace * self._softest, self._shares)
+        steer(sets, len(self._splits), NUM_KICKS, wanted, pace * self._softest, self._shares)
         self._num_steps, self._step_work = self._num_steps + 1, sets.work
         self._credit += sets.work
         slope = wanted - self._shares - pace * DRIFT
@@ -67,11 +69,12 @@ class PeriodCuts(LinearCuts):
         self._mean_prices += max(averaging, LEAST_AVERAGING) * (self._prices - self._mean_prices)
 
     def steer(self, cut: Cut) -> None:
+        cut.prices += self._light_prices
         cut.prices[self._lists] += self._prices
 
     def _prove(self) -> tuple[Floats, Floats]:
         """Takes the periods in turn, for as long as the steps since the last proof have paid."""
-        sets, count = self._sets, len(self._periods)
+        sets, count = self._sets, len(self._splits)
         prices, constants = (array.copy() for array in self.proven)
         sets.price[:], sets.work = self._mean_prices / self._units, 0
         num_steps = max(self.steps_per_proof, SWEEP_SHARE * self._num_steps)
@@ -80,10 +83,10 @@ class PeriodCuts(LinearCuts):
             if sets.work > self._credit:
                 break
             index, self._next = self._next, (self._next + 1) % count
-            own, period = slice(*self._firsts[index : index + 2]), self._periods[index]
+            own, split = slice(*self._firsts[index : index + 2]), self._splits[index]
             unit = self._units[own.start]
-            constants[period] = (prove_period(sets, index, budget) - ROUNDING) * unit
-            prices[self._lists[own]] = sets.price[own] * unit
+            constants[split.period] = (prove_period(sets, index, budget) - ROUNDING) * unit
+            prices[split.heavy] = sets.price[own] * unit
         self._credit = min(0, self._credit - sets.work)
         return prices, constants
 

@@ -1,14 +1,17 @@
 """The risk lists of each period as integers, and what it takes to put a set of them together.
 
 A *member* is an intervention in one period. It has one list or several, of which a set takes at
-most one. A list's *row* has a zero, and then its centred risk in each scenario, rounded down. The
-excess of a set is the larger of the first entry and the k-th largest, in the sum of its rows.
+most one. A list's *row* has its floor, and then its centred risk in each scenario, rounded down.
+The excess of a set is the larger of the first entry and the k-th largest, in the sum of its rows.
 Prices are taken from every entry, so that the same expression gives the excess less the prices.
 """
+
+from typing import Any
 
 import numpy as np
 
 from rte_maint.basics.arrays import Bools, Floats, Ints, offsets
+from rte_maint.bound.by_period.splits import Split
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import LANES, bits_above, count_bits, load, padded, store
 from rte_maint.compiled.selection import LARGEST, kth_largest
@@ -40,7 +43,9 @@ class Sets(Struct):
     first_row: Int64s
     """By list."""
     rows: Int32s
-    num_scenarios: Int32s
+    first_base: Int64s
+    bases: Int32s
+    """By period: the sums of the empty set."""
     rank: Int32s
     first_use: Int32s
     use_resource: Int32s
@@ -86,35 +91,39 @@ def needed_bytes(problem: Problem, allowed: Bools) -> float:
     return float(counts @ (4 * (problem.num_scenarios + LANES + POOL) + 24 * problem.num_resources))
 
 
-def make_sets(problem: Problem, lists: dict[int, Ints]) -> tuple[Sets, Floats, Floats]:
-    """From the ascending lists of some periods. Also gives each one's unit and highest price."""
-    capacities, periods = resource_limits(problem)[1], np.array(list(lists))
-    flat = np.concatenate(list(lists.values()))
+def make_sets(problem: Problem, splits: list[Split]) -> tuple[Sets, Floats, Floats]:
+    """Of the heavy lists. Also gives each one's unit and its highest price."""
+    capacities, periods = resource_limits(problem)[1], [split.period for split in splits]
+    flat = np.concatenate([split.heavy for split in splits])
     owners, places = problem.risk_intervention[flat], problem.risk_period[flat]
     is_new = np.append(True, (np.diff(owners) != 0) | (np.diff(places) != 0))
     firsts, member = np.flatnonzero(is_new), is_new.cumsum() - 1
     first_member = np.append(np.searchsorted(places[firsts], periods), len(firsts))
-    widths = padded(problem.num_scenarios + 1)
-    first_row = offsets(widths[places])
-    rows = np.zeros(first_row[-1], dtype=np.int32)
+    counts, num_scenarios = np.array([(len(one.heavy), len(one.base)) for one in splits]).T
+    widths = padded(num_scenarios + 1)
+    first_row = offsets(widths.repeat(counts))
+    rows, bases = np.zeros(first_row[-1], dtype=np.int32), list[Any]()
     units, highest, least = np.zeros(len(flat)), np.zeros(len(flat)), np.zeros(len(flat))
-    for period, own in zip(
-        lists, np.split(np.arange(len(flat)), firsts[first_member[1:-1]]), strict=True
+    for split, own in zip(
+        splits, np.split(np.arange(len(flat)), counts.cumsum()[:-1]), strict=True
     ):
-        centred = problem.centred_matrix(period, flat[own])
-        sizes = abs(centred).max(axis=1)
+        entries = np.column_stack([split.floors, problem.centred_matrix(split.period, split.heavy)])
+        sizes = abs(entries).max(axis=1)
         by_member = np.maximum.reduceat(sizes, np.flatnonzero(is_new[own]))
-        units[own] = unit = max((1 + HIGHEST_PRICE) * by_member.sum() / SIZE, 1e-300)
+        size = (1 + HIGHEST_PRICE) * by_member.sum() + abs(split.base).max()
+        units[own] = unit = max(size / SIZE, 1e-300)
         block = rows[first_row[own[0]] : first_row[own[-1] + 1]].reshape(len(own), -1)
-        block[:, 1 : 1 + centred.shape[1]] = np.floor(centred / unit)
-        highest[own], least[own] = HIGHEST_PRICE * sizes, block.min(axis=1)
+        block[:, : entries.shape[1]] = np.floor(entries / unit)
+        highest[own], least[own] = HIGHEST_PRICE * sizes, block[:, : entries.shape[1]].min(axis=1)
+        padding = np.full(block.shape[1] - entries.shape[1], ABSENT)
+        bases += [[0], np.floor(split.base / unit), padding]
 
     uses = _uses(problem, flat, capacities[places])
     by_member = np.minimum.reduceat(uses, firsts)
     group, most = _groups(by_member, places[firsts])
     users, resources = np.nonzero(uses)
     first_rival, rivals = _rivals(problem, owners[firsts], places[firsts])
-    count, width = int(np.diff(first_member).max()), int(widths[periods].max())
+    count, width = int(np.diff(first_member).max()), int(widths.max())
     sets = Sets(
         num_resources=uses.shape[1],
         first_member=first_member,
@@ -122,7 +131,8 @@ def make_sets(problem: Problem, lists: dict[int, Ints]) -> tuple[Sets, Floats, F
         member=member,
         first_row=first_row,
         rows=rows,
-        num_scenarios=problem.num_scenarios[periods],
+        first_base=offsets(widths),
+        bases=np.concatenate(bases),
         rank=problem.quantile_rank[periods],
         first_use=offsets(np.bincount(users, minlength=len(flat))),
         use_resource=resources,
@@ -193,13 +203,13 @@ def _rivals(problem: Problem, owners: Ints, periods: Ints) -> tuple[Ints, Ints]:
 
 @inlined
 def width_of(sets: Sets, period: int) -> int:
-    return (sets.num_scenarios[period] + LANES) // LANES * LANES
+    return sets.first_base[period + 1] - sets.first_base[period]
 
 
 @inlined
 def clear_sums(sets: Sets, period: int) -> None:
     for lane in range(width_of(sets, period)):
-        sets.sums[lane] = 0 if lane <= sets.num_scenarios[period] else ABSENT
+        sets.sums[lane] = sets.bases[sets.first_base[period] + lane]
 
 
 @inlined
@@ -234,7 +244,7 @@ def add_row(sets: Sets, one: int, sign: int, width: int) -> None:
 def is_below_with(sets: Sets, one: int, sign: int, width: int, rank: int, level: int) -> bool:
     """Whether `add_row` would leave a value below the level. Counting is all that it takes."""
     row, level = sets.first_row[one], level + sign * sets.price[one]
-    count = rank * (sets.sums[0] >= level)
+    count = rank * (sets.sums[0] + sets.rows[row] * sign >= level)
     for lane in range(0, width, LANES):
         lanes = load(sets.sums, lane) + load(sets.rows, row + lane) * sign
         count += count_bits(bits_above(lanes, level - 1))

@@ -99,7 +99,8 @@ def _read_apart(data: bytes) -> list[tuple[str, bool, dict[int, dict[int, Cell]]
     folder = str(Path(python_calamine.__file__).parents[1])
     most = map(str, (limits.WORKBOOK_MEMORY, limits.WORKBOOK_CELLS))
     command = [interpreter(), "-I", "-S", str(_READER), folder, *most]
-    ended = subprocess.run(command, input=data, capture_output=True)
+    unseen = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    ended = subprocess.run(command, input=data, capture_output=True, creationflags=unseen)
     if ended.returncode == 0 and ended.stdout:
         return marshal.loads(ended.stdout)
     said = ended.stderr.decode(errors="replace").strip()
