@@ -33,7 +33,8 @@ def install(extra: str = "") -> None:
         sys.exit(status)
     # pip leaves this out of an editable install, and each worker process would pay for it.
     call("python", "-m", "compileall", "-q", "rte_maint", cwd=ROOT)
-    stamp.touch()
+    for done in {stamp, VENV / ".installed"}:
+        done.touch()
 
 
 def call(program: str, *arguments: str, cwd: Path = Path()) -> int:
@@ -51,7 +52,7 @@ def main() -> "int | str | None":
         return call("rte-solve", *(arguments or EXAMPLE))
     if task == "test":
         install("dev")
-        return call("python", "-m", "pytest", "-n", "2", *arguments, cwd=ROOT)
+        return call("python", "-m", "pytest", "-n2", "--dist=worksteal", *arguments, cwd=ROOT)
     if task == "install" and len(arguments) <= 1:
         install(*arguments)
         return 0

@@ -57,7 +57,7 @@ def test_no_example_needs_a_posix_shell():
 
 
 def test_the_readme(tmp_path):
-    follow("../README.md", tmp_path)
+    follow("../README.md", tmp_path, lambda text: text.replace("-t 60", "--gap 0.003"))
     assert (tmp_path / "sol.txt").exists()
     old, new = (
         int(re.search(r"(?m)^Harbour relay test (\d+)", (tmp_path / name).read_text("utf-8"))[1])

@@ -42,7 +42,7 @@ def test_the_default_run_proves_the_optimum(tmp_path):
     assert (result["objective"], result["bound"]) == pytest.approx((TINY_OPTIMUM, TINY_OPTIMUM))
     assert result["gap"] == 0 and result["seconds"] > 0 and result["errors"] == []
     assert result["stop_reason"] == "optimal"
-    assert "5.250000" in finished.stdout and "solver: cplex (its licence" in finished.stderr
+    assert "5.250000" in finished.stdout and "bound: enumeration" in finished.stderr
 
 
 @pytest.mark.parametrize(

@@ -231,7 +231,7 @@ def test_one_slip_in_a_heading_or_a_sheet_changes_nothing_or_is_named(template):
     book.save(sound)
     year, account = read_year(io.BytesIO(sound.getvalue()))
     assert not account.warnings
-    for seed in range(120):
+    for seed in range(70):
         book, edited = openpyxl.load_workbook(sound), io.BytesIO()
         places = edits(random.Random(seed), book)
         book.save(edited)

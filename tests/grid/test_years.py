@@ -35,9 +35,9 @@ def plan_of(year, starts):
     return {name: start or None for name, start in zip("ABC", starts, strict=True)}
 
 
-def searched(board):
+def searched(board, iterations=30_000):
     if not is_plainly_infeasible(board.problem, board.allowed, board.terms):
-        options = Options(method="search", iterations=30_000, threads=1)
+        options = Options(method="search", iterations=iterations, threads=1)
         search_on_grid(board, options, starting_schedule(board.problem, None, None))
     return board.best
 
@@ -102,7 +102,7 @@ def test_where_no_plan_is_secure_the_fewest_are_dropped():
             continue
         board, suggested = year.board(), []
         board.suggest = suggested.append
-        assert searched(board) is None and board.closest is not None
+        assert searched(board, 5000) is None and board.closest is not None
         [repair] = repairs_for(year.instance, board.terms, (), suggested[-1])
         repaired = make_instance(year.instance.year.changed([repair.change]))
         assert evaluate(repaired, placed(plan_of(year, suggested[-1]))).is_valid

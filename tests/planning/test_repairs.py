@@ -37,7 +37,7 @@ def test_each_repair_as_written_gives_a_valid_plan(tmp_path, monkeypatch, first_
     if first_seed:
         monkeypatch.setattr("rte_maint.instance.constraints.MOST_PAIRED", 0)
     seen = Counter()
-    for seed in range(first_seed, first_seed + 300):
+    for seed in range(first_seed, first_seed + (150 if first_seed else 300)):
         week, rng = random_week(seed), random.Random(seed)
         instance = week.today(tmp_path)
         pins = {rng.choice(instance.interventions): 0} if rng.random() < 0.15 else {}

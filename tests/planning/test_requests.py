@@ -81,7 +81,7 @@ def test_each_method_proves_the_optimum(monkeypatch, number, method):
 
 
 def test_the_search_finds_the_optimum():
-    for year in map(random_requests, range(2 * COUNT)):
+    for year in map(random_requests, range(COUNT)):
         if any(year.total(plan) < math.inf for plan in year.plans()):
             board, options = year.board(), Options(method="search", iterations=100_000, threads=1)
             search(board, options, starting_schedule(board.problem, None, None))

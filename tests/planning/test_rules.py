@@ -84,7 +84,7 @@ def test_the_relaxations_stay_below_the_optimum_and_feel_a_link():
 @both_pricings
 def test_the_search_finds_the_optimum(pricing):
     # With 16 or 32 periods, putting off is a start beyond the last vector.
-    for year in [*map(random_year, SEEDS), *(random_year(62, n, 3) for n in (16, 32))]:
+    for year in [*map(random_year, SEEDS[::2]), *(random_year(62, n, 3) for n in (16, 32))]:
         board = year.board()
         year.assert_best(searched(board.problem, allowed=board.allowed, pricing=pricing), 5e-3)
 

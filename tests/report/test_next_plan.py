@@ -278,7 +278,7 @@ def test_an_infeasible_run_still_has_the_chart_and_the_controls(show):
 
 
 def test_own_columns_full_resources_and_parts_in_the_excess(show):
-    run("rte-solve", EXAMPLE.with_suffix(".xlsx"), "-t", 800, "--report", "a.html")
+    run("rte-solve", EXAMPLE.with_suffix(".xlsx"), "--gap", 0.03, "--report", "a.html")
     page = show(Path("a.html"))
     page.fill("#search", "protection")
     assert sorted(page.locator("#gantt tbody .name").all_text_contents()) == [
