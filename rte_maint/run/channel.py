@@ -75,25 +75,28 @@ def _pickled(message: object, kept: dict[int, Any] | None) -> list[memoryview]:
             buffers.append(view)
         return view.nbytes < LARGE_BYTES
 
-    class Pickler(pickle.Pickler):
-        def persistent_id(self, value: Any) -> int | str | None:
-            is_array = isinstance(value, np.ndarray)
-            is_fixed = (
-                not value.flags.writeable if is_array else hasattr(type(value), "is_immutable")
-            )
-            if kept is not None and is_fixed:
-                kept[id(value)] = value
-                return id(value)
-            return path_of(value) if is_array else None
-
-        def reducer_override(self, value: Any) -> Any:
-            """Another thread may fill a cached property meanwhile, so the fields are copied."""
-            if dataclasses.is_dataclass(type(value)) and hasattr(value, "__dict__"):
-                return object.__new__, (type(value),), vars(value).copy()
-            return NotImplemented
-
-    Pickler(body, protocol=5, buffer_callback=is_small).dump(message)
+    pickler = _Pickler(body, protocol=5, buffer_callback=is_small)
+    pickler.kept = kept
+    pickler.dump(message)
     return [body.getbuffer(), *buffers]
+
+
+class _Pickler(pickle.Pickler):
+    kept: dict[int, Any] | None
+
+    def persistent_id(self, value: Any) -> int | str | None:
+        is_array = isinstance(value, np.ndarray)
+        is_fixed = not value.flags.writeable if is_array else hasattr(type(value), "is_immutable")
+        if self.kept is not None and is_fixed:
+            self.kept[id(value)] = value
+            return id(value)
+        return path_of(value) if is_array else None
+
+    def reducer_override(self, value: Any) -> Any:
+        """Another thread may fill a cached property meanwhile, so the fields are copied."""
+        if dataclasses.is_dataclass(type(value)) and hasattr(value, "__dict__"):
+            return object.__new__, (type(value),), vars(value).copy()
+        return NotImplemented
 
 
 class _Unpickler(pickle.Unpickler):
