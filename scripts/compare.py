@@ -43,7 +43,7 @@ class Side:
     @classmethod
     def of(cls, words: str, folder: Path) -> "Side":
         checkout, options, settings = ROOT, [], []
-        for word in shlex.split(words):
+        for word in shlex.split(words.replace(os.sep, "/")):
             if word.startswith("-"):
                 options.append(word)
             elif "=" in word:
@@ -84,7 +84,7 @@ def set_number(package: Path, name: str, value: str) -> None:
     paths = package.rglob("/".join(module or ["*"]) + ".py")
     found = [path for path in paths for _ in line.finditer(path.read_text("utf-8"))]
     if len(found) != 1:
-        places = ", ".join(str(path.relative_to(package)) for path in found) or "no module"
+        places = ", ".join(path.relative_to(package).as_posix() for path in found) or "no module"
         raise ComparisonError(f"{name} must be defined once, and is defined in {places}")
     found[0].write_text(
         line.sub(lambda match: match[1] + value, found[0].read_text("utf-8")), "utf-8"

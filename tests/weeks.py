@@ -21,7 +21,7 @@ class Week:
     """The changes file."""
 
     def today(self, folder, more=""):
-        (folder / "changes.toml").write_text(f"{self.text}\n{more}")
+        (folder / "changes.toml").write_text(f"{self.text}\n{more}", "utf-8")
         return replan(self.original, baseline=self.baseline, changes=folder / "changes.toml")
 
 

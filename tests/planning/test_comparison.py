@@ -25,7 +25,7 @@ def test_the_compared_totals_are_those_of_rte_check(tmp_path, monkeypatch):
         terms = "--baseline", baseline, "--changes", str(tmp_path / "changes.toml")
         arguments = "year", plan, *terms, *options, "--json", str(tmp_path / "check.json")
         check.main.main(arguments, standalone_mode=False)
-        return json.loads((tmp_path / "check.json").read_text())
+        return json.loads((tmp_path / "check.json").read_bytes())
 
     kinds = set()
     for seed in range(150):
