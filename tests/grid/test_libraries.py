@@ -20,20 +20,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 TERTIARIES = ["meshed", "loaded", "empty"]
 
 
-@pytest.fixture
-def panda():
-    from tests.grid import library_pandapower
-
-    return library_pandapower
-
-
-@pytest.fixture
-def sybl():
-    from tests.grid import library_powsybl
-
-    return library_powsybl
-
-
 @pytest.mark.parametrize("tertiary", TERTIARIES)
 def test_stress_is_that_of_pandapower_run_for_each_contingency(panda, tmp_path, tertiary):
     net = panda.make_net(tertiary)

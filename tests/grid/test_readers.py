@@ -19,20 +19,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 EXAMPLE = ROOT / "instances" / "grid"
 
 
-@pytest.fixture
-def panda():
-    from tests.grid import library_pandapower
-
-    return library_pandapower
-
-
-@pytest.fixture
-def sybl():
-    from tests.grid import library_powsybl
-
-    return library_powsybl
-
-
 def by_id(things):
     return {one.id: one for one in things}
 
