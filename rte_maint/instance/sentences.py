@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from rte_maint.instance.instance import Instance
 from rte_maint.year.calendar import Calendar, Horizon
@@ -12,15 +13,28 @@ from rte_maint.year.year import Plan
 LONG_AGO = range(-2, -2)
 
 
-def describe_changes(instance: Instance) -> dict[str, bool]:
-    """A sentence for each change, and whether it bears on nothing that is still open."""
+class Described(NamedTuple):
+    change: Statement
+    sentence: str
+    is_expired: bool
+    """Whether it bears on nothing that is still open."""
+
+
+def list_changes(instance: Instance) -> list[Described]:
     year = instance.year
     dropped = [name for name in year.cancelled if name not in (year.baseline or year.cancelled)]
     runs = runs_of(instance, year.begun, dropped)
-    return {
-        describe_change(instance, change, year.horizon): 0 < year.now >= change.expiry(runs)
-        for change in _worth_saying(instance)
-    }
+    return [
+        Described(
+            one, describe_change(instance, one, year.horizon), 0 < year.now >= one.expiry(runs)
+        )
+        for one in _worth_saying(instance)
+    ]
+
+
+def describe_changes(instance: Instance) -> dict[str, bool]:
+    """A sentence for each change, and whether it has expired."""
+    return {one.sentence: one.is_expired for one in list_changes(instance)}
 
 
 def runs_of(instance: Instance, plan: Plan, gone: Iterable[str]) -> Mapping[str, range]:

@@ -116,7 +116,8 @@ def explain(
     """
     starts = to_starts(instance, schedule)
     index, terms = _index(instance, name), move_prices(instance, move_cost, distance_cost)
-    outlook = Survey(instance, starts, np.array([index]), terms).outlook(index)
+    survey = Survey(instance, starts, np.array([index]), terms)
+    outlook = survey.outlook(index)
     trials = Trials(instance, starts, index)
     alternatives = []
     for start, change in enumerate(outlook.changes.tolist()):
@@ -132,7 +133,8 @@ def explain(
     placed_at = int(to_schedule(instance, starts)[index]) + 1 or None
     elsewhere = trials.broken_elsewhere(outlook.avoidable)
     said = list(describe_changes(instance)), list(instance.warnings)
-    return Explanation(str(name), placed_at, outlook.summary, tuple(alternatives), elsewhere, *said)
+    summary = survey.summary(index, outlook)
+    return Explanation(str(name), placed_at, summary, tuple(alternatives), elsewhere, *said)
 
 
 def own_blockers(

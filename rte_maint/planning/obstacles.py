@@ -11,6 +11,7 @@ from rte_maint.problem.constraints import PairRule, StartWindow
 from rte_maint.problem.problem import RESOURCE_TOLERANCE
 from rte_maint.problem.rules import pairs
 from rte_maint.problem.rules.placement import Placement
+from rte_maint.year.changes import Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +30,14 @@ class Obstacle:
     amounts: Floats | None = None
     """(starts,): how far."""
     noun: str = ""
-    """What the rule on a pair is called."""
+    """What a window, or the rule on a pair, is called."""
 
 
 def window_obstacle(instance: Instance, window: StartWindow) -> Obstacle:
     blocks = window.distance(instance.problem.spans(window.intervention)) > 0
-    return Obstacle("window", instance.origins[window.origin].source, blocks)
+    origin = instance.origins[window.origin]
+    is_pin = isinstance(origin, Window) and origin.is_pin
+    return Obstacle("window", origin.source, blocks, noun="its pin" if is_pin else origin.noun)
 
 
 def pair_obstacle(

@@ -37,7 +37,8 @@ class Outlook:
     """Without the rules that are broken wherever it starts, unless it adds to them."""
     avoidable: set[Limit]
     """The limits that the others break, and that one of its starts would avoid."""
-    summary: str
+    num_broken_elsewhere: int
+    """How many rules the others break, wherever it starts."""
 
 
 class Survey:
@@ -91,17 +92,20 @@ class Survey:
         ]
         obstacles = [one for one in obstacles if one.blocks.any()]
 
-        causes: list[list[str]] = [[] for _ in options]
-        for obstacle in obstacles:
-            for start in np.flatnonzero(obstacle.blocks).tolist():
-                causes[start].append(obstacle.words)
         name = instance.interventions[index]
         num_elsewhere = self._num_broken - self._num_broken_by[name] + limits.num_broken_anyway
         num_elsewhere += self._grid.count_insecure_anyway(index) if self._grid else 0
-        summary = answer(
-            instance, index, current, changes.tolist(), causes, num_elsewhere, self._is_priced
-        )
-        return Outlook(float(cost), changes, obstacles, limits.avoidable, summary)
+        return Outlook(float(cost), changes, obstacles, limits.avoidable, num_elsewhere)
+
+    def summary(self, index: int, outlook: Outlook) -> str:
+        """An intervention's outlook in a few sentences."""
+        causes: list[list[str]] = [[] for _ in outlook.changes]
+        for obstacle in outlook.obstacles:
+            for start in np.flatnonzero(obstacle.blocks).tolist():
+                causes[start].append(obstacle.words)
+        current, changes = int(self._starts[index]), outlook.changes.tolist()
+        num_broken = outlook.num_broken_elsewhere
+        return answer(self._instance, index, current, changes, causes, num_broken, self._is_priced)
 
 
 def list_costs(problem: Problem, placement: Placement, wanted: Ints) -> Floats:

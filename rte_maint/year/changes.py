@@ -18,6 +18,7 @@ class Now(Statement):
 
     period: int
     kind = "now"
+    noun = "the past"
 
     def describe(self, horizon: Horizon) -> str:
         period = horizon.name_period(self.period)
@@ -33,6 +34,7 @@ class Notice(Statement):
 
     length: int
     kind = "notice"
+    noun = "the notice"
 
     def describe(self, horizon: Horizon) -> str:
         length = counted(self.length, "period")
@@ -100,6 +102,7 @@ class Window(OnOne):
     replaces: bool = False
     """Whether it stands in place of the year's own window."""
     kind = "window"
+    noun = "its window"
 
     @classmethod
     def own(cls, name: str, earliest: int, latest: int) -> "Window":
@@ -129,6 +132,7 @@ class ProgressReport(OnOne):
     as_of: int | None = None
     """For work that has not started: the `now` at which that was reported."""
     kind = "progress"
+    noun = "its real start"
 
     def describe(self, horizon: Horizon) -> str:
         name = horizon.name_any_period
@@ -198,6 +202,7 @@ class Lift(Rule):
     names: tuple[str, ...] = key(Holds.NAMES, default=())
     periods: range | None = key(Holds.PERIODS, default=None)
     kind = "lift"
+    label = "Lift a rule"
 
     def __post_init__(self) -> None:
         super().__post_init__()

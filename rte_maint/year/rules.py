@@ -1,6 +1,6 @@
 """The kinds of rule. Each is declared here once: its keys, its words, its expiry and its lifting.
 
-The changes file, the workbook, `Model` and the page all go by `KINDS`.
+The changes file, the workbook, `Model` and `rte-plan` all go by `KINDS`.
 """
 
 from collections.abc import Mapping
@@ -31,7 +31,7 @@ class Link(Rule):
     )
     kind = "link"
     heading = "link|lien"
-    label = "Start {then} after {first} has ended"
+    label = "Link two jobs"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -61,7 +61,7 @@ class Together(Rule):
     names: tuple[str, ...] = key(Holds.NAMES)
     kind = "together"
     heading = "together|ensemble"
-    label = "Give {names} one outage"
+    label = "Share an outage"
     noun = "shared outage"
     fewest_names = 2
 
@@ -82,7 +82,7 @@ class Apart(Rule):
     periods: range | None = key(Holds.PERIODS, default=None)
     kind = "apart"
     heading = "apart|separes?"
-    label = "Keep {names} apart"
+    label = "Keep jobs apart"
     noun = "exclusion"
     fewest_names = 2
     is_inherited = True
@@ -108,7 +108,7 @@ class AtMost(Rule):
     periods: range | None = key(Holds.PERIODS, default=None)
     kind = "at_most"
     heading = "atmost|auplus"
-    label = "Run at most {count} of {names} at once"
+    label = "Limit how many run at once"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -137,7 +137,7 @@ class Blackout(Rule):
     periods: range = key(Holds.PERIODS)
     kind = "blackout"
     heading = "blackout"
-    label = "No work on {names}"
+    label = "Add a blackout"
     is_inherited = True
 
     def describe(self, horizon: Horizon) -> str:
@@ -163,6 +163,7 @@ class Deferral(Rule):
     price: float = key(Holds.PRICE, "price|prix")
     kind = "optional"
     heading = "optional|optionnel(le)?|putoff"
+    label = "Allow putting off"
     fewest_names = 1
 
     def describe(self, horizon: Horizon) -> str:

@@ -17,6 +17,8 @@ class Statement:
     source: str = field(default="", compare=False)
     """Where it is written, as messages name it."""
     kind: ClassVar[str]
+    noun: ClassVar[str] = ""
+    """What messages call it, where its kind will not do."""
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -89,9 +91,7 @@ class Rule(Statement):
     heading: ClassVar[str] = ""
     """A pattern for the letters of its kind in a workbook."""
     label: ClassVar[str] = ""
-    """What the page calls one that was just made there. Its keys may stand in braces."""
-    noun: ClassVar[str] = ""
-    """What messages call it, where its kind will not do."""
+    """The title of its form in `rte-plan`."""
     fewest_names: ClassVar[int] = 0
     is_inherited: ClassVar[bool] = False
     """Whether new work that is like one of its members is bound by it too."""

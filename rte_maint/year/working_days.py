@@ -20,6 +20,7 @@ class WorkingDays(Statement):
     weekdays: frozenset[int] = frozenset(range(5))
     holidays: frozenset[date] = frozenset()
     kind = "working days"
+    noun = "days off"
 
     def describe(self, horizon: Horizon) -> str:
         return "crews work on " + ", ".join(WEEKDAYS[day] for day in sorted(self.weekdays))

@@ -55,8 +55,9 @@ def test_it_equals_evaluating_each_start_of_each_intervention(document, seed):
         )
         always = set.intersection(*(set(map(rule, trial.violations)) for trial in trials))
         elsewhere = tuple(one for one in without.violations if rule(one) in always)
-        assert (explanation.broken_elsewhere, explanation.summary) == (elsewhere, outlook.summary)
-        assert (f"break {len(elsewhere)} rules" in outlook.summary) == (len(elsewhere) > 1)
+        summary = survey.summary(index, outlook)
+        assert (explanation.broken_elsewhere, explanation.summary) == (elsewhere, summary)
+        assert (f"break {len(elsewhere)} rules" in summary) == (len(elsewhere) > 1)
 
         for start, trial in enumerate(trials):
             assert outlook.changes[start] == pytest.approx(trial.objective - before, abs=1e-12)
