@@ -76,7 +76,7 @@ def test_the_tutorial_on_a_grid(tmp_path):
 def test_the_guide_to_a_weeks_changes(tmp_path):
     follow("replanning.md", tmp_path)
     page = (tmp_path / "new.html").read_text("utf-8")
-    assert "<td>Intervention_16</td><td>7 (2027-02-15)</td><td>6 (2027-02-08)</td>" in page
+    assert re.search(r"Intervention_16</button>.*>15 Feb 2027<.*>8 Feb 2027<", page)
     assert "Bound and gap refer to the objective, among plans with the fewest moves" in page
     assert '"2027-02-08","2027-02-14",7\n' in (tmp_path / "new.csv").read_text("utf-8")
 

@@ -26,8 +26,7 @@ from rte_maint.instance.schedules import to_pins, to_starts
 from rte_maint.instance.sentences import are_its_changes
 from rte_maint.planning.replanning import Revision
 from rte_maint.report.exports import choose_writers, require_dates, require_text_name
-from rte_maint.report.next_run import Origin
-from rte_maint.report.page import render_report
+from rte_maint.report.page import Setting, render_report
 
 EXAMPLES = {
     "Draw a plan": "rte-report year.json plan.txt -o plan.html",
@@ -53,9 +52,7 @@ _made_with = option_group("What the plan was made with")
     help="Read what rte-solve --json wrote, to show the bound, the gap and their history. "
     "--json is the older name.",
 )
-@_made_with(
-    "--fix", metavar="FILE", help="The starts that were pinned, to show them and keep them pinned."
-)
+@_made_with("--fix", metavar="FILE", help="The starts that were pinned, to show them.")
 @planning_options
 @compare_option
 @instance_options
@@ -71,7 +68,7 @@ def main(
 ) -> int:
     """Draw the plan SOLUTION of INSTANCE on one page that works offline.
 
-    The page shows why each intervention starts where it does, and prepares the next plan.
+    The page shows why each intervention starts where it does. To change a plan, use rte-plan.
     """
     require_text_name(output)
     if not (writers := choose_writers(csv_path, exports)) and output is None:
@@ -98,19 +95,9 @@ def main(
         run = None
     files = [(path, writer(instance, starts)) for path, writer in writers.items()]
     if output is not None:
-        # A plan with faulty lines is refused as a baseline, so the page then offers a clean one.
-        plan_path = None if solution.faults else solution_path
-        options = given | {"output": output, "csv_path": csv_path}
-        origin = Origin(
-            revision,
-            plan_path,
-            given["baseline"],
-            pins,
-            options,
-            earlier if given["compare"] else None,
-        )
+        setting = Setting(pins=pins, earlier=earlier if given["compare"] else None)
         warnings = [*revision.warnings, *solution.remarks, *on_earlier]
-        page = render_report(instance, starts, evaluation, instance_path, run, warnings, origin)
+        page = render_report(instance, starts, evaluation, instance_path, run, warnings, setting)
         files.append((output, page.encode()))
     write_files(files)
     return Exit.OK

@@ -11,17 +11,22 @@ from rte_maint.basics.wording import listed
 from rte_maint.instance.evaluation import Evaluation
 from rte_maint.instance.instance import Instance
 from rte_maint.planning.comparison import Comparison
+from rte_maint.planning.conditions import list_pins
 from rte_maint.planning.obstacles import Obstacle
 from rte_maint.planning.survey import Outlook, Survey
 from rte_maint.problem.constraints import NoOverlap, PairRule
-from rte_maint.problem.problem import RESOURCE_TOLERANCE
+from rte_maint.problem.problem import RESOURCE_TOLERANCE, UNSCHEDULED
 from rte_maint.problem.rules.placement import Placement
 from rte_maint.problem.rules.resources import broken_limits
 from rte_maint.report.plan import plan_rows
+from rte_maint.report.statuses import statuses_of, written_windows
+from rte_maint.report.wording import in_dates, sentence_case
 from rte_maint.year.rules import Exclusion
 
 DIGITS = 7
 """Significant ones. The page shows fewer."""
+NOISE = 1e-12
+"""Of the risk. A difference that is smaller is rounding, and is given as zero."""
 
 
 def horizon_data(instance: Instance, evaluation: Evaluation) -> dict[str, Any]:
@@ -35,10 +40,22 @@ def horizon_data(instance: Instance, evaluation: Evaluation) -> dict[str, Any]:
             {"name": name, "spans": _spans(mask)} for name, mask in instance.year.seasons.items()
         ],
         "quantile": float(instance.problem.quantile),
+        **risk_data(evaluation),
+    }
+
+
+def risk_data(evaluation: Evaluation) -> dict[str, list[float]]:
+    excess = (evaluation.period_quantile - evaluation.period_mean).clip(0)
+    return {
         "meanRisk": _rounded(evaluation.period_mean),
         "quantileRisk": _rounded(evaluation.period_quantile),
-        "excess": _rounded((evaluation.period_quantile - evaluation.period_mean).clip(0)),
+        "excess": _rounded(excess, NOISE * abs(evaluation.period_mean)),
     }
+
+
+def noise_in(evaluation: Evaluation) -> float:
+    """A part of the objective, or a change in it, that is no larger is rounding."""
+    return NOISE * float(abs(evaluation.period_mean).mean())
 
 
 def resource_data(instance: Instance, placement: Placement) -> Iterator[dict[str, Any]]:
@@ -96,85 +113,92 @@ def _excess_parts(instance: Instance, placement: Placement) -> Floats:
 
 def job_data(
     instance: Instance,
-    starts: Ints,
-    comparison: Comparison | None,
     survey: Survey,
     outlooks: list[Outlook],
+    evaluation: Evaluation,
+    comparison: Comparison | None,
+    pins: Ints | None,
 ) -> Iterator[dict[str, Any]]:
-    placement, deferred = survey.placement, set(instance.deferred(starts))
-    rows = {row.name: row for row in plan_rows(instance, starts)}
-    excesses = _excess_parts(instance, placement)
-    year, own = instance.year, set(map(id, instance.year.windows))
-    own_windows = {
-        one.intervention: one
-        for one in instance.problem.windows
-        if id(instance.origins[one.origin]) in own
-    }
-    moves = {move.name: move for move in comparison.moves} if comparison else {}
+    problem, placement, noise = instance.problem, survey.placement, noise_in(evaluation)
+    rows = {row.name: row for row in plan_rows(instance, placement.starts)}
+    statuses = statuses_of(instance, placement.starts, pins, comparison, evaluation.violations)
+    excesses, windows = _excess_parts(instance, placement), _windows(instance, pins)
+    befores = {move.name: move.before for move in comparison.moves} if comparison else {}
     limits: list[list[int]] = [[] for _ in instance.interventions]
-    for number, headcount in enumerate(instance.problem.headcounts):
+    for number, headcount in enumerate(problem.headcounts):
         for member in headcount.members:
             limits[member].append(number)
-    new = comparison.new if comparison else year.new
     for index, (name, outlook) in enumerate(zip(instance.interventions, outlooks, strict=True)):
         row, cells = rows.get(name), placement.owners == index
-        loads, count = (
-            placement.loads[cells, : instance.num_resources],
-            int(instance.problem.num_real_starts[index]),
-        )
-        was_planned, window = comparison is not None and name not in new, own_windows.get(index)
-        before = (
-            moves[name].before if name in moves else (row.start if row and was_planned else None)
-        )
-        was_deferred = was_planned and before is None and (name in moves or name in deferred)
+        loads = placement.loads[cells, : instance.num_resources]
+        count, changes = int(problem.num_real_starts[index]), _rounded(outlook.changes, noise)
+        obstacles = [*_pin_obstacle(pins, index, len(changes)), *outlook.obstacles]
         yield {
             "name": name,
             "start": row and row.start,
             "end": row and row.end,
             "meanRisk": row and row.mean_risk,
-            "cost": row and outlook.cost,
-            "before": before,
-            "wasDeferred": was_deferred,
-            "isNew": name in new,
-            "isBegun": name in year.begun,
-            "isDeferred": name in deferred,
-            "price": instance.deferral_prices.get(name),
-            "window": window and {"first": window.earliest + 1, "last": window.latest + 1},
+            "cost": row and _rounded(np.array([outlook.cost]), noise)[0],
+            "before": befores.get(name),
+            "statuses": statuses[index],
+            "windows": windows[index],
             "columns": [column.get(name, "") for column in instance.year.own_columns.values()],
-            "durations": instance.problem.option_duration[instance.problem.own_options(index)][
-                :count
-            ].tolist(),
-            "excesses": _rounded(excesses[cells]),
-            "risks": _rounded(instance.problem.risk_mean[placement.lists[cells]]),
+            "durations": problem.option_duration[problem.own_options(index)][:count].tolist(),
+            "excesses": _rounded(excesses[cells], noise),
+            "risks": _rounded(problem.risk_mean[placement.lists[cells]]),
             "loads": [
                 {"resource": resource, "amounts": _rounded(loads[:, resource])}
                 for resource in np.flatnonzero(loads.any(axis=0)).tolist()
             ],
             "rules": [
                 _rule(instance, rule, index)
-                for rule in instance.problem.rules_of[index]
+                for rule in problem.rules_of[index]
                 if index not in rule.guards
             ],
             "limits": limits[index],
-            "summary": outlook.summary,
-            "changes": _rounded(outlook.changes[:count]),
+            "changes": changes[:count],
             "deferral": {
-                "change": _rounded(outlook.changes[count:])[0],
-                "blockers": [one.words for one in outlook.obstacles if one.blocks[count]],
+                "price": instance.deferral_prices[name],
+                "change": changes[count],
+                "blockers": [obstacle_words(one) for one in obstacles if one.blocks[count]],
             }
             if name in instance.deferral_prices
             else None,
-            "obstacles": [
-                _obstacle(one, count) for one in outlook.obstacles if one.blocks[:count].any()
-            ],
+            "obstacles": [_obstacle(one, count) for one in obstacles if one.blocks[:count].any()],
         }
+
+
+def _windows(instance: Instance, pins: Ints | None) -> list[list[dict[str, Any]]]:
+    """For each intervention, its windows and pins. Those that bound nothing are left out."""
+    found: list[list[dict[str, Any]]] = [[] for _ in instance.interventions]
+    for written, window in written_windows(instance):
+        count = int(instance.problem.num_real_starts[window.intervention])
+        first, last = window.earliest + 1, min(window.latest + 1, count)
+        if first <= last and (written.is_pin or (first, last) != (1, count)):
+            span = {"first": first, "last": last, "isPin": written.is_pin}
+            found[window.intervention].append(span)
+    for pin in list_pins(instance, pins):
+        span = {"first": pin.start, "last": pin.start, "isPin": True}
+        found[instance.indices[pin.name]].append(span)
+    return found
+
+
+def _pin_obstacle(pins: Ints | None, index: int, num_starts: int) -> Iterator[Obstacle]:
+    """The pins of a run are no part of the instance, so the survey knows nothing of them."""
+    if pins is not None and pins[index] != UNSCHEDULED:
+        yield Obstacle("window", "--fix", np.arange(num_starts) != pins[index], noun="its pin")
+
+
+def obstacle_words(obstacle: Obstacle) -> str:
+    return obstacle.noun if obstacle.kind == "window" else obstacle.words
 
 
 def headcount_data(instance: Instance) -> Iterator[str]:
     """The words for each limit on how many run at once. Interventions refer to them by number."""
     for headcount in instance.problem.headcounts:
         rule = instance.origins[headcount.origin]
-        yield f"Rule: {rule.describe(instance.year.horizon)} ({rule.source})."
+        words = in_dates(rule.describe(instance.year.horizon), instance.year.horizon)
+        yield f"{sentence_case(words)} ({rule.source})."
 
 
 def _rule(instance: Instance, constraint: PairRule, index: int) -> dict[str, Any]:
@@ -203,10 +227,9 @@ def _obstacle(obstacle: Obstacle, count: int) -> dict[str, Any]:
             count = len(list(run))
             spans += [[first, first + count - 1, period, amount]] * bool(period)
             first += count
-    kind, words = obstacle.kind, obstacle.words
     return {
-        "kind": kind,
-        "words": words,
+        "kind": obstacle.kind,
+        "words": obstacle_words(obstacle),
         "noun": obstacle.noun,
         "subject": obstacle.subject,
         "spans": spans,
@@ -219,5 +242,6 @@ def _spans(mask: Bools) -> list[list[int]]:
     return (edges + np.array([1, 0])).tolist()
 
 
-def _rounded(values: Floats) -> list[float]:
-    return [float(f"{value:.{DIGITS}g}") for value in values.tolist()]
+def _rounded(values: Floats, noise: Floats | float = 0.0) -> list[float]:
+    kept = np.where(abs(values) <= noise, 0.0, values)
+    return [float(f"{value:.{DIGITS}g}") for value in kept.tolist()]

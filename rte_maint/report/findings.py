@@ -1,27 +1,37 @@
-"""What the page says before its chart: the moves, the violations and the conditions."""
+"""What the page says before its chart: the moves, the violations and any conflict."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from rte_maint.basics.arrays import Ints
-from rte_maint.basics.wording import counted, listed
+from rte_maint.basics.wording import listed
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_plan, to_schedule
 from rte_maint.instance.violations import Violation, consecutive
 from rte_maint.planning.comparison import Comparison, Move
+from rte_maint.planning.conflicts import Conflict, Requirement
 from rte_maint.planning.survey import Outlook
+from rte_maint.report.data import noise_in, obstacle_words
+from rte_maint.report.wording import in_dates, start_name
+from rte_maint.year.calendar import Horizon
 from rte_maint.year.year import Plan
 
 RESOURCE_KINDS = "resource_max", "resource_min"
+OWNER = re.compile("owner|respons|contact|team|[eé]quipe|propri[eé]taire|demandeur", re.IGNORECASE)
+"""In the heading of a column that says whose an intervention is."""
 
 
 @dataclass(frozen=True)
 class MoveEffect:
     """What one move does by itself."""
 
-    index: int
     move: Move
+    whom: str
+    """Its owners, and the resources that it needs."""
     effect: float | None
     """The total, less that with this one intervention back. None if it has no such start."""
     blockers: str
@@ -49,13 +59,41 @@ def move_effects(
         before = count if move.before is None else move.before - 1
         if 0 <= before < (problem.num_starts[index] if move.before is None else count):
             effect = 0.0 - float(outlook.changes[before])
-            causes = [one.words for one in outlook.obstacles if one.blocks[before]]
-        effects.append(MoveEffect(index, move, effect, listed(list(dict.fromkeys(causes)))))
+            effect = effect if abs(effect) > noise_in(comparison.after) else 0.0
+            causes = [obstacle_words(one) for one in outlook.obstacles if one.blocks[before]]
+        blockers = listed(list(dict.fromkeys(causes)))
+        effects.append(MoveEffect(move, concerned(instance, move.name), effect, blockers))
     return sorted(effects, key=lambda one: (one.effect is None, one.effect or 0))
+
+
+def concerned(instance: Instance, name: str) -> str:
+    """Who has to be told if the intervention moves."""
+    problem, columns = instance.problem, instance.year.own_columns
+    names = [columns[heading].get(name) for heading in columns if OWNER.search(heading)]
+    if (index := instance.indices.get(name)) is not None:
+        cells = slice(*problem.first_cell[problem.first_option[index : index + 2]])
+        loads = problem.loads[np.unique(problem.cell_load[cells]), : instance.num_resources]
+        names += [instance.resources[at] for at in np.flatnonzero(loads.any(axis=0))]
+    return ", ".join(dict.fromkeys(filter(None, names)))
+
+
+def conflict_lines(conflict: Conflict, horizon: Horizon) -> list[str]:
+    """A rule that takes part in several periods has one line."""
+    groups: dict[object, list[Requirement]] = {}
+    for one in conflict.requirements:
+        groups.setdefault((one.kind, one.name, one.interventions), []).append(one)
+    lines = []
+    for first, *others in groups.values():
+        periods = sorted({one.period - 1 for one in others if one.period})
+        later = listed([start_name(horizon, period) for period in periods])
+        lines.append(first.message + f". The rule binds for {later} too" * bool(periods))
+    messages = {one.message for one in conflict.requirements}
+    return [*lines, *(line for line in conflict.lines() if line not in messages)]
 
 
 def violation_data(instance: Instance, violations: Sequence[Violation]) -> Iterator[dict[str, Any]]:
     """A rule that is broken in consecutive periods has one entry, with its worst period."""
+    horizon = instance.year.horizon
     for run in consecutive(violations):
         worst = max(run, key=lambda one: one.amount or 0)
         names = dict.fromkeys(name for one in (worst, *run) for name in one.interventions)
@@ -63,11 +101,10 @@ def violation_data(instance: Instance, violations: Sequence[Violation]) -> Itera
             names = {worst.name: None}
         message = worst.message
         if len(run) > 1:
-            message += (
-                f". Broken for {counted(len(run), 'period')}, {run[0].period} to {run[-1].period}"
-            )
+            first, last = ((one.period or 0) - 1 for one in (run[0], run[-1]))
+            message += f". It is broken in {horizon.name_periods(first, last)}"
         yield {
-            "message": message,
+            "message": in_dates(message, horizon),
             "periods": None if worst.period is None else [run[0].period, run[-1].period],
             "worstPeriod": worst.period,
             "resource": instance.resources.index(worst.name)

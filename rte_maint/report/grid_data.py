@@ -15,13 +15,25 @@ LEAST_SAVING = 0.05
 """MW. The page would show a smaller one as zero."""
 
 
-def grid_data(grid: Outages, placement: Placement) -> dict[str, Any]:
+def grid_data(placement: Placement) -> dict[str, Any]:
     """Figures are in MW, and interventions count from zero."""
+    grid = _grid_of(placement)
     return {
-        "tolerance": grid.tolerance,
         "periods": [one for verdict in verdicts(placement) for one in _periods(grid, verdict)],
-        "pairs": [_pairs(grid, placement, job) for job in range(len(grid.assets))],
+        "pairs": [pairs_data(placement, job) for job in range(len(grid.assets))],
     }
+
+
+def period_data(placement: Placement, period: int) -> dict[str, Any]:
+    """One of the `periods` in `grid_data`."""
+    grid, jobs = _grid_of(placement), placement.owners[placement.periods == period]
+    [verdict] = grid.judge([tuple(sorted(jobs.tolist()))], range(period, period + 1))
+    return next(_periods(grid, verdict))
+
+
+def _grid_of(placement: Placement) -> Outages:
+    assert placement.problem.grid is not None
+    return placement.problem.grid
 
 
 def _periods(grid: Outages, verdict: Verdict) -> Iterator[dict[str, Any]]:
@@ -53,8 +65,9 @@ def _periods(grid: Outages, verdict: Verdict) -> Iterator[dict[str, Any]]:
         }
 
 
-def _pairs(grid: Outages, placement: Placement, job: int) -> dict[str, Any]:
+def pairs_data(placement: Placement, job: int) -> dict[str, Any]:
     """With each other one alone: in the periods of its run, or else in all that are left."""
+    grid = _grid_of(placement)
     span, horizon = placement.spans.get(job), placement.problem.num_periods
     first, end = (span.start, span.end) if span and span.end > span.start else (0, horizon)
     periods = range(max(first, grid.now), end)

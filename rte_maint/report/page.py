@@ -1,6 +1,8 @@
-"""One self-contained HTML page."""
+"""The page of a plan: one self-contained file, whose views `rte-plan` shows too."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,21 +12,35 @@ from rte_maint.basics.arrays import Ints
 from rte_maint.board import relative_gap
 from rte_maint.instance.evaluation import Evaluation, evaluate_starts
 from rte_maint.instance.instance import Instance
+from rte_maint.instance.sentences import list_changes
 from rte_maint.planning.comparison import compare_plans, new_starts
-from rte_maint.planning.conditions import CHANGES, PINS
-from rte_maint.planning.replanning import Revision
+from rte_maint.planning.conditions import CHANGES
 from rte_maint.planning.survey import Survey
 from rte_maint.problem.rules.placement import Placement
 from rte_maint.problem.rules.windows import window_options
-from rte_maint.report import data, findings
+from rte_maint.report import data, findings, statuses
 from rte_maint.report.assets import render
-from rte_maint.report.next_run import Origin, next_run_data
+from rte_maint.report.wording import in_dates, start_name
+from rte_maint.result import Result
+from rte_maint.year.year import Plan
 
 SECONDS_PER_CELL = 2.9e-6
 SECONDS_PER_RISK = 1.6e-8
 SECONDS_PER_SET = 1.5e-4
 SECONDS_PER_FLOW = 4e-9
 """For a recent processor."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Setting:
+    """What a page shows beside its plan."""
+
+    pins: Ints | None = None
+    earlier: Plan | None = None
+    """A plan to compare with, in place of the baseline."""
+    compares_with_baseline: bool = True
+    failure: Result | None = None
+    """A run that found no valid schedule."""
 
 
 def rendering_seconds(instance: Instance) -> float:
@@ -47,89 +63,106 @@ def render_report(
     title: str,
     run: dict[str, Any] | None = None,
     warnings: Sequence[str] = (),
-    origin: Origin | None = None,
-    is_infeasible: bool = False,
+    setting: Setting | None = None,
 ) -> str:
     """`starts` are the problem's, `title` is the instance's path, and `run` is a run's JSON."""
-    run, origin = run or {}, origin or Origin(Revision(instance, []))
-    revision = origin.revision
+    context = page_context(
+        instance, starts, evaluation, title, run or {}, warnings, setting or Setting()
+    )
+    if instance.problem.grid is not None:
+        from rte_maint.report.grid_data import grid_data
+
+        context["data"]["grid"] |= grid_data(Placement(instance.problem, starts))
+    return render("page.html", context)
+
+
+def render_conflict(instance: Instance, title: str, run: dict[str, Any], setting: Setting) -> str:
+    """For a run that proved that no schedule is valid. It shows the baseline, or else a sketch."""
+    problem = instance.problem
+    if (starts := problem.baseline) is None:
+        is_open = window_options(problem, problem.windows) & ~problem.option_is_deferral
+        costs = np.split(np.where(is_open, problem.option_mean, np.inf), problem.first_option[1:-1])
+        starts = np.array([own.argmin() for own in costs])
+    evaluation = evaluate_starts(instance, starts)
+    return render_report(instance, starts, evaluation, title, run, run["warnings"], setting)
+
+
+def page_context(
+    instance: Instance,
+    starts: Ints,
+    evaluation: Evaluation,
+    title: str,
+    run: dict[str, Any],
+    warnings: Sequence[str],
+    setting: Setting,
+) -> dict[str, Any]:
+    """What the templates need, but for the details of a grid."""
+    horizon, grid = instance.year.horizon, instance.problem.grid
     survey = Survey(instance, starts, np.arange(instance.num_interventions))
     outlooks = [survey.outlook(index) for index in range(instance.num_interventions)]
-    earlier = (
-        findings.baseline_of(instance, starts, run) if origin.earlier is None else origin.earlier
-    )
+    earlier = setting.earlier
+    if earlier is None and setting.compares_with_baseline:
+        earlier = findings.baseline_of(instance, starts, run)
     comparison = None if earlier is None else compare_plans(instance, earlier, starts)
-    violations = list(findings.violation_data(instance, evaluation.violations))
-    changes, conditions = revision.changes or run.get("changes", []), run.get("conditions", [])
-    kinds = run.get("condition_kinds", [])
     content = data.horizon_data(instance, evaluation) | {
-        "jobs": list(data.job_data(instance, starts, comparison, survey, outlooks)),
+        "jobs": list(
+            data.job_data(instance, survey, outlooks, evaluation, comparison, setting.pins)
+        ),
+        "statuses": statuses.NAMES,
         "resources": list(data.resource_data(instance, survey.placement)),
+        "earlierRisk": comparison and data.risk_data(comparison.before)["meanRisk"],
         "limits": list(data.headcount_data(instance)),
         "columns": list(instance.year.own_columns),
-        "violations": violations,
-        "grid": _grid_data(instance, survey.placement),
+        "violations": list(findings.violation_data(instance, evaluation.violations)),
+        "grid": grid and {"tolerance": grid.tolerance},
         "history": run.get("history", []),
-        "nextRun": next_run_data(origin, title, starts, is_infeasible),
     }
     total = evaluation.total + (run.get("move_cost") or 0) * len(run.get("moves", []))
     if run.get("total") is not None and run.get("objective") is not None:
         total = evaluation.objective + (run["total"] - run["objective"])
-    context = {
+    noise = data.noise_in(evaluation)
+    return {
         "title": Path(title).name,
         "instance": instance,
         "evaluation": evaluation,
+        "has_plan": True,
         "bound": run.get("bound"),
+        "bound_refers_to": run.get("bound_refers_to") if run.get("conditions") else None,
         "total": total if total != evaluation.objective else None,
         "gap": _gap(evaluation, total, run),
         "deferred": instance.deferred(starts),
         "new": new_starts(instance, starts, comparison),
-        "is_infeasible": is_infeasible,
-        "conflict": run.get("conflict", []),
-        "repair": run.get("repair", []),
-        "repair_text": run.get("repair_text"),
-        "is_earlier": origin.earlier is not None,
-        "bound_refers_to": run.get("bound_refers_to", "the objective") if conditions else None,
-        "conditions": [
-            one
-            for one, kind in zip(conditions, kinds, strict=True)
-            if not (changes and kind == CHANGES)
-        ],
-        "changes": [change for change in changes if change not in revision.expired],
-        "expired": revision.expired,
-        "lacks_changes": bool(changes) and not revision.changes,
-        "lacks_pins": origin.pins is None and PINS in kinds,
-        "comparison": None if is_infeasible else comparison,
+        "failure": setting.failure,
+        "conflict": conflict_of(setting.failure, instance),
+        "comparison": comparison,
+        "compared_with": "the plan in force" if setting.earlier is None else "the earlier plan",
         "effects": findings.move_effects(instance, comparison, outlooks) if comparison else [],
+        **_conditions(instance, run),
         "warnings": warnings,
         "data": content,
+        "dated": lambda sentence: in_dates(sentence, horizon),
+        "start_name": lambda start: "put off" if start is None else start_name(horizon, start - 1),
+        "denoised": lambda value: value if abs(value) > noise else 0.0,
+        "concerned": partial(findings.concerned, instance),
     }
-    return render("page.html", context)
 
 
-def render_conflict(title: str, run: dict[str, Any], origin: Origin) -> str:
-    """For a run that proved that no schedule is valid. It shows the baseline, or else a sketch."""
-    instance = origin.revision.instance
-    if (starts := instance.problem.baseline) is None:
-        is_open = (
-            window_options(instance.problem, instance.problem.windows)
-            & ~instance.problem.option_is_deferral
-        )
-        costs = np.split(
-            np.where(is_open, instance.problem.option_mean, np.inf),
-            instance.problem.first_option[1:-1],
-        )
-        starts = np.array([own.argmin() for own in costs])
-    evaluation = evaluate_starts(instance, starts)
-    return render_report(instance, starts, evaluation, title, run, run["warnings"], origin, True)
+def conflict_of(failure: Result | None, instance: Instance) -> list[str]:
+    if failure is None or failure.cause is None:
+        return []
+    return findings.conflict_lines(failure.cause, instance.year.horizon)
 
 
-def _grid_data(instance: Instance, placement: Placement) -> dict[str, Any] | None:
-    if instance.problem.grid is None:
-        return None
-    from rte_maint.report.grid_data import grid_data
-
-    return grid_data(instance.problem.grid, placement)
+def _conditions(instance: Instance, run: dict[str, Any]) -> dict[str, Any]:
+    """Without the changes file, the run's JSON has the changes in words."""
+    changes = [(one.change.source, *one[1:]) for one in list_changes(instance)]
+    changes = changes or [("", sentence, False) for sentence in run.get("changes", [])]
+    conditions = zip(run.get("conditions", []), run.get("condition_kinds", []), strict=True)
+    return {
+        "conditions": [one for one, kind in conditions if not (changes and kind == CHANGES)],
+        "changes": [(source, words) for source, words, is_over in changes if not is_over],
+        "expired": [(source, words) for source, words, is_over in changes if is_over],
+    }
 
 
 def _gap(evaluation: Evaluation, total: float, run: dict[str, Any]) -> float | None:

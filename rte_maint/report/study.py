@@ -9,11 +9,12 @@ import numpy as np
 
 from rte_maint.basics.wording import counted
 from rte_maint.instance.instance import Instance
-from rte_maint.instance.sentences import describe_changes
+from rte_maint.instance.sentences import list_changes
 from rte_maint.planning.conditions import MOVES, PRICES, list_conditions
 from rte_maint.problem.moves import MoveTerms
 from rte_maint.report.assets import render
 from rte_maint.report.study_table import confidence_figures, has_totals, own_plan, study_table
+from rte_maint.report.wording import in_dates
 from rte_maint.study.runs import Study
 
 TITLES = {
@@ -67,7 +68,7 @@ def render_study(
     folder: str | None = None,
 ) -> str:
     """`title` is the instance's path. The keywords are the other inputs, and the plans' folder."""
-    table, changes = study_table(instance, study), describe_changes(instance)
+    table, changes = study_table(instance, study), list_changes(instance)
     prices: Any = {key: study.settings.get(key, 0.0) for key in ("move_cost", "distance_cost")}
     conditions = list_conditions(instance, MoveTerms(**prices), ())
     basis = {
@@ -86,8 +87,9 @@ def render_study(
         "notes": [*own_plan(study), *study.notes],
         "basis": basis,
         "conditions": [one.sentence for one in conditions if one.kind in (MOVES, PRICES)],
-        "changes": [change for change, is_expired in changes.items() if not is_expired],
-        "expired": [change for change, is_expired in changes.items() if is_expired],
+        "changes": [(one.change.source, one.sentence) for one in changes if not one.is_expired],
+        "expired": [(one.change.source, one.sentence) for one in changes if one.is_expired],
+        "dated": lambda sentence: in_dates(sentence, instance.year.horizon),
         "warnings": warnings,
     }
     return render("study.html", context)

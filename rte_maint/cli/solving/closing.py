@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from rte_maint.basics.arrays import Ints
 from rte_maint.cli.common import Exit, Printer, json_text, say, write_file, write_files
 from rte_maint.cli.inputs import prices_of
 from rte_maint.cli.solving.keeper import Keeper
@@ -16,8 +15,6 @@ from rte_maint.errors import InputError
 from rte_maint.formats.files.output import is_same_file, is_stream
 from rte_maint.instance.schedules import to_starts
 from rte_maint.planning.comparison import new_starts
-from rte_maint.planning.replanning import Revision
-from rte_maint.report.next_run import Origin
 from rte_maint.result import Result
 
 STATUS_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
@@ -94,19 +91,19 @@ def _other_outputs(
 
     if revision is None or result.schedule is None or result.evaluation is None:
         if given["report"] and revision and result.status == "infeasible":
-            from rte_maint.report.page import render_conflict
+            from rte_maint.report.page import Setting, render_conflict
 
-            origin = Origin(revision, given["baseline"], None, session.pins, given)
-            yield given["report"], render_conflict(given["path"], content, origin).encode()
+            setting = Setting(pins=session.pins, compares_with_baseline=False, failure=result)
+            page = render_conflict(revision.instance, given["path"], content, setting)
+            yield given["report"], page.encode()
         elif given["report"]:
             say("there is no schedule, so no report is written")
         if given["writers"]:
             say(f"there is no schedule, so no {'export' if given['exports'] else 'CSV'} is written")
         return
     if given["report"]:
-        from rte_maint.report.page import render_report
+        from rte_maint.report.page import Setting, render_report
 
-        origin = _origin(given, revision, session.pins, output)
         page = render_report(
             instance,
             starts,
@@ -114,18 +111,9 @@ def _other_outputs(
             given["path"],
             content,
             session.warnings,
-            origin,
+            Setting(pins=session.pins),
         )
         yield given["report"], page.encode()
     for path, writer in given["writers"].items():
         if is_success or not replaces(path, given["baseline"]):
             yield path, writer(instance, starts)
-
-
-def _origin(
-    given: dict[str, Any], revision: Revision, pins: Ints | None, output: str | None
-) -> Origin:
-    is_replaced = any(replaces(path, given["baseline"]) for path in (output, *given["writers"]))
-    # A temporary file may not last, so the page then offers the plan itself.
-    plan_path = output if output == given["output"] else None
-    return Origin(revision, plan_path, None if is_replaced else given["baseline"], pins, given)

@@ -1,73 +1,110 @@
-/** The axis over each chart, with the seasons and dates, and the zoom that all tracks share. */
+/** The axis over each chart and the lines behind it, for the periods that are in view. */
 
 import { byId, el, fill } from "dom";
-import { numPeriods, plan } from "plan";
-import { on, state } from "state";
+import { days, months } from "months";
+import { numPeriods, periods, plan } from "plan";
+import { emit, on, state } from "state";
 import { horizon, mark } from "tracks";
-import { hasDates, spanName } from "words";
+import { hasDates, isDaily, spanName } from "words";
 
-const TICK_STEPS = [1, 2, 4, 5, 7, 10, 14, 20, 28, 50, 100, 200, 500, 1000, 2000, 5000];
-const TICK_PIXELS = hasDates ? 66 : 34;
-/** Of the room between two ticks, what the label itself takes. */
-const LABEL_SHARE = hasDates ? 0.95 : 0.75;
+const STEPS = [1, 2, 4, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
+/** The pixels that a label needs. */
+const ROOM = { period: 34, day: 17, month: 27 };
 const PAPER_PIXELS = 480;
 const MOST_SEASON_ROWS = 4;
 const SEASON_COLOURS = 4;
+const MONDAY = 1;
 
-const frames = [...document.querySelectorAll("#chart, .lanes")];
-const view = { first: 1, last: numPeriods, step: null };
+const { view } = state;
+let lines = [];
 
 export function setUpAxes() {
-  setOnFrames({ periods: numPeriods, now: plan.now });
-  zoom(1, numPeriods, true);
-  new ResizeObserver(() => drawAxes()).observe(byId("scroller"));
+  new ResizeObserver(() => drawAxes()).observe(byId("filters"));
   addEventListener("beforeprint", () => drawAxes(PAPER_PIXELS));
   addEventListener("afterprint", () => drawAxes());
-  on("selection", () => {
-    const { period, violation } = state.selection ?? {};
-    const span = violation?.periods ?? (period && [period, period]);
-    for (const band of document.querySelectorAll(".band"))
-      fill(band, span && horizon(mark("picked", ...span)));
-  });
+  on("plan", () => Object.assign(view, { first: 0, last: 0 }));
+  on("selection", drawBands);
 }
 
-export function zoom(first, last, isForced = false) {
-  if (!isForced && first === view.first && last === view.last) return;
-  Object.assign(view, { first, last, step: null });
-  setOnFrames({ "view-first": first, "view-last": last });
-  drawAxes();
-}
-
-function setOnFrames(variables) {
-  for (const { style } of frames) {
+export function zoom(first, last) {
+  if (first === view.first && last === view.last) return;
+  Object.assign(view, { first, last });
+  const variables = { periods: numPeriods, "view-first": first, "view-last": last };
+  for (const { style } of document.querySelectorAll("#chart, .lanes")) {
     for (const [name, value] of Object.entries(variables)) style.setProperty(`--${name}`, value);
   }
+  drawAxes();
+  emit("zoom");
 }
 
-function trackPixels() {
-  return document.querySelector("#risk .axis .track")?.clientWidth || PAPER_PIXELS;
-}
-
-function drawAxes(pixels = trackPixels()) {
-  const least = (TICK_PIXELS * (view.last - view.first + 1)) / pixels;
-  const step = TICK_STEPS.find((one) => one >= least) ?? numPeriods;
-  if (step === view.step) return;
-  view.step = step;
-  setOnFrames({ step });
-  const rows = seasonRows();
+function drawAxes(pixels = byId("risk").querySelector(".axis .track")?.clientWidth) {
+  const scale = (pixels || PAPER_PIXELS) / (view.last - view.first + 1);
+  const rows = hasDates() ? [monthTicks(scale), dayTicks(scale)] : [periodTicks(scale)];
+  lines = rows[0].map(({ from }) => from);
   for (const axis of document.querySelectorAll(".axis")) {
     const tag = axis.tagName === "TR" ? "th" : "div";
+    const unit = el("span", {}, hasDates() ? yearsInView() : "Period");
+    const ticks = rows.filter((row) => row.length).map(drawTicks);
     fill(
       axis,
-      el(
-        tag,
-        { class: "label" },
-        el("span", {}, "Period"),
-        tag === "th" && el("small", {}, "Cost"),
-      ),
-      el(tag, { class: "track" }, rows.map(drawSeasons), drawTicks(step, least)),
+      el(tag, { class: "label" }, unit, tag === "th" && el("small", {}, "Cost")),
+      el(tag, { class: "track" }, seasonRows().map(drawSeasons), ticks),
     );
   }
+  drawBands();
+}
+
+/** Behind the rows: the past, the selected periods, and a line at each month or tick. */
+function drawBands() {
+  const { period, violation } = state.selection ?? {};
+  const span = violation?.periods ?? (period && [period, period]);
+  for (const band of document.querySelectorAll(".band")) {
+    const past = plan.now > 1 && mark("past", 1, plan.now - 1);
+    const rules = lines.map((at) => mark("divider", at, at));
+    fill(band, horizon(past, rules, span && mark("picked", ...span)));
+  }
+}
+
+/** A tick has its `words`, and runs `from` one place up `to` another. */
+function drawTicks(ticks, row) {
+  const marks = ticks.map(({ from, to, words }) => mark("tick", from, to - 1, false, words));
+  return el("div", { class: row ? "ticks minor" : "ticks" }, horizon(marks));
+}
+
+function periodTicks(scale) {
+  const step = STEPS.find((one) => one * scale >= ROOM.period) ?? numPeriods;
+  return periods
+    .filter((one) => one >= view.first && one <= view.last && (one - view.first) % step === 0)
+    .map((from) => {
+      const hasRoom = from === view.first || (view.last + 1 - from) * scale >= ROOM.day;
+      return { from, to: from + step, words: hasRoom && String(from) };
+    });
+}
+
+/** A month with no room has only its initial. */
+function monthTicks(scale) {
+  return months()
+    .filter(({ from, to }) => to > view.first && from < view.last + 1)
+    .map(({ name, ...month }) => {
+      const [from, to] = [Math.max(month.from, view.first), Math.min(month.to, view.last + 1)];
+      return { from, to, words: name.slice(0, (to - from) * scale < ROOM.month ? 1 : 3) };
+    });
+}
+
+function yearsInView() {
+  const ends = [plan.firstDays[view.first - 1], plan.lastDays[view.last - 1]];
+  return [...new Set(ends.map((day) => day.slice(0, 4)))].join(" to ");
+}
+
+/** Each day if there is room, or else the first of each week, or else none. */
+function dayTicks(scale) {
+  const isEach = isDaily() && scale >= ROOM.day;
+  const step = isDaily() && !isEach ? 7 : 1;
+  if (step * scale < ROOM.day) return [];
+  return days()
+    .filter(({ at }) => at >= view.first && at <= view.last && Number.isInteger(at))
+    .filter(({ date }) => step === 1 || date.getUTCDay() === MONDAY)
+    .map(({ date, at }) => ({ from: at, to: at + step, words: String(date.getUTCDate()) }));
 }
 
 /** Seasons that share no period share a row. */
@@ -90,25 +127,9 @@ function drawSeasons(row) {
       .filter(([first, last]) => first <= view.last && last >= view.first)
       .map(([first, last]) => {
         const title = `Season ${season.name}: ${spanName(first, last)}`;
-        return mark(
-          kind,
-          Math.max(first, view.first),
-          Math.min(last, view.last),
-          title,
-          season.name,
-        );
+        const inView = [Math.max(first, view.first), Math.min(last, view.last)];
+        return mark(kind, ...inView, title, season.name);
       });
   });
   return el("div", { class: "seasons" }, horizon(bands));
-}
-
-/** A label takes the room of `least` periods, so the last tick may go without. */
-function drawTicks(step, least) {
-  const ticks = [];
-  for (let period = view.first; period <= view.last; period += step) {
-    if (period > view.first && view.last - period + 1 < least * LABEL_SHARE) break;
-    const date = hasDates && el("small", {}, plan.firstDays[period - 1]);
-    ticks.push(mark("tick", period, period + step - 1, false, String(period), date));
-  }
-  return el("div", { class: hasDates ? "ticks dated" : "ticks" }, horizon(ticks));
 }

@@ -1,20 +1,20 @@
-/** Under the chart, on its axis: the selected intervention's starts, and what blocks them. */
+/** Under the chart, on its axis: the selected job's starts, and what blocks them. */
 
 import { button, byId, el, fill } from "dom";
-import { jobMarks, shortened } from "gantt";
+import { jobMarks } from "gantt";
 import { blockedStarts, blockersAt, endAt } from "plan";
 import { follow, lookAt, on, state } from "state";
 import { lane, mark, marks, periodAt, picker, plot } from "tracks";
-import { short, signed } from "words";
+import { sentenceCase, signed } from "words";
 
 const LEAST_BAR = 0.04;
 
-const dock = byId("dock");
+const dock = byId("dock-lanes");
 let showStart = () => {};
 
 export function setUpDock() {
   on("selection", draw);
-  on("draft", draw);
+  on("trial", () => showStart());
   on("start", () => showStart());
 }
 
@@ -24,40 +24,32 @@ export function describeStart(job, start) {
   return `${change}, ${causes.size ? `blocked by ${[...causes].join(", ")}` : "free"}`;
 }
 
-function pick(start) {
-  lookAt(start);
-  byId("trial").scrollIntoView({ block: "nearest" });
-}
-
 function draw() {
   const job = state.selection?.job;
-  dock.hidden = !job;
-  byId("dock-legend").hidden = !job || job.isBegun;
+  showStart = () => {};
+  byId("dock").hidden = !job;
+  byId("dock-legend").hidden = !job || job.is.begun;
   if (!job) return fill(dock);
 
   const hadFocus = dock.contains(document.activeElement);
-  const own = lane(
-    "own",
-    el("b", { class: "name", title: job.name }, shortened(job.name)),
-    jobMarks(job),
-  );
-  if (job.isBegun) {
-    showStart = () => {};
-    return fill(dock, own, drawPartners(job, []));
-  }
-  const trial = mark("trial", 1, 1);
-  own.querySelector(".horizon").append(trial);
+  const own = lane("own", el("b", { class: "name" }, job.name), jobMarks(job));
+  if (job.is.begun) return fill(dock, own, drawPartners(job, []));
   const strip = drawStrip(job);
   const showPicked = picker(strip, {
     label: `Starts of ${job.name}`,
     count: job.changes.length,
     describe: (start) => describeStart(job, start),
-    pick,
+    pick: lookAt,
   });
   showStart = () => {
-    showPicked(state.start);
-    trial.hidden = state.start === job.start;
-    trial.style.cssText = `--first:${state.start};--last:${endAt(job, state.start)}`;
+    const { start } = state;
+    const isElsewhere = job.isPlaced && start !== job.start;
+    showPicked(start);
+    fill(
+      own.querySelector(".horizon"),
+      jobMarks(job),
+      isElsewhere && mark("looked-at", start, endAt(job, start)),
+    );
   };
   showStart();
 
@@ -65,7 +57,7 @@ function draw() {
   const causes = [...rules, ...drawPartners(job, job.obstacles)];
   for (const track of causes.map((one) => one.lastChild)) {
     track.addEventListener("click", (event) =>
-      pick(Math.min(periodAt(track, event), job.changes.length)),
+      lookAt(Math.min(periodAt(track, event), job.changes.length)),
     );
   }
   fill(dock, own, strip, causes);
@@ -76,7 +68,7 @@ function drawStrip(job) {
   const [chart, isBlocked] = [plot(job.changes), blockedStarts(job)];
   const bars = (kind, isDrawn) => chart.bars(kind, job.changes, isDrawn, LEAST_BAR);
   const isCheaper = (start) => job.changes[start - 1] < 0;
-  const scale = el("small", {}, `${signed(chart.low, short)} to ${signed(chart.high, short)}`);
+  const scale = el("small", {}, `${signed(chart.low)} to ${signed(chart.high)}`);
   return lane(
     "strip tall",
     [el("span", {}, "Cost of each start"), scale],
@@ -95,8 +87,7 @@ function drawStrip(job) {
 
 function drawObstacle({ kind, words, spans }) {
   const title = `Starts that are blocked by ${words}`;
-  const rule = words.startsWith("now") ? "The past" : "Its window";
-  const name = { window: rule, blackout: "Blackout" }[kind] ?? shortened(words);
+  const name = kind === "blackout" ? "Blackout" : kind === "window" ? sentenceCase(words) : words;
   return lane(
     "obstacle",
     el("span", { class: "name", title }, name),
@@ -111,8 +102,10 @@ function drawPartners(job, blocking) {
     const title = rules.map(({ words }) => words).join("; ");
     return lane(
       "partner",
-      button(shortened(partner.name), () => follow({ job: partner }), { class: "name", title }),
-      rules.map(({ name, season, spans }) => marks("closed", spans, `${name}, in ${season}`)),
+      button(partner.name, () => follow({ job: partner }), { class: "name", title }),
+      rules.map(({ name, season, spans }) =>
+        marks("closed", spans, season ? `${name}, in ${season}` : name),
+      ),
       partner.isPlaced && mark("bar", partner.start, partner.end, title),
       obstacles.map(({ words, spans }) =>
         marks("blocked", spans, `Starts that are blocked by ${words}`),

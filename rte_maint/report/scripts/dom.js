@@ -1,8 +1,6 @@
 /** Builds elements. Strings only ever become text nodes and attributes, never markup. */
 
 const SVG = "http://www.w3.org/2000/svg";
-const PROSE = ["p", "h2", "h3", "li"];
-const DATE = /(\(\d{4}-\d\d-\d\d\))/;
 const PAGE_ROWS = 15;
 const KEY_STEPS = {
   ArrowDown: 1,
@@ -18,8 +16,7 @@ export const clamp = (value, least, most) => Math.min(Math.max(value, least), mo
 
 /** A function among the attributes listens to the event of that name. */
 export function el(tag, attributes, ...children) {
-  const content = PROSE.includes(tag) ? children.flat(Infinity).map(withWholeDates) : children;
-  return furnish(document.createElement(tag), attributes, content);
+  return furnish(document.createElement(tag), attributes, children);
 }
 
 export function svg(tag, attributes, ...children) {
@@ -44,6 +41,12 @@ export function options(values, nameOf) {
   return values.map((value) => el("option", { value }, nameOf(value)));
 }
 
+/** Short lines, one below the other. It is false if there are none. */
+export function list(lines, attributes = {}) {
+  const items = lines.filter(Boolean).map((line) => el("li", {}, line));
+  return items.length > 0 && el("ul", attributes, items);
+}
+
 export function table(headings, rows) {
   const row = (tag, cells) =>
     el(
@@ -64,31 +67,23 @@ export function table(headings, rows) {
 }
 
 /** Makes a long list one stop for Tab. The arrow keys move between the buttons of its children. */
-export function rove(list) {
+export function rove(rows) {
   let stop = null;
   const moveStop = (target) => {
     if (stop) stop.tabIndex = -1;
     stop = target;
     if (stop) stop.tabIndex = 0;
   };
-  list.addEventListener("focusin", ({ target }) => moveStop(target));
-  list.addEventListener("keydown", (event) => {
-    if (!(event.key in KEY_STEPS)) return;
+  rows.addEventListener("focusin", ({ target }) => moveStop(target));
+  rows.addEventListener("keydown", (event) => {
+    if (!(event.key in KEY_STEPS) || event.shiftKey) return;
     event.preventDefault();
-    const all = [...list.querySelectorAll("button")];
+    const all = [...rows.querySelectorAll("button")];
     all[clamp(all.indexOf(event.target) + KEY_STEPS[event.key], 0, all.length - 1)].focus();
   });
-  const renew = () => moveStop(list.contains(stop) ? stop : list.querySelector("button"));
+  const renew = () => moveStop(rows.contains(stop) ? stop : rows.querySelector("button"));
   renew();
   return renew;
-}
-
-/** A line would otherwise break at a date's hyphens. */
-function withWholeDates(child) {
-  if (typeof child !== "string") return child;
-  return child
-    .split(DATE)
-    .map((part, index) => (index % 2 ? el("span", { class: "date" }, part) : part));
 }
 
 function furnish(element, attributes, children) {

@@ -1,107 +1,107 @@
-/** The Gantt chart: a row for each intervention that passes the filters. */
+/** The Gantt chart: a row for each job that passes the filters. */
 
 import { byId, el, fill, rove } from "dom";
-import { isPinned, progressOf, windowOf } from "draft";
-import { endAt, jobs, plan } from "plan";
+import { endAt, jobs, plan, statusNames } from "plan";
 import { on, select, state } from "state";
-import { STATUSES, statusesOf, statusNames } from "statuses";
 import { horizon, mark, marks } from "tracks";
-import { periodName, runName, short, spanName } from "words";
-
-const WHOLE_NAME = 16;
-const TAIL = 5;
+import { periodName, short, spanName, when } from "words";
 
 const body = byId("gantt").tBodies[0];
-const rows = new Map(jobs.map((job) => [job, drawRow(job)]));
-const drawnAs = new Map();
+let rows = new Map();
+/** The keys of the look in which each row was last drawn. */
+let drawnAs = new Map();
 let highlighted = [];
 
 export function setUpGantt() {
   const renewStop = rove(body);
-  const longest = jobs.reduce((most, { name }) => Math.max(most, name.length), 0);
-  document.querySelector("main").style.setProperty("--name-length", longest);
-  on("shown", () => {
+  on("plan", () => {
+    [rows, drawnAs] = [new Map(jobs.map((job) => [job, drawRow(job)])), new Map()];
+    const names = [...jobs, ...plan.resources].map(({ name }) => name.length);
+    const longest = names.reduce((one, other) => Math.max(one, other));
+    document.querySelector("main").style.setProperty("--name-length", longest);
     jobs.forEach(refreshRow);
-    const wanted = state.shown.map((job) => rows.get(job));
-    if (arrange(body, wanted)) byId("scroller").scrollTop = 0;
-    byId("nothing").hidden = wanted.length > 0;
-    renewStop();
     refreshLegend();
   });
+  on("shown", (isKept) => {
+    const { scrollTop } = byId("scroller");
+    const wanted = state.shown.map((job) => rows.get(job));
+    if (arrange(body, wanted, isKept)) byId("scroller").scrollTop = isKept ? scrollTop : 0;
+    byId("nothing").hidden = wanted.length > 0;
+    renewStop();
+  });
+  on("trial", () => jobs.forEach(refreshRow));
   on("selection", highlight);
 }
 
 /** Leaves the rows alone if they are in place already. Returns whether they were not. */
-export function arrange(parent, wanted) {
+export function arrange(parent, wanted, isAtOnce) {
   const present = [...parent.children];
   const differs = wanted.length !== present.length || wanted.some((row, at) => row !== present[at]);
   if (!differs) return false;
   // Laying out hundreds of rows takes long enough to feel, so the first are drawn before the rest.
-  parent.classList.add("arriving");
+  parent.classList.toggle("arriving", !isAtOnce);
   fill(parent, wanted);
   requestAnimationFrame(() => setTimeout(() => parent.classList.remove("arriving")));
   return true;
 }
 
+export function rowOf(job) {
+  return rows.get(job);
+}
+
 export function revealRow(job) {
   const [row, scroller] = [rows.get(job), byId("scroller")];
   if (!row.isConnected) return;
+  body.classList.remove("arriving");
   const axis = byId("gantt").tHead.offsetHeight;
   const room = scroller.clientHeight - axis - row.offsetHeight;
   const offset = row.offsetTop - axis - scroller.scrollTop;
   if (offset < 0 || offset > room) scroller.scrollTop += offset - room / 2;
 }
 
-/** A long name loses its middle, as names often differ only at the end. */
-export function shortened(name) {
-  const letters = [...name];
-  if (letters.length <= WHOLE_NAME) return name;
-  const head = el("span", { class: "head" }, letters.slice(0, -TAIL).join(""));
-  return [head, letters.slice(-TAIL).join("")];
+/** Its periods and statuses as they are drawn: those of the trial, if there is one. */
+function lookOf(job) {
+  const { trial } = state;
+  const span = trial?.spans.find(({ name }) => name === job.name);
+  const keys = job.statuses.filter((key) => !trial || key !== "violation");
+  if (trial?.broken.includes(job.name)) keys.push("violation");
+  if (span) return { ...span, before: job.start, keys: [...keys, "moved", "tried"] };
+  return { start: job.start, end: job.end, before: job.before, keys };
 }
 
 export function jobMarks(job) {
-  const window = windowOf(job) ?? job.window;
-  const kinds = statusesOf(job).map(({ key }) => `is-${key}`);
-  const was = job.isMoved && job.before !== null && [job.before, endAt(job, job.before)];
-  const end = progressOf(job)?.end ?? job.end;
+  const { start, end, before, keys } = lookOf(job);
+  const kinds = keys.map((key) => `is-${key}`).join(" ");
+  const was = before !== null && [before, endAt(job, before)];
+  const windows = job.windows.map(({ first, last, isPin }) =>
+    isPin
+      ? mark("pinned", first, last, `Pinned to start ${when(first)}`)
+      : mark("windowed", first, last, `May start from ${periodName(first)} to ${periodName(last)}`),
+  );
   return [
     job.blackouts.map(({ name, spans }) => marks("blackout", spans, `No work, by ${name}`)),
-    job.isPlaced
-      ? mark(`bar ${kinds.join(" ")}`, job.start, job.end, describe(job))
-      : el("em", { class: job.isDeferred ? "deferred" : "invalid" }, whenOf(job)),
-    end !== job.end && mark("before", progressOf(job).start, end, "As reported for the next plan"),
-    was && mark("before", ...was, `It was in ${runName(...was)}`),
-    window &&
-      (isPinned(job)
-        ? mark("pinned", window.first, window.last, `Pinned at ${periodName(window.first)}`)
-        : mark(
-            "windowed",
-            window.first,
-            window.last,
-            `Starts in ${spanName(window.first, window.last)}`,
-          )),
+    was && mark("before", ...was, `It was at ${spanName(...was)}`),
+    start === null
+      ? el("em", { class: job.is.violation ? "invalid" : "waiting" }, whenOf(job))
+      : mark(`bar ${kinds}`, start, end, `${job.name}: ${spanName(start, end)}`),
+    windows,
   ];
 }
 
 export function whenOf(job) {
-  if (job.isPlaced) return runName(job.start, job.end);
-  return job.isDeferred ? "put off" : "no valid start";
-}
-
-function describe(job) {
-  return [`${job.name}: ${whenOf(job)}`, statusNames(job)].filter(Boolean).join(", ");
+  if (job.isPlaced) return spanName(job.start, job.end);
+  return job.is.deferred ? "put off" : "not planned";
 }
 
 function drawRow(job) {
-  const name = el("button", { type: "button", class: "name", tabindex: -1 }, shortened(job.name));
+  const title = [`${job.name}: ${whenOf(job)}`, statusNames(job)].filter(Boolean).join(", ");
   return el(
     "tr",
-    { click: () => select({ job }) },
+    { click: () => select({ job }), "data-name": job.name },
     el(
       "th",
       { class: "label", scope: "row" },
-      name,
+      el("button", { type: "button", class: "name", tabindex: -1, title }, job.name),
       job.isPlaced && el("small", {}, short(job.cost)),
     ),
     el("td", { class: "track" }),
@@ -109,14 +109,10 @@ function drawRow(job) {
 }
 
 function refreshRow(job) {
-  const [row, look] = [
-    rows.get(job),
-    JSON.stringify([statusNames(job), windowOf(job), progressOf(job)]),
-  ];
+  const look = JSON.stringify(lookOf(job));
   if (drawnAs.get(job) === look) return;
   drawnAs.set(job, look);
-  row.querySelector("button").title = describe(job);
-  fill(row.lastChild, horizon(jobMarks(job)));
+  fill(rows.get(job).lastChild, horizon(jobMarks(job)));
 }
 
 function highlight() {
@@ -125,20 +121,23 @@ function highlight() {
     row.ariaCurrent = null;
   }
   const job = state.selection?.job;
-  highlighted = job
-    ? [...job.rules.map(({ partner }) => partner), job].map((one) => rows.get(one))
-    : [];
+  highlighted = job ? [...job.rules.map(({ partner }) => partner), job].map(rowOf) : [];
   for (const row of highlighted) row.className = "partner";
   if (job) Object.assign(rows.get(job), { className: "selected", ariaCurrent: "true" });
 }
 
 /** It names only what this chart can show. */
 function refreshLegend() {
-  const isUsed = Object.fromEntries(STATUSES.map(({ key, holds }) => [key, jobs.some(holds)]));
-  isUsed.before = isUsed.moved;
-  isUsed.windowed ||= jobs.some((job) => job.window);
-  isUsed.blackout = jobs.some((job) => job.blackouts.length);
-  isUsed.past = plan.now > 1;
-  isUsed.partner = jobs.some((job) => job.rules.length);
-  for (const item of byId("legend").children) item.hidden = isUsed[item.dataset.key] === false;
+  const tests = {
+    planned: (job) => job.isPlaced,
+    before: (job) => job.before !== null,
+    windowed: (job) => job.windows.some(({ isPin }) => !isPin),
+    blackout: (job) => job.blackouts.length,
+    partner: (job) => job.rules.length,
+    past: () => plan.now > 1,
+  };
+  for (const item of byId("legend").children) {
+    const { key } = item.dataset;
+    item.hidden = !jobs.some(tests[key] ?? ((job) => job.is[key]));
+  }
 }

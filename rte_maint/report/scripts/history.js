@@ -2,7 +2,7 @@
 
 import { byId, el, svg } from "dom";
 import { plan } from "plan";
-import { number, short } from "words";
+import { exact, short } from "words";
 
 const SIZE = 100;
 const LINES = { objective: "objective", bound: "quantile" };
@@ -45,7 +45,7 @@ export function drawHistory() {
     el(
       "div",
       { class: "progress" },
-      scale("values", number(high), number((high + low) / 2), number(low)),
+      scale("values", exact(high), exact((high + low) / 2), exact(low)),
       svg("svg", attributes, Object.entries(LINES).map(line)),
       scale("times", ...[0, end / 2, end].map((seconds) => `${short(seconds)} s`)),
     ),

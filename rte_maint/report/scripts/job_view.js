@@ -1,122 +1,138 @@
-/** The panel for one intervention: all that `rte-explain` says of it. */
+/** The panel for one job: when it runs, why there, and what it needs. */
 
 import { describeStart } from "dock";
-import { el, fill, link, table } from "dom";
+import { el, fill, link, list, table } from "dom";
 import { whenOf } from "gantt";
 import { jobOnGrid } from "grid_view";
-import { jobEditor } from "editors";
-import { blockersAt, endAt, periods, plan } from "plan";
+import { blockedStarts, blockersAt, endAt, periods, plan, statusNames } from "plan";
 import { follow, lookAt, on, state } from "state";
-import { statusNames } from "statuses";
-import { counted, figure, number, periodName, runName, signed, spanName } from "words";
+import {
+  counted,
+  exact,
+  figure,
+  hasDates,
+  lengthName,
+  periodName,
+  sentenceCase,
+  short,
+  signed,
+  spanName,
+  when,
+} from "words";
 
-const trial = el("div", { id: "trial", class: "card", "aria-live": "polite" });
-on("start", () => drawTrial(state.selection.job));
+const CAUSES_SHOWN = 5;
+
+const otherStart = el("div", { id: "other-start", class: "card", "aria-live": "polite" });
+on("start", () => {
+  drawOtherStart(state.selection.job);
+  otherStart.scrollIntoView({ block: "nearest" });
+});
 
 export const jobLink = (job) => link(job.name, () => follow({ job }));
 
 export function jobView(job) {
-  const status = el("span", { class: "status" }, statusNames(job));
-  drawTrial(job);
+  const isOpen = !job.is.begun;
+  drawOtherStart(job);
   return [
-    el("h2", {}, job.name, " ", status),
-    job.isPlaced &&
-      el(
-        "p",
-        {},
-        `Runs in ${runName(job.start, job.end)}. `,
-        `Cost ${figure(job.cost)}, mean risk ${plan.grid ? "alone " : ""}${figure(job.meanRisk)}.`,
-      ),
-    ownColumns(job),
-    job.isMoved && moveNote(job),
-    !job.isBegun && [el("p", { id: "answer" }, job.summary), deferralNote(job), trial],
-    jobEditor(job, () => (status.textContent = statusNames(job))),
-    jobOnGrid(job),
-    section(
-      "Resources",
-      job.loads.map((load) => resourceItem(job, load)),
-    ),
-    section("Rules", [
-      ...job.rules.map(partnerItem),
-      ...new Set(job.limits.map((place) => plan.limits[place])),
-      ...job.blackouts.flatMap(({ name, spans }) =>
-        spans.map((span) => `No work in ${spanName(...span)} (${name}).`),
-      ),
-    ]),
+    el("h2", {}, job.name, " ", el("span", { class: "status" }, statusNames(job))),
+    el("p", { class: "when" }, sentenceCase(whenOf(job))),
+    list(facts(job), { id: "facts", class: "plain" }),
+    el("div", { id: "actions" }),
     section(
       "Violations",
       job.violations.map((violation) => link(violation.message, () => follow({ violation }))),
     ),
-    !job.isBegun && allStarts(job),
+    isOpen && [section(job.isPlaced ? "Why there" : "Where it could go", reasons(job), "answer")],
+    isOpen && otherStart,
+    jobOnGrid(job),
+    section(
+      "Resources",
+      job.loads.map((use) => resourceItem(job, use)),
+    ),
+    section("Rules", ruleItems(job)),
+    isOpen && allStarts(job),
   ];
 }
 
-function section(heading, items) {
-  return (
-    items.length > 0 && [
-      el("h3", {}, heading),
-      el(
-        "ul",
-        {},
-        items.map((item) => el("li", {}, item)),
-      ),
-    ]
-  );
+function section(heading, lines, id = false) {
+  const items = list(lines, { id });
+  return items && [el("h3", {}, heading), items];
 }
 
-function ownColumns(job) {
-  const texts = plan.columns.map(
-    (heading, at) => job.columns[at] && `${heading}: ${job.columns[at]}`,
-  );
-  return texts.some(Boolean) && el("p", { id: "own" }, texts.filter(Boolean).join(" · "));
+function facts(job) {
+  const { start, end, cost, meanRisk, isPlaced } = job;
+  const numbers = start < end ? `periods ${start} to ${end}` : `period ${start}`;
+  return [
+    isPlaced && hasDates() && `${lengthName(end - start + 1)} (${numbers})`,
+    isPlaced && `Cost ${figure(cost)}, mean risk ${plan.grid ? "alone " : ""}${figure(meanRisk)}`,
+    ...plan.columns.map((heading, at) => job.columns[at] && `${heading}: ${job.columns[at]}`),
+  ];
 }
 
-function deferralNote({ price, deferral, isDeferred }) {
-  if (!deferral) return false;
-  if (isDeferred) return el("p", {}, `Putting it off has a price of ${number(price)}.`);
-  const blockers = [...new Set(deferral.blockers)].join(" and ");
-  return el(
-    "p",
-    {},
-    `Putting it off, at a price of ${number(price)}, would change the total by ${signed(deferral.change)}`,
-    blockers ? `, and is blocked by ${blockers}.` : ".",
-  );
+function reasons(job) {
+  const pins = job.windows.filter(({ isPin }) => isPin);
+  const best = job.bestMove;
+  const bestLink = best && link(periodName(best.start), () => lookAt(best.start));
+  return [
+    ...pins.map(({ first }) => `It is pinned to start ${when(first)}.`),
+    job.is.moved && moveLine(job),
+    best
+      ? [`Best ${job.isPlaced ? "other" : "free"} start: `, bestLink, ` (${signed(best.change)}).`]
+      : !pins.length && `No ${job.isPlaced ? "other " : ""}start is free.`,
+    job.isPlaced && cheaperLine(job),
+    job.deferral && deferralLine(job),
+  ];
 }
 
-function moveNote(job) {
-  if (job.wasDeferred) return el("p", {}, "It was put off before.");
-  const back = job.changes[job.before - 1];
-  if (back === undefined)
-    return el("p", {}, `Moved from ${periodName(job.before)}, where it cannot start.`);
+function moveLine({ before, changes }) {
+  if (before === null) return "It was put off before.";
+  const back = changes[before - 1];
+  if (back === undefined) return `Moved from ${periodName(before)}, where it cannot start.`;
   const effect = back
-    ? `${back > 0 ? "gains" : "costs"} ${number(Math.abs(back))}`
+    ? `${back > 0 ? "saves" : "costs"} ${short(Math.abs(back))}`
     : "costs nothing";
-  const from = link(periodName(job.before), () => lookAt(job.before));
-  return el("p", {}, "Moved from ", from, `. The move ${effect}.`);
+  return ["Moved from ", link(periodName(before), () => lookAt(before)), `, which ${effect}.`];
 }
 
-function drawTrial(job) {
+/** The causes that block the most of the cheaper starts come first. */
+function cheaperLine(job) {
+  const cheaper = periods.filter((start) => job.changes[start - 1] < 0);
+  const isBlocked = blockedStarts(job);
+  const blocked = cheaper.filter((start) => isBlocked[start - 1]);
+  if (!blocked.length) return !cheaper.length && "No start is cheaper.";
+  const counts = new Map();
+  for (const start of blocked) {
+    const causes = new Set(blockersAt(job, start).map(({ words }) => words));
+    for (const words of causes) counts.set(words, (counts.get(words) ?? 0) + 1);
+  }
+  const ranked = [...counts].sort((one, other) => other[1] - one[1]);
+  const lines = ranked.slice(0, CAUSES_SHOWN).map(([words, count]) => `${count} by ${words}`);
+  const verb = blocked.length === 1 ? "is" : "are";
+  return [`${counted(blocked.length, "cheaper start")} ${verb} blocked:`, list(lines)];
+}
+
+function deferralLine({ deferral: { price, change, blockers }, is }) {
+  if (is.deferred) return `Putting it off has a price of ${figure(price)}.`;
+  const causes = [...new Set(blockers)].join(" and ");
+  const words = `Putting it off: ${signed(change)}, with its price of ${figure(price)}.`;
+  return causes ? `${words} Blocked by ${causes}.` : words;
+}
+
+function drawOtherStart(job) {
   const { start } = state;
-  const [blockers, change] = [blockersAt(job, start), job.changes[start - 1]];
-  const effect =
-    start === job.start
-      ? "as planned"
-      : `${job.isDeferred ? "total" : "objective"} ${signed(change)}`;
+  if (start === job.start) {
+    return fill(otherStart, el("p", {}, "Pick another start in the strip under the chart."));
+  }
+  const blockers = list(blockersAt(job, start).map(blockerItem));
   fill(
-    trial,
-    el("h3", {}, `Start ${periodName(start)}: ${effect}`),
-    start === job.start
-      ? el("p", {}, "Pick another start in the strip under the chart.")
-      : el("p", {}, `It would run in ${runName(start, endAt(job, start))}.`),
-    blockers.length
-      ? [
-          el("b", { class: "invalid" }, "Blocked by"),
-          el(
-            "ul",
-            {},
-            blockers.map((one) => el("li", {}, blockerItem(one))),
-          ),
-        ]
+    otherStart,
+    el(
+      "h3",
+      {},
+      `${sentenceCase(spanName(start, endAt(job, start)))}: ${signed(job.changes[start - 1])}`,
+    ),
+    blockers
+      ? [el("b", { class: "invalid" }, "Blocked by"), blockers]
       : el("b", { class: "valid" }, "Nothing blocks it."),
   );
 }
@@ -124,28 +140,36 @@ function drawTrial(job) {
 function blockerItem({ kind, words, noun, subject, isOfPair, period, amount }) {
   if (!subject) return words;
   if (isOfPair) return [`the ${noun} with `, jobLink(subject)];
-  const where = `${subject.name} in period ${periodName(period)}`;
   const side = kind === "resource_max" ? "above its maximum" : "below its minimum";
   return [
-    link(where, () => follow({ resource: subject, period })),
-    ` would be ${number(amount)} ${side}`,
+    link(`${subject.name} ${when(period)}`, () => follow({ resource: subject, period })),
+    ` would be ${exact(amount)} ${side}`,
   ];
 }
 
 function resourceItem(job, { resource, amounts }) {
-  const [least, most] = [Math.min(...amounts), Math.max(...amounts)];
+  const [least, most] = [Math.min(...amounts.filter(Boolean)), Math.max(...amounts)];
   const period = job.start + amounts.indexOf(most);
-  const range = least === most ? number(most) : `${number(least)} to ${number(most)}`;
-  return [link(resource.name, () => follow({ resource, period })), `: ${range} in each period`];
+  const range = least === most ? exact(most) : `${exact(least)} to ${exact(most)}`;
+  return [link(resource.name, () => follow({ resource, period })), `: ${range}`];
 }
 
-function partnerItem({ name, words, partner, season, spans }) {
-  const when = partner.isPlaced
-    ? `runs in ${whenOf(partner)}`
-    : `is ${partner.isDeferred ? "put off" : "without a valid start"}`;
-  const apart = season === null ? "Kept apart" : `Never together in ${season}`;
-  const rule = spans.length ? apart : `Rule: ${words}`;
-  return [jobLink(partner), ` ${when}. ${rule} (${name}).`];
+function ruleItems(job) {
+  const source = (name) => [" ", el("code", {}, name)];
+  return [
+    ...job.windows
+      .filter(({ isPin }) => !isPin)
+      .map(({ first, last }) => `It may start from ${periodName(first)} to ${periodName(last)}.`),
+    ...job.rules.map(({ name, words, partner, season, spans }) => {
+      const apart = season === null ? "Kept apart." : `Never together in ${season}.`;
+      const rule = spans.length ? apart : `${sentenceCase(words)}.`;
+      return [jobLink(partner), ` (${whenOf(partner)})`, el("br", {}), rule, source(name)];
+    }),
+    ...new Set(job.limits.map((place) => plan.limits[place])),
+    ...job.blackouts.flatMap(({ name, spans }) =>
+      spans.map((span) => [`No work: ${spanName(...span)}.`, source(name)]),
+    ),
+  ];
 }
 
 /** The strip as text. It is built only when it is opened. */

@@ -1,21 +1,29 @@
-/** The plan that the page was made with. `data.py` describes its fields. */
+/** The plan that the page shows. `data.py` describes its fields. */
 
-export const plan = JSON.parse(document.getElementById("data").textContent);
-export const { jobs, resources, numPeriods } = plan;
-export const periods = Array.from({ length: numPeriods }, (_, index) => index + 1);
+export let plan, jobs, resources, numPeriods, periods;
+let byName;
 
-for (const job of jobs) job.violations = [];
-for (const violation of plan.violations) {
-  violation.jobs = violation.jobs.map((index) => jobs[index]);
-  violation.resource = resources[violation.resource];
-  for (const job of violation.jobs) job.violations.push(violation);
+export const jobNamed = (name) => byName.get(name);
+
+export function load(data) {
+  plan = data;
+  ({ jobs, resources, numPeriods } = plan);
+  periods = Array.from({ length: numPeriods }, (_, index) => index + 1);
+  byName = new Map(jobs.map((job) => [job.name, job]));
+  jobs.forEach(linkJob);
+  for (const violation of plan.violations) {
+    violation.jobs = violation.jobs.map((index) => jobs[index]);
+    violation.resource = resources[violation.resource];
+    for (const job of violation.jobs) job.violations.push(violation);
+  }
 }
-for (const job of jobs) {
+
+/** Puts the jobs and resources in place of their numbers. */
+function linkJob(job) {
+  job.violations = [];
   job.isPlaced = job.start !== null;
-  const wasPlanned = job.before !== null || job.wasDeferred;
-  job.isMoved = wasPlanned && (job.isPlaced || job.isDeferred) && job.before !== job.start;
-  job.isBegun ||= job.isPlaced && job.start < plan.now && job.start === job.before;
-  for (const load of job.loads) load.resource = resources[load.resource];
+  job.is = Object.fromEntries(job.statuses.map((key) => [key, true]));
+  for (const use of job.loads) use.resource = resources[use.resource];
   for (const rule of job.rules) rule.partner = jobs[rule.partner];
   job.blackouts = job.rules.filter(({ partner }) => partner === job);
   job.rules = job.rules.filter(({ partner }) => partner !== job);
@@ -24,6 +32,10 @@ for (const job of jobs) {
     obstacle.subject = (obstacle.isOfPair ? jobs : resources)[obstacle.subject];
   }
   job.bestMove = bestMove(job);
+}
+
+export function statusNames(job) {
+  return job.statuses.map((key) => plan.statuses[key].toLowerCase()).join(", ");
 }
 
 export function within(spans, period) {
@@ -39,7 +51,7 @@ export function endAt(job, start) {
 }
 
 export function loadOf(job, resource, period) {
-  return job.loads.find((load) => load.resource === resource)?.amounts[period - job.start] ?? 0;
+  return job.loads.find((use) => use.resource === resource)?.amounts[period - job.start] ?? 0;
 }
 
 /** Those that run in the period, with what `amountOf` gives for each, the largest first. */

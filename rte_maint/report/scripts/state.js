@@ -1,29 +1,34 @@
 /** What the parts of the page share, and the events by which they hear of a change. */
 
-const listeners = { selection: [], start: [], shown: [], draft: [] };
+const listeners = { plan: [], selection: [], start: [], shown: [], zoom: [], trial: [] };
 
 export const state = {
-  /** `{job}`, `{resource, period}`, `{period}` for the risk, `{violation}`, or null. */
+  /** `{job}`, `{resource, period}`, `{period, rankedBy}` for the risk, `{violation}`, or null. */
   selection: null,
   /** The selections that led here. */
   trail: [],
-  /** The start of the selected intervention that is being looked at. */
+  /** The start of the selected job that is being looked at. */
   start: 1,
-  /** The interventions that pass the filters, in order. */
+  /** The jobs that pass the filters, in order. */
   shown: [],
+  /** The periods that the charts show. */
+  view: { first: 1, last: 1 },
+  /** In `rte-plan`: the plan with some jobs moved by hand, as `app/trial.py` gives it. */
+  trial: null,
 };
 
 export function on(event, listener) {
   listeners[event].push(listener);
 }
 
-export function emit(event) {
-  for (const listener of listeners[event]) listener();
+export function emit(event, detail) {
+  for (const listener of listeners[event]) listener(detail);
 }
 
-export function select(selection, trail = []) {
+/** A selection that is only kept over a new plan takes no focus, and scrolls nothing. */
+export function select(selection, trail = [], isKept = false) {
   Object.assign(state, { selection, trail, start: selection?.job?.start ?? 1 });
-  emit("selection");
+  emit("selection", isKept);
 }
 
 /** Selects, and keeps the way back. */

@@ -1,6 +1,6 @@
-/** The table of all interventions, which follows the chart's filters and order. */
+/** The table of all jobs, which follows the chart's filters and order. */
 
-import { COLUMNS } from "columns";
+import { columns } from "columns";
 import { button, byId, el, fill, rove } from "dom";
 import { order, sortBy } from "filters";
 import { arrange } from "gantt";
@@ -8,35 +8,24 @@ import { jobs } from "plan";
 import { on, select, state } from "state";
 
 const body = byId("table").tBodies[0];
-const [, ...valueColumns] = COLUMNS;
-const statusColumn = COLUMNS.find(({ key }) => key === "status");
-const rows = new Map(jobs.map((job) => [job, drawRow(job)]));
+let rows = new Map();
+let headings = new Map();
 
 export function setUpTable() {
   const renewStop = rove(body);
-  const headings = COLUMNS.map((column) =>
-    el(
-      "th",
-      { class: classOf(column), scope: "col" },
-      button(column.name, () => sortBy(column)),
-    ),
-  );
-  fill(byId("table").tHead.rows[0], headings);
-  on("shown", () => {
-    const { column, isDescending } = order();
-    for (const heading of headings) heading.ariaSort = null;
-    headings[COLUMNS.indexOf(column)].ariaSort = isDescending ? "descending" : "ascending";
-    arrange(
-      body,
-      state.shown.map((job) => rows.get(job)),
-    );
-    renewStop();
+  on("plan", () => {
+    const all = columns();
+    headings = new Map(all.map((column) => [column.key, drawHeading(column)]));
+    rows = new Map(jobs.map((job) => [job, drawRow(job, all.slice(1))]));
+    fill(byId("table").tHead.rows[0], [...headings.values()]);
   });
-  on("draft", () => {
-    for (const [job, row] of rows) {
-      const [cell, words] = [row.querySelector(".status"), text(job, statusColumn)];
-      if (cell.textContent !== words) cell.textContent = words;
-    }
+  on("shown", (isKept) => {
+    const { column, isDescending } = order();
+    for (const heading of headings.values()) heading.ariaSort = null;
+    headings.get(column.key).ariaSort = isDescending ? "descending" : "ascending";
+    const wanted = state.shown.map((job) => rows.get(job));
+    arrange(body, wanted, isKept);
+    renewStop();
   });
 }
 
@@ -44,20 +33,16 @@ function classOf({ key, isText }) {
   return isText ? `${key} words` : key;
 }
 
-function text(job, column) {
-  const value = column.of(job);
-  return value === null ? "" : column.spell(value);
+function drawHeading(column) {
+  const sorter = button(column.name, () => sortBy(column));
+  return el("th", { class: classOf(column), scope: "col" }, sorter);
 }
 
-function drawRow(job) {
-  return el(
-    "tr",
-    {},
-    el(
-      "td",
-      {},
-      button(job.name, () => select({ job }), { class: "link", tabindex: -1 }),
-    ),
-    valueColumns.map((column) => el("td", { class: classOf(column) }, text(job, column))),
-  );
+function drawRow(job, valueColumns) {
+  const name = button(job.name, () => select({ job }), { class: "link", tabindex: -1 });
+  const cells = valueColumns.map((column) => {
+    const value = column.of(job);
+    return el("td", { class: classOf(column) }, value !== null && column.spell(value));
+  });
+  return el("tr", {}, el("td", {}, name), cells);
 }

@@ -84,9 +84,14 @@ export function plot(extent) {
   };
 }
 
-export function periodAt(track, event) {
+/** How many periods lie to the left of the pointer, with the part of the one under it. */
+export function placeOf(track, event) {
   const { left, width } = track.firstChild.getBoundingClientRect();
-  return clamp(Math.ceil(((event.clientX - left) / width) * numPeriods), 1, numPeriods);
+  return ((event.clientX - left) / width) * numPeriods;
+}
+
+export function periodAt(track, event) {
+  return clamp(Math.ceil(placeOf(track, event)), 1, numPeriods);
 }
 
 /**
@@ -104,7 +109,7 @@ export function picker(element, { label, count = numPeriods, describe, pick }) {
     track.setAttribute("aria-valuenow", current);
     track.setAttribute("aria-valuetext", text(current));
   };
-  const text = (period) => `Period ${periodName(period)}: ${describe(period)}`;
+  const text = (period) => `${periodName(period)}: ${describe(period)}`;
   const under = (event) => Math.min(periodAt(track, event), count);
 
   track.firstChild.append(cursor);

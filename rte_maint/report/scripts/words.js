@@ -1,52 +1,67 @@
-/** Numbers and periods, spelled as the commands spell them. */
+/** Figures and dates, spelled as `wording.py` spells them. */
 
 import { plan } from "plan";
 
-const DIGITS = 6;
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+const DIGITS = 4;
 const SHORT_DIGITS = 3;
-const SMALL = 0.01;
-const DECIMALS = 4;
+const EXACT_DIGITS = 6;
+const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 
-export const hasDates = plan.firstDays.length > 0;
+export const hasDates = () => plan.firstDays.length > 0;
+export const isDaily = () => hasDates() && plan.firstDays[0] === plan.lastDays[0];
 
-export function number(value, digits = DIGITS) {
+export function figure(value, digits = DIGITS) {
+  if (Math.abs(value) >= 10 ** (digits - 1)) return whole.format(value);
   return String(Number(value.toPrecision(digits)));
 }
 
-/** For a scale, or a narrow column. */
-export function short(value) {
-  return Math.abs(value) >= 10 ** SHORT_DIGITS ? value.toFixed(0) : number(value, SHORT_DIGITS);
+/** For a scale, a change or a narrow column. */
+export const short = (value) => figure(value, SHORT_DIGITS);
+/** For a workload, whose last digit may decide whether it fits. */
+export const exact = (value) => figure(value, EXACT_DIGITS);
+export const signed = (value) => (value > 0 ? "+" : "") + short(value);
+
+/** A day is given as 2027-04-19. */
+export function monthName(day) {
+  return `${MONTHS[day.slice(5, 7) - 1]} ${day.slice(0, 4)}`;
 }
 
-/** With the decimals of a column, unless they would hide it. */
-export function figure(value) {
-  return value !== 0 && Math.abs(value) < SMALL ? number(value, DECIMALS) : value.toFixed(DECIMALS);
-}
-
-export function signed(value, spell = number) {
-  return (value > 0 ? "+" : "") + spell(value);
+function dayName(day) {
+  return `${Number(day.slice(8))} ${monthName(day)}`;
 }
 
 export function periodName(period, days = plan.firstDays) {
-  return days[period - 1] ? `${period} (${days[period - 1]})` : String(period);
+  return days[period - 1] ? dayName(days[period - 1]) : `period ${period}`;
 }
 
 export function endName(period) {
   return periodName(period, plan.lastDays);
 }
 
-export function spanName(first, last) {
-  if (first === last) return `period ${periodName(first)}`;
-  return `periods ${periodName(first)} to ${periodName(last)}`;
+/** With its preposition. */
+export function when(period) {
+  if (!hasDates()) return `in period ${period}`;
+  return `${isDaily() ? "on" : "in the week of"} ${periodName(period)}`;
 }
 
-export function runName(first, last) {
-  if (last < first) return `period ${periodName(first)}, taking no time`;
-  return first === last
-    ? spanName(first, last)
-    : `periods ${periodName(first)} to ${endName(last)}`;
+/** From the first day of one period to the last day of another. */
+export function spanName(first, last) {
+  if (last < first) return `${periodName(first)}, taking no time`;
+  if (!hasDates()) return first === last ? `period ${first}` : `periods ${first} to ${last}`;
+  const [from, to] = [periodName(first), endName(last)];
+  if (from === to) return from;
+  return `${from.slice(-5) === to.slice(-5) ? from.slice(0, -5) : from} to ${to}`;
+}
+
+export function lengthName(count) {
+  return counted(count, hasDates() ? (isDaily() ? "day" : "week") : "period");
 }
 
 export function counted(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function sentenceCase(words) {
+  return words[0].toUpperCase() + words.slice(1);
 }

@@ -1,0 +1,59 @@
+"""Dates and figures as the pages spell them. `scripts/words.js` spells its own alike."""
+
+import re
+from datetime import date
+
+from rte_maint.year.calendar import Calendar, Horizon
+
+MONTHS = "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"
+DIGITS = 4
+_PERIOD = r"(-?\d+) \((\d{4}-\d\d-\d\d)\)"
+_NAMED_PERIODS = re.compile(rf"(?<!\w)(in |at )?(?:periods? )?{_PERIOD}(?: to {_PERIOD})?")
+"""What `Horizon.name_period` and `name_periods` write, with the preposition before it."""
+
+
+def day_name(day: date) -> str:
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
+
+
+def start_name(horizon: Horizon, period: int) -> str:
+    """For a table or a heading."""
+    return day_name(horizon.calendar.begins(period)) if horizon.calendar else f"period {period + 1}"
+
+
+def in_dates(sentence: str, horizon: Horizon) -> str:
+    """A message of the commands, with dates alone where it has periods with their dates."""
+    if (calendar := horizon.calendar) is None:
+        return sentence
+    return _NAMED_PERIODS.sub(lambda match: _dated(match, calendar), sentence)
+
+
+def _dated(match: re.Match[str], calendar: Calendar) -> str:
+    preposition, first, first_day, last, last_day = match.groups()
+    for number, day in ((first, first_day), (last, last_day)):
+        if number and calendar.period_of(_as_day(day)) != int(number) - 1:
+            return match[0]  # It is a part of a name, or of another calendar.
+    opening = day_name(calendar.begins(int(first) - 1))
+    if last:
+        return f"{'from ' * bool(preposition)}{opening} to {day_name(calendar.ends(int(last) - 1))}"
+    if calendar.period_days == 1:
+        return "on " * bool(preposition) + opening
+    return f"{'in ' * bool(preposition)}the week of {opening}"
+
+
+def _as_day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        return date.min
+
+
+def figure(value: float, sign: str = "") -> str:
+    """Four significant digits, or all that stand before the point. `sign` may be `+`."""
+    if abs(value) >= 10 ** (DIGITS - 1):
+        return format(value, f"{sign},.0f")
+    return format(value, f"{sign}.{DIGITS}g") if value else "0"
+
+
+def sentence_case(words: str) -> str:
+    return words[:1].upper() + words[1:]
