@@ -204,9 +204,13 @@ class Lift(Rule):
     kind = "lift"
     label = "Lift a rule"
 
+    @staticmethod
+    def liftable_kinds() -> list[str]:
+        return [*KINDS, Exclusion.kind, Window.kind, Notice.kind]
+
     def __post_init__(self) -> None:
         super().__post_init__()
-        kinds = [*KINDS, Exclusion.kind, Window.kind, Notice.kind]
+        kinds = self.liftable_kinds()
         if self.rule not in kinds:
             hint = suggestion(self.rule, kinds) or f"; the kinds are {', '.join(kinds)}"
             raise InputError(f"{self.source}: unknown rule {self.rule!r}{hint}")

@@ -13,7 +13,7 @@ from rte_maint.formats.calendar import DateReader, safe_periods
 from rte_maint.formats.changes.tables import NAMED_TABLES, Table, check_name
 from rte_maint.formats.changes.toml_text import parse_toml
 from rte_maint.formats.files import code_pages
-from rte_maint.formats.files.source import FilePath, open_source
+from rte_maint.formats.files.source import FilePath, Source, open_source
 from rte_maint.formats.requests import Timing
 from rte_maint.formats.rules import read_rule
 from rte_maint.formats.units import WORKING_DAYS
@@ -39,9 +39,12 @@ PROGRESS_KEYS = ("started", "start", "end", "as_of")
 
 def read_changes(year: Year, path: FilePath) -> tuple[list[Statement], list[str]]:
     with open_source(path) as source:
-        data = source.content(limits.SOLUTION_BYTES, "changes")
-        text, _ = code_pages.decode(data, (*year.work.names, *year.resources))
-        return parse_changes(year, parse_toml(text))
+        return parse_changes(year, parse_toml(decode_changes(year, source)))
+
+
+def decode_changes(year: Year, source: Source) -> str:
+    data = source.content(limits.SOLUTION_BYTES, "changes")
+    return code_pages.decode(data, (*year.work.names, *year.resources))[0]
 
 
 def changes_text(changes: Iterable[Statement]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from rte_maint.errors import InputError
 from rte_maint.formats import dates, limits
 
-_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*""")
+STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*""")
 _LONG_KEY = re.compile(rf"\.(?:[^.=,\n]*+\.){{{limits.NESTING}}}")
 _LONG_NUMBER = re.compile(r"[\d_]{1000}")
 _KEY = re.compile(r"(?:^|[{,])\s*([^={},\[\]\"]+?)\s*=")
@@ -18,7 +18,7 @@ LONGEST_LINE = 2000
 def parse_toml(text: str) -> dict[str, Any]:
     text = re.sub(r"\r\n?", "\n", text)
     # The time that tomllib takes grows with the square of these lengths.
-    bare = _STRING_OR_COMMENT.sub('""', text)
+    bare = STRING_OR_COMMENT.sub('""', text)
     for pattern, what in ((_LONG_KEY, "a key"), (_LONG_NUMBER, "a number")):
         if match := pattern.search(bare):
             number = bare.count("\n", 0, match.start()) + 1
@@ -37,7 +37,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def _slip(line: str, error: str) -> str | None:
-    code = _STRING_OR_COMMENT.sub(lambda one: '""' * (one[0][0] != "#"), line).strip()
+    code = STRING_OR_COMMENT.sub(lambda one: '""' * (one[0][0] != "#"), line).strip()
     if re.search("[\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb]", code):
         return 'it has curly quotes, as word processors make them: type straight ones, "'
     if re.search("[\u00a0\u202f\u200b\ufeff]", code):
