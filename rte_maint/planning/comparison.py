@@ -106,11 +106,6 @@ def compare_plans(instance: Instance, earlier: Plan, starts: Ints) -> Comparison
     return Comparison(tuple(moves), new, cancelled, before_all, after_all, unmoved_all, num_stuck)
 
 
-def compare_with_baseline(instance: Instance, starts: Ints) -> Comparison | None:
-    earlier = instance.year.plan_in_force
-    return None if earlier is None else compare_plans(instance, earlier, starts)
-
-
 def new_starts(instance: Instance, starts: Ints, comparison: Comparison | None) -> dict[str, int]:
     """The starts of new work, from one. With no plan to compare, the changes say what is new."""
     plan = to_plan(instance, to_schedule(instance, starts))

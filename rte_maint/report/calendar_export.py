@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from rte_maint.basics.arrays import Ints
 from rte_maint.instance.instance import Instance
 from rte_maint.report.plan import plan_rows
+from rte_maint.year.year import Plan
 
 SEQUENCE_EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
 SEQUENCE_STEP = timedelta(seconds=0.25)
@@ -22,7 +23,7 @@ def legible(text: str) -> str:
     return _ILLEGIBLE.sub(" ", re.sub("\r\n?", "\n", text))
 
 
-def plan_calendar(instance: Instance, starts: Ints) -> bytes:
+def plan_calendar(instance: Instance, starts: Ints, earlier: Plan | None = None) -> bytes:
     """An event of whole days for each intervention, whose identity follows its name.
 
     The plan's name is a part of that identity, if it has one.
@@ -42,7 +43,7 @@ def plan_calendar(instance: Instance, starts: Ints) -> bytes:
     events.add("version", "2.0")
     events.add("method", "PUBLISH")
     sequence = min(max(0, (now - SEQUENCE_EPOCH) // SEQUENCE_STEP), LARGEST_SEQUENCE)
-    for name, start, duration, status, words in _events(instance, starts):
+    for name, start, duration, status, words in _events(instance, starts, earlier):
         identity = f"{calendar.first_day} {name}" + f"\n{year.title}" * bool(year.title)
         own = [f"{key}: {one[name]}" for key, one in year.own_columns.items() if name in one]
         event = icalendar.Event()
@@ -58,7 +59,9 @@ def plan_calendar(instance: Instance, starts: Ints) -> bytes:
     return events.to_ical()
 
 
-def _events(instance: Instance, starts: Ints) -> Iterator[tuple[str, int, int, str, str]]:
+def _events(
+    instance: Instance, starts: Ints, earlier: Plan | None
+) -> Iterator[tuple[str, int, int, str, str]]:
     """A name, a start, a duration, a status and words. What went stays at its baseline start."""
     for row in plan_rows(instance, starts):
         yield (
@@ -68,7 +71,7 @@ def _events(instance: Instance, starts: Ints) -> Iterator[tuple[str, int, int, s
             "CONFIRMED",
             f"Periods {row.start} to {row.end}",
         )
-    year, baseline = instance.year, instance.year.baseline or {}
+    year, baseline = instance.year, earlier or instance.year.baseline or {}
     gone = dict.fromkeys(instance.deferred(starts), "Put off")
     gone |= {
         name: "Cancelled" for name in (*year.cancelled, *baseline) if name not in instance.indices

@@ -2,29 +2,34 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Protocol
 
 from rte_maint.basics.arrays import Ints
 from rte_maint.errors import InputError
 from rte_maint.formats.plan.columns import is_name_heading, start_rank
 from rte_maint.formats.plan.table import BASELINE_COLUMNS, COLUMNS, DATE_COLUMNS, DEFERRED_COLUMN
 from rte_maint.instance.instance import Instance
-from rte_maint.planning.comparison import Comparison, compare_with_baseline
+from rte_maint.planning.comparison import Comparison, compare_plans
 from rte_maint.report.calendar_export import legible, plan_calendar
 from rte_maint.report.plan import plan_rows
+from rte_maint.year.year import Plan
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")  # noqa: RUF001
 OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods")
 WIDEST_COLUMN = 50
 
-Writer = Callable[[Instance, Ints], bytes]
+
+class Writer(Protocol):
+    """Gives the content of an export. An `earlier` plan takes the place of the baseline in it."""
+
+    def __call__(self, instance: Instance, starts: Ints, earlier: Plan | None = None) -> bytes: ...
 
 
-def plan_table(instance: Instance, starts: Ints) -> list[list[Any]]:
+def plan_table(instance: Instance, starts: Ints, earlier: Plan | None = None) -> list[list[Any]]:
     """The header, and a row for each intervention. Those that are put off come last."""
-    baseline, calendar = instance.year.plan_in_force, instance.year.calendar
+    baseline, calendar = earlier or instance.year.plan_in_force, instance.year.calendar
     header = [*COLUMNS, *DATE_COLUMNS * bool(calendar), *BASELINE_COLUMNS * (baseline is not None)]
     header += [DEFERRED_COLUMN] * bool(instance.deferral_prices)
     before = {name: start + 1 for name, start in (baseline or {}).items()}
@@ -59,11 +64,11 @@ def _own_headings(instance: Instance, ours: list[str], *, is_strict: bool) -> li
     ]
 
 
-def plan_csv(instance: Instance, starts: Ints) -> bytes:
+def plan_csv(instance: Instance, starts: Ints, earlier: Plan | None = None) -> bytes:
     """With a byte-order mark, by which spreadsheets know UTF-8."""
     header, *rows = (
         [as_text_cell(cell) if isinstance(cell, str) else cell for cell in row]
-        for row in plan_table(instance, starts)
+        for row in plan_table(instance, starts, earlier)
     )
     text, num_ours = io.StringIO(), len(header) - len(instance.year.own_columns)
     # Texts are quoted, or a spreadsheet that splits at semicolons could find a formula in one.
@@ -106,13 +111,13 @@ def changes_table(instance: Instance, comparison: Comparison) -> list[list[Any]]
     return table
 
 
-def plan_workbook(instance: Instance, starts: Ints) -> bytes:
+def plan_workbook(instance: Instance, starts: Ints, earlier: Plan | None = None) -> bytes:
     """With a baseline, a second sheet has what changed since."""
     import xlsxwriter
 
-    tables, content = {"Plan": plan_table(instance, starts)}, io.BytesIO()
-    if comparison := compare_with_baseline(instance, starts):
-        tables["Changes"] = changes_table(instance, comparison)
+    tables, content = {"Plan": plan_table(instance, starts, earlier)}, io.BytesIO()
+    if (earlier := earlier or instance.year.plan_in_force) is not None:
+        tables["Changes"] = changes_table(instance, compare_plans(instance, earlier, starts))
     with xlsxwriter.Workbook(
         content, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
     ) as book:
