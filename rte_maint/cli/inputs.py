@@ -1,6 +1,6 @@
 """Reads the instance with its baseline, changes and calendar, alike for every command."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -26,6 +26,15 @@ def _checked_calendar(_: click.Context, __: click.Parameter, text: str | None) -
     return text
 
 
+def calendar_option(group: Callable[..., Any]) -> Any:
+    return group(
+        "--calendar",
+        metavar="DATE:UNIT",
+        callback=_checked_calendar,
+        help="Use dates: when period 1 begins, and week or day, as in 2027-01-04:week.",
+    )
+
+
 planning_option = option_group("Changing a plan")
 planning_options = with_options(
     planning_option(
@@ -36,12 +45,7 @@ planning_options = with_options(
         metavar="FILE",
         help="What has changed, as TOML: now, progress, new work, capacities and rules.",
     ),
-    planning_option(
-        "--calendar",
-        metavar="DATE:UNIT",
-        callback=_checked_calendar,
-        help="Use dates: when period 1 begins, and week or day, as in 2027-01-04:week.",
-    ),
+    calendar_option(planning_option),
 )
 price_options = with_options(
     planning_option(

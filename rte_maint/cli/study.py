@@ -36,18 +36,10 @@ from rte_maint.options import Options
 from rte_maint.report.study import render_study
 from rte_maint.report.study_table import own_plan, study_table
 from rte_maint.result import Observer, Progress
-from rte_maint.study.capacity import answer_capacity
-from rte_maint.study.confidence import answer_confidence
-from rte_maint.study.fronts import answer_moves, answer_tradeoff
 from rte_maint.study.plan_files import write_plans
+from rte_maint.study.questions import QUESTIONS
 from rte_maint.study.runs import STUDY_SECONDS, Runs, Study
 
-QUESTIONS = {
-    "confidence": answer_confidence,
-    "tradeoff": answer_tradeoff,
-    "capacity": answer_capacity,
-    "moves": answer_moves,
-}
 EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NOTHING_VALID}
 EXAMPLES = {
     "See how far the objective can be trusted": "rte-study confidence year.json --report a.html",

@@ -89,14 +89,7 @@ def revise(
     changes: FilePath | Mapping[str, Any] | None,
     calendar: str | None,
 ) -> Revision:
-    if calendar is not None:
-        if not isinstance(calendar, str):
-            raise TypeError(f"calendar is a string such as '2027-01-04:week', not {calendar!r}")
-        if (parsed := parse_calendar(calendar)) != year.calendar and year.in_working_days:
-            raise InputError("calendar: this instance counts working days on a calendar of its own")
-        if parsed != year.calendar and year.grid and year.grid.operation.profiles:
-            raise InputError("calendar: this instance has its profiles on a calendar of its own")
-        year = replace(year, calendar=parsed)
+    year = with_calendar(year, calendar)
     is_replanned = year.baseline is not None or year.changes
     if is_replanned and not (baseline is None and changes is None):
         raise InputError("this instance is re-planned already: give the original all its changes")
@@ -109,6 +102,18 @@ def revise(
     instance = make_instance(year)
     notes += instance.warnings
     return Revision(replace(instance, warnings=tuple(notes)), notes, solution)
+
+
+def with_calendar(year: Year, calendar: str | None) -> Year:
+    if calendar is None:
+        return year
+    if not isinstance(calendar, str):
+        raise TypeError(f"calendar is a string such as '2027-01-04:week', not {calendar!r}")
+    if (parsed := parse_calendar(calendar)) != year.calendar and year.in_working_days:
+        raise InputError("calendar: this instance counts working days on a calendar of its own")
+    if parsed != year.calendar and year.grid and year.grid.operation.profiles:
+        raise InputError("calendar: this instance has its profiles on a calendar of its own")
+    return replace(year, calendar=parsed)
 
 
 def _read(

@@ -62,25 +62,32 @@ def resource_data(instance: Instance, placement: Placement) -> Iterator[dict[str
     is_changed = np.zeros(instance.problem.resource_max.shape, dtype=bool)
     for _, period, resource in instance.changed_limits:
         is_changed[period, resource] = True
-    is_broken = np.logical_or(*broken_limits(instance.problem, placement.usage))
     is_full = _full_periods(instance, placement)
-    for index, name in enumerate(instance.resources):
-        usage = placement.usage[:, index]
+    for index, usage in enumerate(usage_data(instance, placement.usage)):
         least, most = (
             instance.problem.resource_min[:, index],
             instance.problem.resource_max[:, index],
         )
         yield {
-            "name": name,
-            "load": _rounded(usage),
+            "name": instance.resources[index],
+            **usage,
             "min": _rounded(least),
             "max": _rounded(most),
             "originalMin": _rounded(instance.year.resource_min[:, index]),
             "originalMax": _rounded(instance.year.resource_max[:, index]),
             "changed": _spans(is_changed[:, index]),
-            "broken": _spans(is_broken[:, index]),
             "full": _spans(is_full[:, index]),
         }
+
+
+def usage_data(instance: Instance, usage: Floats) -> Iterator[dict[str, Any]]:
+    """For each resource, its workload and where that is past a limit."""
+    problem, count = instance.problem, instance.num_resources
+    padded = np.zeros(problem.resource_max.shape)
+    padded[:, :count] = usage[:, :count]
+    is_broken = np.logical_or(*broken_limits(problem, padded))
+    for index in range(count):
+        yield {"load": _rounded(usage[:, index]), "broken": _spans(is_broken[:, index])}
 
 
 def _full_periods(instance: Instance, placement: Placement) -> Bools:

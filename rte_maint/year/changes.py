@@ -203,6 +203,7 @@ class Lift(Rule):
     periods: range | None = key(Holds.PERIODS, default=None)
     kind = "lift"
     label = "Lift a rule"
+    explanation = "Rules of this kind no longer bind these jobs, the workbook's rules too."
 
     @staticmethod
     def liftable_kinds() -> list[str]:

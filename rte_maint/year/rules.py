@@ -32,6 +32,7 @@ class Link(Rule):
     kind = "link"
     heading = "link|lien"
     label = "Link two jobs"
+    explanation = "The second starts after the first has ended, with a gap between them."
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -62,6 +63,7 @@ class Together(Rule):
     kind = "together"
     heading = "together|ensemble"
     label = "Share an outage"
+    explanation = "Each of these runs within the longest of them."
     noun = "shared outage"
     fewest_names = 2
 
@@ -83,6 +85,7 @@ class Apart(Rule):
     kind = "apart"
     heading = "apart|separes?"
     label = "Keep jobs apart"
+    explanation = "No two of these run at once."
     noun = "exclusion"
     fewest_names = 2
     is_inherited = True
@@ -138,6 +141,7 @@ class Blackout(Rule):
     kind = "blackout"
     heading = "blackout"
     label = "Add a blackout"
+    explanation = "None of these runs on these days."
     is_inherited = True
 
     def describe(self, horizon: Horizon) -> str:
@@ -164,6 +168,7 @@ class Deferral(Rule):
     kind = "optional"
     heading = "optional|optionnel(le)?|putoff"
     label = "Allow putting off"
+    explanation = "A job may wait until after this year, if that saves more risk than its price."
     fewest_names = 1
 
     def describe(self, horizon: Horizon) -> str:

@@ -92,6 +92,8 @@ class Rule(Statement):
     """A pattern for the letters of its kind in a workbook."""
     label: ClassVar[str] = ""
     """The title of its form in `rte-plan`."""
+    explanation: ClassVar[str] = ""
+    """A line below that title."""
     fewest_names: ClassVar[int] = 0
     is_inherited: ClassVar[bool] = False
     """Whether new work that is like one of its members is bound by it too."""
