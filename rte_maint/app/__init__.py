@@ -1,0 +1,1 @@
+"""`rte-plan`: the page, with the checker and a warm solver behind it."""
