@@ -1,0 +1,162 @@
+"""Checks an edit of the changes with the readers that every command uses, and then saves it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from rte_maint.app.desk import Desk, require_sound
+from rte_maint.app.errors import FieldError
+from rte_maint.app.forms.fields import written
+from rte_maint.app.forms.form import Form, Values, beside_field
+from rte_maint.errors import InputError
+from rte_maint.formats.changes.editing import END, Edit, Place, edited
+from rte_maint.formats.changes.entries import list_entries, removal
+from rte_maint.formats.changes.toml_text import parse_toml
+from rte_maint.instance.sentences import describe_changes
+from rte_maint.planning.replanning import Revision
+from rte_maint.report.wording import in_dates
+from rte_maint.year.changes import CapacityChange, Window
+from rte_maint.year.statements import Rule, Statement
+from rte_maint.year.year import Year
+
+PERIOD_KEYS = "first", "last", "earliest", "latest"
+
+
+class Draft(NamedTuple):
+    """A text for the changes file, and what the year is with it."""
+
+    text: str
+    revision: Revision
+
+
+def submit(desk: Desk, form: Form, texts: Mapping[str, Sequence[str]]) -> list[str]:
+    """Like the other functions here, it returns what to tell the planner."""
+    require_sound(desk.snapshot)
+    values = form.read(texts, desk.snapshot.instance.year)
+    try:
+        draft = _checked(desk, form.edits(values))
+    except FieldError:
+        raise
+    except InputError as error:
+        message = beside_field(
+            str(error), list(_new_sources(desk, form, values)), desk.snapshot.year
+        )
+        raise FieldError({_to_blame(desk, form, values, str(error)): message}) from None
+    return _save(desk, draft)
+
+
+def save_edits(desk: Desk, edits: Sequence[Edit]) -> list[str]:
+    require_sound(desk.snapshot)
+    text = edited(desk.snapshot.text, edits)
+    if text == desk.snapshot.text:
+        return []
+    return _save(desk, Draft(text, desk.reader.revised(desk.snapshot, parse_toml(text))))
+
+
+def remove_entry(desk: Desk, number: int) -> list[str]:
+    """Changes that do not fit the year may be removed one by one, until the rest does."""
+    snapshot = desk.snapshot
+    entries = list(list_entries(snapshot.document))
+    if not 0 <= number < len(entries):
+        raise InputError("There is no such change.")
+    edits, source = removal(snapshot.document, entries[number]), entries[number].source
+    if not snapshot.fault:
+        return save_edits(desk, edits)
+    desk.write_changes(edited(snapshot.text, edits), f"removing {source}")
+    return [f"Removed: {source}."]
+
+
+def edits_for(change: Statement, year: Year) -> Iterator[Edit]:
+    """Those that add a change to the file, with dates for its periods."""
+
+    def dated(table: Mapping[str, Any]) -> dict[str, Any]:
+        periods = (key for key in PERIOD_KEYS if isinstance(table.get(key), int))
+        days = {
+            key: written(year.horizon, table[key] - 1, is_last=key == "last") for key in periods
+        }
+        return {**table, **days}
+
+    for key, content in change.as_changes().items():
+        if isinstance(content, list):
+            yield from (Edit((key, END), dated(table)) for table in content)
+        else:
+            yield from (Edit((key, name), dated(table)) for name, table in content.items())
+
+
+def _checked(desk: Desk, edits: Sequence[Edit]) -> Draft:
+    """A change that would have no effect is refused too, as it is not what was meant."""
+    snapshot = desk.snapshot
+    text = edited(snapshot.text, edits)
+    document = parse_toml(text)
+    revision, before = desk.reader.revised(snapshot, document), snapshot.instance.year
+    year = revision.instance.year
+    added = [change for change in year.changes if change not in before.changes]
+    if document == snapshot.document or _repeats(year, before):
+        raise InputError("the changes say that already")
+    for change in added:
+        if (end := _end_of(change)) is not None and end <= year.now:
+            raise InputError("that lies wholly in the past")
+    return Draft(text, revision)
+
+
+def _repeats(year: Year, before: Year) -> bool:
+    """Whether it only adds what is there. A capacity may be, to override one that came between."""
+    is_known = len(year.changes) > len(before.changes) and set(year.changes) == set(before.changes)
+    return (
+        is_known and year.changes_of(CapacityChange)[-1:] == before.changes_of(CapacityChange)[-1:]
+    )
+
+
+def _end_of(change: Statement) -> int | None:
+    """The period after the last that it is about."""
+    match change:
+        case Window():
+            return change.latest + 1
+        case CapacityChange():
+            return change.periods.stop
+        case Rule() if change.span is not None:
+            return change.span.stop
+    return None
+
+
+def _to_blame(desk: Desk, form: Form, values: Values, message: str) -> str:
+    """The last field without which the reader would not say this. Else the last that is filled."""
+    filled = [one for one in reversed(form.fields) if one.key in values]
+    for one in (one for one in filled if not one.is_required):
+        try:
+            _checked(desk, form.edits({key: values[key] for key in values if key != one.key}))
+        except InputError as error:
+            if str(error) == message:
+                continue
+        return one.key
+    return filled[0].key if filled else form.fields[-1].key
+
+
+def _new_sources(desk: Desk, form: Form, values: Values) -> Iterator[str]:
+    """What messages call the entries that the form would add. The planner has not seen those."""
+    document = desk.snapshot.document
+    places: list[Place] = [("new", END)]
+    with suppress(InputError):
+        places += (edit.place for edit in form.edits(values))
+    for table, *inner in places:
+        if inner == [END]:
+            yield f"[[{table}]] {len(document.get(str(table), [])) + 1}"
+        elif inner:
+            yield f"[{table}] {inner[0]}"
+
+
+def _save(desk: Desk, draft: Draft) -> list[str]:
+    snapshot = desk.snapshot
+    before, after = (describe_changes(one.instance) for one in (snapshot.revision, draft.revision))
+    added, gone = (
+        [one for one in after if one not in before],
+        [one for one in before if one not in after],
+    )
+    lines = [*(f"Saved: {one}." for one in added), *(f"No longer: {one}." for one in gone)]
+    warnings = (one for one in draft.revision.warnings if one not in snapshot.revision.warnings)
+    words = (
+        f"adding that {added[0]}" if added else f"removing that {gone[0]}" if gone else "an edit"
+    )
+    desk.write_changes(draft.text, in_dates(words, snapshot.year.horizon))
+    lines = [*(lines or ["Saved."]), *(f"Warning: {one}." for one in warnings)]
+    return [in_dates(line, snapshot.year.horizon) for line in lines]
