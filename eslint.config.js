@@ -9,7 +9,7 @@ export default defineConfig([
   // Virtual environments hold other projects' scripts.
   globalIgnores(["*", "!rte_maint/"]),
   {
-    files: ["rte_maint/report/scripts/*.js"],
+    files: ["rte_maint/*/scripts/*.js"],
     extends: [js.configs.recommended],
     languageOptions: { globals: globals.browser },
     rules: {
@@ -25,7 +25,7 @@ export default defineConfig([
     },
   },
   {
-    files: ["rte_maint/report/styles/*.css"],
+    files: ["rte_maint/*/styles/*.css"],
     plugins: { css },
     language: "css/css",
     extends: ["css/recommended"],

@@ -37,7 +37,7 @@ def _run(command: str) -> None:
         importlib.import_module(f"rte_maint.cli.{command}").main()
 
 
-solve, check, report, explain, study, bench = (
+solve, plan, check, report, explain, study, bench = (
     functools.partial(_run, command)
-    for command in ("solve", "check", "report", "explain", "study", "bench")
+    for command in ("solve", "plan", "check", "report", "explain", "study", "bench")
 )

@@ -1,0 +1,124 @@
+/** Asks what moving a job would do, and shows the answer. Nothing is saved by that. */
+
+import { act } from "actions";
+import { button, byId, el, fill, link, list } from "dom";
+import { jobNamed, plan } from "plan";
+import { post } from "server";
+import { emit, on, state } from "state";
+import { tellOf } from "toast";
+import { plot } from "tracks";
+import { counted, spanName } from "words";
+
+const card = byId("trial");
+/** The next thing to ask. While one request is under way, later ones replace each other. */
+let wanted = null;
+let isAsking = false;
+
+export function setUpTrial() {
+  on("start", () => moveTo(state.selection.job, state.start));
+  on("selection", () => state.trial && setTrial(state.trial));
+  on("plan", draw);
+}
+
+export function startOf(job) {
+  return state.trial?.spans.find(({ name }) => name === job.name)?.start ?? job.start ?? plan.now;
+}
+
+/** `origin` tells the server in which direction to look for a working day. */
+export function moveTo(job, start, origin = startOf(job)) {
+  wanted = { job, start, origin };
+  askInTurn();
+}
+
+export function moveBy(job, by) {
+  wanted = { job, by: by + (wanted?.job === job ? (wanted.by ?? 0) : 0) };
+  askInTurn();
+}
+
+export function putBack() {
+  wanted = null;
+  setTrial(null);
+}
+
+async function askInTurn() {
+  if (isAsking) return;
+  isAsking = true;
+  card.ariaBusy = true;
+  while (wanted) {
+    const [{ job, by, origin = startOf(job), start = origin + by }, asked] = [wanted, plan];
+    wanted = null;
+    const request = { name: job.name, start, origin, moves: state.trial?.spans ?? [] };
+    const answer = await post("trial", request).catch(tellOf);
+    if (answer && plan === asked) setTrial(answer.spans.length ? answer : null);
+  }
+  card.ariaBusy = isAsking = false;
+}
+
+function setTrial(trial) {
+  state.trial = trial;
+  const job = state.selection?.job;
+  if (job) state.start = Math.min(startOf(job), job.changes.length);
+  emit("trial");
+  draw();
+}
+
+function draw() {
+  const { trial } = state;
+  card.hidden = !trial;
+  document.body.classList.toggle("has-trial", !!trial);
+  if (!trial) return;
+  const focused = card.contains(document.activeElement);
+  const moves = trial.spans;
+  const change =
+    trial.change === "0" ? "no change" : trial.change + (trial.hasPrices ? " with prices" : "");
+  fill(
+    card,
+    el("h2", {}, `Risk ${trial.risk} (${change})`),
+    list(moves.map(moveLine), { class: "plain" }),
+    drawRisk(trial),
+    verdict(trial),
+    el(
+      "div",
+      { class: "controls" },
+      trial.isValid &&
+        button("Propose this", () => act("keep", { moves }), { id: "keep", class: "main" }),
+      button("Pin and re-plan", () => act("pin", { moves }), {
+        id: "pin",
+        class: !trial.isValid && "main",
+      }),
+      button("Put back", putBack, { id: "put-back" }),
+    ),
+  );
+  if (focused) byId("put-back").focus();
+}
+
+function moveLine({ name, start, end }) {
+  const job = jobNamed(name);
+  const canReturn = state.trial.spans.length > 1 && job.isPlaced;
+  const back = canReturn && [" ", link("Put back", () => moveTo(job, job.start))];
+  return [el("b", {}, name), `: ${spanName(start, end)}`, back];
+}
+
+function drawRisk({ meanRisk }) {
+  const chart = plot([...meanRisk, ...plan.meanRisk]);
+  const differs = (period) => meanRisk[period - 1] !== plan.meanRisk[period - 1];
+  return chart.draw(
+    chart.bars("load", meanRisk),
+    chart.bars("excess", meanRisk, differs),
+    chart.steps("original", plan.meanRisk, differs),
+  );
+}
+
+function verdict({ isValid, violations, numMore, numStill }) {
+  if (isValid) return el("b", { class: "valid" }, "It breaks no rule.");
+  return [
+    violations.length > 0 && el("b", { class: "invalid" }, "This breaks:"),
+    list([...violations, numMore && `And ${numMore} more.`], { id: "breaks" }),
+    numStill > 0 &&
+      el(
+        "p",
+        {},
+        `${counted(numStill, "violation")} of the plan remain${numStill > 1 ? "" : "s"}.`,
+      ),
+  ];
+}
