@@ -1,6 +1,7 @@
-"""Sets up the environment of a clone, and solves or tests in it. It needs only Python.
+"""Sets up the environment of a clone, and solves, plans or tests in it. It needs only Python.
 
     python scripts/start.py solve [ARGUMENTS OF rte-solve]
+    python scripts/start.py plan [ARGUMENTS OF rte-plan]
     python scripts/start.py test [ARGUMENTS OF pytest]
     python scripts/start.py install [EXTRA]
 
@@ -50,6 +51,9 @@ def main() -> "int | str | None":
     if task == "solve":
         install()
         return call("rte-solve", *(arguments or EXAMPLE))
+    if task == "plan":
+        install()
+        return call("rte-plan", *arguments)
     if task == "test":
         install("dev")
         return call("python", "-m", "pytest", "-n2", "--dist=worksteal", *arguments, cwd=ROOT)

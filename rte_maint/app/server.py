@@ -14,6 +14,8 @@ from rte_maint.errors import InputError
 THREADS = 12
 """Each open tab keeps one waiting for news, and a browser makes six requests at most."""
 HEADER_BYTES = 32 << 10
+BUFFER_BYTES = 1 << 30
+"""A larger answer would go through a temporary file, which fails on a full disk."""
 
 
 def listen(port: int) -> socket.socket:
@@ -35,6 +37,7 @@ def serve(planner: Planner, listener: socket.socket) -> str:
         threads=THREADS,
         max_request_body_size=REQUEST_BYTES,
         max_request_header_size=HEADER_BYTES,
+        outbuf_overflow=BUFFER_BYTES,
     )
     threading.Thread(target=server.run, daemon=True).start()
     return guard.address

@@ -12,7 +12,7 @@ from rte_maint.formats.changes.tables import check_name
 from rte_maint.instance.evaluation import evaluate_starts
 from rte_maint.instance.instance import Instance
 from rte_maint.report import data, findings
-from rte_maint.report.wording import figure, sentence_case
+from rte_maint.report.wording import figure, signed
 
 Moves = Mapping[str, int]
 """By name, the start that is tried, from zero."""
@@ -62,9 +62,9 @@ def trial_data(instance: Instance, base: Judged, moves: Moves) -> dict[str, Any]
         ],
         "isValid": after.is_valid,
         "risk": figure(after.objective),
-        "change": figure(change if abs(change) > data.noise_in(after) else 0, "+"),
+        "change": signed(change if abs(change) > data.noise_in(after) else 0),
         "hasPrices": after.prices != before.prices,
-        "violations": [sentence_case(one["message"]) for one in added[:VIOLATIONS_SHOWN]],
+        "violations": added[:VIOLATIONS_SHOWN],
         "numMore": len(added[VIOLATIONS_SHOWN:]),
         "numStill": len(kept),
         "broken": sorted({name for one in after.violations for name in one.interventions}),

@@ -11,7 +11,7 @@ import orjson
 from markupsafe import Markup
 
 from rte_maint.basics.wording import counted
-from rte_maint.report.wording import day_name, figure, sentence_case
+from rte_maint.report.wording import day_name, figure, sentence_case, signed
 
 PACKAGE = "rte_maint.report"
 STYLES = "base cards controls chart marks legend looks panel study phone print"
@@ -58,7 +58,7 @@ def _environment(package: str) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    filters = counted, day_name, figure, sentence_case, script_json
+    filters = counted, day_name, figure, sentence_case, signed, script_json
     environment.filters |= {one.__name__: one for one in filters}
     return environment
 

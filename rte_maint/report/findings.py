@@ -15,12 +15,22 @@ from rte_maint.instance.violations import Violation, consecutive
 from rte_maint.planning.comparison import Comparison, Move
 from rte_maint.planning.conflicts import Conflict, Requirement
 from rte_maint.planning.survey import Outlook
+from rte_maint.problem.outages import ISLANDING, OVERLOAD
 from rte_maint.report.data import noise_in, obstacle_words
-from rte_maint.report.wording import in_dates, start_name
-from rte_maint.year.calendar import Horizon
-from rte_maint.year.year import Plan
+from rte_maint.report.wording import figure, in_dates, sentence_case, span_name, start_name
+from rte_maint.year.changes import Now
+from rte_maint.year.rules import KINDS, AtMost, Exclusion
+from rte_maint.year.year import Plan, Year
 
 RESOURCE_KINDS = "resource_max", "resource_min"
+TITLES = {
+    **{key: sentence_case(kind.noun or key.replace("_", " ")) for key, kind in KINDS.items()},
+    AtMost.kind: "Too many at once",
+    Exclusion.kind: "Exclusion",
+    ISLANDING: "The grid splits",
+    OVERLOAD: "The grid is insecure",
+}
+"""By the kind of a violation."""
 OWNER = re.compile("owner|respons|contact|team|[eé]quipe|propri[eé]taire|demandeur", re.IGNORECASE)
 """In the heading of a column that says whose an intervention is."""
 
@@ -77,34 +87,40 @@ def concerned(instance: Instance, name: str) -> str:
     return ", ".join(dict.fromkeys(filter(None, names)))
 
 
-def conflict_lines(conflict: Conflict, horizon: Horizon) -> list[str]:
+def conflict_lines(conflict: Conflict, year: Year) -> list[str]:
     """A rule that takes part in several periods has one line."""
     groups: dict[object, list[Requirement]] = {}
     for one in conflict.requirements:
         groups.setdefault((one.kind, one.name, one.interventions), []).append(one)
-    lines = []
+    lines, horizon = [], year.horizon
+    on_now = {now.source: now.describe(horizon) for now in year.changes_of(Now)}
     for first, *others in groups.values():
         periods = sorted({one.period - 1 for one in others if one.period})
         later = listed([start_name(horizon, period) for period in periods])
-        lines.append(first.message + f". The rule binds for {later} too" * bool(periods))
+        words = on_now.get(first.name, first.message)
+        lines.append(words + f". The rule binds for {later} too" * bool(periods))
     messages = {one.message for one in conflict.requirements}
     return [*lines, *(line for line in conflict.lines() if line not in messages)]
 
 
 def violation_data(instance: Instance, violations: Sequence[Violation]) -> Iterator[dict[str, Any]]:
-    """A rule that is broken in consecutive periods has one entry, with its worst period."""
+    """A rule that is broken in consecutive periods has one entry, with its worst period's message.
+
+    A message that is short is its own title.
+    """
     horizon = instance.year.horizon
     for run in consecutive(violations):
         worst = max(run, key=lambda one: one.amount or 0)
         names = dict.fromkeys(name for one in (worst, *run) for name in one.interventions)
         if worst.kind == "line" and worst.name in instance.indices:
             names = {worst.name: None}
-        message = worst.message
-        if len(run) > 1:
-            first, last = ((one.period or 0) - 1 for one in (run[0], run[-1]))
-            message += f". It is broken in {horizon.name_periods(first, last)}"
+        title, message = (
+            _title(instance, worst, run),
+            sentence_case(in_dates(worst.message, horizon)),
+        )
         yield {
-            "message": in_dates(message, horizon),
+            "title": title or message,
+            "message": title and message,
             "periods": None if worst.period is None else [run[0].period, run[-1].period],
             "worstPeriod": worst.period,
             "resource": instance.resources.index(worst.name)
@@ -112,3 +128,18 @@ def violation_data(instance: Instance, violations: Sequence[Violation]) -> Itera
             else None,
             "jobs": [instance.indices[name] for name in names],
         }
+
+
+def _title(instance: Instance, worst: Violation, run: Sequence[Violation]) -> str | None:
+    """What is broken, by whom and when, on one line."""
+    if worst.kind in RESOURCE_KINDS:
+        side = "above its maximum" if worst.kind == "resource_max" else "below its minimum"
+        what = f"{worst.name} is {'up to ' * (len(run) > 1)}{figure(worst.amount or 0)} {side}"
+    elif worst.kind in TITLES:
+        what = f"{TITLES[worst.kind]}: {listed(worst.interventions)}"
+    else:
+        return None
+    if worst.period is None:
+        return what
+    first, last = ((one.period or 0) - 1 for one in (run[0], run[-1]))
+    return f"{what}, {span_name(instance.year.horizon, first, last)}"

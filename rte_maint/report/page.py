@@ -150,7 +150,7 @@ def page_context(
 def conflict_of(failure: Result | None, instance: Instance) -> list[str]:
     if failure is None or failure.cause is None:
         return []
-    return findings.conflict_lines(failure.cause, instance.year.horizon)
+    return findings.conflict_lines(failure.cause, instance.year)
 
 
 def _conditions(instance: Instance, run: dict[str, Any]) -> dict[str, Any]:

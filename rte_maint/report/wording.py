@@ -6,10 +6,12 @@ from datetime import date
 from rte_maint.year.calendar import Calendar, Horizon
 
 MONTHS = "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"
-DIGITS = 4
+DIGITS, CHANGE_DIGITS = 4, 2
 _PERIOD = r"(-?\d+) \((\d{4}-\d\d-\d\d)\)"
 _NAMED_PERIODS = re.compile(rf"(?<!\w)(in |at )?(?:periods? )?{_PERIOD}(?: to {_PERIOD})?")
 """What `Horizon.name_period` and `name_periods` write, with the preposition before it."""
+_NOW = re.compile(r"(?<=but )now = \d+")
+"""As the source of a broken window."""
 
 
 def day_name(day: date) -> str:
@@ -25,6 +27,7 @@ def in_dates(sentence: str, horizon: Horizon) -> str:
     """A message of the commands, with dates alone where it has periods with their dates."""
     if (calendar := horizon.calendar) is None:
         return sentence
+    sentence = _NOW.sub("today's date", sentence)
     return _NAMED_PERIODS.sub(lambda match: _dated(match, calendar), sentence)
 
 
@@ -35,7 +38,8 @@ def _dated(match: re.Match[str], calendar: Calendar) -> str:
             return match[0]  # It is a part of a name, or of another calendar.
     opening = day_name(calendar.begins(int(first) - 1))
     if last:
-        return f"{'from ' * bool(preposition)}{opening} to {day_name(calendar.ends(int(last) - 1))}"
+        span = span_name(Horizon(0, calendar), int(first) - 1, int(last) - 1)
+        return "from " * bool(preposition) + span
     if calendar.period_days == 1:
         return "on " * bool(preposition) + opening
     return f"{'in ' * bool(preposition)}the week of {opening}"
@@ -48,11 +52,25 @@ def _as_day(text: str) -> date:
         return date.min
 
 
-def figure(value: float, sign: str = "") -> str:
-    """Four significant digits, or all that stand before the point. `sign` may be `+`."""
-    if abs(value) >= 10 ** (DIGITS - 1):
-        return format(value, f"{sign},.0f")
-    return format(value, f"{sign}.{DIGITS}g") if value else "0"
+def span_name(horizon: Horizon, first: int, last: int) -> str:
+    """From the first day of one period to the last day of another."""
+    if (calendar := horizon.calendar) is None:
+        return horizon.name_periods(first, last)
+    opening, closing = calendar.begins(first), calendar.ends(last)
+    if opening == closing:
+        return day_name(opening)
+    return f"{day_name(opening).removesuffix(f' {closing.year}')} to {day_name(closing)}"
+
+
+def figure(value: float, digits: int = DIGITS) -> str:
+    """That many significant digits, or all that stand before the point."""
+    if abs(value) >= 10 ** (digits - 1):
+        return format(value, ",.0f")
+    return format(value, f".{digits}g") if value else "0"
+
+
+def signed(change: float) -> str:
+    return "+" * bool(change > 0) + figure(change, CHANGE_DIGITS)
 
 
 def sentence_case(words: str) -> str:

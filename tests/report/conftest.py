@@ -1,23 +1,19 @@
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
+
+from tests.browsers import WAIT, launched
 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+    with launched("chromium") as chromium:
+        yield chromium
 
 
 @pytest.fixture
 def show(browser):
     """Opens a page, which must raise no error, open no dialog and fetch nothing."""
     context, trouble = browser.new_context(offline=True), []
-    context.set_default_timeout(120_000)  # It only keeps a broken test from hanging.
+    context.set_default_timeout(WAIT)
 
     def open_page(path, width=1400, rows="#gantt"):
         page, address = context.new_page(), path.absolute().as_uri()

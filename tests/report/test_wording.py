@@ -11,7 +11,7 @@ DAYS, WEEKS = (Horizon(50, Calendar(date(2027, 1, 4), length)) for length in (1,
 def test_periods_become_dates():
     assert in_dates(f"A starts at {DAYS.name_period(1)}", DAYS) == "A starts on 5 Jan 2027"
     assert in_dates(f"in {WEEKS.name_periods(1, 1)}", WEEKS) == "in the week of 11 Jan 2027"
-    assert in_dates(f"in {WEEKS.name_periods(0, 1)}", WEEKS) == "from 4 Jan 2027 to 17 Jan 2027"
+    assert in_dates(f"in {WEEKS.name_periods(0, 1)}", WEEKS) == "from 4 Jan to 17 Jan 2027"
     assert in_dates(f"until period {DAYS.name_any_period(-2)}", DAYS) == "until 2 Jan 2027"
 
 

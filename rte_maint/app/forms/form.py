@@ -46,6 +46,8 @@ def beside_field(message: str, places: Sequence[str], year: Year) -> str:
     for place in places:
         for joint in (": ", ", "):
             message = message.removeprefix(place + joint)
+        if message.startswith(f"{place} has "):
+            message = "it" + message.removeprefix(place)
     return sentence_case(in_dates(message, year.horizon))
 
 

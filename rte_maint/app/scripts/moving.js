@@ -1,6 +1,7 @@
 /** Moves a job's bar by pointer or by keyboard. */
 
 import { byId } from "dom";
+import { revealRow } from "gantt";
 import { jobNamed, plan } from "plan";
 import { select, state } from "state";
 import { placeOf } from "tracks";
@@ -35,13 +36,19 @@ function beginDrag(down) {
     const next = origin + Math.round(placeOf(track, event) - grip);
     if (next !== start) moveTo(job, (start = next), origin);
   };
+  const end = () => {
+    ending.abort();
+    if (start === null || !track.isConnected) return;
+    select({ job }, [], true);
+    revealRow(job);
+  };
   down.preventDefault();
   track.parentNode.querySelector("button").focus({ preventScroll: true });
   track.setPointerCapture(down.pointerId);
   const { signal } = ending;
   track.addEventListener("pointermove", drag, { signal });
   for (const name of ["pointerup", "pointercancel"]) {
-    track.addEventListener(name, () => ending.abort(), { signal });
+    track.addEventListener(name, end, { signal });
   }
 }
 

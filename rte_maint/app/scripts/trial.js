@@ -58,6 +58,7 @@ function setTrial(trial) {
   state.trial = trial;
   const job = state.selection?.job;
   if (job) state.start = Math.min(startOf(job), job.changes.length);
+  if (trial && card.hidden) byId("panel").scrollTop = 0;
   emit("trial");
   draw();
 }
@@ -67,12 +68,20 @@ function draw() {
   card.hidden = !trial;
   document.body.classList.toggle("has-trial", !!trial);
   if (!trial) return;
-  const focused = card.contains(document.activeElement);
+  const focused = card.contains(document.activeElement) && document.activeElement;
+  const job = state.selection?.job;
+  const step = (id, sign, by) => {
+    const attributes = { id, "data-repeats": true, "aria-label": by < 0 ? "Earlier" : "Later" };
+    return button(sign, () => moveBy(job, by), attributes);
+  };
   const moves = trial.spans;
   const change =
     trial.change === "0" ? "no change" : trial.change + (trial.hasPrices ? " with prices" : "");
   fill(
     card,
+    job &&
+      !job.is.begun &&
+      el("div", { class: "steps" }, step("left", "‹", -1), step("right", "›", 1)),
     el("h2", {}, `Risk ${trial.risk} (${change})`),
     list(moves.map(moveLine), { class: "plain" }),
     drawRisk(trial),
@@ -89,14 +98,14 @@ function draw() {
       button("Put back", putBack, { id: "put-back" }),
     ),
   );
-  if (focused) byId("put-back").focus();
+  if (focused) (byId(focused.id) ?? byId("put-back")).focus();
 }
 
 function moveLine({ name, start, end }) {
   const job = jobNamed(name);
   const canReturn = state.trial.spans.length > 1 && job.isPlaced;
   const back = canReturn && [" ", link("Put back", () => moveTo(job, job.start))];
-  return [el("b", {}, name), `: ${spanName(start, end)}`, back];
+  return [el("b", {}, name), el("br", {}), spanName(start, end), back];
 }
 
 function drawRisk({ meanRisk }) {
@@ -109,11 +118,15 @@ function drawRisk({ meanRisk }) {
   );
 }
 
+function violationLine({ title, message }) {
+  return message ? el("details", {}, el("summary", {}, title), message) : title;
+}
+
 function verdict({ isValid, violations, numMore, numStill }) {
   if (isValid) return el("b", { class: "valid" }, "It breaks no rule.");
   return [
     violations.length > 0 && el("b", { class: "invalid" }, "This breaks:"),
-    list([...violations, numMore && `And ${numMore} more.`], { id: "breaks" }),
+    list([...violations.map(violationLine), numMore && `And ${numMore} more.`], { id: "breaks" }),
     numStill > 0 &&
       el(
         "p",

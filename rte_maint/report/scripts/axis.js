@@ -9,7 +9,7 @@ import { hasDates, isDaily, spanName } from "words";
 
 const STEPS = [1, 2, 4, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
 /** The pixels that a label needs. */
-const ROOM = { period: 34, day: 17, month: 27 };
+const ROOM = { period: 34, day: 17, month: 27, initial: 12 };
 const PAPER_PIXELS = 480;
 const MOST_SEASON_ROWS = 4;
 const SEASON_COLOURS = 4;
@@ -40,10 +40,12 @@ export function zoom(first, last) {
 function drawAxes(pixels = byId("risk").querySelector(".axis .track")?.clientWidth) {
   const scale = (pixels || PAPER_PIXELS) / (view.last - view.first + 1);
   const rows = hasDates() ? [monthTicks(scale), dayTicks(scale)] : [periodTicks(scale)];
+  const labelled = rows[0].map(({ year }) => year).filter(Boolean);
+  const years = [...new Set([labelled[0], labelled.at(-1)])];
   lines = rows[0].map(({ from }) => from);
   for (const axis of document.querySelectorAll(".axis")) {
     const tag = axis.tagName === "TR" ? "th" : "div";
-    const unit = el("span", {}, hasDates() ? yearsInView() : "Period");
+    const unit = el("span", {}, hasDates() ? years.join(" to ") : "Period");
     const ticks = rows.filter((row) => row.length).map(drawTicks);
     fill(
       axis,
@@ -81,19 +83,16 @@ function periodTicks(scale) {
     });
 }
 
-/** A month with no room has only its initial. */
+/** A month with little room has only its initial, or no label. */
 function monthTicks(scale) {
   return months()
     .filter(({ from, to }) => to > view.first && from < view.last + 1)
     .map(({ name, ...month }) => {
       const [from, to] = [Math.max(month.from, view.first), Math.min(month.to, view.last + 1)];
-      return { from, to, words: name.slice(0, (to - from) * scale < ROOM.month ? 1 : 3) };
+      const pixels = (to - from) * scale;
+      const words = pixels >= ROOM.initial && name.slice(0, pixels < ROOM.month ? 1 : 3);
+      return { from, to, words, year: words && name.slice(-4) };
     });
-}
-
-function yearsInView() {
-  const ends = [plan.firstDays[view.first - 1], plan.lastDays[view.last - 1]];
-  return [...new Set(ends.map((day) => day.slice(0, 4)))].join(" to ");
 }
 
 /** Each day if there is room, or else the first of each week, or else none. */

@@ -87,7 +87,8 @@ function drawStrip(job) {
 
 function drawObstacle({ kind, words, spans }) {
   const title = `Starts that are blocked by ${words}`;
-  const name = kind === "blackout" ? "Blackout" : kind === "window" ? sentenceCase(words) : words;
+  const name =
+    kind === "blackout" ? "Blackout" : kind === "resource_max" ? words : sentenceCase(words);
   return lane(
     "obstacle",
     el("span", { class: "name", title }, name),

@@ -14,7 +14,6 @@ import {
   lengthName,
   periodName,
   sentenceCase,
-  short,
   signed,
   spanName,
   when,
@@ -40,7 +39,7 @@ export function jobView(job) {
     el("div", { id: "actions" }),
     section(
       "Violations",
-      job.violations.map((violation) => link(violation.message, () => follow({ violation }))),
+      job.violations.map((violation) => link(violation.title, () => follow({ violation }))),
     ),
     isOpen && [section(job.isPlaced ? "Why there" : "Where it could go", reasons(job), "answer")],
     isOpen && otherStart,
@@ -89,7 +88,7 @@ function moveLine({ before, changes }) {
   const back = changes[before - 1];
   if (back === undefined) return `Moved from ${periodName(before)}, where it cannot start.`;
   const effect = back
-    ? `${back > 0 ? "saves" : "costs"} ${short(Math.abs(back))}`
+    ? `${back > 0 ? "saves" : "costs"} ${signed(Math.abs(back)).slice(1)}`
     : "costs nothing";
   return ["Moved from ", link(periodName(before), () => lookAt(before)), `, which ${effect}.`];
 }

@@ -7,16 +7,16 @@ import { periodOnGrid } from "grid_view";
 import { jobLink } from "job_view";
 import { loadOf, numPeriods, plan, sharesIn } from "plan";
 import { follow, select, state } from "state";
-import { counted, exact, figure, sentenceCase, when } from "words";
+import { counted, exact, figure, when } from "words";
 
 /** Fields of a job. The parts in the excess add up to the quantile less the mean. */
 const RANKINGS = { risks: "Mean risk", excesses: "Part in the excess" };
 
-export function violationView({ message, jobs, resource, worstPeriod: period }) {
+export function violationView({ title, message, jobs, resource, worstPeriod: period }) {
   const place = resource && `${resource.name} ${when(period)}`;
   return [
-    el("h2", { class: "invalid" }, "Violation"),
-    el("p", {}, sentenceCase(message)),
+    el("h2", { class: "invalid" }, title),
+    message && el("p", {}, message),
     resource &&
       el(
         "p",

@@ -4,6 +4,7 @@ import { plan } from "plan";
 
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const DIGITS = 4;
+const CHANGE_DIGITS = 2;
 const SHORT_DIGITS = 3;
 const EXACT_DIGITS = 6;
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
@@ -16,11 +17,11 @@ export function figure(value, digits = DIGITS) {
   return String(Number(value.toPrecision(digits)));
 }
 
-/** For a scale, a change or a narrow column. */
+/** For a scale or a narrow column. */
 export const short = (value) => figure(value, SHORT_DIGITS);
 /** For a workload, whose last digit may decide whether it fits. */
 export const exact = (value) => figure(value, EXACT_DIGITS);
-export const signed = (value) => (value > 0 ? "+" : "") + short(value);
+export const signed = (value) => (value > 0 ? "+" : "") + figure(value, CHANGE_DIGITS);
 
 /** A day is given as 2027-04-19. */
 export function monthName(day) {
