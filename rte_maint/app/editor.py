@@ -120,7 +120,7 @@ def _end_of(change: Statement) -> int | None:
 
 
 def _to_blame(desk: Desk, form: Form, values: Values, message: str) -> str:
-    """The last field without which the reader would not say this. Else the last that is filled."""
+    """The last field without which the reader would not say this. Else the last that is typed in."""
     filled = [one for one in reversed(form.fields) if one.key in values]
     for one in (one for one in filled if not one.is_required):
         try:
@@ -129,7 +129,8 @@ def _to_blame(desk: Desk, form: Form, values: Values, message: str) -> str:
             if str(error) == message:
                 continue
         return one.key
-    return filled[0].key if filled else form.fields[-1].key
+    typed = (one for one in filled if values[one.key] != one.default)
+    return next(typed, form.fields[-1]).key
 
 
 def _new_sources(desk: Desk, form: Form, values: Values) -> Iterator[str]:

@@ -65,10 +65,10 @@ def test_a_repair_is_written_in_dates_and_the_run_is_made_again(tmp_path, solver
     client = Client(files := with_tiny(tmp_path, changes), solver, "2027-01-04:week")
     client.save("options", goal="least", max_moves=0, time_limit=600)
     repairs = client.planner.view().outcome.failure.repairs
-    assert [repair.kind for repair in repairs] == ["capacity"]
-    client.act("repair", numbers=[0])
-    assert str(tomllib.loads(files.changes.read_text())["capacity"][1]["last"]) == "2027-01-24"
-    assert "found no better plan" in client.page()
+    assert [repair.kind for repair in repairs] == ["capacity", "max_moves"]
+    client.act("repair", numbers=[0, 1])
+    assert str(tomllib.loads(files.changes.read_text())["capacity"][1]["last"]) == "2027-01-17"
+    assert "1 move from the plan in force" in client.page()
 
 
 def test_a_repair_leaves_the_others_to_be_made(tmp_path, solver):
