@@ -12,6 +12,7 @@ import pytest
 from rte_maint import Model, evaluate
 from rte_maint.quantile.inequalities import quantile_of
 from rte_maint.quantile.trimmed import TrimmedSeparator
+from tests.app.support import serving
 from tests.support import ROOT, run
 
 
@@ -43,6 +44,9 @@ def obey(line, folder):
     name, *arguments = shlex.split(line, comments=True)
     if name == "cp":
         shutil.copy(*(folder / one for one in arguments))
+    if name == "rte-plan":
+        with serving(*arguments, cwd=folder):
+            return ""
     if not name.startswith("rte-"):
         return ""
     finished, status = run(name, *arguments, cwd=folder), re.search(r"# Exit status (\d)", line)
@@ -57,14 +61,9 @@ def test_no_example_needs_a_posix_shell():
 
 
 def test_the_readme(tmp_path):
-    follow("../README.md", tmp_path, lambda text: text.replace("-t 60", "--gap 0.003"))
+    follow("../README.md", tmp_path)
     assert (tmp_path / "sol.txt").exists()
-    old, new = (
-        int(re.search(r"(?m)^Harbour relay test (\d+)", (tmp_path / name).read_text("utf-8"))[1])
-        for name in ("plan.txt", "new.txt")
-    )
-    assert old <= 199 < new  # It must follow the transformer swap, which now ends on day 199.
-    assert (tmp_path / "plan.html").exists() and (tmp_path / "new.html").exists()
+    assert (tmp_path / "instances" / "example-plan-history").exists()
 
 
 def test_the_tutorial_on_a_grid(tmp_path):

@@ -120,7 +120,7 @@ def _end_of(change: Statement) -> int | None:
 
 
 def _to_blame(desk: Desk, form: Form, values: Values, message: str) -> str:
-    """The last field without which the reader would not say this. Else the last that is typed in."""
+    """The last field without which the reader would not say this, or else the last typed in."""
     filled = [one for one in reversed(form.fields) if one.key in values]
     for one in (one for one in filled if not one.is_required):
         try:
