@@ -80,6 +80,12 @@ class Desk:
             self.proposal = proposal
             write_proposal(self.files.history, proposal)
 
+    def replace_proposal(self, proposal: Proposal) -> None:
+        """By one that no run has compared with it, so Undo can bring the earlier one back."""
+        if self.proposal is not None:
+            self.steps.append(Step("replacing the proposal", proposal=self.proposal))
+        self.propose(proposal)
+
     def drop_proposal(self) -> None:
         self.steps.append(Step("dropping the proposal", proposal=self._required_proposal()))
         self.propose(None)
@@ -148,6 +154,7 @@ class Desk:
             "objective": judged.evaluation.objective,
             "valid": judged.evaluation.is_valid,
             "options": {key: one for key, one in self.reader.options.items() if one is not None},
+            "calendar": snapshot.calendar,
             "basis": snapshot.basis,
             "run": {} if MOVES in run.get("condition_kinds", ()) else run,
         }

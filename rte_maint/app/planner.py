@@ -161,7 +161,7 @@ class Planner:
         view = self._shown(request)
         instance = view.snapshot.instance
         starts = with_moves(instance, view.judged.starts, request.moves())
-        self.desk.propose(
+        self.desk.replace_proposal(
             Proposal(to_plan(instance, to_schedule(instance, starts)), "Made by hand")
         )
         return []
@@ -199,7 +199,9 @@ class Planner:
         view, number = self.view(), request.take("number", int)
         require_sound(view.snapshot)
         for record in (one for one in view.records if one.number == number):
-            self.desk.propose(Proposal(view.plan_of(record), f"Plan {number} of the history"))
+            self.desk.replace_proposal(
+                Proposal(view.plan_of(record), f"Plan {number} of the history")
+            )
             return []
         raise InputError("The history has no such plan.")
 

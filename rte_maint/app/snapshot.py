@@ -55,6 +55,13 @@ class Snapshot:
     def instance(self) -> Instance:
         return self.revision.instance
 
+    @property
+    def calendar(self) -> str | None:
+        """As `--calendar` takes it."""
+        if (calendar := self.year.calendar) is None:
+            return None
+        return f"{calendar.first_day}:{'day' if calendar.period_days == 1 else 'week'}"
+
 
 class Reader:
     """`options` are the command's `member`, `alpha`, `quantile` and `calendar`.

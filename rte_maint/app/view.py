@@ -8,7 +8,7 @@ from typing import Any
 
 from rte_maint.app.files import Files, content_of
 from rte_maint.app.forms.catalogue import FORMS, OFFERS
-from rte_maint.app.forms.year_forms import written_now
+from rte_maint.app.forms.year_forms import overdue_day, written_now
 from rte_maint.app.history import Record
 from rte_maint.app.judging import Judged, judge_in_force, judge_proposal
 from rte_maint.app.proposal import Proposal
@@ -92,7 +92,17 @@ class View:
         on_instance = [
             f"{self.files.instance.name}: {one}" for one in self.snapshot.account.warnings
         ]
-        return [*self.troubles, *on_instance, *self.snapshot.revision.warnings]
+        on_plan = [*self._on_calendar(), *self.snapshot.revision.warnings]
+        return [*self.troubles, *on_instance, *on_plan]
+
+    def _on_calendar(self) -> Iterator[str]:
+        """A plan has period numbers, so another calendar moves all of it without a sign."""
+        then = self.current.about.get("calendar") if self.current else None
+        if then and self.snapshot.calendar not in (None, then):
+            yield (
+                f"The plan in force was made on the calendar {then}, which is now "
+                f"{self.snapshot.calendar}. Its jobs keep their period numbers, so their dates have moved."
+            )
 
     def plan_of(self, record: Record) -> Plan:
         return read_earlier_plan(self.snapshot.instance.year, record.plan)[0]
@@ -132,6 +142,7 @@ class View:
             "conflict": conflict_of(failure, instance),
             "entries": entries,
             "now": None if snapshot.fault else written_now(snapshot),
+            "real_day": None if snapshot.fault else overdue_day(snapshot),
             "forms": {}
             if snapshot.fault
             else {key: FORMS[key](snapshot, {}).title for key in FORMS},

@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import shutil
+from datetime import date, timedelta
 from pathlib import Path
 
 import openpyxl
@@ -46,6 +47,8 @@ def test_a_plan_is_put_in_force_undone_and_proposed_again(proposed):
     assert files.plan.read_text() == TINY_PLAN and "Put in force" in proposed.page()
     proposed.act("drop")
     proposed.act("restore", number=2)
+    proposed.act("restore", number=1)
+    proposed.act("undo")
     proposed.act("accept")
     assert kept_plans(files) == [TINY_PLAN, MOVED, TINY_PLAN, MOVED]
 
@@ -164,3 +167,12 @@ def test_a_stored_history_opens_whole(tmp_path):
     client.act("restore", number=1)
     client.act("accept")
     assert kept_plans(files) == [TINY_PLAN, MOVED, TINY_PLAN]
+
+
+def test_it_says_when_today_is_overdue_or_the_calendar_has_moved(tmp_path):
+    files, first_day = with_tiny(tmp_path), date.today() - timedelta(15)
+    client = Client(files, calendar=f"{first_day}:week")
+    assert 'id="overdue"' in client.page() and "dates have moved" not in client.page()
+    client.save("now", now=date.today())
+    assert 'id="overdue"' not in client.page()
+    assert "dates have moved" in Client(files, calendar=f"{first_day + timedelta(1)}:week").page()

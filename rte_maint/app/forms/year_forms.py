@@ -38,18 +38,22 @@ def written_now(snapshot: Snapshot) -> date | int | None:
     return written(year.horizon, min(year.now, year.horizon.num_periods - 1))
 
 
+def overdue_day(snapshot: Snapshot) -> date | None:
+    """The computer's date, if it is in the calendar and in a later period than `now`."""
+    year, today = snapshot.instance.year, date.today()
+    is_later = year.calendar and year.now < year.calendar.period_of(today) < len(year.num_scenarios)
+    return today if is_later else None
+
+
 def now_field(snapshot: Snapshot) -> Field:
-    year, default = snapshot.instance.year, written_now(snapshot)
-    calendar, hint = year.calendar, "What the plan in force starts before this counts as begun."
-    if (
-        calendar
-        and default is None
-        and 0 <= calendar.period_of(date.today()) < len(year.num_scenarios)
-    ):
-        default = date.today()
+    calendar, hint = (
+        snapshot.year.calendar,
+        "What the plan in force starts before this counts as begun.",
+    )
     if calendar and calendar.period_days > 1:
         hint += " So does the work of a week that has begun."
-    return Day("now", "Today", is_required=True, default=default or "", hint=hint)
+    default = overdue_day(snapshot) or written_now(snapshot) or ""
+    return Day("now", "Today", is_required=True, default=default, hint=hint)
 
 
 def now_form(snapshot: Snapshot, subject: Subject) -> Form:
