@@ -101,7 +101,8 @@ class View:
         if then and self.snapshot.calendar not in (None, then):
             yield (
                 f"The plan in force was made on the calendar {then}, which is now "
-                f"{self.snapshot.calendar}. Its jobs keep their period numbers, so their dates have moved."
+                f"{self.snapshot.calendar}. Its jobs keep their period numbers, "
+                "so their dates have moved."
             )
 
     def plan_of(self, record: Record) -> Plan:
