@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from rte_maint.app import editor
-from rte_maint.app.desk import Desk, require_sound
 from rte_maint.app.errors import StaleError
+from rte_maint.app.forms import editor
 from rte_maint.app.forms.catalogue import FORMS, options_form, run_options
 from rte_maint.app.forms.form import Form
 from rte_maint.app.forms.job_forms import pin_edits
-from rte_maint.app.history import list_records
-from rte_maint.app.proposal import Proposal
 from rte_maint.app.runner import Runner
+from rte_maint.app.store.desk import Desk, require_sound
+from rte_maint.app.store.history import list_records
+from rte_maint.app.store.proposal import Proposal
 from rte_maint.app.trial import Moves, landing, trial_data, with_moves
 from rte_maint.app.view import View
 from rte_maint.errors import InputError

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rte_maint.app.desk import Desk, require_sound
-from rte_maint.app.judging import judge_in_force, judge_proposal
-from rte_maint.app.proposal import Proposal
-from rte_maint.app.snapshot import Snapshot
+from rte_maint.app.store.desk import Desk, require_sound
+from rte_maint.app.store.judging import judge_in_force, judge_proposal
+from rte_maint.app.store.proposal import Proposal
+from rte_maint.app.store.snapshot import Snapshot
 from rte_maint.app.studies import StudyPage, run_study
 from rte_maint.errors import InputError
 from rte_maint.instance.schedules import to_plan, to_schedule

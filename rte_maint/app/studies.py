@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from rte_maint.app.files import Files
-from rte_maint.app.snapshot import Snapshot
+from rte_maint.app.store.files import Files
+from rte_maint.app.store.snapshot import Snapshot
 from rte_maint.formats.files.output import describe_write_error, write_atomically
 from rte_maint.report.study import render_study
 from rte_maint.result import Observer

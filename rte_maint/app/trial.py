@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.app.judging import Judged
+from rte_maint.app.store.judging import Judged
 from rte_maint.basics.arrays import Ints
 from rte_maint.errors import InputError
 from rte_maint.formats.changes.tables import check_name

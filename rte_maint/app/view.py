@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from rte_maint.app.files import Files, content_of
 from rte_maint.app.forms.catalogue import FORMS, OFFERS
 from rte_maint.app.forms.year_forms import overdue_day, written_now
-from rte_maint.app.history import Record
-from rte_maint.app.judging import Judged, judge_in_force, judge_proposal
-from rte_maint.app.proposal import Proposal
 from rte_maint.app.runner import Outcome
-from rte_maint.app.snapshot import Snapshot, digest
+from rte_maint.app.store.files import Files, content_of
+from rte_maint.app.store.history import Record
+from rte_maint.app.store.judging import Judged, judge_in_force, judge_proposal
+from rte_maint.app.store.proposal import Proposal
+from rte_maint.app.store.snapshot import Snapshot, digest
 from rte_maint.app.studies import StudyPage
 from rte_maint.errors import InputError
 from rte_maint.formats.changes.entries import list_entries

@@ -10,11 +10,11 @@ from typing import Any
 
 import click
 
-from rte_maint.app.desk import Desk
-from rte_maint.app.files import Files, replace_content
 from rte_maint.app.planner import Planner
-from rte_maint.app.server import listen, serve
-from rte_maint.app.snapshot import Reader
+from rte_maint.app.store.desk import Desk
+from rte_maint.app.store.files import Files, replace_content
+from rte_maint.app.store.snapshot import Reader
+from rte_maint.app.web.server import listen, serve
 from rte_maint.cli.common import Command, Exit, instance_options, say
 from rte_maint.cli.help import option_group
 from rte_maint.cli.inputs import calendar_option, grid_files

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
-from rte_maint.app.desk import Desk
-from rte_maint.app.files import Files
 from rte_maint.app.planner import Planner
-from rte_maint.app.routes import make_app
-from rte_maint.app.snapshot import Reader
+from rte_maint.app.store.desk import Desk
+from rte_maint.app.store.files import Files
+from rte_maint.app.store.snapshot import Reader
+from rte_maint.app.web.routes import make_app
 from tests.browsers import WAIT
 from tests.support import EXAMPLE, TINY, ended_afterwards, run, start, wait_until
 

@@ -12,7 +12,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from rte_maint.app.history import list_records
+from rte_maint.app.store.history import list_records
 from tests.app.support import (
     TINY_PLAN,
     address_of,

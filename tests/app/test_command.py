@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
-from rte_maint.app.routes import REQUEST_BYTES
+from rte_maint.app.web.routes import REQUEST_BYTES
 from tests.app.support import TINY_PLAN, address_of, serving, with_tiny
 from tests.support import (
     assert_one_line_error,

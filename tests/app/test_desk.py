@@ -10,8 +10,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from rte_maint.app.files import Files
-from rte_maint.app.history import list_records
+from rte_maint.app.store.files import Files
+from rte_maint.app.store.history import list_records
 from tests.app.support import TINY_PLAN, Client, checked, with_tiny, with_year
 from tests.support import ROOT
 

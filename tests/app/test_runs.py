@@ -7,7 +7,7 @@ import tomllib
 import pytest
 
 from rte_maint import evaluate, read_instance, replan
-from rte_maint.app.files import Files
+from rte_maint.app.store.files import Files
 from tests.app.support import TINY_PLAN, YEAR_PLAN, Client, with_tiny, with_year
 from tests.support import ROOT, wait_until
 

@@ -9,7 +9,7 @@ from rte_maint.app.forms import job_forms, year_forms
 from rte_maint.app.forms.fields import Choice, Field, Number
 from rte_maint.app.forms.form import Form, Values, some
 from rte_maint.app.forms.year_forms import Subject
-from rte_maint.app.snapshot import Snapshot
+from rte_maint.app.store.snapshot import Snapshot
 from rte_maint.year.changes import Lift
 from rte_maint.year.rules import KINDS
 

@@ -20,7 +20,7 @@ from rte_maint.app.forms.fields import (
 )
 from rte_maint.app.forms.form import Form, Values, some
 from rte_maint.app.forms.year_forms import Subject, now_field, unit_hint, written_now
-from rte_maint.app.snapshot import Snapshot
+from rte_maint.app.store.snapshot import Snapshot
 from rte_maint.basics.arrays import Ints
 from rte_maint.formats.calendar import DateReader
 from rte_maint.formats.changes.changes_file import OUTRIGHT_KEYS, parse_changes

@@ -16,7 +16,7 @@ from rte_maint.app.forms.fields import (
     written,
 )
 from rte_maint.app.forms.form import Form, Values
-from rte_maint.app.snapshot import Snapshot
+from rte_maint.app.store.snapshot import Snapshot
 from rte_maint.formats.changes.editing import END, Edit
 from rte_maint.formats.changes.tables import NAMED_TABLES
 from rte_maint.report.wording import sentence_case

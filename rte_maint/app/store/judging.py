@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rte_maint.app.proposal import Proposal
-from rte_maint.app.snapshot import Snapshot
+from rte_maint.app.store.proposal import Proposal
+from rte_maint.app.store.snapshot import Snapshot
 from rte_maint.basics.arrays import Ints
 from rte_maint.instance.evaluation import Evaluation, evaluate_starts
 from rte_maint.instance.schedules import to_starts

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from rte_maint.app.files import Files, content_of, stamp_of
+from rte_maint.app.store.files import Files, content_of, stamp_of
 from rte_maint.errors import InputError
 from rte_maint.formats.changes.changes_file import decode_changes, parse_changes
 from rte_maint.formats.changes.toml_text import parse_toml

@@ -10,8 +10,8 @@ from werkzeug.exceptions import HTTPException
 
 from rte_maint.app.errors import FieldError, StaleError, WriteError
 from rte_maint.app.exports import SUFFIXES, export
-from rte_maint.app.guard import HEADERS, content_policy
 from rte_maint.app.planner import Planner, Request
+from rte_maint.app.web.guard import HEADERS, content_policy
 from rte_maint.errors import InputError
 from rte_maint.problem.rules.placement import Placement
 from rte_maint.report import assets

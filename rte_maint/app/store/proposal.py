@@ -9,8 +9,8 @@ from typing import Any, Self
 
 import orjson
 
-from rte_maint.app.files import content_of, replace_content
-from rte_maint.app.snapshot import digest
+from rte_maint.app.store.files import content_of, replace_content
+from rte_maint.app.store.snapshot import digest
 from rte_maint.errors import InputError
 from rte_maint.instance.instance import Instance
 from rte_maint.instance.schedules import to_plan

@@ -13,7 +13,7 @@ from typing import Any
 import orjson
 
 from rte_maint.app.errors import WriteError
-from rte_maint.app.files import content_of
+from rte_maint.app.store.files import content_of
 from rte_maint.errors import InputError
 from rte_maint.formats.files.output import describe_write_error, write_atomically
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from rte_maint.app.desk import Desk, require_sound
 from rte_maint.app.errors import FieldError
 from rte_maint.app.forms.fields import written
 from rte_maint.app.forms.form import Form, Values, beside_field
+from rte_maint.app.store.desk import Desk, require_sound
 from rte_maint.errors import InputError
 from rte_maint.formats.changes.editing import END, Edit, Place, edited
 from rte_maint.formats.changes.entries import list_entries, removal

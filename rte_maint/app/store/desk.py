@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rte_maint.app.errors import StaleError, WriteError
-from rte_maint.app.files import content_of, encoded_like, replace_content
-from rte_maint.app.history import list_records, recording
-from rte_maint.app.judging import Judged, judge_in_force, judge_proposal
-from rte_maint.app.proposal import Proposal, read_proposal, write_proposal
-from rte_maint.app.snapshot import Reader, Snapshot
+from rte_maint.app.store.files import content_of, encoded_like, replace_content
+from rte_maint.app.store.history import list_records, recording
+from rte_maint.app.store.judging import Judged, judge_in_force, judge_proposal
+from rte_maint.app.store.proposal import Proposal, read_proposal, write_proposal
+from rte_maint.app.store.snapshot import Reader, Snapshot
 from rte_maint.errors import InputError
 from rte_maint.formats.plan.solution_file import solution_text
 from rte_maint.instance.schedules import to_schedule

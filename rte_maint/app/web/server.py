@@ -6,9 +6,9 @@ import threading
 
 import waitress
 
-from rte_maint.app.guard import LOOPBACK, Guard
 from rte_maint.app.planner import Planner
-from rte_maint.app.routes import REQUEST_BYTES, make_app
+from rte_maint.app.web.guard import LOOPBACK, Guard
+from rte_maint.app.web.routes import REQUEST_BYTES, make_app
 from rte_maint.errors import InputError
 
 THREADS = 12
