@@ -25,6 +25,8 @@ def export(view: View, suffix: str) -> tuple[str, bytes]:
     if suffix == ".html":
         given = str(view.files.instance), dict(judged.run), view.warnings, view.setting()
         return name, render_report(instance, judged.starts, judged.evaluation, *given).encode()
+    if suffix == ".ics" and view.shows_proposal:
+        raise InputError("A calendar's events are confirmed, so put the plan in force first.")
     require_dates(instance, {name: WRITERS[suffix]})
     return name, WRITERS[suffix](instance, judged.starts, _earlier(view))
 

@@ -10,6 +10,7 @@ from rte_maint.app.forms import editor
 from rte_maint.app.forms.catalogue import FORMS, options_form, run_options
 from rte_maint.app.forms.form import Form
 from rte_maint.app.forms.job_forms import pin_edits
+from rte_maint.app.renaming import rename
 from rte_maint.app.runner import Runner
 from rte_maint.app.store.desk import Desk, require_sound
 from rte_maint.app.store.history import list_records
@@ -20,6 +21,7 @@ from rte_maint.errors import InputError
 from rte_maint.instance.schedules import to_plan, to_schedule
 from rte_maint.run.solver import Solver
 from rte_maint.study.questions import QUESTIONS
+from rte_maint.year.year import Plan
 
 OPTIONS_FORM = "options"
 Value = TypeVar("Value")
@@ -66,6 +68,7 @@ class Planner:
             "drop": self._drop,
             "repair": self._repair,
             "restore": self._restore,
+            "rename": lambda one: rename(desk, one.take("name", str), one.take("new", str)),
             "study": self._study,
         }
 
@@ -150,21 +153,28 @@ class Planner:
 
     def _pin(self, request: Request) -> list[str]:
         """A run that is under way begins again by itself."""
-        view, moves = self._shown(request), request.moves()
-        with_moves(view.snapshot.instance, view.judged.starts, moves)
-        lines = editor.save_edits(self.desk, pin_edits(view.snapshot, moves))
+        plan, by_hand = self._moved_by_hand(request)
+        pins = {name: plan[name] for name in by_hand}
+        lines = editor.save_edits(self.desk, pin_edits(self.desk.snapshot, pins))
         if self.runner.task is None:
             self.runner.plan()
         return lines
 
     def _keep(self, request: Request) -> list[str]:
-        view = self._shown(request)
-        instance = view.snapshot.instance
-        starts = with_moves(instance, view.judged.starts, request.moves())
-        self.desk.replace_proposal(
-            Proposal(to_plan(instance, to_schedule(instance, starts)), "Made by hand")
-        )
+        plan, by_hand = self._moved_by_hand(request)
+        self.desk.replace_proposal(Proposal(plan, "Made by hand", by_hand=by_hand))
         return []
+
+    def _moved_by_hand(self, request: Request) -> tuple[Plan, tuple[str, ...]]:
+        """The plan with the request's moves, and all jobs in it that the planner has moved."""
+        view, moves = self._shown(request), request.moves()
+        instance = view.snapshot.instance
+        plan = to_plan(
+            instance, to_schedule(instance, with_moves(instance, view.judged.starts, moves))
+        )
+        earlier = view.proposal.by_hand if view.proposal and view.shows_proposal else ()
+        names = (name for name in (*earlier, *moves) if name not in instance.year.begun)
+        return plan, tuple(name for name in dict.fromkeys(names) if name in plan)
 
     def _accept(self, _: Request) -> list[str]:
         self.desk.accept()
@@ -179,13 +189,13 @@ class Planner:
         outcome, wanted = self.view().outcome, request.take("numbers", list)
         if outcome is None or outcome.failure is None:
             raise StaleError("These repairs are out of date. Re-plan to get new ones.")
-        repairs, year = outcome.failure.repairs, self.desk.snapshot.year
+        repairs, lines = outcome.failure.repairs, []
         chosen = [
             at for at in range(len(repairs)) if at in wanted and at not in outcome.repairs_made
         ]
-        changes = filter(None, (repairs[at].change for at in chosen))
-        edits = [edit for change in changes for edit in editor.edits_for(change, year)]
-        lines, made = editor.save_edits(self.desk, edits), outcome.repairs_made.union(chosen)
+        if changes := [change for at in chosen if (change := repairs[at].change)]:
+            lines = editor.save_repairs(self.desk, changes)
+        made = outcome.repairs_made.union(chosen)
         self.runner.outcome = replace(
             outcome, version=self.desk.snapshot.version, repairs_made=made
         )

@@ -4,7 +4,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rte_maint.app.store.desk import Desk, require_sound
@@ -14,6 +14,7 @@ from rte_maint.app.store.snapshot import Snapshot
 from rte_maint.app.studies import StudyPage, run_study
 from rte_maint.errors import InputError
 from rte_maint.instance.schedules import to_plan, to_schedule
+from rte_maint.planning.idle_moves import without_idle_moves
 from rte_maint.report.study import TITLES
 from rte_maint.report.wording import figure
 from rte_maint.result import Observer, Progress, Result
@@ -22,7 +23,9 @@ from rte_maint.run.supervisor import COMPILING
 from rte_maint.study.runs import STUDY_SECONDS
 
 PLAN_SECONDS = 60.0
-MOVE_OPTIONS = "fewest_moves", "max_moves", "move_cost", "distance_cost"
+PRICED_OPTIONS = "fewest_moves", "move_cost", "distance_cost"
+"""Under these, a run makes no move for nothing."""
+MOVE_OPTIONS = (*PRICED_OPTIONS, "max_moves")
 
 
 class Task(Observer):
@@ -166,11 +169,13 @@ class Runner:
         if result.schedule is None:
             self.outcome = Outcome(version, failure=result)
             return
+        if snapshot.in_force is not None and not any(map(self.options.get, PRICED_OPTIONS)):
+            result = replace(result, schedule=without_idle_moves(instance, result.schedule))
         proposal = Proposal.of_run(instance, result, version)
         in_force = judge_in_force(snapshot)
         is_same = proposal.plan == to_plan(instance, to_schedule(instance, in_force.starts))
         if snapshot.in_force is None or not (is_same and in_force.evaluation.is_valid):
-            self._desk.propose(proposal)
+            self._desk.replace_proposal(proposal)
         elif self.options.get("fewest_moves"):
             words = "The plan in force needs no move. To look for a lower risk, use Options."
             self.outcome = Outcome(version, words)

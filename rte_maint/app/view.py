@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from rte_maint.app.forms.catalogue import FORMS, OFFERS
+from rte_maint.app.forms.remedies import offer_for, repair_words
 from rte_maint.app.forms.year_forms import overdue_day, written_now
+from rte_maint.app.renaming import likely_renames
 from rte_maint.app.runner import Outcome
 from rte_maint.app.store.files import Files, content_of
 from rte_maint.app.store.history import Record
@@ -15,6 +17,7 @@ from rte_maint.app.store.judging import Judged, judge_in_force, judge_proposal
 from rte_maint.app.store.proposal import Proposal
 from rte_maint.app.store.snapshot import Snapshot, digest
 from rte_maint.app.studies import StudyPage
+from rte_maint.app.wording import app_line, in_app_words
 from rte_maint.errors import InputError
 from rte_maint.formats.changes.entries import list_entries
 from rte_maint.instance.sentences import list_changes
@@ -22,7 +25,6 @@ from rte_maint.planning.baseline import read_earlier_plan
 from rte_maint.planning.unplannable import find_unplannable
 from rte_maint.report.page import Setting, conflict_of, page_context
 from rte_maint.report.study import TITLES
-from rte_maint.report.wording import in_dates, sentence_case
 from rte_maint.year.year import Plan
 
 IN_FORCE, SINCE = "force", "since-"
@@ -135,12 +137,19 @@ class View:
                 "entries": entries,
             },
         }
+        if self.shows_proposal:  # The comparison does not see the faults in the file's lines.
+            context["earlier_is_valid"] = judge_in_force(snapshot).evaluation.is_valid
         return context | {
             "view": self,
             "has_plan": self.has_plan,
             "new": context["new"] if context["comparison"] else {},
             "failure": failure,
             "conflict": conflict_of(failure, instance),
+            "offer_for": partial(offer_for, year=instance.year),
+            "repair_words": partial(repair_words, year=instance.year),
+            "renames": list(likely_renames(snapshot, self.files)),
+            "dated": partial(in_app_words, year=instance.year),
+            "as_line": partial(app_line, year=instance.year),
             "entries": entries,
             "now": None if snapshot.fault else written_now(snapshot),
             "real_day": None if snapshot.fault else overdue_day(snapshot),
@@ -163,6 +172,6 @@ class View:
                 "number": number,
                 "source": entry.source,
                 "names": entry.names,
-                "words": sentence_case(in_dates(words, snapshot.year.horizon)),
+                "words": app_line(words, snapshot.instance.year),
                 "isExpired": bool(own) and all(one.is_expired for one in own),
             }

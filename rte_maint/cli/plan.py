@@ -21,6 +21,7 @@ from rte_maint.cli.inputs import calendar_option, grid_files
 from rte_maint.cli.progress import reading_bar
 from rte_maint.errors import InputError
 from rte_maint.formats.files.output import check_outputs, describe_write_error, is_stream
+from rte_maint.formats.plan.solution_file import plan_text
 from rte_maint.host.locks import lock
 from rte_maint.host.signals import on_stop_signal
 from rte_maint.report.exports import OTHER_WORKBOOKS, WRITERS
@@ -98,8 +99,7 @@ def _leave_spreadsheet(reader: Reader) -> None:
             f"{given}: a spreadsheet is only a first plan, and the plan in force is now {own}: "
             "leave out --baseline to go on with that, or remove it to begin again"
         )
-    starts = {**solution.unknown, **solution.plan}
-    replace_content(own, "".join(f"{name} {at + 1}\n" for name, at in starts.items()).encode())
+    replace_content(own, plan_text({**solution.plan, **solution.unknown}).encode())
     say(f"{given} is a spreadsheet, and stays as it is: its plan goes on in {own}")
     reader.files = replace(reader.files, plan=own)
 

@@ -20,7 +20,7 @@ from rte_maint.problem.rules.placement import Placement
 from rte_maint.problem.rules.resources import broken_limits
 from rte_maint.report.plan import plan_rows
 from rte_maint.report.statuses import statuses_of, written_windows
-from rte_maint.report.wording import in_dates, sentence_case
+from rte_maint.report.wording import as_line
 from rte_maint.year.rules import Exclusion
 
 DIGITS = 7
@@ -204,8 +204,7 @@ def headcount_data(instance: Instance) -> Iterator[str]:
     """The words for each limit on how many run at once. Interventions refer to them by number."""
     for headcount in instance.problem.headcounts:
         rule = instance.origins[headcount.origin]
-        words = in_dates(rule.describe(instance.year.horizon), instance.year.horizon)
-        yield f"{sentence_case(words)} ({rule.source})."
+        yield f"{as_line(rule.describe(instance.year.horizon), instance.year)} ({rule.source})."
 
 
 def _rule(instance: Instance, constraint: PairRule, index: int) -> dict[str, Any]:
@@ -216,7 +215,7 @@ def _rule(instance: Instance, constraint: PairRule, index: int) -> dict[str, Any
     return {
         "name": rule.source,
         "partner": constraint.partner(index),
-        "words": words,
+        "words": as_line(words, instance.year),
         "season": rule.season if isinstance(rule, Exclusion) else None,
         "spans": _spans(constraint.periods) if isinstance(constraint, NoOverlap) else [],
     }

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from rte_maint.planning.conflicts import Conflict, Requirement
 from rte_maint.planning.survey import Outlook
 from rte_maint.problem.outages import ISLANDING, OVERLOAD
 from rte_maint.report.data import noise_in, obstacle_words
-from rte_maint.report.wording import figure, in_dates, sentence_case, span_name, start_name
+from rte_maint.report.wording import as_line, figure, sentence_case, span_name, start_name
 from rte_maint.year.changes import Now
 from rte_maint.year.rules import KINDS, AtMost, Exclusion
 from rte_maint.year.year import Plan, Year
@@ -46,6 +46,13 @@ class MoveEffect:
     """The total, less that with this one intervention back. None if it has no such start."""
     blockers: str
     """What keeps it from going back."""
+
+
+class ConflictLine(NamedTuple):
+    """One rule of a conflict, or the line on what is involved."""
+
+    words: str
+    requirement: Requirement | None = None
 
 
 def baseline_of(instance: Instance, starts: Ints, run: dict[str, Any]) -> Plan | None:
@@ -87,7 +94,7 @@ def concerned(instance: Instance, name: str) -> str:
     return ", ".join(dict.fromkeys(filter(None, names)))
 
 
-def conflict_lines(conflict: Conflict, year: Year) -> list[str]:
+def conflict_lines(conflict: Conflict, year: Year) -> list[ConflictLine]:
     """A rule that takes part in several periods has one line."""
     groups: dict[object, list[Requirement]] = {}
     for one in conflict.requirements:
@@ -98,9 +105,10 @@ def conflict_lines(conflict: Conflict, year: Year) -> list[str]:
         periods = sorted({one.period - 1 for one in others if one.period})
         later = listed([start_name(horizon, period) for period in periods])
         words = on_now.get(first.name, first.message)
-        lines.append(words + f". The rule binds for {later} too" * bool(periods))
+        words += f". The rule binds for {later} too" * bool(periods)
+        lines.append(ConflictLine(words, first))
     messages = {one.message for one in conflict.requirements}
-    return [*lines, *(line for line in conflict.lines() if line not in messages)]
+    return [*lines, *(ConflictLine(line) for line in conflict.lines() if line not in messages)]
 
 
 def violation_data(instance: Instance, violations: Sequence[Violation]) -> Iterator[dict[str, Any]]:
@@ -108,7 +116,6 @@ def violation_data(instance: Instance, violations: Sequence[Violation]) -> Itera
 
     A message that is short is its own title.
     """
-    horizon = instance.year.horizon
     for run in consecutive(violations):
         worst = max(run, key=lambda one: one.amount or 0)
         names = dict.fromkeys(name for one in (worst, *run) for name in one.interventions)
@@ -116,7 +123,7 @@ def violation_data(instance: Instance, violations: Sequence[Violation]) -> Itera
             names = {worst.name: None}
         title, message = (
             _title(instance, worst, run),
-            sentence_case(in_dates(worst.message, horizon)),
+            as_line(worst.message, instance.year),
         )
         yield {
             "title": title or message,

@@ -20,7 +20,7 @@ from rte_maint.problem.rules.placement import Placement
 from rte_maint.problem.rules.windows import window_options
 from rte_maint.report import data, findings, statuses
 from rte_maint.report.assets import render
-from rte_maint.report.wording import in_dates, start_name
+from rte_maint.report.wording import as_line, in_dates, start_name
 from rte_maint.result import Result
 from rte_maint.year.year import Plan
 
@@ -141,13 +141,15 @@ def page_context(
         "warnings": warnings,
         "data": content,
         "dated": lambda sentence: in_dates(sentence, horizon),
+        "as_line": lambda sentence: as_line(sentence, instance.year),
+        "earlier_is_valid": comparison and comparison.before.is_valid,
         "start_name": lambda start: "put off" if start is None else start_name(horizon, start - 1),
         "denoised": lambda value: value if abs(value) > noise else 0.0,
         "concerned": partial(findings.concerned, instance),
     }
 
 
-def conflict_of(failure: Result | None, instance: Instance) -> list[str]:
+def conflict_of(failure: Result | None, instance: Instance) -> list[findings.ConflictLine]:
     if failure is None or failure.cause is None:
         return []
     return findings.conflict_lines(failure.cause, instance.year)

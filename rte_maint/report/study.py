@@ -14,7 +14,7 @@ from rte_maint.planning.conditions import MOVES, PRICES, list_conditions
 from rte_maint.problem.moves import MoveTerms
 from rte_maint.report.assets import render
 from rte_maint.report.study_table import confidence_figures, has_totals, own_plan, study_table
-from rte_maint.report.wording import in_dates
+from rte_maint.report.wording import as_line, in_dates
 from rte_maint.study.runs import Study
 
 TITLES = {
@@ -90,6 +90,7 @@ def render_study(
         "changes": [(one.change.source, one.sentence) for one in changes if not one.is_expired],
         "expired": [(one.change.source, one.sentence) for one in changes if one.is_expired],
         "dated": lambda sentence: in_dates(sentence, instance.year.horizon),
+        "as_line": lambda sentence: as_line(sentence, instance.year),
         "warnings": warnings,
     }
     return render("study.html", context)

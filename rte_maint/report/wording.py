@@ -4,14 +4,15 @@ import re
 from datetime import date
 
 from rte_maint.year.calendar import Calendar, Horizon
+from rte_maint.year.year import Year
 
 MONTHS = "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"
 DIGITS, CHANGE_DIGITS = 4, 2
 _PERIOD = r"(-?\d+) \((\d{4}-\d\d-\d\d)\)"
 _NAMED_PERIODS = re.compile(rf"(?<!\w)(in |at )?(?:periods? )?{_PERIOD}(?: to {_PERIOD})?")
 """What `Horizon.name_period` and `name_periods` write, with the preposition before it."""
-_NOW = re.compile(r"(?<=but )now = \d+")
-"""As the source of a broken window."""
+_LENGTH = re.compile(r"(?<=\d )(free )?period(?=s?\b)")
+_SOURCES = {re.compile(r"\bnow = \d+"): "today's date", re.compile(r"\bnotice = \d+"): "the notice"}
 
 
 def day_name(day: date) -> str:
@@ -24,11 +25,24 @@ def start_name(horizon: Horizon, period: int) -> str:
 
 
 def in_dates(sentence: str, horizon: Horizon) -> str:
-    """A message of the commands, with dates alone where it has periods with their dates."""
+    """A message of the commands, with dates, days and weeks where it counts in periods."""
+    for pattern, words in _SOURCES.items():
+        sentence = pattern.sub(words, sentence)
     if (calendar := horizon.calendar) is None:
         return sentence
-    sentence = _NOW.sub("today's date", sentence)
+    sentence = _LENGTH.sub(r"\1day" if calendar.period_days == 1 else r"\1week", sentence)
     return _NAMED_PERIODS.sub(lambda match: _dated(match, calendar), sentence)
+
+
+def as_line(sentence: str, year: Year) -> str:
+    """With dates, and with a capital unless it begins with one of the planner's names."""
+    sentence = in_dates(sentence, year.horizon)
+    names = (*year.work.names, *year.new, *year.resources)
+    return (
+        sentence
+        if sentence.startswith(tuple(f"{one} " for one in names))
+        else sentence_case(sentence)
+    )
 
 
 def _dated(match: re.Match[str], calendar: Calendar) -> str:

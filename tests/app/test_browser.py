@@ -125,6 +125,7 @@ def test_nothing_is_lost_and_the_page_shows_what_the_files_say(tmp_path, open_ta
         expect(other.locator("#today")).to_have_text("Today: period 2")
         press(other, "dialog .main")
         expect(other.locator("#form-error")).to_contain_text("changed meanwhile")
+        expect(other.locator("#error-now")).to_have_text("The changes now have: 2.")
         assert tomllib.loads(files.changes.read_text())["now"] == 2
         other.close()
 
@@ -140,7 +141,13 @@ def test_nothing_is_lost_and_the_page_shows_what_the_files_say(tmp_path, open_ta
         page.go_back()
         expect(page.locator("#today")).to_have_text("Today: period 3")
         drag(page, "Pylon", 1)
+        page.click("#plan")
+        expect(page.locator("#toast")).to_contain_text("You are trying a move")
+        files.changes.write_text(files.changes.read_text().replace("max = 2", "max = 3"))
+        expect(page.locator("#changes")).to_contain_text("max 3")
         press(page, "#keep")
+        expect(page.locator("#state")).to_be_focused()
+        expect(page.locator("#trial")).to_be_hidden()
         page.reload()
         expect(page.locator("#moves")).to_contain_text("Pylon")
 

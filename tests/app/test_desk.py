@@ -176,3 +176,29 @@ def test_it_says_when_today_is_overdue_or_the_calendar_has_moved(tmp_path):
     client.save("now", now=date.today())
     assert 'id="overdue"' not in client.page()
     assert "dates have moved" in Client(files, calendar=f"{first_day + timedelta(1)}:week").page()
+
+
+def test_a_renamed_job_keeps_its_start_and_its_changes(tmp_path):
+    changes = """now = 2
+progress.Line = { end = 2 }  # On time
+[[link]]
+first = "Line"  # Agreed
+then = "Pylon"
+[[new]]
+name = "Twin"
+like = "Line"
+"""
+    client = Client(files := with_tiny(tmp_path, changes))
+    files.instance.write_text(files.instance.read_text().replace('"Line"', '"Line 2"'))
+    assert 'data-name="Line" data-new="Line 2"' in client.page()
+    client.act("rename", name="Line", new="Line 2")
+    assert "Line 2 1\n" in kept_plans(files)[-1] and "renamed?" not in client.page()
+    text = files.changes.read_text()
+    assert text.count('"Line 2"') == 3 and text.count("#") == 2
+    assert client.planner.desk.snapshot.instance.year.begun == {"Line 2": 0}
+
+
+def test_the_plan_in_force_is_as_invalid_beside_a_proposal(tmp_path):
+    client = Client(with_tiny(tmp_path, plan=f"{TINY_PLAN}Gone 2\n"))
+    client.act("keep", moves=[])
+    assert "the plan in force is invalid" in client.page()

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 import tomllib
 from datetime import date
 
@@ -117,8 +118,13 @@ REFUSALS = [
     ("capacity", {"resource": "Crane", "min": 2, "max": 1}, "max", "is above"),
     ("capacity", {"max": 1}, "resource", "needed"),
     ("missed", {"name": PYLON, "now": "2027-06-16"}, "name", "before today"),
-    ("progress", {"name": PYLON, "start": "2027-07-01", "now": "2027-06-16"}, "start", "after now"),
-    ("new", {"name": SWAP, "like": TEST}, "name", "already"),
+    (
+        "progress",
+        {"name": PYLON, "start": "2027-07-01", "now": "2027-06-16"},
+        "start",
+        "after today",
+    ),
+    ("new", {"name": SWAP.lower(), "like": TEST}, "name", "already"),
     ("new", {"name": "A", "like": TEST, "risk": 1}, "risk", "either like"),
     ("new", {"name": "A", "working_days": 9, "finish_by": "2027-06-18"}, "finish_by", "cannot"),
     ("new", {"name": "A", "duration": 1, "workload": ["", "2"]}, "workload", "Choose the resource"),
@@ -169,3 +175,22 @@ def test_whatever_is_typed_the_file_stays_one_that_can_be_read(tmp_path, calenda
         statuses.add(client.submit(name, **fields).status_code)
         assert client.planner.desk.refresh().fault is None
     assert statuses == {200, 422} and "Traceback" not in client.page()
+
+
+def test_dates_inside_a_week(tmp_path):
+    client = Client(with_tiny(tmp_path, "now = 2027-01-06\n"), calendar="2027-01-04:week")
+    tomorrow = {"first": "2027-01-07", "last": "2027-01-08"}
+    assert "a week that has begun" in client.submit("blackout", **tomorrow).json["fields"]["last"]
+    future = client.submit("progress", name="Pylon", start="2027-01-12", now="2027-01-06")
+    assert "after today" in future.json["fields"]["start"]
+    part = client.submit("capacity", resource="Crew", first="2027-01-19", last="2027-01-20", max=5)
+    assert "It covers only a part of the week of 18 Jan" in str(part.json["fields"])
+
+
+def test_advice_names_a_form_and_not_a_key(june):
+    today = {"now": "2027-06-16"}
+    said = [june.submit("cancel", name="North line survey").json["lines"]]
+    said += june.submit("pin", name="River crossing repair", start="2027-08-02").json["lines"]
+    june.save("missed", name=SWAP, **today)
+    said += [june.submit("now", now=day).json for day in ("2027-06-15", "2027-08-02")]
+    assert len(said) > 4 and not re.search(r"`|as_of|under \[|period", str(said))

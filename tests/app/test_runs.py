@@ -4,10 +4,12 @@ import re
 import shutil
 import tomllib
 
+import numpy as np
 import pytest
 
-from rte_maint import evaluate, read_instance, replan
+from rte_maint import Model, evaluate, read_instance, replan
 from rte_maint.app.store.files import Files
+from rte_maint.planning.idle_moves import without_idle_moves
 from tests.app.support import TINY_PLAN, YEAR_PLAN, Client, with_tiny, with_year
 from tests.support import ROOT, wait_until
 
@@ -106,3 +108,45 @@ def test_a_study_and_each_export_are_one_request(tmp_path, solver):
     openings = {"csv": "\ufeffname", "ics": "BEGIN", "html": "<!doc", "txt": "Line 1", "xlsx": "PK"}
     for suffix, opening in openings.items():
         assert client.http.get(f"/exports/{suffix}").data.startswith(opening.encode())
+
+
+def test_a_repaired_pin_is_rewritten_and_a_later_one_holds(tmp_path, solver):
+    lift = '[[lift]]\nrule = "window"\nnames = ["Pylon", "Line"]\nfirst = 3\nlast = 3\n'
+    client = Client(files := with_tiny(tmp_path, lift), solver)
+    client.save("pin", name="Line", start=4)  # It takes two periods, and cannot start in the last.
+    client.act("plan")
+    assert "Move the pin of Line" in client.page()
+    client.act("repair", numbers=[0])
+    document = tomllib.loads(files.changes.read_text())
+    assert document["window"]["Line"]["start"] < 4
+    assert [one["names"] for one in document["lift"]] == [["Pylon"]]
+
+
+def test_a_conflict_offers_to_waive_the_notice(tmp_path, solver):
+    client = Client(with_tiny(tmp_path, "notice = 3\n"), solver)
+    client.act("pin", moves=[{"name": "Pylon", "start": 4}])
+    assert "rule=notice&amp;job=Pylon" in client.page()
+    client.save("lift", rule="notice", names=["Pylon"])
+    client.act("plan")
+    client.act("accept")
+    assert "Pylon 4" in client.files.plan.read_text()
+
+
+def test_moves_that_were_proposed_by_hand_are_pinned_with_the_next(tmp_path, solver):
+    client = Client(files := with_tiny(tmp_path), solver)
+    client.act("keep", moves=[{"name": "Pylon", "start": 4}])
+    client.act("pin", moves=[{"name": "Line", "start": 2}])
+    assert tomllib.loads(files.changes.read_text())["window"] == {
+        "Pylon": {"start": 4},
+        "Line": {"start": 2},
+    }
+
+
+def test_a_move_that_gains_nothing_is_taken_back():
+    model = Model(3, 1)
+    model.add_resource("Crew", 1)
+    model.add_intervention("Flat", 1, 1, {})
+    for name in ("Dear", "Displaced"):
+        model.add_intervention(name, 1, np.c_[[3.0, 1, 1]] if name == "Dear" else 1, {"Crew": 1})
+    today = replan(model.instance(), baseline={"Flat": 1, "Dear": 1, "Displaced": 2})
+    assert without_idle_moves(today, np.array([2, 1, 2])).tolist() == [0, 1, 2]

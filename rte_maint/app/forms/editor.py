@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 from rte_maint.app.errors import FieldError
-from rte_maint.app.forms.fields import written
 from rte_maint.app.forms.form import Form, Values, beside_field
+from rte_maint.app.forms.remedies import repair_edits
 from rte_maint.app.store.desk import Desk, require_sound
+from rte_maint.app.store.snapshot import Snapshot
+from rte_maint.app.wording import in_app_words
 from rte_maint.errors import InputError
 from rte_maint.formats.changes.editing import END, Edit, Place, edited
 from rte_maint.formats.changes.entries import list_entries, removal
 from rte_maint.formats.changes.toml_text import parse_toml
 from rte_maint.instance.sentences import describe_changes
 from rte_maint.planning.replanning import Revision
-from rte_maint.report.wording import in_dates
 from rte_maint.year.changes import CapacityChange, Window
 from rte_maint.year.statements import Rule, Statement
 from rte_maint.year.year import Year
-
-PERIOD_KEYS = "first", "last", "earliest", "latest"
 
 
 class Draft(NamedTuple):
@@ -38,9 +38,8 @@ def submit(desk: Desk, form: Form, texts: Mapping[str, Sequence[str]]) -> list[s
     except FieldError:
         raise
     except InputError as error:
-        message = beside_field(
-            str(error), list(_new_sources(desk, form, values)), desk.snapshot.year
-        )
+        sources = list(_new_sources(desk, form, values))
+        message = beside_field(str(error), sources, desk.snapshot.instance.year)
         raise FieldError({_to_blame(desk, form, values, str(error)): message}) from None
     return _save(desk, draft)
 
@@ -51,6 +50,15 @@ def save_edits(desk: Desk, edits: Sequence[Edit]) -> list[str]:
     if text == desk.snapshot.text:
         return []
     return _save(desk, Draft(text, desk.reader.revised(desk.snapshot, parse_toml(text))))
+
+
+def save_repairs(desk: Desk, changes: Sequence[Statement]) -> list[str]:
+    """They are one step for Undo. Each edit is made for the file as those before have left it."""
+    snapshot = desk.snapshot
+    for change in changes:
+        text = edited(snapshot.text, repair_edits(snapshot, change))
+        snapshot = replace(snapshot, text=text, document=parse_toml(text))
+    return _save(desk, Draft(snapshot.text, desk.reader.revised(snapshot, snapshot.document)))
 
 
 def remove_entry(desk: Desk, number: int) -> list[str]:
@@ -66,23 +74,6 @@ def remove_entry(desk: Desk, number: int) -> list[str]:
     return [f"Removed: {source}."]
 
 
-def edits_for(change: Statement, year: Year) -> Iterator[Edit]:
-    """Those that add a change to the file, with dates for its periods."""
-
-    def dated(table: Mapping[str, Any]) -> dict[str, Any]:
-        periods = (key for key in PERIOD_KEYS if isinstance(table.get(key), int))
-        days = {
-            key: written(year.horizon, table[key] - 1, is_last=key == "last") for key in periods
-        }
-        return {**table, **days}
-
-    for key, content in change.as_changes().items():
-        if isinstance(content, list):
-            yield from (Edit((key, END), dated(table)) for table in content)
-        else:
-            yield from (Edit((key, name), dated(table)) for name, table in content.items())
-
-
 def _checked(desk: Desk, edits: Sequence[Edit]) -> Draft:
     """A change that would have no effect is refused too, as it is not what was meant."""
     snapshot = desk.snapshot
@@ -95,8 +86,16 @@ def _checked(desk: Desk, edits: Sequence[Edit]) -> Draft:
         raise InputError("the changes say that already")
     for change in added:
         if (end := _end_of(change)) is not None and end <= year.now:
-            raise InputError("that lies wholly in the past")
+            is_weekly = year.calendar is not None and year.calendar.period_days > 1
+            also = ", or in a week that has begun" * is_weekly
+            raise InputError(f"that lies wholly in the past{also}")
+    if year.changes == before.changes and (warnings := _new_warnings(snapshot, revision)):
+        raise InputError(warnings[0])
     return Draft(text, revision)
+
+
+def _new_warnings(snapshot: Snapshot, revision: Revision) -> list[str]:
+    return [one for one in revision.warnings if one not in snapshot.revision.warnings]
 
 
 def _repeats(year: Year, before: Year) -> bool:
@@ -154,10 +153,10 @@ def _save(desk: Desk, draft: Draft) -> list[str]:
         [one for one in before if one not in after],
     )
     lines = [*(f"Saved: {one}." for one in added), *(f"No longer: {one}." for one in gone)]
-    warnings = (one for one in draft.revision.warnings if one not in snapshot.revision.warnings)
+    warnings = _new_warnings(snapshot, draft.revision)
     words = (
         f"adding that {added[0]}" if added else f"removing that {gone[0]}" if gone else "an edit"
     )
-    desk.write_changes(draft.text, in_dates(words, snapshot.year.horizon))
+    desk.write_changes(draft.text, in_app_words(words, snapshot.year))
     lines = [*(lines or ["Saved."]), *(f"Warning: {one}." for one in warnings)]
-    return [in_dates(line, snapshot.year.horizon) for line in lines]
+    return [in_app_words(line, snapshot.year) for line in lines]

@@ -6,9 +6,9 @@ from typing import Any
 
 from rte_maint.app.errors import FieldError
 from rte_maint.app.forms.fields import Field
+from rte_maint.app.wording import app_line
 from rte_maint.errors import InputError
 from rte_maint.formats.changes.editing import Edit
-from rte_maint.report.wording import in_dates, sentence_case
 from rte_maint.year.year import Year
 
 Values = dict[str, Any]
@@ -46,9 +46,9 @@ def beside_field(message: str, places: Sequence[str], year: Year) -> str:
     for place in places:
         for joint in (": ", ", "):
             message = message.removeprefix(place + joint)
-        if message.startswith(f"{place} has "):
+        if message.startswith(f"{place} "):
             message = "it" + message.removeprefix(place)
-    return sentence_case(in_dates(message, year.horizon))
+    return app_line(message, year)
 
 
 def some(values: Values, *keys: str) -> Values:

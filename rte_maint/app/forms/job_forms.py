@@ -25,6 +25,8 @@ from rte_maint.basics.arrays import Ints
 from rte_maint.formats.calendar import DateReader
 from rte_maint.formats.changes.changes_file import OUTRIGHT_KEYS, parse_changes
 from rte_maint.formats.changes.editing import END, Edit
+from rte_maint.formats.changes.entries import lifted_windows
+from rte_maint.formats.tables.names import NameFinder
 from rte_maint.year.changes import NewWork, Window
 from rte_maint.year.year import Year
 
@@ -62,6 +64,8 @@ def progress_form(snapshot: Snapshot, subject: Subject) -> Form:
     ]
 
     def edits(values: Values) -> list[Edit]:
+        if values["start"] > values["now"]:
+            raise FieldError({"start": "That is after today. To plan it there, pin it."})
         report = some(values, "start", "end")
         return [*_now_edits(snapshot, values), Edit(("progress", values["name"]), report)]
 
@@ -84,34 +88,40 @@ def missed_form(snapshot: Snapshot, subject: Subject) -> Form:
 
 def pin_form(snapshot: Snapshot, subject: Subject) -> Form:
     year, name = snapshot.instance.year, subject.get("job", "")
-    window, start = _window_of(year, name), (year.baseline or {}).get(name)
+    window, start = window_of(year, name), (year.baseline or {}).get(name)
     start = window.earliest if window and window.is_pin else start
     day = "" if start is None else written(year.horizon, start)
     fields = [
         _job_field(subject),
         Day("start", "Start", is_required=True, default=day),
-        *_replace_field(year, window),
+        *_replace_field(year, window, subject),
     ]
 
     def edits(values: Values) -> list[Edit]:
-        return [Edit(("window", values["name"]), some(values, "start", "replace"))]
+        return window_edits(snapshot, {values["name"]: some(values, "start", "replace")})
 
     return Form("Pin its start", fields, edits, "Others move to make room for it.")
 
 
 def pin_edits(snapshot: Snapshot, starts: Mapping[str, int]) -> list[Edit]:
     """A pin takes the place of any window that the changes have for its job."""
-    year, edits = snapshot.instance.year, []
+    year, tables = snapshot.instance.year, {}
     for name, start in starts.items():
-        window = _window_of(year, name)
+        window = window_of(year, name)
         flags = {"replace": True} if window and window.replaces else {}
-        edits.append(Edit(("window", name), {"start": written(year.horizon, start), **flags}))
-    return edits
+        tables[name] = {"start": written(year.horizon, start), **flags}
+    return window_edits(snapshot, tables)
+
+
+def window_edits(snapshot: Snapshot, tables: Mapping[str, Values]) -> list[Edit]:
+    """By name. An earlier lift of a job's window goes, as it would loosen the new one too."""
+    edits = [Edit(("window", name), table) for name, table in tables.items()]
+    return [*lifted_windows(snapshot.document, tables), *edits]
 
 
 def window_form(snapshot: Snapshot, subject: Subject) -> Form:
     year, name = snapshot.instance.year, subject.get("job", "")
-    window, entry = _window_of(year, name), snapshot.document.get("window", {}).get(name, {})
+    window, entry = window_of(year, name), snapshot.document.get("window", {}).get(name, {})
     defaults = {
         key: _as_written(snapshot, "window", name, key)
         or written(year.horizon, getattr(window, key))
@@ -123,13 +133,13 @@ def window_form(snapshot: Snapshot, subject: Subject) -> Form:
         Day("earliest", "Not before", True, default=defaults.get("earliest", "")),
         Day("latest", "Latest start", True, default=defaults.get("latest", "")),
         FINISH_BY,
-        *_replace_field(year, window),
+        *_replace_field(year, window, subject),
     ]
 
     def edits(values: Values) -> list[Edit]:
         if not (bounds := _bounds(year, values)):
             raise FieldError({"earliest": "Give at least one of the three."})
-        return [Edit(("window", values["name"]), bounds | some(values, "replace"))]
+        return window_edits(snapshot, {values["name"]: bounds | some(values, "replace")})
 
     return Form("Set a window", fields, edits)
 
@@ -165,7 +175,7 @@ def new_form(snapshot: Snapshot, subject: Subject) -> Form:
 
     def edits(values: Values) -> list[Edit]:
         name, work = values["name"], some(values, "name", "like", *OUTRIGHT_KEYS)
-        if name in year.names or name in year.cancelled:
+        if NameFinder([*year.names, *year.cancelled]).knows(name):
             raise FieldError({"name": "There is a job of that name already."})
         if not values.keys() & {"like", "duration", "working_days"}:
             raise FieldError({"like": "Say what it is like, or give its length."})
@@ -187,12 +197,13 @@ def _job_field(subject: Subject) -> Field:
     return Job("name", "Job", is_required=True, default=subject.get("job", ""))
 
 
-def _replace_field(year: Year, window: Window | None) -> list[Field]:
-    flag = Flag("replace", "In place of the workbook's window", default=window and window.replaces)
+def _replace_field(year: Year, window: Window | None, subject: Subject) -> list[Field]:
+    default = subject.get("replace") or (window and window.replaces)
+    flag = Flag("replace", "In place of the workbook's window", default=default)
     return [flag] if year.windows else []
 
 
-def _window_of(year: Year, name: str) -> Window | None:
+def window_of(year: Year, name: str) -> Window | None:
     return next((one for one in year.changes_of(Window) if one.name == name), None)
 
 

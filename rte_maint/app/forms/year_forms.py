@@ -25,7 +25,8 @@ from rte_maint.year.statements import Holds, Key, Rule
 from rte_maint.year.year import Year
 
 Subject = Mapping[str, str]
-"""What was selected when a form was opened: a `job`, or a `resource` and a `period`."""
+"""What was selected when a form was opened: a `job`, or several on a line each, a `resource` and
+a `period`, a kind of `rule`, or whether to `replace` a window."""
 
 
 def written_now(snapshot: Snapshot) -> date | int | None:
@@ -98,7 +99,7 @@ def rule_form(kind: type[Rule], snapshot: Snapshot, subject: Subject) -> Form:
     fields: list[Field] = []
     job = subject.get("job", "")
     for key in kind.declared_keys():
-        fields += _fields_of(key, kind, snapshot.year, job)
+        fields += _fields_of(key, kind, snapshot.year, {**subject, "job": job})
         job = "" if key.holds in (Holds.NAME, Holds.NAMES) else job
 
     def edits(values: Values) -> list[Edit]:
@@ -120,13 +121,15 @@ def unit_hint(year: Year) -> str:
     return f"In {period_words(year.horizon)}" + (", or as 2 weeks." if year.calendar else ".")
 
 
-def _fields_of(key: Key, kind: type[Rule], year: Year, job: str) -> Iterator[Field]:
+def _fields_of(key: Key, kind: type[Rule], year: Year, subject: Subject) -> Iterator[Field]:
+    job = subject["job"]
     name, label, needed = key.name, sentence_case(key.name.replace("_", " ")), key.is_required
     match key.holds:
         case Holds.NAME:
             yield Job(name, label, is_required=needed, default=job)
         case Holds.NAMES:
-            lines = [job, *[""] * (kind.fewest_names - 1)]
+            lines = job.split("\n")
+            lines += [""] * (kind.fewest_names - len(lines))
             hint = "" if needed else "Empty: all work."
             yield Jobs(name, "Jobs", is_required=needed, default=lines, hint=hint)
         case Holds.PERIODS:
@@ -137,4 +140,4 @@ def _fields_of(key: Key, kind: type[Rule], year: Year, job: str) -> Iterator[Fie
             yield Number(name, label, key.holds is Holds.COUNT, is_required=needed)
         case Holds.KIND:
             choices = {one: one.replace("_", " ") for one in Lift.liftable_kinds()}
-            yield Choice(name, label, choices, is_required=needed)
+            yield Choice(name, label, choices, is_required=needed, default=subject.get("rule"))

@@ -23,6 +23,7 @@ export async function send(action, content, leadsToProposal = ON_THE_PROPOSAL.in
       scrollTo(0, 0);
     }
     await redraw(stamp);
+    if (leadsToProposal && !byId("dialog").open) byId("state")?.focus({ preventScroll: true });
     tell(lines);
     return true;
   } catch (error) {

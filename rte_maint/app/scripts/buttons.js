@@ -7,12 +7,13 @@ import { openForm } from "forms";
 import { plan } from "plan";
 import { post } from "server";
 import { on, state } from "state";
-import { tellOf } from "toast";
+import { tell, tellOf } from "toast";
 import { moveBy } from "trial";
 
 export function setUpButtons() {
   on("selection", offer);
   document.addEventListener("click", dropSecondClick, { capture: true });
+  document.addEventListener("click", holdForTrial, { capture: true });
   document.addEventListener("click", hearButton);
   document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus());
   byId("stop").addEventListener("click", () => post("stop").catch(tellOf));
@@ -26,13 +27,24 @@ function dropSecondClick(event) {
   event.stopPropagation();
 }
 
+/** These would go by the plan without the moves that are on the screen. */
+function holdForTrial(event) {
+  if (!state.trial || !event.target.closest("#accept, #plan, #options, a[download]")) return;
+  event.preventDefault();
+  event.stopPropagation();
+  closeMenus();
+  tell(["You are trying a move. First propose it, pin it, or put it back."], true);
+}
+
 function hearButton({ target }) {
   closeMenus(target.closest("summary")?.parentNode);
   const given = target.closest("button")?.dataset ?? {};
-  if (given.form) openForm(given.form, given.subject ? { job: given.subject } : {});
+  // Its menu is closed by now, so the focus could not return to the button itself.
+  if (given.form || given.action) target.closest(".menu")?.firstElementChild.focus();
+  if (given.form) openForm(given.form, Object.fromEntries(new URLSearchParams(given.subject)));
   if (given.action) {
     const [number, numbers] = [given.number, given.numbers].map((one) => one && JSON.parse(one));
-    act(given.action, { name: given.name, number, numbers });
+    act(given.action, { name: given.name, new: given.new, number, numbers });
   }
   if (given.show !== undefined) {
     show(given.show);

@@ -75,5 +75,7 @@ function replacePage(fresh) {
   showPlan(JSON.parse(fresh.getElementById("data").textContent));
   if (focused.isConnected) return;
   const row = jobNamed(name) && rowOf(jobNamed(name));
-  (row?.querySelector("button") ?? byId(focused.id))?.focus({ preventScroll: true });
+  (row?.querySelector("button") ?? byId(focused.id) ?? byId("state"))?.focus({
+    preventScroll: true,
+  });
 }

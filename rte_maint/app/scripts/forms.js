@@ -2,18 +2,23 @@
 
 import { send } from "actions";
 import { byId, fill } from "dom";
-import { plan } from "plan";
 import { getDocument, Refusal } from "server";
 import { tellOf } from "toast";
 
 const dialog = byId("dialog");
+/** What opened the form is drawn anew once that is saved. */
+let openerId = "";
+dialog.addEventListener("close", () =>
+  (byId(openerId) ?? byId("state"))?.focus({ preventScroll: true }),
+);
 
 /** `subject` is what is selected: a `job`, or a `resource` and a `period`. */
 export async function openForm(name, subject = {}) {
   const fresh = await getDocument(`forms/${name}`, subject).catch(tellOf);
   if (!fresh) return;
   const form = fresh.querySelector("form");
-  form.addEventListener("submit", (event) => submit(event, name));
+  if (!dialog.open) openerId = document.activeElement.id;
+  form.addEventListener("submit", (event) => submit(event, name, subject));
   form.addEventListener("click", ({ target }) => {
     if ("close" in target.dataset) dialog.close();
     if ("more" in target.dataset) addLine(target);
@@ -46,7 +51,7 @@ function typed(form) {
 }
 
 /** It is sent with the version on which it was opened, whatever the page behind it shows by now. */
-async function submit(event, name) {
+async function submit(event, name, subject) {
   event.preventDefault();
   const form = event.target;
   const content = { name, fields: typed(form), version: form.dataset.version };
@@ -54,8 +59,23 @@ async function submit(event, name) {
     if (await send("form", content, name === "options")) dialog.close();
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    if (error.isStale) form.dataset.version = plan.app.version;
     showMessages(form, error);
+    if (error.isStale) await renew(form, name, subject);
+  }
+}
+
+/** What was typed stays. The other fields take what the files say now, and each change is marked. */
+async function renew(form, name, subject) {
+  const fresh = await getDocument(`forms/${name}`, subject).catch(tellOf);
+  if (!fresh) return;
+  form.dataset.version = fresh.querySelector("form").dataset.version;
+  for (const field of form.querySelectorAll("input[id]")) {
+    const { defaultValue, defaultChecked } = fresh.getElementById(field.id) ?? field;
+    if (defaultValue === field.defaultValue && defaultChecked === field.defaultChecked) continue;
+    const words = field.type === "checkbox" ? (defaultChecked ? "yes" : "no") : defaultValue;
+    byId(`error-${field.name}`).textContent = `The changes now have: ${words || "nothing"}.`;
+    // A browser shows a new default only in a field that has not been typed in.
+    Object.assign(field, { defaultValue, defaultChecked });
   }
 }
 

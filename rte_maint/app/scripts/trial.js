@@ -13,11 +13,13 @@ const card = byId("trial");
 /** The next thing to ask. While one request is under way, later ones replace each other. */
 let wanted = null;
 let isAsking = false;
+/** The moves of the trial, which are tried again when the plan is drawn anew. */
+let tried = [];
 
 export function setUpTrial() {
   on("start", () => moveTo(state.selection.job, state.start));
   on("selection", () => state.trial && setTrial(state.trial));
-  on("plan", draw);
+  on("plan", tryAgain);
 }
 
 export function startOf(job) {
@@ -40,6 +42,21 @@ export function putBack() {
   setTrial(null);
 }
 
+function tryAgain() {
+  draw();
+  const last = tried.at(-1);
+  const job = last && plan.app.hasPlan && jobNamed(last.name);
+  if (job) moveTo(job, last.start, last.start);
+  else tried = [];
+}
+
+/** The moves go to the server for good, unless it refuses them. */
+async function settle(action) {
+  const moves = tried;
+  tried = [];
+  if (!(await act(action, { moves }))) tried = moves;
+}
+
 async function askInTurn() {
   if (isAsking) return;
   isAsking = true;
@@ -47,15 +64,15 @@ async function askInTurn() {
   while (wanted) {
     const [{ job, by, origin = startOf(job), start = origin + by }, asked] = [wanted, plan];
     wanted = null;
-    const request = { name: job.name, start, origin, moves: state.trial?.spans ?? [] };
+    const request = { name: job.name, start, origin, moves: tried };
     const answer = await post("trial", request).catch(tellOf);
-    if (answer && plan === asked) setTrial(answer.spans.length ? answer : null);
+    if (plan === asked) setTrial(answer ? answer.spans.length > 0 && answer : state.trial);
   }
   card.ariaBusy = isAsking = false;
 }
 
 function setTrial(trial) {
-  state.trial = trial;
+  [state.trial, tried] = [trial || null, trial ? trial.spans : []];
   const job = state.selection?.job;
   if (job) state.start = Math.min(startOf(job), job.changes.length);
   if (trial && card.hidden) byId("panel").scrollTop = 0;
@@ -89,9 +106,8 @@ function draw() {
     el(
       "div",
       { class: "controls" },
-      trial.isValid &&
-        button("Propose this", () => act("keep", { moves }), { id: "keep", class: "main" }),
-      button("Pin and re-plan", () => act("pin", { moves }), {
+      trial.isValid && button("Propose this", () => settle("keep"), { id: "keep", class: "main" }),
+      button("Pin and re-plan", () => settle("pin"), {
         id: "pin",
         class: !trial.isValid && "main",
       }),

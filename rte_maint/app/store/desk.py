@@ -75,13 +75,22 @@ class Desk:
         self._write(path, encoded_like(text, earlier))
         self.steps.append(Step(words, path, earlier))
 
+    def rewrite_plan(self, content: bytes, words: str) -> None:
+        """For a correction that moves nothing. The history keeps the plan before and after."""
+        earlier = self.snapshot.plan_content
+        self._record_found()
+        self._write(self.files.plan, content)
+        self.steps.append(Step(words, self.files.plan, earlier))
+        with self._noting_trouble("history"):
+            self._record_found("renamed")
+
     def propose(self, proposal: Proposal | None) -> None:
         with self.lock, self._noting_trouble("proposal"):
             self.proposal = proposal
             write_proposal(self.files.history, proposal)
 
     def replace_proposal(self, proposal: Proposal) -> None:
-        """By one that no run has compared with it, so Undo can bring the earlier one back."""
+        """Undo can bring the earlier one back."""
         if self.proposal is not None:
             self.steps.append(Step("replacing the proposal", proposal=self.proposal))
         self.propose(proposal)

@@ -34,6 +34,8 @@ class Proposal:
     """Where it comes from, in words."""
     version: str = ""
     run: Mapping[str, Any] = field(default_factory=dict)
+    by_hand: tuple[str, ...] = ()
+    """The jobs that the planner has moved in it."""
 
     @classmethod
     def of_run(cls, instance: Instance, result: Result, version: str) -> Self:
@@ -52,7 +54,10 @@ def read_proposal(folder: Path) -> Proposal | None:
     with suppress(InputError, ValueError, KeyError, TypeError, AttributeError):
         stored = orjson.loads(content_of(folder / FILE) or b"")
         plan = {name: max(int(start), 1) - 1 for name, start in stored["starts"].items()}
-        return Proposal(plan, str(stored["origin"]), stored["version"], dict(stored["run"]))
+        by_hand = tuple(map(str, stored["by_hand"]))
+        return Proposal(
+            plan, str(stored["origin"]), stored["version"], dict(stored["run"]), by_hand
+        )
     return None
 
 
@@ -61,6 +66,6 @@ def write_proposal(folder: Path, proposal: Proposal | None) -> None:
     content = None
     if proposal is not None:
         starts = {name: start + 1 for name, start in proposal.plan.items()}
-        stored = {"origin": proposal.origin, "version": proposal.version, "run": proposal.run}
+        stored = {key: getattr(proposal, key) for key in ("origin", "version", "run", "by_hand")}
         content = orjson.dumps({"starts": starts, **stored}, option=orjson.OPT_SERIALIZE_NUMPY)
     replace_content(folder / FILE, content)

@@ -12,10 +12,10 @@ from rte_maint.app.errors import FieldError, StaleError, WriteError
 from rte_maint.app.exports import SUFFIXES, export
 from rte_maint.app.planner import Planner, Request
 from rte_maint.app.web.guard import HEADERS, content_policy
+from rte_maint.app.wording import in_app_words
 from rte_maint.errors import InputError
 from rte_maint.problem.rules.placement import Placement
 from rte_maint.report import assets
-from rte_maint.report.wording import in_dates
 
 PACKAGE = "rte_maint.app"
 REQUEST_BYTES = 256 << 10
@@ -71,7 +71,7 @@ def add_headers(response: flask.Response) -> flask.Response:
 
 @pages.app_errorhandler(InputError)
 def refuse(error: InputError) -> flask.Response:
-    message = in_dates(str(error), _planner().desk.snapshot.year.horizon)
+    message = in_app_words(str(error), _planner().desk.snapshot.year)
     fields = error.messages if isinstance(error, FieldError) else {}
     content = {"error": message.encode(errors="replace").decode(), "fields": fields}
     return _json(content, STATUSES.get(type(error), 400))

@@ -1,12 +1,12 @@
 """The changes as a file has them written, whether or not they fit a year."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from rte_maint.errors import InputError
 from rte_maint.formats.changes.editing import Edit, Place
 from rte_maint.formats.changes.tables import NAMED_TABLES
-from rte_maint.year.changes import Cancellation, Lift, NewWork, Notice, Now, OnOne
+from rte_maint.year.changes import Cancellation, Lift, NewWork, Notice, Now, OnOne, Window
 from rte_maint.year.rules import KINDS
 from rte_maint.year.statements import Holds, Statement
 
@@ -52,6 +52,44 @@ def removal(document: Mapping[str, Any], entry: Entry) -> list[Edit]:
     # From the last, so that no removal shifts the place of one that is still to come.
     others = reversed([one for one in list_entries(document) if name in one.names])
     return [Edit(_place_of_name(document, one, name)) for one in others]
+
+
+def renaming(document: Mapping[str, Any], old: str, new: str) -> list[Edit]:
+    edits: list[Edit] = []
+    for key, value in document.items():
+        if key not in NAMED_TABLES:
+            edits += (Edit(place, new) for place in _places_of(old, value, (key,)))
+        elif isinstance(value, dict) and old in value:
+            if new in value:
+                raise InputError(f"[{key}] has both {old} and {new}: remove one of them first")
+            edits += Edit((key, new), value[old]), Edit((key, old))
+    return edits
+
+
+def lifted_windows(document: Mapping[str, Any], names: Collection[str]) -> list[Edit]:
+    """Edits that end every lift of these interventions' windows."""
+    edits = []
+    for index, table in reversed(list(enumerate(document.get(Lift.kind, [])))):
+        own = table.get("names", [])
+        own = own if isinstance(own, list) else [own]
+        if (
+            table["rule"] == Window.kind
+            and (kept := [one for one in own if one not in names]) != own
+        ):
+            edits.append(
+                Edit((Lift.kind, index, "names"), kept) if kept else Edit((Lift.kind, index))
+            )
+    return edits
+
+
+def _places_of(name: str, value: Any, place: Place) -> Iterator[Place]:
+    """Where the value names an intervention. A resource or an asset may have the same name."""
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            if key not in ("resource", "crew", "assets", "rule"):
+                yield from _places_of(name, item, (*place, key))
+    elif value == name:
+        yield place
 
 
 def _cancellations(place: Place, names: Any, whole: Place = ()) -> Iterator[Entry]:

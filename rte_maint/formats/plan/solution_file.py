@@ -22,7 +22,7 @@ from rte_maint.formats.tables.separated import SEPARATORS
 from rte_maint.formats.tables.workbook import read_sheets
 from rte_maint.instance.evaluation import Evaluation, evaluate
 from rte_maint.instance.instance import Instance
-from rte_maint.instance.schedules import Schedule, require_instance, schedule_to_dict
+from rte_maint.instance.schedules import Schedule, require_instance, to_plan
 from rte_maint.instance.violations import Violation
 from rte_maint.problem.problem import UNSCHEDULED
 from rte_maint.year.year import Plan, Year
@@ -127,8 +127,11 @@ def write_solution(instance: Instance, schedule: Schedule, path: FilePath) -> No
 
 
 def solution_text(instance: Instance, schedule: Schedule) -> str:
-    starts = schedule_to_dict(instance, schedule)
-    return "".join(f"{name} {start}\n" for name, start in starts.items())
+    return plan_text(to_plan(instance, schedule))
+
+
+def plan_text(plan: Plan) -> str:
+    return "".join(f"{name} {start + 1}\n" for name, start in plan.items())
 
 
 def parse_solution(instance: Instance, path: FilePath) -> SolutionFile:

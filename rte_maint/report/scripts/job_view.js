@@ -161,7 +161,7 @@ function ruleItems(job) {
       .map(({ first, last }) => `It may start from ${periodName(first)} to ${periodName(last)}.`),
     ...job.rules.map(({ name, words, partner, season, spans }) => {
       const apart = season === null ? "Kept apart." : `Never together in ${season}.`;
-      const rule = spans.length ? apart : `${sentenceCase(words)}.`;
+      const rule = spans.length ? apart : `${words}.`;
       return [jobLink(partner), ` (${whenOf(partner)})`, el("br", {}), rule, source(name)];
     }),
     ...new Set(job.limits.map((place) => plan.limits[place])),
