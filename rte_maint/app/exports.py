@@ -23,7 +23,10 @@ def export(view: View, suffix: str) -> tuple[str, bytes]:
     if suffix == ".txt":
         return name, solution_text(instance, to_schedule(instance, judged.starts)).encode()
     if suffix == ".html":
-        given = str(view.files.instance), dict(judged.run), view.warnings, view.setting()
+        warnings = [
+            "This is a proposal, and is not in force."
+        ] * view.shows_proposal + view.warnings
+        given = str(view.files.instance), dict(judged.run), warnings, view.setting()
         return name, render_report(instance, judged.starts, judged.evaluation, *given).encode()
     if suffix == ".ics" and view.shows_proposal:
         raise InputError("A calendar's events are confirmed, so put the plan in force first.")
