@@ -148,7 +148,7 @@ function activeFilters(from, to) {
     search.value.trim() && [`matching “${search.value.trim()}”`, matcher(search.value)],
     used && [`using ${used.name}`, (job) => span.some((period) => loadOf(job, used, period))],
     span.length < numPeriods && [
-      `running in ${month.value || spanName(from, to)}`,
+      month.value ? `running in ${month.value}` : `running during ${spanName(from, to)}`,
       (job) => runsIn(job, from, to) || (isOpening && !job.isPlaced),
     ],
     ...boxes.map(

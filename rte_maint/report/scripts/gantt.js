@@ -84,7 +84,7 @@ export function jobMarks(job) {
     start === null
       ? el("em", { class: job.is.violation ? "invalid" : "waiting" }, whenOf(job))
       : mark(`bar ${kinds}`, start, end, `${job.name}: ${spanName(start, end)}`),
-    windows,
+    !job.is.begun && windows,
   ];
 }
 

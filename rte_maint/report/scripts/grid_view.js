@@ -44,9 +44,6 @@ function describePeriod(period, { surplus, numRows, numOverloads, overloads, fee
         `Together the outages risk ${Math.abs(surplus)} MW ${surplus < 0 ? "less" : "more"} `,
         `than apart. Up to ${plan.grid.tolerance} MW more is tolerated.`,
       ),
-    el("h3", {}, "Overloads"),
-    list(overloads.map(sentence)) || el("p", {}, "No single loss overloads a branch."),
-    more > 0 && el("p", {}, `And ${more} more, to which the outages add less.`),
     el("h3", {}, "Load on a single feed"),
     list(
       feeds.map(([loss, buses, load]) =>
@@ -56,6 +53,9 @@ function describePeriod(period, { surplus, numRows, numOverloads, overloads, fee
       ),
     ) || el("p", {}, "The outages put none there."),
     usualFeeds > 0 && el("p", {}, `With nothing out, ${usualFeeds} MW hangs on one.`),
+    el("h3", {}, "Overloads"),
+    list(overloads.map(sentence)) || el("p", {}, "No single loss overloads a branch."),
+    more > 0 && el("p", {}, `And ${more} more, to which the outages add less.`),
   ];
 }
 
