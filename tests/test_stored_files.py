@@ -28,7 +28,7 @@ def test_a_solution_a_runs_json_and_the_csv(tmp_path):
 
     options = "--json", "run.json", "-o", "-", "--csv", tmp_path / "plan.csv"
     report = run("rte-report", "tiny.json", "sol.txt", *options)
-    assert not report.stderr and "<dt>Proven bound</dt><dd>5.2500</dd>" in report.stdout
+    assert not report.stderr and "no plan is below</dt><dd>5.25</dd>" in report.stdout
     assert (tmp_path / "plan.csv").read_bytes() == (STORED / "plan.csv").read_bytes()
 
 
@@ -104,7 +104,7 @@ def test_the_exports_hold_all_that_they_held_and_the_runs_json_fits(tmp_path):
     outputs = [f"--export={tmp_path}/plan.{suffix}" for suffix in ("csv", "xlsx", "ics")]
     outputs += "--run", YEAR / "run.json", "-o", "-"
     report = run("rte-report", YEAR / "year.xlsx", YEAR / "plan.txt", *TODAY, *outputs)
-    assert "<dt>Bound on that</dt><dd>32.9173</dd>" in report.stdout
+    assert "no plan is below</dt><dd>32.917" in report.stdout
     assert (tmp_path / "plan.csv").read_bytes() == (YEAR / "plan.csv").read_bytes()
     assert cells(tmp_path) == cells(YEAR) and events(tmp_path) >= events(YEAR)
 

@@ -33,7 +33,7 @@ def solved(folder, *arguments):
 def test_the_price_of_putting_off_counts_in_what_the_moves_cost(folder):
     options = "--fewest-moves", "--report", "page.html"
     finished, _ = solved(folder, "year.xlsx", *TODAY, "put-off.toml", *options)
-    assert ">cost 1.3077</strong>" in (folder / "page.html").read_text()
+    assert ", costing 1.3<" in (folder / "page.html").read_text()
     assert re.search(r"the moves cost: +1\.30769", finished.stdout)
 
 

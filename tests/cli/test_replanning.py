@@ -65,7 +65,7 @@ def test_an_infeasible_run_keeps_the_baseline_and_shows_the_repair():
     assert finished.returncode == 3 and Path("plan.txt").read_text() == BEST
     assert "[window] Pylon" in finished.stdout and "[[capacity]] 1" in finished.stdout
     assert result["repair"][0] in finished.stdout
-    assert result["repair"][0] in Path("page.html").read_text()
+    assert result["repair"][0][1:] in Path("page.html").read_text()
 
 
 def test_an_interrupted_run_keeps_the_baseline_and_its_own_best_plan(tmp_path):

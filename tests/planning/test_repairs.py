@@ -52,10 +52,10 @@ def test_each_repair_as_written_gives_a_valid_plan(tmp_path, monkeypatch, first_
             limit = repair.max_moves or limit
             if repair.kind == "pin":
                 del pins[repair.interventions[0]]
-        for texts in (
-            [one.text for one in repairs],
-            [one.alternative_text or one.text for one in repairs],
-        ):
+        for texts in {
+            tuple(one.text for one in repairs),
+            tuple(one.alternative_text or one.text for one in repairs),
+        }:
             assert has_valid_plan(week.today(tmp_path, "\n".join(texts)), pins, limit), seed
     expected = KINDS.keys() - {"optional"}
     expected |= {
