@@ -152,13 +152,10 @@ class Planner:
         return []
 
     def _pin(self, request: Request) -> list[str]:
-        """A run that is under way begins again by itself."""
         plan, by_hand = self._moved_by_hand(request)
         pins = {name: plan[name] for name in by_hand}
         lines = editor.save_edits(self.desk, pin_edits(self.desk.snapshot, pins))
-        if self.runner.task is None:
-            self.runner.plan()
-        return lines
+        return lines + self.runner.plan_after_edit()
 
     def _keep(self, request: Request) -> list[str]:
         plan, by_hand = self._moved_by_hand(request)
@@ -201,8 +198,8 @@ class Planner:
         )
         for limit in (repairs[at].max_moves for at in chosen):
             self.runner.options = {**self.runner.options, **({"max_moves": limit} if limit else {})}
-        if len(made) == len(repairs) and self.runner.task is None:
-            self.runner.plan(self.runner.options)
+        if len(made) == len(repairs):
+            lines += self.runner.plan_after_edit(self.runner.options)
         return lines
 
     def _restore(self, request: Request) -> list[str]:

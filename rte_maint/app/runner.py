@@ -100,6 +100,14 @@ class Runner:
         task, self.outcome = _Planning(label, self.options["time_limit"]), None
         self._start(task, lambda: self._plan(task))
 
+    def plan_after_edit(self, options: Mapping[str, Any] | None = None) -> list[str]:
+        """A run that is under way begins again by itself. Returns what to tell the planner."""
+        if self.task is None:
+            self.plan(options)
+        elif not isinstance(self.task, _Planning):
+            return ["A study is running, so choose Re-plan once it has ended."]
+        return []
+
     def study(self, question: str) -> None:
         self._require_ready()
         snapshot, task = self._desk.snapshot, Task(TITLES[question], STUDY_SECONDS)
