@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 
 from rte_maint.auto.bids import closing
-from rte_maint.auto.hierarchy import LEAST_PROMISE, Base, Hierarchy, Level, TimedAscent
+from rte_maint.auto.hierarchy import LEAST_PROMISE, Base, Hierarchy, Level
 from rte_maint.bound.ascent import Part
 from rte_maint.bound.by_period import cuts as period_cuts
 from rte_maint.bound.by_period.cuts import PeriodCuts, crowd
 from rte_maint.bound.by_period.sets import needed_bytes
-from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.kept_sets import cuts, tree
 from rte_maint.bound.kept_sets.cuts import KeptSets
 from rte_maint.bound.spectral import division as plans
@@ -118,43 +117,30 @@ EASY_CROWD = 4.0
 With more, their promise falls with the square of that number."""
 
 
-HEAVY_SHARE = 0.1
-"""The share of the lists that is heavy, if a level with all of them fails."""
-
-
 class PeriodHierarchy(Hierarchy):
-    """Cuts by period. Their proofs grow by themselves, so the first level is usually the last.
-
-    If its sets are too many to prove anything of, a second prices only the heaviest lists.
-    """
+    """Cuts by period. Their proofs grow by themselves, so there is only one level."""
 
     pacing = period_cuts.PACING
+    promise = 0.8
     hope = 0.2
     """The bound dips until the pools have filled."""
     trial_steps = 150
 
     def __init__(self, base: Base) -> None:
         super().__init__(base)
-        self._gain = 0.8 / max(1, crowd(base.board.problem, base.running()) / EASY_CROWD) ** 2
-        self._shares = [1.0, HEAVY_SHARE] if self._gain > LEAST_PROMISE else []
-        self._bytes = needed_bytes(base.board.problem, base.relaxation.allowed)
+        size = crowd(base.board.problem, base.running())
+        self._gain = self.promise / max(1, size / EASY_CROWD) ** 2
+        num_bytes = needed_bytes(base.board.problem, base.relaxation.allowed)
+        level = Level("cuts by period", base.first.record.seconds, num_bytes, self._build)
+        self._level = level if self._gain > LEAST_PROMISE else None
 
     def _first_bid(self) -> float:
         return closing(self._board, self._trimmed_bound, self._gain)
 
-    def _next_bid(self, timed: TimedAscent) -> float:
-        return self._first_bid()
-
     def _next_level(self) -> Level | None:
-        has_worked = self.timed and self.timed.record.extrapolate() > self._trimmed_bound
-        if has_worked or not self._shares:
-            return None
-        name = "cuts by period" + " on the heaviest lists" * (self._shares[0] < 1)
-        seconds = KeptSetHierarchy.trial_steps * self._base.first.seconds_per_step
-        return Level(name, seconds, self._bytes, self._build)
+        return self._level
 
     def _build(self) -> list[Part]:
-        problem, base = self._board.problem, self._base
-        prices = base.trimmed.prices
-        splits = split_periods(problem, base.relaxation.allowed, prices, self._shares.pop(0))
-        return [PeriodCuts(problem, splits, prices)] if splits else []
+        self._level, problem, allowed = None, self._board.problem, self._base.relaxation.allowed
+        has_lists = any(map(len, problem.varying_lists(allowed)))
+        return [PeriodCuts(problem, allowed, self._base.trimmed.prices)] if has_lists else []

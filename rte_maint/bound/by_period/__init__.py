@@ -1,1 +1,1 @@
-"""Cuts from enumerating the sets of heavy lists that fit in a period."""
+"""Cuts from pricing the sets of lists that fit in a period."""

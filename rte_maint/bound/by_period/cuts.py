@@ -4,21 +4,22 @@ For any prices c on a period's lists, with Y ranging over the sets of them that 
 
     e >= min over Y of (excess(Y) - c(Y)) + the prices of the lists that run
 
-A pool of sets steers the prices, and a branch and bound proves the minimum.
+A pool of sets steers the prices, and a branch and bound proves the minimum. Where it cannot,
+samples of its tree steer the prices towards those at which it can.
 """
 
 import numpy as np
 
-from rte_maint.basics.arrays import Floats
+from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.bound.ascent import LinearCuts, Pacing, Steps
 from rte_maint.bound.by_period.branching import prove_period
 from rte_maint.bound.by_period.pool import steer
+from rte_maint.bound.by_period.sampling import sample_shares
 from rte_maint.bound.by_period.sets import make_sets
-from rte_maint.bound.by_period.splits import Split
 from rte_maint.bound.relaxation import Cut, Point
 from rte_maint.problem.problem import Problem
 
-PACING = Pacing(softness=0.15, head_start=70)
+PACING = Pacing(softness=0.4, head_start=70)
 SET_SOFTNESS = 0.005
 """Of the lists' mean range."""
 PRICE_STEP = 0.012
@@ -41,13 +42,13 @@ class PeriodCuts(LinearCuts):
     steps_per_proof = 10
     sensitivities: Floats | float = 0.0
 
-    def __init__(self, problem: Problem, splits: list[Split], prices: Floats) -> None:
-        """Starts from the prices of a cut through the origin."""
+    def __init__(self, problem: Problem, allowed: Bools, prices: Floats) -> None:
+        """Starts from the prices of a cut through the origin. Some allowed list must vary."""
         super().__init__(prices, problem.num_periods)
-        self._splits, self._lists = splits, np.concatenate([split.heavy for split in splits])
-        self._sets, self._units, self._highest = make_sets(problem, splits)
-        self._light_prices = prices.copy()
-        self._light_prices[self._lists] = 0
+        by_period = [lists for lists in problem.varying_lists(allowed) if len(lists)]
+        self._lists = np.concatenate(by_period)
+        self._periods = np.unique(problem.risk_period[self._lists])
+        self._sets, self._units, self._highest = make_sets(problem, by_period)
         self._firsts = self._sets.first_list[self._sets.first_member]
         self._prices = prices[self._lists]
         self._mean_prices, self._shares = self._prices.copy(), np.zeros(len(self._lists))
@@ -60,33 +61,43 @@ class PeriodCuts(LinearCuts):
     def adapt(self, point: Point, pace: float, averaging: float) -> None:
         sets, wanted = self._sets, point.running[self._lists]
         sets.price[:], sets.work = self._prices / self._units, 0
-        steer(sets, len(self._splits), NUM_KICKS, wanted, pace * self._softest, self._shares)
+        steer(sets, len(self._periods), NUM_KICKS, wanted, pace * self._softest, self._shares)
+        sample_shares(sets, len(self._periods), self._budget)
         self._num_steps, self._step_work = self._num_steps + 1, sets.work
         self._credit += sets.work
-        slope = wanted - self._shares - pace * DRIFT
+        # The larger a period's slack, the more its bound is set by the tree and not by the pool.
+        weights = (sets.slack / (sets.slack + self._softest)).repeat(np.diff(self._firsts))
+        shares = self._shares + weights * (sets.tree_share - self._shares)
+        slope = wanted - shares - pace * DRIFT
         self._prices += pace * self._step_sizes * self._steps.along(slope)
         np.clip(self._prices, sets.least * self._units, self._highest, out=self._prices)
         self._mean_prices += max(averaging, LEAST_AVERAGING) * (self._prices - self._mean_prices)
 
     def steer(self, cut: Cut) -> None:
-        cut.prices += self._light_prices
         cut.prices[self._lists] += self._prices
+
+    @property
+    def _budget(self) -> int:
+        """For one period's proof."""
+        num_steps = max(self.steps_per_proof, SWEEP_SHARE * self._num_steps)
+        return int(self._step_work * num_steps / len(self._periods))
 
     def _prove(self) -> tuple[Floats, Floats]:
         """Takes the periods in turn, for as long as the steps since the last proof have paid."""
-        sets, count = self._sets, len(self._splits)
+        sets, count = self._sets, len(self._periods)
         prices, constants = (array.copy() for array in self.proven)
         sets.price[:], sets.work = self._mean_prices / self._units, 0
-        num_steps = max(self.steps_per_proof, SWEEP_SHARE * self._num_steps)
-        budget = int(self._step_work * num_steps / count)
         for _ in range(count):
             if sets.work > self._credit:
                 break
             index, self._next = self._next, (self._next + 1) % count
-            own, split = slice(*self._firsts[index : index + 2]), self._splits[index]
+            own, least = (
+                slice(*self._firsts[index : index + 2]),
+                prove_period(sets, index, self._budget),
+            )
             unit = self._units[own.start]
-            constants[split.period] = (prove_period(sets, index, budget) - ROUNDING) * unit
-            prices[split.heavy] = sets.price[own] * unit
+            constants[self._periods[index]] = (least - ROUNDING) * unit
+            prices[self._lists[own]] = sets.price[own] * unit
         self._credit = min(0, self._credit - sets.work)
         return prices, constants
 

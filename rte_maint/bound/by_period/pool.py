@@ -30,7 +30,7 @@ WIDEST_GAP = 12.0
 
 
 @inlined
-def _below(sets: Sets, count: int) -> int:
+def below(sets: Sets, count: int) -> int:
     sets.seed = sets.seed * 6364136223846793005 + 1442695040888963407
     return (((sets.seed >> 33) & 0x7FFFFFFF) * count) >> 31
 
@@ -86,12 +86,12 @@ def descend(sets: Sets, period: int, slot: int, forced: int) -> int:
         take(sets, forced, 1)
         add_row(sets, forced, 1, width)
     for one in range(first, end):
-        is_kept = sets.pool_has[one * POOL + slot] and (forced < 0 or _below(sets, 5) < KEPT_FIFTHS)
+        is_kept = sets.pool_has[one * POOL + slot] and (forced < 0 or below(sets, 5) < KEPT_FIFTHS)
         if is_kept and fits(sets, one):
             take(sets, one, 1)
             add_row(sets, one, 1, width)
     value = value_of(sets, 0, width, rank, int64(sets.pool_reduced[period * POOL + slot]))
-    one, num_left = first + _below(sets, end - first), end - first
+    one, num_left = first + below(sets, end - first), end - first
     while num_left:
         one, num_left = first if one + 1 == end else one + 1, num_left - 1
         sign = 1 - 2 * sets.is_taken[one]
@@ -127,17 +127,17 @@ def steer(
         first, end = lists_of(sets, period)
         best, own = price_pool(sets, period), period * POOL
         for _ in range(num_kicks):
-            slot, forced = _below(sets, POOL), first + _below(sets, end - first)
+            slot, forced = below(sets, POOL), first + below(sets, end - first)
             for _ in range(3):
-                other, rival = _below(sets, POOL), first + _below(sets, end - first)
+                other, rival = below(sets, POOL), first + below(sets, end - first)
                 if sets.pool_reduced[own + other] < sets.pool_reduced[own + slot]:
                     slot = other
                 if wanted[rival] - shares[rival] > wanted[forced] - shares[forced]:
                     forced = rival
-            if _below(sets, 4):
+            if below(sets, 4):
                 descend(sets, period, slot, forced)
             else:
-                descend(sets, period, best if _below(sets, 2) else slot, -1)
+                descend(sets, period, best if below(sets, 2) else slot, -1)
         least, total = np.inf, 0.0
         for slot in range(POOL):
             least = min(least, sets.pool_reduced[own + slot])

@@ -1,17 +1,14 @@
 """The risk lists of each period as integers, and what it takes to put a set of them together.
 
 A *member* is an intervention in one period. It has one list or several, of which a set takes at
-most one. A list's *row* has its floor, and then its centred risk in each scenario, rounded down.
+most one. A list's *row* has a zero, and then its centred risk in each scenario, rounded down.
 The excess of a set is the larger of the first entry and the k-th largest, in the sum of its rows.
 Prices are taken from every entry, so that the same expression gives the excess less the prices.
 """
 
-from typing import Any
-
 import numpy as np
 
 from rte_maint.basics.arrays import Bools, Floats, Ints, offsets
-from rte_maint.bound.by_period.splits import Split
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import LANES, bits_above, count_bits, load, padded, store
 from rte_maint.compiled.selection import LARGEST, kth_largest
@@ -21,6 +18,10 @@ from rte_maint.problem.rules.capacity import resource_limits
 
 POOL = 3 * LANES
 """The sets that each period keeps."""
+WIDEST_BEAM = 128
+"""The sums have room for this many sampled nodes at each of two depths."""
+FLAGS = 16
+"""A sampled node has a bit for each list, and this many in one integer."""
 FULL = 1 << 20
 """The capacity of each resource."""
 MOST_COUNTED = 7
@@ -43,16 +44,15 @@ class Sets(Struct):
     first_row: Int64s
     """By list."""
     rows: Int32s
-    first_base: Int64s
-    bases: Int32s
-    """By period: the sums of the empty set."""
+    num_entries: Int32s
+    """By period: those of a row, before its padding."""
     rank: Int32s
     first_use: Int32s
     use_resource: Int32s
     use_amount: Int32s
     first_rival: Int32s
     rivals: Int32s
-    """The members that cannot run with a member, which is one of them."""
+    """The members that cannot run with a member, which is the first of them."""
     group: Int32s
     """By member: the resource of which it takes the largest share."""
     most: Int32s
@@ -74,6 +74,7 @@ class Sets(Struct):
     sums: Int32s
     # The branch and bound.
     slack: Float64s
+    """By period: how far below its cheapest known set a proof must aim."""
     order: Int32s
     weight: Float64s
     left: Int32s
@@ -82,6 +83,8 @@ class Sets(Struct):
     next_rows: Int64s
     last_rows: Int64s
     path: Int32s
+    tree_share: Float64s
+    """By list: how often the bounds of the sampled nodes have it."""
     work: int
     seed: int
 
@@ -91,32 +94,28 @@ def needed_bytes(problem: Problem, allowed: Bools) -> float:
     return float(counts @ (4 * (problem.num_scenarios + LANES + POOL) + 24 * problem.num_resources))
 
 
-def make_sets(problem: Problem, splits: list[Split]) -> tuple[Sets, Floats, Floats]:
-    """Of the heavy lists. Also gives each one's unit and its highest price."""
-    capacities, periods = resource_limits(problem)[1], [split.period for split in splits]
-    flat = np.concatenate([split.heavy for split in splits])
+def make_sets(problem: Problem, by_period: list[Ints]) -> tuple[Sets, Floats, Floats]:
+    """Of some lists for each of some periods. Also gives each list's unit and its highest price."""
+    capacities, flat = resource_limits(problem)[1], np.concatenate(by_period)
+    periods = problem.risk_period[[lists[0] for lists in by_period]]
     owners, places = problem.risk_intervention[flat], problem.risk_period[flat]
     is_new = np.append(True, (np.diff(owners) != 0) | (np.diff(places) != 0))
     firsts, member = np.flatnonzero(is_new), is_new.cumsum() - 1
     first_member = np.append(np.searchsorted(places[firsts], periods), len(firsts))
-    counts, num_scenarios = np.array([(len(one.heavy), len(one.base)) for one in splits]).T
-    widths = padded(num_scenarios + 1)
+    counts, num_entries = np.array(list(map(len, by_period))), problem.num_scenarios[periods] + 1
+    widths = padded(num_entries)
     first_row = offsets(widths.repeat(counts))
-    rows, bases = np.zeros(first_row[-1], dtype=np.int32), list[Any]()
+    rows = np.zeros(first_row[-1], dtype=np.int32)
     units, highest, least = np.zeros(len(flat)), np.zeros(len(flat)), np.zeros(len(flat))
-    for split, own in zip(
-        splits, np.split(np.arange(len(flat)), counts.cumsum()[:-1]), strict=True
-    ):
-        entries = np.column_stack([split.floors, problem.centred_matrix(split.period, split.heavy)])
+    places_in_flat = np.split(np.arange(len(flat)), counts.cumsum()[:-1])
+    for period, own in zip(periods, places_in_flat, strict=True):
+        entries = problem.centred_matrix(period, flat[own])
         sizes = abs(entries).max(axis=1)
         by_member = np.maximum.reduceat(sizes, np.flatnonzero(is_new[own]))
-        size = (1 + HIGHEST_PRICE) * by_member.sum() + abs(split.base).max()
-        units[own] = unit = max(size / SIZE, 1e-300)
+        units[own] = unit = max((1 + HIGHEST_PRICE) * by_member.sum() / SIZE, 1e-300)
         block = rows[first_row[own[0]] : first_row[own[-1] + 1]].reshape(len(own), -1)
-        block[:, : entries.shape[1]] = np.floor(entries / unit)
-        highest[own], least[own] = HIGHEST_PRICE * sizes, block[:, : entries.shape[1]].min(axis=1)
-        padding = np.full(block.shape[1] - entries.shape[1], ABSENT)
-        bases += [[0], np.floor(split.base / unit), padding]
+        block[:, 1 : entries.shape[1] + 1] = np.floor(entries / unit)
+        highest[own], least[own] = HIGHEST_PRICE * sizes, block.min(axis=1)
 
     uses = _uses(problem, flat, capacities[places])
     by_member = np.minimum.reduceat(uses, firsts)
@@ -124,6 +123,7 @@ def make_sets(problem: Problem, splits: list[Split]) -> tuple[Sets, Floats, Floa
     users, resources = np.nonzero(uses)
     first_rival, rivals = _rivals(problem, owners[firsts], places[firsts])
     count, width = int(np.diff(first_member).max()), int(widths.max())
+    node_size = padded(width + 2 * uses.shape[1] + counts.max() // FLAGS + 1)
     sets = Sets(
         num_resources=uses.shape[1],
         first_member=first_member,
@@ -131,8 +131,7 @@ def make_sets(problem: Problem, splits: list[Split]) -> tuple[Sets, Floats, Floa
         member=member,
         first_row=first_row,
         rows=rows,
-        first_base=offsets(widths),
-        bases=np.concatenate(bases),
+        num_entries=num_entries,
         rank=problem.quantile_rank[periods],
         first_use=offsets(np.bincount(users, minlength=len(flat))),
         use_resource=resources,
@@ -152,7 +151,7 @@ def make_sets(problem: Problem, splits: list[Split]) -> tuple[Sets, Floats, Floa
         room=np.full(uses.shape[1], FULL),
         num_rivals=np.zeros(len(firsts)),
         is_taken=np.zeros(len(flat)),
-        sums=np.zeros((count + 2) * width),
+        sums=np.zeros(max((count + 2) * width, (2 * WIDEST_BEAM + 3) * node_size)),
         slack=np.zeros(len(periods)),
         order=np.zeros(count + 1),
         weight=np.zeros(count + 1),
@@ -162,6 +161,7 @@ def make_sets(problem: Problem, splits: list[Split]) -> tuple[Sets, Floats, Floa
         next_rows=np.zeros(count + 1),
         last_rows=np.zeros(uses.shape[1]),
         path=np.zeros(2 * count + 4),
+        tree_share=np.zeros(len(flat)),
         seed=1,
     )
     return sets, units, highest
@@ -203,13 +203,13 @@ def _rivals(problem: Problem, owners: Ints, periods: Ints) -> tuple[Ints, Ints]:
 
 @inlined
 def width_of(sets: Sets, period: int) -> int:
-    return sets.first_base[period + 1] - sets.first_base[period]
+    return (sets.num_entries[period] + LANES - 1) // LANES * LANES
 
 
 @inlined
 def clear_sums(sets: Sets, period: int) -> None:
     for lane in range(width_of(sets, period)):
-        sets.sums[lane] = sets.bases[sets.first_base[period] + lane]
+        sets.sums[lane] = 0 if lane < sets.num_entries[period] else ABSENT
 
 
 @inlined
