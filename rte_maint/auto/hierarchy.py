@@ -158,7 +158,8 @@ class Hierarchy(ABC):
         level = self._next_level()
         if level and level.seconds < board.seconds_left and level.num_bytes < self._memory:
             bound = self._next_bid(timed) if timed else max(self._first_bid(), self._least_bid())
-            yield Bid(bound, max(level.seconds, measured), lambda: self._begin(level, bound))
+            seconds = SHORTEST_PIECE + max(level.seconds, measured)
+            yield Bid(bound, seconds, lambda: self._begin(level, bound))
 
     @property
     def _trimmed_bound(self) -> float:

@@ -1,15 +1,15 @@
 """The stages of the prover that use a MILP solver."""
 
 import math
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rte_maint.auto.bids import Bid, closing, target
+from rte_maint.auto.solver_run import TURN_SECONDS, SolverRun
 from rte_maint.basics.arrays import Bools
 from rte_maint.board import Board, relative_gap
 from rte_maint.milp.methods import Recipe, solve_milp
@@ -24,15 +24,12 @@ FEW_SCENARIOS = 16
 EASY_GAP = 0.003
 """Branch and bound is taken to close about this much of a relative gap."""
 LAZY_SHARE = 0.05
-"""With lazy constraints, branch and bound bids only this share of its expected gain. They add
-little to the cuts that it starts from, so it should begin only once those have converged."""
+"""With lazy constraints, it closes only this share of that. They add little to the cuts that it
+starts from, so it should begin only once those have converged."""
 WIDE_GAP = 0.05
 WIDE_GAP_SHARE = 0.02
 """If the gap is wider than `WIDE_GAP`, branch and bound is tried only if it is expected to take at
 most this share of the time left."""
-LEAST_SECONDS = 2.0
-SECONDS_PER_OPTION = 2e-3
-"""Where so few starts are open that even `LEAST_SECONDS` is too long."""
 LAZY_SECONDS_PER_CELL = 3e-3
 FULL_SECONDS_PER_CELL = 5e-4
 LINEAR_SECONDS_PER_CELL = 3e-5
@@ -46,12 +43,26 @@ PATIENCE_PER_CELL = 1e-5
 """How long the search has for a first schedule, before a solver looks for one too."""
 
 
-class Branching:
+class SolverStage:
+    """A stage that has at most one solver at a time."""
+
+    _run: SolverRun | None = None
+
+    @property
+    def seconds(self) -> float:
+        return self._run.seconds if self._run else 0.0
+
+    def cancel(self) -> None:
+        """Ends the solver's thread."""
+        if self._run:
+            self._run.cancel()
+
+
+class Branching(SolverStage):
     """Branch and bound over the starts that reduced costs leave."""
 
     def __init__(self, board: Board, options: Options) -> None:
         self._board, self._options = board, options
-        self._run: SolverRun | None = None
         self._num_options, self._most_options = 0, math.inf
         self._bound = -math.inf
         """The bound that the solver is known to have reached."""
@@ -64,10 +75,6 @@ class Branching:
     @property
     def is_running(self) -> bool:
         return self._run is not None and not self._run.is_over
-
-    @property
-    def seconds(self) -> float:
-        return self._run.seconds if self._run else 0.0
 
     def bids(self) -> Iterator[Bid]:
         board, run, relaxations = self._board, self._run, self.relaxations
@@ -83,27 +90,25 @@ class Branching:
             per_cell = LINEAR_SECONDS_PER_CELL
         counts = np.bincount(problem.option_intervention[allowed])
         is_open = allowed & (counts > 1)[problem.option_intervention]
-        seconds = min(LEAST_SECONDS, SECONDS_PER_OPTION * is_open.sum())
-        seconds += per_cell * problem.option_duration[is_open].sum()
+        seconds = TURN_SECONDS + per_cell * problem.option_duration[is_open].sum()
         # Without scenario rows, the cuts are all that the nodes know of the excess.
         root, cuts = relaxations.linear_cuts(with_earlier=not is_full)
         if run and not self._is_outdated(allowed, root):
             # Even one that has fallen behind the other stages is worth going on with in the end.
             least = closing(board, board.bound, LAZY_SHARE * self._easy_share(board.bound))
-            bound = max(self._expected_bound(self._bound), least)
+            bound = max(closing(board, self._bound, self._easy_share(self._bound)), least)
             yield Bid(bound, max(seconds, run.seconds), self.advance)
             return
         is_wide = relative_gap(target(board), root) > WIDE_GAP
         if run or seconds < board.seconds_left * (WIDE_GAP_SHARE if is_wide else 1):
             recipe = Recipe(is_full, False, None if is_full else "trimmed", tuple(cuts), is_full)
-            bound = root + (1 if is_full else LAZY_SHARE) * (self._expected_bound(root) - root)
+            bound = closing(board, root, self._easy_share(root, 1 if is_full else LAZY_SHARE))
             yield Bid(bound, seconds, lambda: self.begin(recipe, allowed, root))
 
-    def _expected_bound(self, bound: float) -> float:
-        return closing(self._board, bound, self._easy_share(bound))
-
-    def _easy_share(self, bound: float) -> float:
-        return EASY_GAP / max(relative_gap(target(self._board), bound), EASY_GAP)
+    def _easy_share(self, bound: float, strength: float = 1) -> float:
+        """Of the gap at this bound, what branch and bound is expected to close."""
+        easy = strength * EASY_GAP
+        return easy / max(relative_gap(target(self._board), bound), easy)
 
     def _is_outdated(self, allowed: Bools, root: float) -> bool:
         board = self._board
@@ -120,11 +125,6 @@ class Branching:
         self._run = SolverRun(board, lambda view: solve_milp(view, self._options, recipe, allowed))
         self.advance()
 
-    def cancel(self) -> None:
-        """Ends the solver's thread."""
-        if self._run:
-            self._run.cancel()
-
     def advance(self) -> None:
         assert self._run is not None
         board, before = self._board, self._board.bound
@@ -140,14 +140,13 @@ class Branching:
             self._bound = board.bound
 
 
-class Feasibility:
+class Feasibility(SolverStage):
     """Looks for any valid schedule with a MILP of the rules alone, while none is known."""
 
     def __init__(self, board: Board) -> None:
         self._board = board
         patience = PATIENCE_SECONDS + PATIENCE_PER_CELL * len(board.problem.cell_risk)
         self._due = time.perf_counter() + patience
-        self._run: SolverRun | None = None
 
     def bids(self) -> Iterator[Bid]:
         board, run = self._board, self._run
@@ -156,12 +155,7 @@ class Feasibility:
         if run and board.best:
             yield Bid(target(board), 0.0, run.cancel)
         elif not board.best and time.perf_counter() > self._due:
-            yield Bid(target(board), LEAST_SECONDS + (run.seconds if run else 0), self._advance)
-
-    def cancel(self) -> None:
-        """Ends the solver's thread."""
-        if self._run:
-            self._run.cancel()
+            yield Bid(target(board), PATIENCE_SECONDS + self.seconds, self._advance)
 
     def _advance(self) -> None:
         if self._run is None:
@@ -175,57 +169,3 @@ def _settle(board: Board) -> None:
 
     with suppress(ModelTooLargeError):
         settle_feasibility(board, board.seconds_left)
-
-
-TURN_SECONDS = 0.25
-
-
-class SolverRun:
-    """A solver in a thread of its own, which works only while it is given time."""
-
-    def __init__(self, board: Board, solve: Callable[[Board], Any]) -> None:
-        self.seconds, self.is_over, self.result = 0.0, False, None
-        self._board, self._solve = board, solve
-        self._error: BaseException | None = None
-        self._resumed, self._yielded = threading.Semaphore(0), threading.Semaphore(0)
-        self._turn_ends, self._is_cancelled = 0.0, False
-        threading.Thread(target=self._run, daemon=True).start()
-
-    def advance(self) -> None:
-        """Let the solver work for one turn. If it raised an exception, that is raised here."""
-        began, self._turn_ends = time.process_time(), time.perf_counter() + TURN_SECONDS
-        self._resumed.release()
-        self._yielded.acquire()
-        self.seconds += time.process_time() - began
-        if self._error is not None:
-            raise self._error
-
-    def cancel(self) -> None:
-        self._is_cancelled = True
-        while not self.is_over:
-            self.advance()
-
-    def _run(self) -> None:
-        self._resumed.acquire()
-        try:
-            self.result = self._solve(cast(Board, _TakingTurns(self._board, self._should_stop)))
-        except BaseException as error:
-            self._error = error
-        self.is_over = True
-        self._yielded.release()
-
-    def _should_stop(self) -> bool:
-        if not self._is_cancelled and time.perf_counter() > self._turn_ends:
-            self._yielded.release()
-            self._resumed.acquire()
-        return self._is_cancelled or self._board.is_finished
-
-
-class _TakingTurns:
-    """The board as the solver sees it: asking whether the run is finished may end its turn."""
-
-    def __init__(self, board: Board, should_stop: Callable[[], bool]) -> None:
-        self._board, self._should_stop = board, should_stop
-
-    def __getattr__(self, name: str) -> Any:
-        return self._should_stop() if name == "is_finished" else getattr(self._board, name)

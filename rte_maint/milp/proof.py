@@ -154,7 +154,10 @@ class Proof:
         is_compact, is_large = self._recipe.is_compact, self._complete is not None
         if is_compact or (is_large and callbacks.has_scenario_rows):
             settings = replace(
-                settings, needs_presolve=False, keeps_few_cuts=True, needs_heuristics=not is_compact
+                settings,
+                needs_presolve=is_compact and callbacks.has_scenario_rows,
+                keeps_few_cuts=True,
+                needs_heuristics=not is_compact,
             )
         backend = self._kind(model, settings)
         callbacks.forget_given()

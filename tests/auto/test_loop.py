@@ -5,11 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 
-from rte_maint.auto import loop, milp_stages
-from rte_maint.auto import milp_stages as solver_run
+from rte_maint.auto import loop, milp_stages, solver_run
 from rte_maint.auto.bids import Record
-from rte_maint.auto.milp_stages import SolverRun
 from rte_maint.auto.relaxations import Relaxations
+from rte_maint.auto.solver_run import SolverRun
 from rte_maint.board import Board
 from rte_maint.options import Options
 from tests import oracle
