@@ -9,9 +9,6 @@ from rte_maint.presolve.reach import MARGIN, Reach
 from rte_maint.problem.constraints import NoOverlap, PairRule
 from rte_maint.problem.rules.capacity import resource_limits
 
-MOST_ROUNDS = 8
-"""A long chain of links could take a round for each, and later rounds find little."""
-
 
 class NoStartError(Exception):
     """An intervention has none left."""
@@ -29,7 +26,7 @@ def remove_impossible(reach: Reach, should_stop: Callable[[], bool]) -> None:
         if reach.keep(index, is_kept):
             changed.add(index)
 
-    for _ in range(MOST_ROUNDS):
+    while changed:
         news, sure = changed.copy(), list(reach.sure)
         changed.clear()
         usage = np.zeros_like(limits)
@@ -52,8 +49,6 @@ def remove_impossible(reach: Reach, should_stop: Callable[[], bool]) -> None:
                 holds = rule.table(reach.spans[rule.first], reach.spans[rule.second]) == 0
                 keep(rule.first, holds.any(axis=1))
                 keep(rule.second, holds.any(axis=0))
-        if not changed:
-            return
         rules.reverse()
 
 

@@ -20,6 +20,8 @@ class Reach:
         self.sure: list[tuple[slice, Floats]] = [(slice(0), self.peak[:0])] * count
         """The periods in which it runs at every start, with its least workloads in them."""
         self.spans: list[Span] = [problem.spans(0)] * count
+        self._may_bind: dict[PairRule, bool] = {}
+        """What is known, since the starts of the members last changed."""
         for index in range(count):
             self._measure(index)
 
@@ -32,6 +34,8 @@ class Reach:
             return False
         self.allowed[self.options(index)] = is_kept
         self._measure(index)
+        for rule in self.problem.rules_of[index]:
+            self._may_bind.pop(rule, None)
         return True
 
     def cells(self, index: int) -> tuple[Ints, Ints, Ints]:
@@ -50,6 +54,11 @@ class Reach:
         return (most > problem.resource_max + slack) | (least < problem.resource_min - slack)
 
     def may_bind(self, rule: PairRule) -> bool:
+        if rule not in self._may_bind:
+            self._may_bind[rule] = self._may_break(rule)
+        return self._may_bind[rule]
+
+    def _may_break(self, rule: PairRule) -> bool:
         if isinstance(rule, NoOverlap):
             return bool((self.may_run[rule.first] & self.may_run[rule.second] & rule.periods).any())
         return bool(rule.table(self.spans[rule.first], self.spans[rule.second]).any())

@@ -46,9 +46,10 @@ def presolve(
 ) -> Reduction:
     """The baseline and the `given` schedules keep every start that a valid schedule can have.
 
-    A problem that turns out to be infeasible is left whole, for the search for its conflict.
+    The problem must not be plainly infeasible. One that turns out to be infeasible is left whole,
+    for the search for its conflict.
     """
-    if problem.grid is not None or is_plainly_infeasible(problem, allowed, terms):
+    if problem.grid is not None:
         return Reduction(allowed)
     reach, is_protected = Reach(problem, allowed), np.zeros(problem.num_options, dtype=bool)
     for starts in (problem.baseline, *given):

@@ -11,7 +11,7 @@ import pytest
 from rte_maint import Model, replan, solve
 from rte_maint.presolve.reduction import presolve
 from rte_maint.problem.moves import FREE_MOVES, MoveTerms
-from rte_maint.problem.pinning import allowed_options
+from rte_maint.problem.pinning import allowed_options, is_plainly_infeasible
 from rte_maint.problem.scoring import score
 from tests.bound.cases import random_case
 from tests.request_lists import random_requests
@@ -22,6 +22,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::rte_maint.InputWarning")
 
 def check(problem, allowed, terms, seen):
     """The best of each number of moves stays, and what is left is judged as before."""
+    if is_plainly_infeasible(problem, allowed, terms):
+        return
     reduction = presolve(problem, allowed, terms)
     reduced, best = reduction.applied_to(problem), {True: {}, False: {}}
     assert not (reduction.allowed & ~allowed).any()
