@@ -34,6 +34,12 @@ def _end(message: str, status: int) -> None:
 
 def _run(command: str) -> None:
     with failures_as_statuses():
+        from rte_maint.host.processes import collect_seldom
+        from rte_maint.run.spawning import spawn_early
+
+        collect_seldom()
+        if command == "solve":
+            spawn_early()
         importlib.import_module(f"rte_maint.cli.{command}").main()
 
 

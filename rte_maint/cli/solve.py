@@ -25,6 +25,7 @@ from rte_maint.problem.moves import FREE_MOVES
 from rte_maint.report.exports import choose_writers, plan_csv, require_dates, require_text_name
 from rte_maint.result import STOP_REASONS, Result
 from rte_maint.run.pool import Pool
+from rte_maint.run.spawning import command_start, end_unused
 from rte_maint.run.supervisor import Run
 
 NAME = "rte-solve"
@@ -54,8 +55,7 @@ def main(**given: Any) -> int:
     The exit status is 0 with a valid schedule, 2 for bad input, 3 if no schedule can be valid, and
     4 if none was found in time.
     """
-    # Until here, the process has done nothing but start Python and import.
-    started = time.perf_counter() - min(time.process_time(), 1.0)
+    started = command_start()
     printer = Printer(_outputs(given))
     if given["tells_name"]:
         printer.say(NAME)
@@ -65,6 +65,7 @@ def main(**given: Any) -> int:
     session = _open_session(given)
     try:
         with closing(Pool()) as pool, Run(pool, options, session, started) as run:
+            end_unused()
             result = _read_and_solve(given, session, run)
     except BaseException:
         session.finish()

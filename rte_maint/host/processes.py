@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import gc
 import os
 import shutil
 import signal
@@ -65,6 +66,11 @@ def _child_environment() -> dict[str, str]:
     back to the system and asked for again, which costs the prover a third of its time."""
     inherited = {key: value for key, value in os.environ.items() if key != "MALLOC_TRIM_THRESHOLD_"}
     return inherited | _ONE_THREAD | {"NUMBA_DISABLE_JIT": "0", "PYTHONIOENCODING": "utf-8"}
+
+
+def collect_seldom() -> None:
+    """Imports make many objects and little garbage, so the usual collections only slow them."""
+    gc.set_threshold(100_000)
 
 
 def die_with_parent(parent: int) -> None:

@@ -7,6 +7,7 @@ from rte_maint.options import Options
 from rte_maint.presolve.reduction import Reduction
 from rte_maint.problem.outages import Outages
 from rte_maint.problem.problem import Problem
+from rte_maint.run.spawning import PROVER, SEARCH
 
 
 class Schedule(NamedTuple):
@@ -76,9 +77,6 @@ class Compiling(NamedTuple):
     is_going_on: bool
 
 
-SEARCH = "search"
-PROVER = "prover"
-"""Runs the bounds and the MILP."""
 MODULES = {SEARCH: "rte_maint.run.searcher", PROVER: "rte_maint.run.prover"}
 """Each has a function `prepare`, which gives the function that serves a run."""
 GREETING = b"rte-solve worker\n"

@@ -14,9 +14,10 @@ from typing import IO, NamedTuple
 
 import psutil
 
-from rte_maint.host.processes import interpreter, start_python
+from rte_maint.host.processes import interpreter
 from rte_maint.run.channel import Channel
 from rte_maint.run.messages import GREETING, Assignment, Done, Failed, Refused, Stop
+from rte_maint.run.spawning import spawn
 
 Inbox = queue.SimpleQueue[tuple["WorkerProcess", object]]
 """Each message with its sender."""
@@ -107,9 +108,8 @@ class WorkerProcess:
 
     def _keep(self, started: Future[subprocess.Popen[bytes]]) -> None:
         """Starts the process, as that dies with the thread that did, and hears it to its end."""
-        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         try:
-            self._process = process = start_python("rte_maint.run.worker:main", self.role, **pipes)
+            self._process = process = spawn(self.role)
         except BaseException as error:
             started.set_exception(error)
             return

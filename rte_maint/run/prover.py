@@ -1,6 +1,7 @@
 """The work of the process that runs the bounds and the MILP."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -27,6 +28,8 @@ POLL_SECONDS = 0.05
 
 
 def prepare() -> Callable[[RelayBoard], bool]:
+    # Where pandas is installed, docplex would spend a third of a second on importing it.
+    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
     return serve
 
 

@@ -28,14 +28,10 @@ from rte_maint.problem.pinning import (
 )
 from rte_maint.result import Observer, Result
 from rte_maint.run import messages
-from rte_maint.run.messages import (
-    PROVER,
-    SEARCH,
-    USUAL_SOURCES,
-    Assignment,
-)
+from rte_maint.run.messages import USUAL_SOURCES, Assignment
 from rte_maint.run.pool import Pool
 from rte_maint.run.process import Inbox, WorkerProcess
+from rte_maint.run.spawning import PROVER, SEARCH
 from rte_maint.run.state import RunState
 
 TICK_SECONDS = 0.05
@@ -187,7 +183,8 @@ class Run:
     ) -> Reduction:
         """A model that is written out has every start."""
         board, options = state.board, self._options
-        if not options.presolve or options.write_model is not None or state.met_goal:
+        is_settled = state.met_goal or board.is_infeasible
+        if not options.presolve or options.write_model is not None or is_settled:
             return Reduction(board.allowed)
         due = time.perf_counter() + PRESOLVE_SHARE * (deadline - time.perf_counter())
         reduction = presolve(

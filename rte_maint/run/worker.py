@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from rte_maint.errors import InputError
+from rte_maint.host.processes import collect_seldom
 from rte_maint.run.channel import Channel
 from rte_maint.run.messages import GREETING, MODULES, Assignment, Begun, Done, Failed, Refused
 from rte_maint.run.relay import RelayBoard
@@ -22,6 +23,7 @@ Serve = Callable[[RelayBoard], bool]
 
 def main() -> None:
     _yield_to_supervisor()
+    collect_seldom()
     channel, boards = _open_channel(), queue.SimpleQueue[RelayBoard]()
     try:
         serve, num_modules = importlib.import_module(MODULES[sys.argv[1]]).prepare(), 0

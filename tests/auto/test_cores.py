@@ -6,7 +6,8 @@ from rte_maint import Observer
 from rte_maint.auto.cores import HEAD_START_SECONDS, Share, share_cores, worth_of_a_core
 from rte_maint.board import Board
 from rte_maint.options import Options
-from rte_maint.run.messages import PROVER, SEARCH, Compiling
+from rte_maint.run.messages import Compiling
+from rte_maint.run.spawning import PROVER, SEARCH
 from rte_maint.run.supervisor import Run
 from tests.support import TINY, read_problem
 
