@@ -22,6 +22,11 @@ class Tuning:
     the interventions whose start matters most. They begin to settle there."""
     full_sweeps: float = 8.0
     """Past this many sweeps for each intervention, more replicas pay better than slower cooling."""
+    decay_ratio: float = 0.2
+    """In a sweep in which its constraint holds, a weight decays by `decay_ratio * growth`. So a
+    contested constraint is violated about `decay_ratio / (1 + decay_ratio)` of the time. The ratio
+    falls to zero as the annealing goes on. Hints gain by more violations, as those let a group of
+    dear interventions change its order."""
     race_share: float = 1.0
     """The share of a race's round that this pricing gets. Hints get less, as they gain less from
     the long round that follows the race."""
@@ -30,7 +35,12 @@ class Tuning:
 TUNINGS = {
     Pricing.SMOOTHED: Tuning(),
     Pricing.HINTED: Tuning(
-        smoothing=0.5, ramp=2.5, hot_acceptance=0.6, full_sweeps=300.0, race_share=0.5
+        smoothing=0.5,
+        ramp=2.5,
+        hot_acceptance=0.6,
+        full_sweeps=300.0,
+        decay_ratio=0.5,
+        race_share=0.5,
     ),
 }
 
@@ -55,10 +65,6 @@ class CoolingParameters:
     with it, so smoothing misleads little, and may last longer."""
     growth: float = 0.07
     """How much a violated constraint's weight grows in a sweep."""
-    decay_ratio: float = 0.2
-    """In a sweep in which its constraint holds, a weight decays by `decay_ratio * growth`. So a
-    contested constraint is violated about `decay_ratio / (1 + decay_ratio)` of the time. The ratio
-    falls to zero as the annealing goes on."""
     lightest: float = 1.2
     """The least weight of a constraint at the start, as a multiple of the temperature."""
     strictest: float = 25.0
@@ -75,7 +81,7 @@ class Cooling:
     ) -> None:
         given = self._given = CoolingParameters()
         self._first_ramp = min(tuning.ramp, given.ramp_share * max(num_running - 1, 0))
-        self._first_smoothing = tuning.smoothing
+        self._first_smoothing, self._decay_ratio = tuning.smoothing, tuning.decay_ratio
         self._smoothing_power = _between(
             given.smoothing_power, given.stormy_smoothing_power, stormy_share
         )
@@ -117,7 +123,7 @@ class Cooling:
         closed = _clipped((done - 1) / given.closing + 1)
         warmth, decay_ratio = (
             _clipped(1 - done / marks[2]),
-            given.decay_ratio * (1 - done) * (1 - closed),
+            self._decay_ratio * (1 - done) * (1 - closed),
         )
         growth = given.growth * (1 + closed)
         return CoolingStep(
@@ -145,7 +151,7 @@ class Cooling:
         return CoolingStep(
             temperature,
             growth=1 + given.growth,
-            decay=1 - given.growth * given.decay_ratio**2,
+            decay=1 - given.growth * self._decay_ratio**2,
             lightest=lightest,
             smoothing=0.0,
             band=given.band * temperature,
