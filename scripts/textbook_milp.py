@@ -1,9 +1,10 @@
 """Solves instances by the textbook MILP, on HiGHS and on SCIP with their defaults.
 
-python scripts/textbook_milp.py INSTANCE... [-t 60]
+python scripts/textbook_milp.py INSTANCE... [-t 60] [--solver HiGHS]
 
 It is the peer that a user would write: a binary for each start, and one for each scenario that may
-lie above the quantile, with big-M rows. The times include reading and building, as ours do.
+lie above the quantile, with big-M rows. The times include reading and building. To count Python's
+start too, as our times do, name one instance and one solver and time the whole command.
 """
 
 import argparse
@@ -82,15 +83,19 @@ def on_scip(highs: highspy.Highs, seconds: float) -> tuple[float, float]:
     return scip.getPrimalbound(), scip.getDualbound()
 
 
+SOLVERS = {"HiGHS": on_highs, "SCIP": on_scip}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", nargs="+")
     parser.add_argument("-t", "--time-limit", type=float, default=60.0)
+    parser.add_argument("--solver", choices=SOLVERS, action="append")
     given = parser.parse_args()
     for path in given.instances:
-        for name, solve in (("HiGHS", on_highs), ("SCIP", on_scip)):
+        for name in given.solver or SOLVERS:
             began = time.perf_counter()
-            objective, bound = solve(build(path), given.time_limit)
+            objective, bound = SOLVERS[name](build(path), given.time_limit)
             seconds = time.perf_counter() - began
             figures = f"{seconds:.1f} s, objective {objective:.6f}, bound {bound:.6f}"
             print(f"{Path(path).stem} on {name}: {figures}", flush=True)
