@@ -7,7 +7,7 @@ from rte_maint.auto.bids import closing
 from rte_maint.auto.hierarchy import LEAST_PROMISE, Base, Hierarchy, Level
 from rte_maint.bound.ascent import Part
 from rte_maint.bound.by_period import cuts as period_cuts
-from rte_maint.bound.by_period.cuts import PeriodCuts, crowd
+from rte_maint.bound.by_period.cuts import crowd, period_parts
 from rte_maint.bound.by_period.sets import needed_bytes
 from rte_maint.bound.kept_sets import cuts, tree
 from rte_maint.bound.kept_sets.cuts import KeptSets
@@ -141,6 +141,5 @@ class PeriodHierarchy(Hierarchy):
         return self._level
 
     def _build(self) -> list[Part]:
-        self._level, problem, allowed = None, self._board.problem, self._base.relaxation.allowed
-        has_lists = any(map(len, problem.varying_lists(allowed)))
-        return [PeriodCuts(problem, allowed, self._base.trimmed.prices)] if has_lists else []
+        self._level, base = None, self._base
+        return [*period_parts(self._board.problem, base.relaxation.allowed, base.trimmed.prices)]

@@ -22,43 +22,12 @@ SHORTEST_PIECE = 0.05
 """An ascent that is given time works for at least this many seconds."""
 
 
-class TimedAscent:
-    """An ascent, with the bounds that it has proven and the time that it took. It bids on those."""
+class TimedSteps:
+    """Steps that prove a bound now and then, with those bounds and the time that they took."""
 
-    def __init__(
-        self,
-        name: str,
-        board: Board,
-        relaxation: Relaxation,
-        build: Callable[[], Sequence[Part]],
-        pacing: Pacing,
-        multipliers: Floats,
-        hope: float = 0.0,
-    ) -> None:
-        """`build` makes the parts of the cut, and its time counts as the ascent's.
-
-        `hope` keeps an ascent in the running while its bound stalls. However poor its record, it
-        bids to close this share of its gap, scaled down as its steps shrink.
-        """
-        self._hope, self._pacing = hope, pacing
-        self.name, self.record, self._board = name, Record(), board
+    def __init__(self, name: str, board: Board, steps: Iterator[float | None]) -> None:
+        self.name, self.record, self._board, self._steps = name, Record(), board, steps
         self.num_steps = 0
-        with self._timed():
-            self.parts = build()
-        self._building_seconds = self.record.seconds
-        self.ascent = Ascent(relaxation, self.parts, pacing, multipliers, lambda: board.objective)
-        self._steps = self.ascent.steps()
-
-    @property
-    def seconds_per_step(self) -> float:
-        return (self.record.seconds - self._building_seconds) / max(1, self.num_steps)
-
-    def bid(self) -> Bid:
-        bound = self.record.extrapolate()
-        if math.isfinite(bound):
-            share = self._hope * self._pacing.pace(self.num_steps)
-            bound = max(bound, closing(self._board, self.record.best, share))
-        return Bid(bound, REMAINING_TIME * self.record.seconds, self.advance)
 
     def advance(self) -> None:
         """Take steps for a moment, and stop right after one that proves a bound."""
@@ -83,6 +52,44 @@ class TimedAscent:
         with event.install_timer("numba:compiler_lock", compiling.append):
             yield
         self.record.seconds += max(0.0, time.process_time() - began - sum(compiling))
+
+
+class TimedAscent(TimedSteps):
+    """An ascent, which bids on its record."""
+
+    def __init__(
+        self,
+        name: str,
+        board: Board,
+        relaxation: Relaxation,
+        build: Callable[[], Sequence[Part]],
+        pacing: Pacing,
+        multipliers: Floats,
+        hope: float = 0.0,
+    ) -> None:
+        """`build` makes the parts of the cut, and its time counts as the ascent's.
+
+        `hope` keeps an ascent in the running while its bound stalls. However poor its record, it
+        bids to close this share of its gap, scaled down as its steps shrink.
+        """
+        super().__init__(name, board, iter(()))
+        self._hope, self._pacing = hope, pacing
+        with self._timed():
+            self.parts = build()
+        self._building_seconds = self.record.seconds
+        self.ascent = Ascent(relaxation, self.parts, pacing, multipliers, lambda: board.objective)
+        self._steps = self.ascent.steps()
+
+    @property
+    def seconds_per_step(self) -> float:
+        return (self.record.seconds - self._building_seconds) / max(1, self.num_steps)
+
+    def bid(self) -> Bid:
+        bound = self.record.extrapolate()
+        if math.isfinite(bound):
+            share = self._hope * self._pacing.pace(self.num_steps)
+            bound = max(bound, closing(self._board, self.record.best, share))
+        return Bid(bound, REMAINING_TIME * self.record.seconds, self.advance)
 
 
 LEAST_PROMISE = 0.02

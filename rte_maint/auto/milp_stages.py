@@ -93,9 +93,9 @@ class Branching(SolverStage):
         seconds = TURN_SECONDS + per_cell * problem.option_duration[is_open].sum()
         # Without scenario rows, the cuts are all that the nodes know of the excess.
         root, cuts = relaxations.linear_cuts(with_earlier=not is_full)
+        # Even one that is behind the other stages is worth its turn in the end.
+        least = closing(board, board.bound, LAZY_SHARE * self._easy_share(board.bound))
         if run and not self._is_outdated(allowed, root):
-            # Even one that has fallen behind the other stages is worth going on with in the end.
-            least = closing(board, board.bound, LAZY_SHARE * self._easy_share(board.bound))
             bound = max(closing(board, self._bound, self._easy_share(self._bound)), least)
             yield Bid(bound, max(seconds, run.seconds), self.advance)
             return
@@ -103,7 +103,7 @@ class Branching(SolverStage):
         if run or seconds < board.seconds_left * (WIDE_GAP_SHARE if is_wide else 1):
             recipe = Recipe(is_full, False, None if is_full else "trimmed", tuple(cuts), is_full)
             bound = closing(board, root, self._easy_share(root, 1 if is_full else LAZY_SHARE))
-            yield Bid(bound, seconds, lambda: self.begin(recipe, allowed, root))
+            yield Bid(max(bound, least), seconds, lambda: self.begin(recipe, allowed, root))
 
     def _easy_share(self, bound: float, strength: float = 1) -> float:
         """Of the gap at this bound, what branch and bound is expected to close."""

@@ -11,6 +11,7 @@ from rte_maint.auto.cut_hierarchies import (
     SpectralHierarchy,
 )
 from rte_maint.auto.hierarchy import Base, Hierarchy, TimedAscent
+from rte_maint.auto.tree_stage import TreeStage
 from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.board import Board
 from rte_maint.bound import trimmed_cuts
@@ -45,6 +46,7 @@ class Relaxations:
             name, board, relaxation, lambda: [cuts], trimmed_cuts.PACING, multipliers, TRIMMED_HOPE
         )
         self._hierarchies: list[Hierarchy] = []
+        self._tree: TreeStage | None = None
 
     def open(self) -> None:
         board, first = self._board, self._first
@@ -57,6 +59,7 @@ class Relaxations:
         if self._cuts.has_cuts and not board.is_finished:
             base = Base(board, self._relaxation, self._cuts, first, self._leader, self._running)
             self._hierarchies = [hierarchy(base) for hierarchy in HIERARCHIES]
+            self._tree = TreeStage(base)
 
     def resource_multipliers(self, num_steps: int) -> Floats:
         """(periods, resources): the multiplier of each maximum, after this many steps of ascent."""
@@ -70,6 +73,8 @@ class Relaxations:
         yield self._first.bid()
         for hierarchy in self._hierarchies:
             yield from hierarchy.bids()
+        if self._tree:
+            yield from self._tree.bids()
 
     def useful_options(self) -> Bools:
         """The options that reduced costs leave. Every schedule as good as the best keeps to them.

@@ -73,6 +73,8 @@ class Ascent:
         self._pacing = pacing
         self.multipliers = multipliers.copy()
         """Their mean over the last steps."""
+        self.shares = np.zeros(relaxation.problem.num_options)
+        """The mean of the fractional schedules, likewise."""
         self.point: Point | None = None
 
     def steps(self) -> Iterator[float | None]:
@@ -101,6 +103,7 @@ class Ascent:
             self.point = relaxation.respond(lagging, multipliers, temperature * spreads)
 
             self.multipliers += averaging * (multipliers - self.multipliers)
+            self.shares += averaging * (self.point.shares - self.shares)
             slope = relaxation.overloads(self.point)
             slope[(multipliers == 0) & (slope < 0)] = 0
             multipliers += MULTIPLIER_STEP * temperature / duration * steps.along(slope)

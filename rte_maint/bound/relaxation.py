@@ -5,6 +5,7 @@ start alone. Any multipliers give a bound, so an ascent that is cut short still 
 Costs are in units of the objective times the number of periods.
 """
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -144,6 +145,13 @@ class Relaxation:
         that are left, so a bound on the schedules that do so is a bound on all."""
         self.allowed = self.useful_options(objective)
         self._base[~self.allowed] = self._safe_base[~self.allowed] = np.inf
+
+    def restricted(self, allowed: Bools) -> "Relaxation":
+        """A copy for some of the options, whose bounds hold for the schedules that keep to them."""
+        part = copy.copy(self)
+        part.allowed, part._floors = allowed, self._floors.copy()
+        part._base, part._safe_base = np.where(allowed, [self._base, self._safe_base], np.inf)
+        return part
 
     def _move_multiplier(self, costs: Floats) -> float:
         """The best multiplier of the move limit: just that many interventions gain more by moving.

@@ -2,10 +2,15 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from rte_maint import Model
+from rte_maint.auto import tree_stage
 from rte_maint.auto.bids import Bid, Record
 from rte_maint.auto.cut_hierarchies import RATING_FACTOR, KeptSetHierarchy, SpectralHierarchy
 from rte_maint.auto.relaxations import Relaxations
 from rte_maint.board import Board
+from rte_maint.bound import start_tree
+from rte_maint.problem.enumeration import find_optimum
+from rte_maint.problem.moves import FREE_MOVES
 from tests import oracle
 from tests.support import TINY, load_problem, read_problem
 
@@ -47,3 +52,24 @@ def test_a_trial_that_turns_out_slow_bids_by_its_measured_pace():
             num_steps=half, seconds_per_step=pace, record=Record(), advance=None
         )
         assert [bid.seconds for bid in hierarchy.bids()] == [seconds]
+
+
+def test_branching_on_starts_follows_the_cuts_by_period_and_raises_their_bound(monkeypatch):
+    for module in (start_tree, tree_stage):
+        monkeypatch.setattr(module, "LEAF_STEPS", 40)
+    rng, model = np.random.default_rng(0), Model(6, 10, quantile=0.8)
+    for name in "ABCDE":
+        model.add_intervention(name, 3, rng.exponential(size=(6, 10)) ** 2, {})
+    board = Board(problem := model.instance().problem, gap=0)
+    board.offer(find_optimum(problem, board.allowed, 1e9, lambda: False, FREE_MOVES).starts)
+    monkeypatch.setattr("rte_maint.auto.hierarchy.SHORTEST_PIECE", 0)
+    relaxations = Relaxations(board)
+    relaxations.open()
+    assert not list(relaxations._tree.bids())
+    for _ in range(30):
+        next(relaxations._hierarchies[-1].bids()).work()
+    before = board.bound
+    for _ in range(40):
+        next(relaxations._tree.bids()).work()
+    assert before < board.bound <= board.objective
+    assert board.bound_source == "branching on starts"

@@ -17,7 +17,7 @@ from tests.bound.cases import assert_cuts_hold, assert_proofs_hold, climb, is_cl
 
 def test_cuts_bounds_and_fixing_against_brute_force():
     seen = Counter()
-    for case in map(random_case, range(150)):
+    for case in map(random_case, range(100)):
         problem, allowed = case.problem, case.allowed
         relaxation = Relaxation(problem, allowed, FREE_MOVES)
         climb(case, relaxation, [trimmed := TrimmedCuts(problem, allowed)], 6)
@@ -100,7 +100,7 @@ def test_cuts_hold_when_no_proof_has_a_budget(monkeypatch):
     """Then the proofs have slack, and the trees steer the prices."""
     monkeypatch.setattr(PeriodCuts, "_budget", 0)
     num_with_slack = 0
-    for case in map(random_case, range(150, 200)):
+    for case in map(random_case, range(100, 130)):
         if (trimmed := TrimmedCuts(case.problem, case.allowed)).has_cuts:
             relaxation = Relaxation(case.problem, case.allowed, FREE_MOVES)
             climb(

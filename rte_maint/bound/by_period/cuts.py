@@ -42,15 +42,17 @@ class PeriodCuts(LinearCuts):
     steps_per_proof = 10
     sensitivities: Floats | float = 0.0
 
-    def __init__(self, problem: Problem, allowed: Bools, prices: Floats) -> None:
-        """Starts from the prices of a cut through the origin. Some allowed list must vary."""
+    def __init__(
+        self, problem: Problem, allowed: Bools, prices: Floats, start: Floats | None = None
+    ) -> None:
+        """`prices` are a cut through the origin. The ascent begins at them, or at `start`."""
         super().__init__(prices, problem.num_periods)
         by_period = [lists for lists in problem.varying_lists(allowed) if len(lists)]
         self._lists = np.concatenate(by_period)
         self._periods = np.unique(problem.risk_period[self._lists])
         self._sets, self._units, self._highest = make_sets(problem, by_period)
         self._firsts = self._sets.first_list[self._sets.first_member]
-        self._prices = prices[self._lists]
+        self._prices = (prices if start is None else start)[self._lists]
         self._mean_prices, self._shares = self._prices.copy(), np.zeros(len(self._lists))
         ranges = problem.risk_range[self._lists]
         self._step_sizes = PRICE_STEP * (ranges + ranges.mean() / 10)
@@ -77,6 +79,13 @@ class PeriodCuts(LinearCuts):
         cut.prices[self._lists] += self._prices
 
     @property
+    def mean_prices(self) -> Floats:
+        """(risk lists,): they are no valid cut without their constants."""
+        prices = self.proven[0].copy()
+        prices[self._lists] = self._mean_prices
+        return prices
+
+    @property
     def _budget(self) -> int:
         """For one period's proof."""
         num_steps = max(self.steps_per_proof, SWEEP_SHARE * self._num_steps)
@@ -100,6 +109,14 @@ class PeriodCuts(LinearCuts):
             prices[self._lists[own]] = sets.price[own] * unit
         self._credit = min(0, self._credit - sets.work)
         return prices, constants
+
+
+def period_parts(
+    problem: Problem, allowed: Bools, prices: Floats, start: Floats | None = None
+) -> list[PeriodCuts]:
+    """The cuts, or none if no allowed list varies by scenario."""
+    has_lists = any(map(len, problem.varying_lists(allowed)))
+    return [PeriodCuts(problem, allowed, prices, start)] if has_lists else []
 
 
 def crowd(problem: Problem, running: Floats) -> float:
