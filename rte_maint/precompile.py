@@ -7,6 +7,7 @@ import orjson
 
 from rte_maint.bound.ascent import Ascent, Part
 from rte_maint.bound.by_period.cuts import PeriodCuts
+from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.kept_sets.cuts import KeptSets
 from rte_maint.bound.relaxation import Relaxation
 from rte_maint.bound.spectral import division as plans
@@ -39,7 +40,7 @@ def main() -> None:
     division = plans.Division(problem, allowed, np.ones(len(prices)), prices)
     parts: list[Part] = [
         TrimmedCuts(problem, allowed),
-        PeriodCuts(problem, allowed, prices),
+        PeriodCuts(problem, split_periods(problem, allowed, prices), prices),
         KeptSets(problem, allowed, np.ones(len(prices)), prices, math.inf),
         *division.parts(division.intervals(2)),
     ]

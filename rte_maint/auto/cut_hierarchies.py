@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 from rte_maint.auto.bids import closing
-from rte_maint.auto.hierarchy import LEAST_PROMISE, Base, Hierarchy, Level
+from rte_maint.auto.hierarchy import LEAST_PROMISE, Base, Hierarchy, Level, TimedAscent
 from rte_maint.bound.ascent import Part
 from rte_maint.bound.by_period import cuts as period_cuts
-from rte_maint.bound.by_period.cuts import crowd, period_parts
+from rte_maint.bound.by_period.cuts import PeriodCuts, crowd
 from rte_maint.bound.by_period.sets import needed_bytes
+from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.kept_sets import cuts, tree
 from rte_maint.bound.kept_sets.cuts import KeptSets
 from rte_maint.bound.spectral import division as plans
@@ -115,10 +116,15 @@ class KeptSetHierarchy(Hierarchy):
 EASY_CROWD = 4.0
 """Cuts by period close most of the gap where about this many interventions carry a period's excess.
 With more, their promise falls with the square of that number."""
+HEAVY_SHARE = 0.1
+"""The share of the lists that is heavy, if a level with all of them fails."""
 
 
 class PeriodHierarchy(Hierarchy):
-    """Cuts by period. Their proofs grow by themselves, so there is only one level."""
+    """Cuts by period. Their proofs grow by themselves, so the first level is usually the last.
+
+    If it is still behind the trimmed cuts after its trial, a second prices only the heaviest lists.
+    """
 
     pacing = period_cuts.PACING
     promise = 0.8
@@ -130,16 +136,25 @@ class PeriodHierarchy(Hierarchy):
         super().__init__(base)
         size = crowd(base.board.problem, base.running())
         self._gain = self.promise / max(1, size / EASY_CROWD) ** 2
-        num_bytes = needed_bytes(base.board.problem, base.relaxation.allowed)
-        level = Level("cuts by period", base.first.record.seconds, num_bytes, self._build)
-        self._level = level if self._gain > LEAST_PROMISE else None
+        self._shares = [1.0, HEAVY_SHARE] if self._gain > LEAST_PROMISE else []
+        self._bytes = needed_bytes(base.board.problem, base.relaxation.allowed)
+        self._seconds = base.first.record.seconds
 
     def _first_bid(self) -> float:
         return closing(self._board, self._trimmed_bound, self._gain)
 
+    def _next_bid(self, timed: TimedAscent) -> float:
+        return self._first_bid()
+
     def _next_level(self) -> Level | None:
-        return self._level
+        has_worked = self.timed and self.timed.record.best > self._trimmed_bound
+        if has_worked or not self._shares:
+            return None
+        name = "cuts by period" + " on the heaviest lists" * (self._shares[0] < 1)
+        return Level(name, self._seconds, self._bytes, self._build)
 
     def _build(self) -> list[Part]:
-        self._level, base = None, self._base
-        return [*period_parts(self._board.problem, base.relaxation.allowed, base.trimmed.prices)]
+        problem, base = self._board.problem, self._base
+        prices = base.trimmed.prices
+        splits = split_periods(problem, base.relaxation.allowed, prices, self._shares.pop(0))
+        return [PeriodCuts(problem, splits, prices)] if splits else []

@@ -27,6 +27,8 @@ class TreeStage:
             bound = max(record.extrapolate(), hoped)
             yield Bid(bound, REMAINING_TIME * record.seconds, timed.advance)
         elif isinstance(cuts := leader.parts[0], PeriodCuts) and board.best:
+            if cuts.has_light_lists and not timed:
+                return  # A leaf would price all lists, which has already failed.
             seconds = (trial_steps - (timed.num_steps if timed else 0)) * leader.seconds_per_step
             if timed or (leader.num_steps >= trial_steps and seconds < board.seconds_left):
                 work = timed.advance if timed else lambda: self._begin(leader, cuts)

@@ -14,7 +14,8 @@ import numpy as np
 
 from rte_maint.basics.arrays import Bools, Floats
 from rte_maint.bound.ascent import Ascent
-from rte_maint.bound.by_period.cuts import PACING, period_parts
+from rte_maint.bound.by_period.cuts import PACING, PeriodCuts
+from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.relaxation import Relaxation
 
 LEAF_STEPS = 400
@@ -84,7 +85,8 @@ class StartTree:
 
     def _climb(self, parent: Leaf, allowed: Bools) -> Generator[float | None, None, Leaf]:
         problem, relaxation = self._problem, parent.relaxation.restricted(allowed)
-        parts = period_parts(problem, allowed, self._valid_prices, parent.prices)
+        splits = split_periods(problem, allowed, self._valid_prices)
+        parts = [PeriodCuts(problem, splits, self._valid_prices, parent.prices)] if splits else []
         ascent = Ascent(relaxation, parts, PACING, parent.multipliers, self._objective)
         for bound in itertools.islice(ascent.steps(), LEAF_STEPS):
             yield None if bound is None else self._bound()

@@ -9,10 +9,16 @@ from rte_maint.bound.by_period.branching import prove_period
 from rte_maint.bound.by_period.cuts import PeriodCuts
 from rte_maint.bound.by_period.sampling import sample_shares
 from rte_maint.bound.by_period.sets import make_sets
+from rte_maint.bound.by_period.splits import split_periods
 from rte_maint.bound.relaxation import Relaxation
 from rte_maint.bound.trimmed_cuts import TrimmedCuts
 from rte_maint.problem.moves import FREE_MOVES
 from tests.bound.cases import assert_cuts_hold, assert_proofs_hold, climb, is_close, random_case
+
+
+def sets_of(problem, period):
+    splits = split_periods(problem, problem.option_start >= 0, 0 * problem.risk_mean)
+    return make_sets(problem, [splits[period]])
 
 
 def test_cuts_bounds_and_fixing_against_brute_force():
@@ -24,9 +30,11 @@ def test_cuts_bounds_and_fixing_against_brute_force():
         assert_cuts_hold(case, trimmed.prices, 0.0)
         if trimmed.has_cuts:
             was_close = is_close(case, relaxation.bound)
-            cuts = PeriodCuts(problem, allowed, trimmed.prices)
-            climb(case, relaxation, [cuts], 8)
-            assert_cuts_hold(case, *cuts.proven)
+            for share in (1, 0.5):
+                splits = split_periods(problem, allowed, trimmed.prices, share)
+                cuts = PeriodCuts(problem, splits, trimmed.prices)
+                climb(case, relaxation, [cuts], 8)
+                assert_cuts_hold(case, *cuts.proven)
             seen[was_close, is_close(case, relaxation.bound)] += 1
         assert_proofs_hold(case, relaxation)
     assert seen[False, True] >= 5
@@ -57,7 +65,7 @@ def test_a_proof_is_the_least_over_all_sets_or_below_it_on_a_small_budget(seed):
     excess = np.sort(has[fits] @ rows, axis=1)[:, -problem.quantile_rank[1]].clip(0)
 
     for budget in (10**9, 30, 0):
-        sets, units, _ = make_sets(problem, [lists])
+        sets, units, _ = sets_of(problem, 1)
         sets.price[:] = rng.normal(0.3, 0.3, len(lists)) * rows.std(axis=1) / units
         least = (excess - has[fits] @ (sets.price * units)).min()
         proven = prove_period(sets, 0, budget) * units[0]
@@ -73,7 +81,7 @@ def crowded_period(count):
         model.add_intervention(f"I{index}", 1, rng.exponential(size=(2, 40)), {})
     problem = model.instance().problem
     lists = problem.varying_lists(problem.option_start >= 0)[0]
-    sets, units, _ = make_sets(problem, [lists])
+    sets, units, _ = sets_of(problem, 0)
     return problem.centred_matrix(0, lists), problem.quantile_rank[0], sets, units[0]
 
 
@@ -103,12 +111,8 @@ def test_cuts_hold_when_no_proof_has_a_budget(monkeypatch):
     for case in map(random_case, range(100, 130)):
         if (trimmed := TrimmedCuts(case.problem, case.allowed)).has_cuts:
             relaxation = Relaxation(case.problem, case.allowed, FREE_MOVES)
-            climb(
-                case,
-                relaxation,
-                [cuts := PeriodCuts(case.problem, case.allowed, trimmed.prices)],
-                4,
-            )
+            splits = split_periods(case.problem, case.allowed, trimmed.prices)
+            climb(case, relaxation, [cuts := PeriodCuts(case.problem, splits, trimmed.prices)], 4)
             assert_cuts_hold(case, *cuts.proven)
             assert_proofs_hold(case, relaxation)
             num_with_slack += cuts._sets.slack.any()

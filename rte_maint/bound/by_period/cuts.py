@@ -10,12 +10,13 @@ samples of its tree steer the prices towards those at which it can.
 
 import numpy as np
 
-from rte_maint.basics.arrays import Bools, Floats
+from rte_maint.basics.arrays import Floats
 from rte_maint.bound.ascent import LinearCuts, Pacing, Steps
 from rte_maint.bound.by_period.branching import prove_period
 from rte_maint.bound.by_period.pool import steer
 from rte_maint.bound.by_period.sampling import sample_shares
 from rte_maint.bound.by_period.sets import make_sets
+from rte_maint.bound.by_period.splits import Split
 from rte_maint.bound.relaxation import Cut, Point
 from rte_maint.problem.problem import Problem
 
@@ -43,14 +44,16 @@ class PeriodCuts(LinearCuts):
     sensitivities: Floats | float = 0.0
 
     def __init__(
-        self, problem: Problem, allowed: Bools, prices: Floats, start: Floats | None = None
+        self, problem: Problem, splits: list[Split], prices: Floats, start: Floats | None = None
     ) -> None:
         """`prices` are a cut through the origin. The ascent begins at them, or at `start`."""
         super().__init__(prices, problem.num_periods)
-        by_period = [lists for lists in problem.varying_lists(allowed) if len(lists)]
-        self._lists = np.concatenate(by_period)
-        self._periods = np.unique(problem.risk_period[self._lists])
-        self._sets, self._units, self._highest = make_sets(problem, by_period)
+        self._lists = np.concatenate([split.heavy for split in splits])
+        self._periods = [split.period for split in splits]
+        self._sets, self._units, self._highest = make_sets(problem, splits)
+        self._light_prices = prices.copy()
+        self._light_prices[self._lists] = 0
+        self.has_light_lists = any(split.base.any() for split in splits)
         self._firsts = self._sets.first_list[self._sets.first_member]
         self._prices = (prices if start is None else start)[self._lists]
         self._mean_prices, self._shares = self._prices.copy(), np.zeros(len(self._lists))
@@ -76,6 +79,7 @@ class PeriodCuts(LinearCuts):
         self._mean_prices += max(averaging, LEAST_AVERAGING) * (self._prices - self._mean_prices)
 
     def steer(self, cut: Cut) -> None:
+        cut.prices += self._light_prices
         cut.prices[self._lists] += self._prices
 
     @property
@@ -109,14 +113,6 @@ class PeriodCuts(LinearCuts):
             prices[self._lists[own]] = sets.price[own] * unit
         self._credit = min(0, self._credit - sets.work)
         return prices, constants
-
-
-def period_parts(
-    problem: Problem, allowed: Bools, prices: Floats, start: Floats | None = None
-) -> list[PeriodCuts]:
-    """The cuts, or none if no allowed list varies by scenario."""
-    has_lists = any(map(len, problem.varying_lists(allowed)))
-    return [PeriodCuts(problem, allowed, prices, start)] if has_lists else []
 
 
 def crowd(problem: Problem, running: Floats) -> float:

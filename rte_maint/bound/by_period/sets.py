@@ -1,14 +1,17 @@
 """The risk lists of each period as integers, and what it takes to put a set of them together.
 
 A *member* is an intervention in one period. It has one list or several, of which a set takes at
-most one. A list's *row* has a zero, and then its centred risk in each scenario, rounded down.
+most one. A list's *row* has its floor, and then its centred risk in each scenario, rounded down.
 The excess of a set is the larger of the first entry and the k-th largest, in the sum of its rows.
 Prices are taken from every entry, so that the same expression gives the excess less the prices.
 """
 
+from typing import Any
+
 import numpy as np
 
 from rte_maint.basics.arrays import Bools, Floats, Ints, offsets
+from rte_maint.bound.by_period.splits import Split
 from rte_maint.compiled.jit import inlined, int64
 from rte_maint.compiled.lanes import LANES, bits_above, count_bits, load, padded, store
 from rte_maint.compiled.selection import LARGEST, kth_largest
@@ -44,8 +47,9 @@ class Sets(Struct):
     first_row: Int64s
     """By list."""
     rows: Int32s
-    num_entries: Int32s
-    """By period: those of a row, before its padding."""
+    first_base: Int64s
+    bases: Int32s
+    """By period: the sums of the empty set."""
     rank: Int32s
     first_use: Int32s
     use_resource: Int32s
@@ -94,28 +98,32 @@ def needed_bytes(problem: Problem, allowed: Bools) -> float:
     return float(counts @ (4 * (problem.num_scenarios + LANES + POOL) + 24 * problem.num_resources))
 
 
-def make_sets(problem: Problem, by_period: list[Ints]) -> tuple[Sets, Floats, Floats]:
-    """Of some lists for each of some periods. Also gives each list's unit and its highest price."""
-    capacities, flat = resource_limits(problem)[1], np.concatenate(by_period)
-    periods = problem.risk_period[[lists[0] for lists in by_period]]
+def make_sets(problem: Problem, splits: list[Split]) -> tuple[Sets, Floats, Floats]:
+    """Of the heavy lists. Also gives each one's unit and its highest price."""
+    capacities, periods = resource_limits(problem)[1], [split.period for split in splits]
+    flat = np.concatenate([split.heavy for split in splits])
     owners, places = problem.risk_intervention[flat], problem.risk_period[flat]
     is_new = np.append(True, (np.diff(owners) != 0) | (np.diff(places) != 0))
     firsts, member = np.flatnonzero(is_new), is_new.cumsum() - 1
     first_member = np.append(np.searchsorted(places[firsts], periods), len(firsts))
-    counts, num_entries = np.array(list(map(len, by_period))), problem.num_scenarios[periods] + 1
-    widths = padded(num_entries)
+    counts, num_scenarios = np.array([(len(one.heavy), len(one.base)) for one in splits]).T
+    widths = padded(num_scenarios + 1)
     first_row = offsets(widths.repeat(counts))
-    rows = np.zeros(first_row[-1], dtype=np.int32)
+    rows, bases = np.zeros(first_row[-1], dtype=np.int32), list[Any]()
     units, highest, least = np.zeros(len(flat)), np.zeros(len(flat)), np.zeros(len(flat))
-    places_in_flat = np.split(np.arange(len(flat)), counts.cumsum()[:-1])
-    for period, own in zip(periods, places_in_flat, strict=True):
-        entries = problem.centred_matrix(period, flat[own])
+    for split, own in zip(
+        splits, np.split(np.arange(len(flat)), counts.cumsum()[:-1]), strict=True
+    ):
+        entries = np.column_stack([split.floors, problem.centred_matrix(split.period, split.heavy)])
         sizes = abs(entries).max(axis=1)
         by_member = np.maximum.reduceat(sizes, np.flatnonzero(is_new[own]))
-        units[own] = unit = max((1 + HIGHEST_PRICE) * by_member.sum() / SIZE, 1e-300)
+        size = (1 + HIGHEST_PRICE) * by_member.sum() + abs(split.base).max()
+        units[own] = unit = max(size / SIZE, 1e-300)
         block = rows[first_row[own[0]] : first_row[own[-1] + 1]].reshape(len(own), -1)
-        block[:, 1 : entries.shape[1] + 1] = np.floor(entries / unit)
-        highest[own], least[own] = HIGHEST_PRICE * sizes, block.min(axis=1)
+        block[:, : entries.shape[1]] = np.floor(entries / unit)
+        highest[own], least[own] = HIGHEST_PRICE * sizes, block[:, : entries.shape[1]].min(axis=1)
+        padding = np.full(block.shape[1] - entries.shape[1], ABSENT)
+        bases += [[0], np.floor(split.base / unit), padding]
 
     uses = _uses(problem, flat, capacities[places])
     by_member = np.minimum.reduceat(uses, firsts)
@@ -131,7 +139,8 @@ def make_sets(problem: Problem, by_period: list[Ints]) -> tuple[Sets, Floats, Fl
         member=member,
         first_row=first_row,
         rows=rows,
-        num_entries=num_entries,
+        first_base=offsets(widths),
+        bases=np.concatenate(bases),
         rank=problem.quantile_rank[periods],
         first_use=offsets(np.bincount(users, minlength=len(flat))),
         use_resource=resources,
@@ -203,13 +212,13 @@ def _rivals(problem: Problem, owners: Ints, periods: Ints) -> tuple[Ints, Ints]:
 
 @inlined
 def width_of(sets: Sets, period: int) -> int:
-    return (sets.num_entries[period] + LANES - 1) // LANES * LANES
+    return sets.first_base[period + 1] - sets.first_base[period]
 
 
 @inlined
 def clear_sums(sets: Sets, period: int) -> None:
     for lane in range(width_of(sets, period)):
-        sets.sums[lane] = 0 if lane < sets.num_entries[period] else ABSENT
+        sets.sums[lane] = sets.bases[sets.first_base[period] + lane]
 
 
 @inlined
