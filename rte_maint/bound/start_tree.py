@@ -70,7 +70,8 @@ class StartTree:
         problem, allowed = self._problem, leaf.relaxation.allowed
         highest, halves = -math.inf, [allowed]
         for index in range(problem.num_interventions):
-            options = np.flatnonzero(allowed & (problem.option_intervention == index))
+            first, end = problem.first_option[index : index + 2]
+            options = first + np.flatnonzero(allowed[first:end])
             if len(options) > 1:
                 shares = leaf.shares[options]
                 balances = (before := shares.cumsum()[:-1]) * (1 - before)

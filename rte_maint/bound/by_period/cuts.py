@@ -104,10 +104,8 @@ class PeriodCuts(LinearCuts):
             if sets.work > self._credit:
                 break
             index, self._next = self._next, (self._next + 1) % count
-            own, least = (
-                slice(*self._firsts[index : index + 2]),
-                prove_period(sets, index, self._budget),
-            )
+            least = prove_period(sets, index, self._budget)
+            own = slice(*self._firsts[index : index + 2])
             unit = self._units[own.start]
             constants[self._periods[index]] = (least - ROUNDING) * unit
             prices[self._lists[own]] = sets.price[own] * unit
