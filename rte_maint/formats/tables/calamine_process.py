@@ -26,12 +26,16 @@ def main() -> None:
     sheets = []
     for about in book.sheets_metadata:
         if about.typ == calamine.SheetTypeEnum.WorkSheet:
-            sheet = book.get_sheet_by_name(about.name)
+            try:
+                sheet = book.get_sheet_by_name(about.name, load_merged_cells=True)
+                merged = sheet.merged_cell_ranges
+            except calamine.MergedCellsNotSupported:  # In .ods, the second look finds them.
+                sheet, merged = book.get_sheet_by_name(about.name, load_merged_cells=False), []
             cells = _cells(sheet)
             if (cells_left := cells_left - sum(map(len, cells.values()))) < 0:
                 raise MemoryError
             is_hidden = about.visible != calamine.SheetVisibleEnum.Visible
-            sheets.append((about.name, is_hidden, cells, sheet.merged_cell_ranges or []))
+            sheets.append((about.name, is_hidden, cells, merged))
     sys.stdout.buffer.write(marshal.dumps(sheets))
 
 

@@ -37,7 +37,7 @@ class Sheet:
     title: str | None = None
     is_hidden: bool = False
     may_hide_values: bool = False
-    """Whether its format gives errors, merged cells and unsaved formulas as empty cells."""
+    """Whether its format gives errors and unsaved formulas as empty cells."""
     notes: tuple[str, ...] = ()
     shown: Callable[[], Mapping[tuple[int, int], str]] = dict
     """Gives the numbers that have a format as they are shown, by row and column from zero."""
