@@ -161,13 +161,18 @@ def select(page, name):
 
 
 def drag(page, name, periods):
-    bar = page.locator(f'#gantt tr[data-name="{name}"] .bar')
-    bar.scroll_into_view_if_needed()
-    count = int(
-        page.evaluate("document.getElementById('chart').style.getPropertyValue('--periods')")
+    """The bar is measured in one step, as the page may be drawn anew between two."""
+    x, y, step = page.evaluate(
+        """selector => {
+            const bar = document.querySelector(selector);
+            bar.scrollIntoView({ block: "center", inline: "nearest" });
+            const box = bar.getBoundingClientRect();
+            const count = document.getElementById("chart").style.getPropertyValue("--periods");
+            const step = bar.parentNode.getBoundingClientRect().width / count;
+            return [box.x + box.width / 2, box.y + box.height / 2, step];
+        }""",
+        f'#gantt tr[data-name="{name}"] .bar',
     )
-    box, step = bar.bounding_box(), bar.locator("..").bounding_box()["width"] / count
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x + periods * step, y, steps=4)

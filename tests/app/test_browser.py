@@ -95,9 +95,12 @@ def test_several_weeks_of_the_example(tmp_path, name):
         press(page, "#plan")
         put_in_force(page)
 
-        # In July the workbook loses a crew, which no plan survives.
+        # In July the workbook loses a crew, which no plan survives. The repair may suit the plan in
+        # force as it stands, so it is the new job that makes sure of a proposal.
         page.click("#today")
         save(page, now="2027-07-26")
+        open_form(page, "new")
+        save(page, name="Storm damage", working_days="2", workload="Line crew")
         book = openpyxl.load_workbook(files.instance)
         book["Resources"].append(["Protection team", 0, "2027-09-01", "2027-12-31"])
         book.save(tmp_path / "saved.xlsx")

@@ -37,9 +37,7 @@ def read_workbook(sheets: list[Sheet], calendar: str | None, folder: Path) -> tu
 
 def _read(sheets: list[Sheet], calendar: str | None, folder: Path, account: Account) -> Year:
     if any(sheet.may_hide_values for sheet in sheets):
-        account.warnings.append(
-            "in this format, a formula's error looks empty: save it as .xlsx"
-        )
+        account.warnings.append("in this format, a formula's error looks empty: save it as .xlsx")
     found = find_sheets(sheets, account)
     filled = {title: sheet for title, sheet in found.items() if sheet.rows}
     settings = read_settings(found["Settings"], calendar, account)
