@@ -38,6 +38,8 @@ def _run(command: str) -> None:
         from rte_maint.run.spawning import spawn_early
 
         collect_seldom()
+        # Otherwise OpenBLAS's idle threads spin after NumPy's import, on cores that others need.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
         if command == "solve":
             spawn_early()
         importlib.import_module(f"rte_maint.cli.{command}").main()

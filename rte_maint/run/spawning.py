@@ -27,22 +27,24 @@ def spawn(role: str) -> subprocess.Popen[bytes]:
 
 
 def spawn_early() -> None:
-    """Starts both workers. Call it from the main thread, as they die with the thread that does."""
+    """Starts the prover. Call it from the main thread, as it dies with the thread that does.
+
+    It settles a tiny instance alone, and the search's imports would only delay that.
+    """
     with suppress(OSError, InputError):  # The run tries again, and reports it.
-        for role in (PROVER, SEARCH):
-            _early[role] = spawn(role)
+        _early[PROVER] = spawn(PROVER)
 
 
 def command_start() -> float:
     """On `time.perf_counter`. So far the command has only started Python and imported.
 
-    Its processor time says how long that took, until early workers compete for the cores.
+    Its processor time says how long that took, until an early worker competes for the cores.
     """
     return _BEFORE_SPAWNING if _early else _start_by_processor_time()
 
 
 def end_unused() -> None:
-    """Some methods need only one of the workers that were started early."""
+    """The method `search` needs no prover."""
     while _early:
         with _early.popitem()[1] as process:
             process.kill()
